@@ -1,0 +1,26 @@
+//! Topological sort. Linear time, any weights.
+
+use crate::fst::State;
+use crate::graph::acyclic_postorder;
+use crate::{Error, Fst, StateId, connect};
+
+/// Connects `fst`, and numbers its states so that every transition leads to a higher one.
+pub fn topological_sort<W>(mut fst: Fst<W>) -> Result<Fst<W>, Error> {
+    connect(&mut fst);
+    let mut order = acyclic_postorder(&fst).ok_or(Error::Cyclic)?;
+    order.reverse();
+    let mut numbers = vec![StateId::START; order.len()];
+    (0..).zip(&order).for_each(|(number, state)| numbers[state.index()] = StateId(number));
+    let moved = order.into_iter().map(|id| {
+        let mut transitions = std::mem::take(fst.transitions_mut(id));
+        transitions.iter_mut().for_each(|arc| arc.target = numbers[arc.target.index()]);
+        State { transitions, final_weight: fst.state_mut(id).final_weight.take() }
+    });
+    Ok(Fst::from_states(moved.collect()))
+}
+
+impl<W> Fst<W> {
+    pub fn is_cyclic(&self) -> bool {
+        acyclic_postorder(self).is_none()
+    }
+}

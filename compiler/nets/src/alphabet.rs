@@ -1,0 +1,121 @@
+//! A net's symbols, in classes of those that it treats alike.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::Symbol;
+
+pub(crate) type Class = u32;
+pub(crate) const EPSILON: Class = 0;
+/// Holds every symbol that is not named, and perhaps some that are.
+pub(crate) const OTHERS: Class = 1;
+
+/// Classes are numbered in the order of their first symbols.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Alphabet {
+    /// Sorted.
+    pub named: Vec<(Symbol, Class)>,
+    /// For each class, a member and the number of members.
+    classes: Vec<(Symbol, u32)>,
+}
+
+impl Alphabet {
+    /// Symbols with the same number share a class. Also returns the class of each number up to `count`.
+    pub fn grouped(mut named: Vec<(Symbol, Class)>, count: usize) -> (Arc<Self>, Vec<Class>) {
+        let mut classes = vec![(Symbol::EPSILON, 1), (Symbol::OTHER, u32::MAX)];
+        let mut renamed = vec![EPSILON; count.max(2)];
+        renamed[OTHERS as usize] = OTHERS;
+        for (symbol, number) in &mut named {
+            let class = &mut renamed[*number as usize];
+            if *class == EPSILON {
+                *class = classes.len() as Class;
+                classes.push((*symbol, 0));
+            }
+            *number = *class;
+            let (example, size) = &mut classes[*class as usize];
+            *size = size.saturating_add(1);
+            if *class != OTHERS && *size > 1 && plainness(*symbol) > plainness(*example) {
+                *example = *symbol;
+            }
+        }
+        (Arc::new(Self { named, classes }), renamed)
+    }
+
+    /// Each symbol in a class of its own.
+    pub fn of(symbols: impl IntoIterator<Item = Symbol>) -> Arc<Self> {
+        let is_named = |it: &Symbol| *it != Symbol::EPSILON && *it != Symbol::OTHER;
+        let mut symbols = Vec::from_iter(symbols.into_iter().filter(is_named));
+        symbols.sort_unstable();
+        symbols.dedup();
+        let count = symbols.len() + 2;
+        Self::grouped(symbols.into_iter().zip(2..).collect(), count).0
+    }
+
+    /// The coarsest classes that keep apart what any of these does.
+    pub fn joint<'a>(all: impl Iterator<Item = &'a Arc<Self>> + Clone) -> Arc<Self> {
+        if let Some(first) = all.clone().next().filter(|first| all.clone().all(|it| it == *first)) {
+            return first.clone();
+        }
+        let mut named = Vec::from_iter(all.clone().flat_map(|it| it.symbols()).map(|it| (it, OTHERS)));
+        named.sort();
+        named.dedup();
+        let (mut count, mut splits) = (2, FxHashMap::default());
+        for alphabet in all {
+            splits.clear();
+            for &(symbol, class) in alphabet.named.iter().filter(|it| it.1 != OTHERS) {
+                let place = named.partition_point(|it| it.0 < symbol);
+                named[place].1 = *splits.entry((named[place].1, class)).or_insert_with(|| {
+                    count += 1;
+                    count - 1
+                });
+            }
+        }
+        Self::grouped(named, count as usize).0
+    }
+
+    pub fn count(&self) -> usize {
+        self.classes.len()
+    }
+
+    /// The classes that `?` matches.
+    pub fn ordinary(&self) -> impl Iterator<Item = Class> {
+        (OTHERS..self.count() as Class).filter(|&class| !self.example(class).is_special())
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> + Clone {
+        self.named.iter().map(|it| it.0)
+    }
+
+    pub fn members(&self, class: Class) -> impl Iterator<Item = Symbol> {
+        let (example, is_single) = (self.example(class), self.size(class) == 1);
+        let searched = if is_single { &[][..] } else { &self.named };
+        let named = searched.iter().filter(move |it| it.1 == class).map(|it| it.0);
+        named.chain((is_single || class == OTHERS).then_some(example))
+    }
+
+    pub fn example(&self, class: Class) -> Symbol {
+        self.classes[class as usize].0
+    }
+
+    pub fn size(&self, class: Class) -> u32 {
+        self.classes[class as usize].1
+    }
+
+    /// Nothing for a boundary that it does not name.
+    pub fn class(&self, symbol: Symbol) -> Option<Class> {
+        match self.named.binary_search_by_key(&symbol, |it| it.0) {
+            Ok(place) => Some(self.named[place].1),
+            Err(_) if symbol == Symbol::EPSILON => Some(EPSILON),
+            Err(_) => (!symbol.is_special()).then_some(OTHERS),
+        }
+    }
+}
+
+/// Examples are easiest to read in small letters.
+fn plainness(symbol: Symbol) -> u8 {
+    symbol.with_name(|name| match (name.chars().next(), name.chars().nth(1)) {
+        (Some(only), None) => 1 + u8::from(only.is_alphabetic()) + u8::from(only.is_lowercase()),
+        _ => 0,
+    })
+}

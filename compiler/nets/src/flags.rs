@@ -1,0 +1,141 @@
+//! Flag diacritics: symbols such as `@U.case.nom@`, which set and test features along a path.
+
+use rulelint_fst::{Budget, Interner};
+
+use crate::alphabet::{Alphabet, EPSILON};
+use crate::net::{Edge, Net};
+use crate::{Done, Symbol};
+
+/// The operator, the feature and the value.
+pub(crate) fn parse(name: &str) -> Option<(u8, &str, Option<&str>)> {
+    let mut parts = name.strip_prefix('@')?.strip_suffix('@')?.split('.');
+    let (&[operator], feature, value) = (parts.next()?.as_bytes(), parts.next()?, parts.next()) else {
+        return None;
+    };
+    let fits = if value.is_some() { &b"UNPERD"[..] } else { b"CRD" }.contains(&operator);
+    (fits && parts.next().is_none() && !feature.is_empty() && value != Some(""))
+        .then_some((operator, feature, value))
+}
+
+/// A value is a number from 1. A feature holds its negative for "anything but", and 0 for none.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Flag {
+    operator: u8,
+    pub feature: usize,
+    /// For `E`, the other feature.
+    value: i32,
+}
+
+impl Flag {
+    /// What its feature holds afterwards, unless the path ends here.
+    pub fn after(self, settings: &[i32]) -> Option<i32> {
+        let (held, value) = (settings[self.feature], self.value);
+        let is_compatible = held == value || (held < 0 && held != -value);
+        match self.operator {
+            b'P' => Some(value),
+            b'N' => Some(-value),
+            b'C' => Some(0),
+            b'U' => (held == 0 || is_compatible).then_some(value),
+            b'R' => (held != 0 && (value == 0 || held == value)).then_some(held),
+            b'D' => (held == 0 || (value != 0 && !is_compatible)).then_some(held),
+            _ => (held == settings[value as usize]).then_some(held),
+        }
+    }
+}
+
+/// The flags of a net in which each has a class of its own.
+#[derive(Debug, Default)]
+pub(crate) struct Flags {
+    /// For each class.
+    pub by_class: Vec<Option<Flag>>,
+    pub features: Interner<String>,
+}
+
+impl Flags {
+    pub fn of(alphabet: &Alphabet) -> Self {
+        let (mut features, mut values) = (Interner::default(), Interner::<String>::default());
+        let mut read = |name: &str| {
+            let (operator, feature, value) = parse(name)?;
+            let value = value.map_or(0, |it| match operator {
+                b'E' => features.insert_full(it.to_owned()).0,
+                _ => values.insert_full(it.to_owned()).0 + 1,
+            });
+            Some(Flag { operator, feature: features.insert_full(feature.to_owned()).0, value: value as i32 })
+        };
+        let by_class =
+            (0..alphabet.count() as u32).map(|class| alphabet.example(class).with_name(&mut read)).collect();
+        Self { by_class, features }
+    }
+}
+
+impl Net {
+    pub(crate) fn flags(&self) -> Vec<Symbol> {
+        self.alphabet.symbols().filter(|it| it.is_flag()).collect()
+    }
+
+    pub(crate) fn with_flags_apart(&self, budget: &mut Budget) -> Done<Self> {
+        let alphabet = Alphabet::joint([&self.alphabet, &Alphabet::of(self.flags())].into_iter());
+        let mut net = self.over(&alphabet, budget)?.into_owned();
+        net.alphabet = alphabet;
+        Ok(net)
+    }
+
+    /// Tidy, and without the paths that the flags of its upper side forbid: those of one feature, or all.
+    pub(crate) fn obeying(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
+        let all = Flags::of(&self.with_flags_apart(budget)?.alphabet);
+        // One feature at a time keeps the net small, unless features are compared with each other.
+        let are_linked = all.by_class.iter().flatten().any(|flag| flag.operator == b'E');
+        let mut net = self.clone();
+        for name in all.features.iter().filter(|name| only.is_none_or(|only| only == *name)) {
+            let apart = net.with_flags_apart(budget)?;
+            let flags = Flags::of(&apart.alphabet);
+            let feature = flags.features.get_index_of(name);
+            let mut settings = Interner::from_iter([vec![0; flags.features.len()]]);
+            let product = Self::explore(&apart.alphabet, (0, 0), budget, |&(state, held), out| {
+                for &edge in apart.leaving(state) {
+                    match flags.by_class[edge.upper as usize]
+                        .filter(|it| are_linked || Some(it.feature) == feature)
+                    {
+                        None => out.add(edge, (edge.target, held)),
+                        Some(flag) => {
+                            let Some(value) = flag.after(&settings[held]) else { continue };
+                            let mut next = settings[held].clone();
+                            next[flag.feature] = value;
+                            out.add(edge, (edge.target, settings.insert_full(next).0));
+                        }
+                    }
+                }
+                apart.is_final(state)
+            });
+            net = product?.tidy(budget)?;
+        }
+        Ok(net)
+    }
+
+    /// The same relation without the flags of one feature, or of all.
+    pub(crate) fn without_flags(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
+        let net = self.obeying(only, budget)?.inverted().obeying(only, budget)?.inverted();
+        net.with_flags_erased(only, budget)
+    }
+
+    pub(crate) fn with_flags_erased(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
+        let net = self.with_flags_apart(budget)?;
+        let goes = |class| {
+            net.alphabet
+                .example(class)
+                .with_name(|it| parse(it).is_some_and(|it| only.is_none_or(|only| only == it.1)))
+        };
+        let goes = Vec::from_iter((0..net.alphabet.count() as u32).map(goes));
+        let kept = net.alphabet.named.iter().copied().filter(|it| !goes[it.1 as usize]);
+        let (alphabet, classes) = Alphabet::grouped(kept.collect(), net.alphabet.count());
+        Ok(net.rewritten(&alphabet, |edge, out| {
+            let (upper, lower) = (classes[edge.upper as usize], classes[edge.written() as usize]);
+            let is_copy = edge.lower == crate::net::SAME || upper | lower == EPSILON;
+            out.push(if is_copy {
+                Edge::copying(upper, edge.target)
+            } else {
+                Edge::new(upper, lower, edge.target)
+            });
+        }))
+    }
+}

@@ -1,0 +1,343 @@
+//! The scan. A word is cut into *segments*, which rules rewrite, and the symbols outside them. A state
+//! remembers the right contexts that must follow, those that must not, and the matches that were passed over.
+
+use std::sync::Arc;
+
+use rulelint_fst::{Budget, Interner};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::contexts::{Lefts, MET, NEVER, Rights};
+use super::{Choice, Replace, mark};
+use crate::alphabet::{Alphabet, Class, EPSILON, OTHERS};
+use crate::net::{Edge, Frontier, Net, Side, State};
+use crate::{Done, Symbol};
+
+/// What stands before a position.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Last {
+    Text,
+    OnlyInsertion,
+    Insertion,
+}
+
+/// How a match that is not taken lies to the segments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Course {
+    Outside,
+    /// It started with the segment that is open.
+    Within,
+    /// It starts further left than a segment, or goes on behind one that started with it.
+    Across,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Rival {
+    rule: u32,
+    state: State,
+    /// The right contexts that would complete it.
+    rights: u32,
+    course: Course,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Segment {
+    part: u32,
+    state: State,
+    rights: u32,
+}
+
+/// Pairs are for the upper side and the lower.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Memory {
+    lefts: [u32; 2],
+    forbidden: [u32; 2],
+    owed: [SmallVec<[u32; 4]>; 2],
+    rivals: SmallVec<[Rival; 2]>,
+    last: Last,
+    segment: Option<Segment>,
+}
+
+/// The pairs of a rule that read something, or those that don't.
+struct Part {
+    rule: usize,
+    pairs: Net,
+    leaves: Last,
+}
+
+struct Scanner<'a> {
+    replace: &'a Replace<Net>,
+    like_foma: bool,
+    lefts: [Lefts<'a>; 2],
+    rights: Rights<'a>,
+    /// For each group, its contexts as places in `lefts` and `rights`.
+    contexts: Vec<Vec<[usize; 2]>>,
+    /// For a group and a state of its `lefts`, the right contexts that go with it.
+    expected: FxHashMap<(usize, u32), u32>,
+    /// For each class, the rules whose focus may start with it. For the empty one, all.
+    starters: Vec<Vec<usize>>,
+    /// The rules that must insert wherever they can.
+    inserters: Vec<usize>,
+    work: usize,
+}
+
+pub(super) fn scan(replace: &Replace<Arc<Net>>, like_foma: bool, budget: &mut Budget) -> Done<Net<u32>> {
+    let boundary = Alphabet::of([Symbol::BOUNDARY]);
+    let all = Vec::from_iter(replace.operands().map(|net| &net.alphabet).chain([&boundary]));
+    let alphabet = Alphabet::joint(all.into_iter());
+    let boundary = alphabet.class(Symbol::BOUNDARY).unwrap_or(OTHERS);
+    let replace = &replace.try_map(|net| net.over(&alphabet, budget).map(std::borrow::Cow::into_owned))?;
+    let parts = parts(replace, &alphabet, boundary, budget)?;
+    let mut scanner = Scanner::new(replace, &alphabet, like_foma);
+    let start = Memory {
+        lefts: [0, 1].map(|side| scanner.lefts[side].step(0, boundary, &mut 0)),
+        forbidden: [NEVER; 2],
+        owed: Default::default(),
+        rivals: SmallVec::new(),
+        last: Last::Text,
+        segment: None,
+    };
+    let ordinary = Vec::from_iter(alphabet.ordinary());
+    Net::explore(&alphabet, start, budget, |memory, out| {
+        out.work += std::mem::take(&mut scanner.work);
+        if let Some(segment) = memory.segment {
+            scanner.go_on(memory, &parts[segment.part as usize], segment, false, out);
+            return false;
+        }
+        let before_text = scanner.without_insertion(memory);
+        for (index, part) in parts.iter().enumerate() {
+            let from = match (part.leaves, memory.last) {
+                (Last::Text, _) => before_text.as_ref(),
+                (_, Last::Text) | (Last::Insertion, Last::Insertion) => Some(memory),
+                _ => None,
+            };
+            let rights = scanner.expected(memory, part.rule);
+            if let Some(from) = from.filter(|_| rights != NEVER) {
+                scanner.go_on(from, part, Segment { part: index as u32, state: 0, rights }, true, out);
+            }
+        }
+        let Some(memory) = before_text else { return false };
+        for &class in &ordinary {
+            let mut next = Memory { last: Last::Text, ..memory.clone() };
+            scanner.start_rivals(&mut next, class, None);
+            if scanner.advance(&mut next, [class; 2]).is_some() {
+                out.add(Edge::copying(class, 0), scanner.settled(next));
+            }
+        }
+        let mut end = memory;
+        end.rivals.clear();
+        scanner.advance(&mut end, [boundary; 2]).is_some() && end.owed.iter().all(|it| it.is_empty())
+    })
+}
+
+fn parts(
+    replace: &Replace<Net>,
+    alphabet: &Arc<Alphabet>,
+    boundary: Class,
+    budget: &mut Budget,
+) -> Done<Vec<Part>> {
+    let mut parts = Vec::new();
+    for (index, rule) in replace.rules.iter().enumerate() {
+        for leaves in [Last::Text, if rule.once { Last::OnlyInsertion } else { Last::Insertion }] {
+            let pairs = Net::explore(alphabet, (0, false), budget, |&(state, has_read), out| {
+                for &edge in
+                    rule.pairs.leaving(state).iter().filter(|it| it.upper != boundary && it.lower != boundary)
+                {
+                    if leaves == Last::Text || edge.upper == EPSILON {
+                        out.add(edge, (edge.target, has_read || edge.upper != EPSILON));
+                    }
+                }
+                rule.pairs.is_final(state) && has_read == (leaves == Last::Text)
+            });
+            let pairs = pairs?.trimmed();
+            parts.extend((!pairs.edges.is_empty()).then_some(Part { rule: index, pairs, leaves }));
+        }
+    }
+    Ok(parts)
+}
+
+impl<'a> Scanner<'a> {
+    fn new(replace: &'a Replace<Net>, alphabet: &Alphabet, like_foma: bool) -> Self {
+        // The left contexts of each side, and the right ones. Equal ones are kept once.
+        let mut nets: [(Interner<_>, Vec<&Net>); 3] = Default::default();
+        let mut place = |list: usize, net: &'a Net| {
+            let (place, is_new) = nets[list].0.insert_full(net.key());
+            nets[list].1.extend(is_new.then_some(net));
+            place
+        };
+        let contexts = replace.groups.iter().map(|group| {
+            let all = group.contexts.iter();
+            all.map(|[left, right]| [place(group.sides[0] as usize, left), place(2, right)]).collect()
+        });
+        let (contexts, classes) = (contexts.collect(), alphabet.count());
+        let [upper, lower, rights] = nets.map(|it| it.1);
+        let mut starters = vec![Vec::new(); classes];
+        for (index, rule) in replace.rules.iter().enumerate() {
+            let firsts = rule.focus.leaving(0).iter().map(|edge| edge.upper);
+            firsts.chain([EPSILON]).for_each(|class| starters[class as usize].push(index));
+        }
+        let inserts = |rule: &super::Rule<Net>| {
+            rule.once && !rule.arrow.optional && rule.focus.is_final(0) && !rule.pairs.is_final(0)
+        };
+        Self {
+            replace,
+            like_foma,
+            lefts: [Lefts::new(upper, classes), Lefts::new(lower, classes)],
+            rights: Rights::new(rights, classes),
+            contexts,
+            expected: FxHashMap::default(),
+            starters,
+            inserters: (0..replace.rules.len()).filter(|&it| inserts(&replace.rules[it])).collect(),
+            work: 0,
+        }
+    }
+
+    fn sides(&self, rule: usize) -> [Side; 2] {
+        self.replace.groups[self.replace.rules[rule].group].sides
+    }
+
+    /// The right contexts of a rule whose left ones end here.
+    fn expected(&mut self, memory: &Memory, rule: usize) -> u32 {
+        let (group, side) = (self.replace.rules[rule].group, self.sides(rule)[0] as usize);
+        self.work += 1;
+        *self.expected.entry((group, memory.lefts[side])).or_insert_with(|| {
+            let fitting =
+                self.contexts[group].iter().filter(|it| self.lefts[side].matches(memory.lefts[side], it[0]));
+            self.rights.set(fitting.map(|it| [it[1] as u32, 0]).collect())
+        })
+    }
+
+    /// Like all that returns an option here, nothing if the guesses have proved wrong.
+    fn forbid(&mut self, memory: &mut Memory, rule: usize, rights: u32) -> Option<()> {
+        let forbidden = &mut memory.forbidden[self.sides(rule)[1] as usize];
+        *forbidden = self.rights.union(*forbidden, rights);
+        (*forbidden != MET).then_some(())
+    }
+
+    /// What it takes for the text to go on here.
+    fn without_insertion(&mut self, memory: &Memory) -> Option<Memory> {
+        let mut next = memory.clone();
+        for at in (0..self.inserters.len()).filter(|_| memory.last == Last::Text) {
+            let rights = self.expected(memory, self.inserters[at]);
+            self.forbid(&mut next, self.inserters[at], rights)?;
+        }
+        Some(next)
+    }
+
+    /// Notes the matches that start here: outside, or where the rule `taken` opens a segment.
+    fn start_rivals(&mut self, memory: &mut Memory, class: Class, taken: Option<usize>) {
+        for at in 0..self.starters[class as usize].len() {
+            let rule = self.starters[class as usize][at];
+            let arrow = self.replace.rules[rule].arrow;
+            let matters = match taken {
+                None => !arrow.optional || arrow.choice != Choice::All,
+                Some(taken) => arrow.choice != Choice::All && (!self.like_foma || taken == rule),
+            };
+            let rights = if matters { self.expected(memory, rule) } else { NEVER };
+            let course = if taken.is_some() { Course::Within } else { Course::Outside };
+            memory.rivals.extend((rights != NEVER).then_some(Rival {
+                rule: rule as u32,
+                state: 0,
+                rights,
+                course,
+            }));
+        }
+    }
+
+    fn advance(&mut self, memory: &mut Memory, classes: [Class; 2]) -> Option<()> {
+        self.work += 2 + memory.rivals.len();
+        for (side, class) in classes.into_iter().enumerate().filter(|it| it.1 != EPSILON) {
+            memory.forbidden[side] =
+                Some(self.rights.step(memory.forbidden[side], class)).filter(|&it| it != MET)?;
+            for owed in &mut memory.owed[side] {
+                *owed = Some(self.rights.step(*owed, class)).filter(|&it| it != NEVER)?;
+            }
+            memory.owed[side].retain(|it| *it != MET);
+            memory.lefts[side] = self.lefts[side].step(memory.lefts[side], class, &mut self.work);
+        }
+        if classes[0] != EPSILON {
+            for rival in std::mem::take(&mut memory.rivals) {
+                let rule = &self.replace.rules[rival.rule as usize];
+                let Some(state) = rule.focus.next(rival.state, classes[0]) else { continue };
+                let counts = rival.course == Course::Across
+                    || (rival.course == Course::Outside && !rule.arrow.optional);
+                if counts && rule.focus.is_final(state) {
+                    self.forbid(memory, rival.rule as usize, rival.rights)?;
+                }
+                let may_be_shorter = rival.course == Course::Within && rule.arrow.choice == Choice::Shortest;
+                if may_be_shorter || !rule.focus.leaving(state).is_empty() {
+                    memory.rivals.push(Rival { state, ..rival });
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn settled(&self, mut memory: Memory) -> Memory {
+        memory.rivals.sort_unstable();
+        memory.rivals.dedup();
+        for owed in &mut memory.owed {
+            owed.sort_unstable();
+            owed.dedup();
+        }
+        memory
+    }
+
+    fn choice(&self, rival: &Rival) -> Choice {
+        self.replace.rules[rival.rule as usize].arrow.choice
+    }
+
+    /// Follows each edge of a segment, which `opens` here or is open.
+    fn go_on(
+        &mut self,
+        memory: &Memory,
+        part: &Part,
+        segment: Segment,
+        opens: bool,
+        out: &mut Frontier<Memory, u32>,
+    ) {
+        for edge in part.pairs.leaving(segment.state) {
+            let mut next = Memory { last: part.leaves, segment: None, ..memory.clone() };
+            if opens {
+                let is_heeded = |it: &Rival| {
+                    !self.like_foma || it.course == Course::Across || it.rule as usize == part.rule
+                };
+                next.rivals.retain(|rival| self.choice(rival) != Choice::All && is_heeded(rival));
+                next.rivals.iter_mut().for_each(|rival| rival.course = Course::Across);
+                self.start_rivals(&mut next, edge.upper, Some(part.rule));
+            }
+            let is_too_long = !opens && edge.upper != EPSILON && self.forbid_shorter(&mut next).is_none();
+            if is_too_long || self.advance(&mut next, [edge.upper, edge.written()]).is_none() {
+                continue;
+            }
+            let marked =
+                Edge { upper: edge.upper, lower: edge.lower, mark: mark(part.rule, opens), target: 0 };
+            if !part.pairs.leaving(edge.target).is_empty() {
+                let segment = Some(Segment { state: edge.target, ..segment });
+                out.add(marked, self.settled(Memory { segment, ..next.clone() }));
+            }
+            if part.pairs.is_final(edge.target) {
+                next.rivals.retain(|it| it.course != Course::Within || self.choice(it) == Choice::Longest);
+                next.rivals.iter_mut().for_each(|rival| rival.course = Course::Across);
+                if self.like_foma && edge.upper == EPSILON && part.leaves == Last::Text {
+                    next.last = Last::OnlyInsertion;
+                }
+                next.owed[self.sides(part.rule)[1] as usize]
+                    .extend(Some(segment.rights).filter(|&it| it != MET));
+                out.add(marked, self.settled(next));
+            }
+        }
+    }
+
+    fn forbid_shorter(&mut self, memory: &mut Memory) -> Option<()> {
+        for at in 0..memory.rivals.len() {
+            let rival = memory.rivals[at];
+            let is_match =
+                rival.state != 0 && self.replace.rules[rival.rule as usize].focus.is_final(rival.state);
+            if is_match && rival.course == Course::Within && self.choice(&rival) == Choice::Shortest {
+                self.forbid(memory, rival.rule as usize, rival.rights)?;
+            }
+        }
+        Some(())
+    }
+}

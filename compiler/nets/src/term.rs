@@ -1,0 +1,246 @@
+//! Terms: a script's expressions with its names and functions resolved. Each knows the key of its content, so
+//! an edit compiles again only what holds it.
+
+use std::convert::Infallible;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::{Key, Lexicon, Replace, Side, Symbol, Word};
+
+/// A composition of more stages is not taken apart.
+const MOST_STAGES: u32 = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TermId(u32);
+
+#[derive(Clone, Debug, Hash)]
+pub enum Op {
+    /// What could not be read.
+    Broken,
+    Word(Word),
+    Any,
+    Union,
+    Concatenate,
+    Compose,
+    Intersect,
+    Minus,
+    Cross,
+    Shuffle,
+    Ignore,
+    Invert,
+    Reverse,
+    Project(Side),
+    Repeat(u32, Option<u32>),
+    /// The second operand for the inputs that the first refuses. If `lenient`, it is a part of the first.
+    Prefer {
+        lenient: bool,
+    },
+    Substitute(Symbol, Symbol),
+    /// The second operand in the place of a symbol.
+    Splice(Symbol),
+    /// The first operand only between the pairs of the others.
+    Restrict,
+    /// With places among the operands.
+    Replace(Box<Replace<usize>>),
+    /// The operands are its entries that are nets.
+    Lexicon(Arc<Lexicon>),
+    /// Lets these flags pass.
+    Pass(Arc<[Symbol]>),
+    /// Compiles away the flags of a feature, or all.
+    Unflag(Option<String>),
+    /// Without the edges of unnamed symbols.
+    Close,
+}
+
+impl Hash for Lexicon {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Term {
+    pub op: Op,
+    pub operands: SmallVec<[TermId; 2]>,
+    pub key: Key,
+    pub is_broken: bool,
+    pub has_rules: bool,
+    pub flags: Option<Arc<[Symbol]>>,
+    /// How many nets a word passes if compositions and unions are taken apart.
+    stages: u32,
+    depth: u32,
+}
+
+impl Term {
+    /// Whether words can go through its operands, without a net for the whole.
+    pub fn is_staged(&self) -> bool {
+        matches!(self.op, Op::Compose | Op::Union) && self.has_rules && self.stages <= MOST_STAGES
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Terms {
+    all: Vec<Term>,
+    passed: FxHashMap<(TermId, Key), TermId>,
+}
+
+impl std::ops::Index<TermId> for Terms {
+    type Output = Op;
+
+    fn index(&self, id: TermId) -> &Op {
+        &self.get(id).op
+    }
+}
+
+impl Terms {
+    pub(crate) fn get(&self, id: TermId) -> &Term {
+        &self.all[id.0 as usize]
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    pub fn operands(&self, id: TermId) -> &[TermId] {
+        &self.get(id).operands
+    }
+
+    pub fn key(&self, id: TermId) -> Key {
+        self.get(id).key
+    }
+
+    pub fn depth(&self, id: TermId) -> u32 {
+        self.get(id).depth
+    }
+
+    pub fn is_broken(&self, id: TermId) -> bool {
+        self.get(id).is_broken
+    }
+
+    pub fn has_rules(&self, id: TermId) -> bool {
+        self.get(id).has_rules
+    }
+
+    /// `roots`, and all that they are made of. Operands come before what holds them.
+    pub fn parts(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
+        let mut is_part = vec![false; self.all.len()];
+        roots.into_iter().for_each(|root| is_part[root.0 as usize] = true);
+        for (at, term) in self.all.iter().enumerate().rev() {
+            if is_part[at] {
+                term.operands.iter().for_each(|operand| is_part[operand.0 as usize] = true);
+            }
+        }
+        (0..).zip(is_part).filter(|it| it.1).map(|it| TermId(it.0)).collect()
+    }
+
+    pub fn add(&mut self, op: Op, operands: &[TermId]) -> TermId {
+        let parts = || operands.iter().map(|&id| self.get(id));
+        let mut flags =
+            Vec::from_iter(parts().flat_map(|it| it.flags.iter().flat_map(|it| it.iter().copied())));
+        match &op {
+            Op::Word(word) => flags.extend(word.iter().filter(|it| it.is_flag())),
+            Op::Lexicon(lexicon) => flags.extend(lexicon.symbols().filter(|it| it.is_flag())),
+            Op::Substitute(_, new) if new.is_flag() => flags.push(*new),
+            Op::Unflag(None) => flags.clear(),
+            _ => {}
+        }
+        flags.sort_unstable();
+        flags.dedup();
+        let is_staged = matches!(op, Op::Compose | Op::Union);
+        self.all.push(Term {
+            key: Key::of((&op, SmallVec::<[Key; 4]>::from_iter(parts().map(|it| it.key)))),
+            is_broken: matches!(op, Op::Broken) || parts().any(|it| it.is_broken),
+            has_rules: matches!(op, Op::Replace(_)) || parts().any(|it| it.has_rules),
+            flags: (!flags.is_empty()).then(|| flags.into()),
+            stages: if is_staged { parts().fold(0, |all, it| it.stages.saturating_add(all)) } else { 1 },
+            depth: 1 + parts().map(|it| it.depth).max().unwrap_or(0),
+            operands: operands.into(),
+            op,
+        });
+        TermId(self.all.len() as u32 - 1)
+    }
+
+    pub fn replace(&mut self, replace: &Replace) -> TermId {
+        let mut operands = Vec::new();
+        let Ok(placed) = replace.try_map(|&id| {
+            operands.push(id);
+            Ok::<_, Infallible>(operands.len() - 1)
+        });
+        self.add(Op::Replace(Box::new(placed)), &operands)
+    }
+
+    /// The rules that a stage consists of, if it does.
+    pub fn rules_of(&self, stage: TermId) -> Option<(TermId, Replace)> {
+        match &self[stage] {
+            Op::Replace(placed) => {
+                Some((stage, placed.try_map(|&at| self.operands(stage).get(at).copied().ok_or(())).ok()?))
+            }
+            Op::Pass(_) => self.rules_of(self.operands(stage)[0]),
+            _ => None,
+        }
+    }
+
+    pub fn empty_string(&mut self) -> TermId {
+        self.add(Op::Word(Vec::new()), &[])
+    }
+
+    /// `?*`
+    pub fn everything(&mut self) -> TermId {
+        let any = self.add(Op::Any, &[]);
+        self.add(Op::Repeat(0, None), &[any])
+    }
+
+    pub fn complement(&mut self, term: TermId) -> TermId {
+        let all = self.everything();
+        self.add(Op::Minus, &[all, term])
+    }
+
+    pub fn containing(&mut self, term: TermId) -> TermId {
+        let all = self.everything();
+        self.add(Op::Concatenate, &[all, term, all])
+    }
+
+    /// `$.`: two occurrences start at different places, or end at different places.
+    pub fn containing_one(&mut self, term: TermId) -> TermId {
+        let (all, any) = (self.everything(), self.add(Op::Any, &[]));
+        let [first, later, longer] = [&[term, all][..], &[any, all, term, all], &[term, any, all]]
+            .map(|it| self.add(Op::Concatenate, it));
+        let two = [[first, later], [term, longer]].map(|it| self.add(Op::Intersect, &it));
+        let two = self.add(Op::Union, &two);
+        let operands = [term, two].map(|it| self.containing(it));
+        self.add(Op::Minus, &operands)
+    }
+
+    /// With `flags_pass`, neither sees the flags of the other.
+    pub fn compose(&mut self, stages: &[TermId], flags_pass: bool) -> TermId {
+        if !flags_pass || stages.iter().all(|&it| self.get(it).flags.is_none()) {
+            return self.add(Op::Compose, stages);
+        }
+        stages[1..].iter().fold(stages[0], |first, &second| {
+            let operands = [[first, second], [second, first]].map(|[own, other]| {
+                self.get(other).flags.clone().map_or(own, |flags| self.pass(own, &flags))
+            });
+            self.add(Op::Compose, &operands)
+        })
+    }
+
+    /// Goes down to the stages, so that they are still seen one by one.
+    fn pass(&mut self, term: TermId, flags: &Arc<[Symbol]>) -> TermId {
+        let key = (term, Key::of(flags));
+        if let Some(&known) = self.passed.get(&key) {
+            return known;
+        }
+        let passed = if self.get(term).is_staged() && self.get(term).flags.is_none() {
+            let operands =
+                Vec::from_iter(self.get(term).operands.clone().into_iter().map(|it| self.pass(it, flags)));
+            self.add(self[term].clone(), &operands)
+        } else {
+            self.add(Op::Pass(flags.clone()), &[term])
+        };
+        self.passed.insert(key, passed);
+        passed
+    }
+}

@@ -1,0 +1,30 @@
+//! Rewrite rules as machines: the rule IR, the constructions, the runtime, and the search that
+//! decides what can reach a stage. This crate reads no file and knows no source position.
+//!
+//! It is a part of `rulelint`, and no stable interface of its own.
+
+mod bimachine;
+mod classes;
+mod fused;
+pub mod ir;
+pub mod machine_file;
+mod markers;
+mod marks;
+mod outputs;
+mod parse_merge;
+mod program;
+mod runner;
+pub mod search;
+mod signature;
+mod spelling;
+mod subsets;
+mod symbol;
+mod tokens;
+pub mod transducer;
+
+pub use bimachine::{Automaton, Event, Machine, Site, Statistics};
+pub use fused::{Fused, Fusible, Sequential, Written};
+pub use runner::{Engine, Results, Runner};
+pub use spelling::{Normalization, Spelling};
+pub use symbol::{Symbol, SymbolSet, Word};
+pub use tokens::{MOST_FEATURES, Token, Vocabulary};

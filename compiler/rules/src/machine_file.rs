@@ -1,0 +1,200 @@
+//! The format of `compile --to machine`: a grammar as transducers that are ready to run.
+//!
+//! | Bytes | Content |
+//! | --- | --- |
+//! | 12 | [`MAGIC`] |
+//! | 4 | the format's version |
+//! | 8 | the length of the body |
+//! | 4 | the CRC-32 of the body |
+//! | | the body: `Body`, in Postcard's encoding |
+//!
+//! Where the semiring is `plugin`, weights are bytes, and the body goes on with the plugin's module. Where it
+//! is `net`, all that follows the name is a script's net, as `rulelint_nets` stores it.
+//!
+//! Numbers in the head are little-endian. A change to the body needs a new version, and the old
+//! ones must stay readable.
+
+use std::hash::Hash;
+
+use rulelint_fst::{Budget, Builtin, Compressed, EPSILON, Semiring, Transducer as _};
+use serde::{Deserialize, Serialize};
+
+use crate::classes::Classes;
+use crate::transducer::Transducer;
+use crate::{Normalization, Spelling, Symbol, SymbolSet, Vocabulary};
+
+/// The first byte is no text, and the line ends show a transfer that has converted them.
+pub const MAGIC: &[u8; 12] = b"\x89rulelint\r\n\0";
+const PLUGIN: &str = "plugin";
+const NET: &str = "net";
+const VERSION: u32 = 1;
+const NORMALIZATIONS: [Normalization; 3] = [Normalization::None, Normalization::Nfc, Normalization::Nfd];
+
+pub struct MachineFile {
+    pub spelling: Spelling,
+    pub transducers: Transducers,
+}
+
+pub enum Transducers {
+    Builtin(Builtin, Vec<Transducer<f64>>),
+    /// With the plugin's module.
+    Plugin(Vec<u8>, Vec<Transducer<Vec<u8>>>),
+    Net(Vec<u8>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    #[error("this machine file has been cut short; compile it again")]
+    Truncated,
+    #[error("this machine file is corrupt; compile it again")]
+    Corrupt,
+    #[error(
+        "this machine file has format version {0}, and this rulelint reads only up to {VERSION}; upgrade rulelint, or compile the file again"
+    )]
+    Later(u32),
+}
+
+type Ranges = Vec<(u32, u32)>;
+
+#[derive(Serialize, Deserialize)]
+struct Body<W> {
+    semiring: String,
+    lowercase: bool,
+    single_line: bool,
+    /// Of inputs and of outputs, as places in [`NORMALIZATIONS`].
+    normalizations: [u8; 2],
+    declared: Vec<String>,
+    alphabet: Option<Ranges>,
+    /// A tagger's features, each with its values.
+    vocabulary: Option<Vec<(String, Vec<String>)>>,
+    /// Each with the symbols of its classes.
+    transducers: Vec<(Vec<Ranges>, Compressed<W>)>,
+}
+
+fn ranges(set: &SymbolSet) -> Ranges {
+    set.ranges().iter().map(|(first, last)| (first.0, last.0)).collect()
+}
+
+fn set(ranges: &Ranges) -> Option<SymbolSet> {
+    let range = |&(first, last): &(u32, u32)| {
+        (first <= last && last <= Symbol::UNNAMED.0).then_some((Symbol(first), Symbol(last)))
+    };
+    Some(SymbolSet::from_ranges(ranges.iter().map(range).collect::<Option<Vec<_>>>()?))
+}
+
+impl MachineFile {
+    /// Whether a file that starts like this is one, though perhaps a damaged one.
+    pub fn is_start_of_one(bytes: &[u8]) -> bool {
+        bytes.len() >= 2 && bytes.iter().zip(&MAGIC[..9]).all(|(a, b)| a == b)
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let body = match &self.transducers {
+            Transducers::Builtin(semiring, all) => {
+                self.body(semiring.name(), all, |weight| semiring.key(weight))
+            }
+            Transducers::Plugin(module, all) => [&self.body(PLUGIN, all, Vec::clone), &module[..]].concat(),
+            Transducers::Net(net) => [&[NET.len() as u8], NET.as_bytes(), net].concat(),
+        };
+        let (length, checksum) = (body.len() as u64, crc32fast::hash(&body));
+        [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum.to_le_bytes(), &body].concat()
+    }
+
+    fn body<W: Clone + Serialize, K: Eq + Hash>(
+        &self,
+        semiring: &str,
+        transducers: &[Transducer<W>],
+        key: impl Fn(&W) -> K,
+    ) -> Vec<u8> {
+        let Spelling { lowercase, input, output, declared, alphabet, single_line, vocabulary } =
+            &self.spelling;
+        let stored = |it: &Transducer<W>| {
+            (it.members().iter().map(ranges).collect(), Compressed::by_key(&it.fst, &key))
+        };
+        let body = Body {
+            semiring: semiring.into(),
+            lowercase: *lowercase,
+            single_line: *single_line,
+            normalizations: [input, output]
+                .map(|form| NORMALIZATIONS.iter().take_while(|it| *it != form).count() as u8),
+            declared: declared.clone(),
+            alphabet: alphabet.as_ref().map(ranges),
+            vocabulary: vocabulary
+                .as_ref()
+                .map(|it| it.entries().map(|(name, values)| (name.into(), values.to_vec())).collect()),
+            transducers: transducers.iter().map(stored).collect(),
+        };
+        postcard::to_allocvec(&body).expect("a vector has room for any numbers")
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
+        let (magic, rest) = bytes.split_first_chunk().ok_or(LoadError::Truncated)?;
+        let (&version, rest) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
+        match u32::from_le_bytes(version) {
+            version if magic != MAGIC || version == 0 => return Err(LoadError::Corrupt),
+            VERSION => {}
+            later => return Err(LoadError::Later(later)),
+        }
+        let (&length, rest) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
+        let (&checksum, body) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
+        let (length, is_intact) =
+            (u64::from_le_bytes(length), crc32fast::hash(body) == u32::from_le_bytes(checksum));
+        if (body.len() as u64) < length && !is_intact {
+            return Err(LoadError::Truncated);
+        }
+        Some(body)
+            .filter(|_| is_intact && body.len() as u64 == length)
+            .and_then(Self::read)
+            .ok_or(LoadError::Corrupt)
+    }
+
+    fn read(bytes: &[u8]) -> Option<Self> {
+        let (name, rest): (&str, _) = postcard::take_from_bytes(bytes).ok()?;
+        if name == NET {
+            return Some(Self { spelling: Spelling::default(), transducers: Transducers::Net(rest.into()) });
+        } else if name == PLUGIN {
+            let (body, module) = postcard::take_from_bytes(bytes).ok()?;
+            let (spelling, all) = Self::checked(body, |_| true)?;
+            return Some(Self { spelling, transducers: Transducers::Plugin(module.into(), all) });
+        }
+        let semiring = Builtin::from_name(name)?;
+        let is_sound = |&weight: &f64| semiring.cost(weight).is_finite() && weight != semiring.zero();
+        let (spelling, all) = Self::checked(postcard::from_bytes(bytes).ok()?, is_sound)?;
+        Some(Self { spelling, transducers: Transducers::Builtin(semiring, all) })
+    }
+
+    /// A checksum guards against accidents only, so nothing that is read is trusted.
+    fn checked<W: Clone>(
+        body: Body<W>,
+        is_sound: impl Fn(&W) -> bool,
+    ) -> Option<(Spelling, Vec<Transducer<W>>)> {
+        let [input, output] =
+            body.normalizations.map(|place| NORMALIZATIONS.get(usize::from(place)).copied());
+        let spelling = Spelling {
+            lowercase: body.lowercase,
+            single_line: body.single_line,
+            vocabulary: body.vocabulary.map(|entries| {
+                let mut vocabulary = Vocabulary::default();
+                vocabulary.extend(entries.iter().map(|(name, values)| (&**name, &values[..])));
+                vocabulary
+            }),
+            input: input?,
+            output: output?,
+            alphabet: body.alphabet.as_ref().map_or(Some(None), |ranges| set(ranges).map(Some))?,
+            declared: Some(body.declared).filter(|names| names.iter().all(|name| !name.is_empty()))?,
+        };
+        let transducer = |(members, stored): &(Vec<Ranges>, Compressed<W>)| {
+            let members: Vec<SymbolSet> = members.iter().map(set).collect::<Option<_>>()?;
+            let (classes, fst) = (Classes::new(&members), stored.to_fst(&mut Budget::new(u64::MAX)).ok()?);
+            let are_labels_sound = fst.all_transitions().all(|(_, arc)| {
+                let is_symbol =
+                    arc.output == EPSILON || arc.output == arc.input || classes.is_single(arc.output);
+                is_symbol && (arc.input.max(arc.output) as usize) < classes.count()
+            });
+            (classes.members() == members && are_labels_sound && fst.weights().all(&is_sound))
+                .then(|| Transducer::new(classes, fst))
+        };
+        Some((spelling, body.transducers.iter().map(transducer).collect::<Option<_>>()?))
+    }
+}

@@ -1,0 +1,239 @@
+//! Applying a cascade to words, with weights.
+//!
+//! A word that has one result goes from stage to stage as it is. A few results go as a list, and
+//! many as an acceptor, so that the best of a huge number are found without listing the rest.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rulelint_fst::{Budget, EPSILON, Error, Fst, Semiring, StateId, remove_epsilon};
+
+use crate::bimachine::Record;
+use crate::ir::{Order, RuleId};
+use crate::signature::Signature;
+use crate::transducer::lattice::{all_words, chain, list, signature_of};
+use crate::transducer::{Construction, Transducer, would_interleave};
+use crate::{Machine, Symbol, Word};
+
+/// More results than this go on as an acceptor.
+const MOST_LISTED: usize = 64;
+/// How many results go on where a stage can take only a list.
+const MOST_LISTED_PERFORCE: usize = 10_000;
+/// The work that one stage's transducer may take. Without one, the bimachine runs the stage.
+const TRANSDUCER_BUDGET: u64 = 20_000_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// The bimachine, and for a single rule that has a choice its weighted transducer.
+    #[default]
+    Auto,
+    /// The weighted transducer, wherever there is one.
+    Wfst,
+    Bimachine,
+}
+
+pub struct Results<W> {
+    /// Best first.
+    pub words: Vec<(Word, W)>,
+    /// Whether there are no others.
+    pub complete: bool,
+    /// Whether there are endlessly many.
+    pub endless: bool,
+}
+
+enum Candidates<W> {
+    Words(Vec<(Word, W)>),
+    /// Trimmed, and without ε-transitions.
+    Lattice(Fst<W>),
+}
+
+struct Prepared<W> {
+    machine: Arc<Machine>,
+    weights: Vec<W>,
+    transducer: OnceCell<Option<Transducer<W>>>,
+}
+
+pub struct Runner<S: Semiring> {
+    semiring: S,
+    engine: Engine,
+    stages: Vec<Prepared<S::Weight>>,
+}
+
+impl<S: Semiring> Runner<S> {
+    pub fn new(semiring: S, machines: &[Arc<Machine>], engine: Engine) -> Self {
+        let prepare = |machine: &Arc<Machine>| Prepared {
+            weights: machine.outputs.parsed_weights(&semiring),
+            machine: machine.clone(),
+            transducer: OnceCell::new(),
+        };
+        Self { stages: machines.iter().map(prepare).collect(), semiring, engine }
+    }
+
+    /// Whether a stage may change `word`. Asking is much cheaper than running it.
+    pub fn may_fire(&self, stage: usize, word: &[Symbol]) -> bool {
+        self.stages[stage].machine.footprint.may_fire(Signature::of_word(word))
+    }
+
+    pub fn semiring(&self) -> &S {
+        &self.semiring
+    }
+
+    /// The `count` best results of the whole cascade.
+    pub fn apply(
+        &self,
+        word: &[Symbol],
+        count: usize,
+        budget: &mut Budget,
+    ) -> Result<Results<S::Weight>, Error> {
+        let (mut current, mut next) = (word.to_vec(), Word::new());
+        let (mut signature, mut weight) = (Signature::of_word(word), self.semiring.one());
+        let mut record = Record::default();
+        for (index, stage) in self.stages.iter().enumerate() {
+            if !stage.machine.footprint.may_fire(signature) {
+                continue;
+            }
+            if self.engine == Engine::Wfst || !stage.machine.rewrite(&current, &mut next, &mut record) {
+                return self.branch(&self.stages[index..], (current, weight), None, count, budget);
+            }
+            weight = self.weigh(stage, weight, &record);
+            std::mem::swap(&mut current, &mut next);
+            signature = Signature::of_word(&current);
+        }
+        Ok(Results { words: vec![(current, weight)], complete: true, endless: false })
+    }
+
+    /// The `count` best results of one stage, as if the rule `without` were not in it.
+    pub fn apply_stage(
+        &self,
+        stage: usize,
+        word: &[Symbol],
+        without: Option<RuleId>,
+        count: usize,
+        budget: &mut Budget,
+    ) -> Result<Results<S::Weight>, Error> {
+        self.branch(&self.stages[stage..=stage], (word.to_vec(), self.semiring.one()), without, count, budget)
+    }
+
+    fn weigh(&self, stage: &Prepared<S::Weight>, start: S::Weight, record: &Record) -> S::Weight {
+        record
+            .weights
+            .iter()
+            .fold(start, |product, &id| self.semiring.times(&product, &stage.weights[id as usize]))
+    }
+
+    fn branch(
+        &self,
+        stages: &[Prepared<S::Weight>],
+        start: (Word, S::Weight),
+        without: Option<RuleId>,
+        count: usize,
+        budget: &mut Budget,
+    ) -> Result<Results<S::Weight>, Error> {
+        let mut candidates = Candidates::Words(vec![start]);
+        let mut complete = true;
+        for stage in stages {
+            let lattice = match candidates {
+                Candidates::Lattice(ref lattice)
+                    if !stage.machine.footprint.may_fire(signature_of(lattice)) =>
+                {
+                    continue;
+                }
+                Candidates::Lattice(lattice) => match self.transducer(stage, budget) {
+                    Some(transducer) if would_interleave(&self.semiring, [&lattice, transducer.fst()]) => {
+                        self.step(stage, all_words(&self.semiring, &lattice, budget)?, without, budget)?
+                    }
+                    Some(transducer) => {
+                        self.settle(transducer.image(&self.semiring, &lattice, budget)?, budget)?
+                    }
+                    None => {
+                        let listed = list(&self.semiring, &lattice, MOST_LISTED_PERFORCE, budget)?;
+                        complete &= listed.complete;
+                        self.step(stage, listed.words, without, budget)?
+                    }
+                },
+                Candidates::Words(words) => self.step(stage, words, without, budget)?,
+            };
+            candidates = lattice;
+        }
+        let mut results = match candidates {
+            Candidates::Lattice(lattice) => list(&self.semiring, &lattice, count, budget)?,
+            Candidates::Words(mut words) => {
+                words.sort_by(|a, b| a.0.cmp(&b.0));
+                rulelint_fst::sort_by_rank(&self.semiring, &mut words, |it| &it.1);
+                complete &= words.len() <= count;
+                words.truncate(count);
+                Results { words, complete: true, endless: false }
+            }
+        };
+        results.complete &= complete;
+        Ok(results)
+    }
+
+    fn step(
+        &self,
+        stage: &Prepared<S::Weight>,
+        words: Vec<(Word, S::Weight)>,
+        without: Option<RuleId>,
+        budget: &mut Budget,
+    ) -> Result<Candidates<S::Weight>, Error> {
+        let machine = &stage.machine;
+        let mut record = Record { without, ..Record::default() };
+        let mut results: BTreeMap<Word, S::Weight> = BTreeMap::new();
+        let mut lattice = Fst::new();
+        for (word, weight) in words {
+            budget.spend(word.len() + 1)?;
+            let mut output = Word::new();
+            let insists = self.engine == Engine::Wfst && self.transducer(stage, budget).is_some();
+            if !insists && machine.rewrite(&word, &mut output, &mut record) {
+                let sum = results.entry(output).or_insert_with(|| self.semiring.zero());
+                *sum = self.semiring.plus(sum, &self.weigh(stage, weight, &record));
+                continue;
+            }
+            let prefers = insists || (self.engine == Engine::Auto && machine.stage().order == Order::Single);
+            let transducer = (prefers && without.is_none()).then(|| self.transducer(stage, budget)).flatten();
+            let own = match transducer {
+                Some(transducer) => {
+                    transducer.image(&self.semiring, &chain(&self.semiring, &word), budget)?
+                }
+                None => machine.lattice(&word, without, budget)?.map_weights(|&id| self.weight(stage, id)),
+            };
+            let start = lattice.absorb(own);
+            lattice.add(StateId::START, EPSILON, EPSILON, weight, start);
+        }
+        if lattice.state_count() == 1 {
+            return Ok(Candidates::Words(results.into_iter().collect()));
+        }
+        for (word, weight) in results {
+            let start = lattice.absorb(chain(&self.semiring, &word));
+            lattice.add(StateId::START, EPSILON, EPSILON, weight, start);
+        }
+        self.settle(lattice, budget)
+    }
+
+    fn settle(&self, lattice: Fst<S::Weight>, budget: &mut Budget) -> Result<Candidates<S::Weight>, Error> {
+        let lattice = remove_epsilon(&self.semiring, lattice, budget)?;
+        let attempt =
+            budget.lend(budget.left() / 16, |budget| list(&self.semiring, &lattice, MOST_LISTED, budget));
+        Ok(match attempt {
+            Ok(Results { words, complete: true, .. }) => Candidates::Words(words),
+            _ => Candidates::Lattice(lattice),
+        })
+    }
+
+    fn weight(&self, stage: &Prepared<S::Weight>, id: Option<u32>) -> S::Weight {
+        id.map_or_else(|| self.semiring.one(), |id| stage.weights[id as usize].clone())
+    }
+
+    fn transducer<'a>(
+        &self,
+        stage: &'a Prepared<S::Weight>,
+        budget: &Budget,
+    ) -> Option<&'a Transducer<S::Weight>> {
+        let build = || {
+            let budget = &mut budget.fork(TRANSDUCER_BUDGET);
+            Some(Transducer::of_stage(&self.semiring, &stage.machine, Construction::Markers, budget).ok()?.0)
+        };
+        stage.transducer.get_or_init(build).as_ref()
+    }
+}

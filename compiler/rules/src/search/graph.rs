@@ -1,0 +1,137 @@
+//! A transducer laid out for searching in both directions, with the word's edges as transitions.
+
+use rulelint_fst::{EPSILON, Fst, Label};
+
+use crate::classes::{ClassId, EDGE};
+use crate::marks::Marks;
+
+pub(super) type Node = u32;
+
+/// Stands for ε, because here zero is the edge.
+pub(super) const NOTHING: ClassId = ClassId::MAX;
+
+/// A link that reads and writes copies its symbol.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Link {
+    pub from: Node,
+    pub to: Node,
+    pub input: ClassId,
+    pub output: ClassId,
+}
+
+impl Link {
+    pub fn changes_text(&self) -> bool {
+        self.input != self.output
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Toward {
+    Start,
+    End,
+}
+
+impl Toward {
+    pub fn far_end(self, link: &Link) -> Node {
+        if self == Self::Start { link.from } else { link.to }
+    }
+}
+
+/// Every node lies on a path from the first edge to the last.
+#[derive(Debug)]
+pub(super) struct Graph {
+    /// Sorted by source. At each node, here and below, the links that read nothing come last.
+    pub links: Vec<Link>,
+    by_target: Vec<Link>,
+    source_starts: Vec<u32>,
+    target_starts: Vec<u32>,
+    /// The class of the symbols that the stage does not name.
+    pub unnamed: ClassId,
+}
+
+impl Graph {
+    /// The node after the word's first edge.
+    pub const START: Node = 0;
+
+    /// `fst` must be trimmed.
+    pub fn new<W>(fst: &Fst<W>, unnamed: ClassId) -> Self {
+        let class = |label: Label| if label == EPSILON { NOTHING } else { label };
+        let (before, after) = (fst.state_count() as Node, fst.state_count() as Node + 1);
+        let edge = |from: Node, to: Node| Link { from, to, input: EDGE, output: EDGE };
+        let mut links = Vec::new();
+        for state in fst.states() {
+            for arc in fst.transitions(state) {
+                links.push(Link {
+                    from: state.0,
+                    to: arc.target.0,
+                    input: class(arc.input),
+                    output: class(arc.output),
+                });
+            }
+            links.extend(fst.is_final(state).then_some(edge(state.0, after)));
+        }
+        links.push(edge(before, Self::START));
+        links.sort_by_key(|link| (link.from, link.input == NOTHING));
+        let mut by_target = links.clone();
+        by_target.sort_by_key(|link| (link.to, link.input == NOTHING));
+        let starts = |sorted: &[Link], node: fn(&Link) -> Node| {
+            (0..=after + 1).map(|limit| sorted.partition_point(|link| node(link) < limit) as u32).collect()
+        };
+        let (source_starts, target_starts) =
+            (starts(&links, |link| link.from), starts(&by_target, |link| link.to));
+        Self { links, by_target, source_starts, target_starts, unnamed }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.source_starts.len() - 1
+    }
+
+    pub fn before_first_edge(&self) -> Node {
+        self.node_count() as Node - 2
+    }
+
+    /// The nodes before the word's last edge.
+    pub fn finals(&self) -> impl Iterator<Item = Node> {
+        self.around(self.node_count() as Node - 1, Toward::Start).iter().map(|link| link.from)
+    }
+
+    #[inline]
+    pub fn around(&self, node: Node, toward: Toward) -> &[Link] {
+        let (links, starts) = match toward {
+            Toward::Start => (&self.by_target, &self.target_starts),
+            Toward::End => (&self.links, &self.source_starts),
+        };
+        &links[starts[node as usize] as usize..starts[node as usize + 1] as usize]
+    }
+
+    /// The links at a node that read a symbol or an edge.
+    pub fn reading(&self, node: Node, toward: Toward) -> &[Link] {
+        let links = self.around(node, toward);
+        &links[..links.len() - self.silent(node, toward).len()]
+    }
+
+    /// The links at a node that read nothing.
+    pub fn silent(&self, node: Node, toward: Toward) -> &[Link] {
+        let links = self.around(node, toward);
+        &links[links.partition_point(|link| link.input != NOTHING)..]
+    }
+
+    /// Adds to `nodes` all that `is_free` links lead to, and sorts them.
+    pub fn close(
+        &self,
+        nodes: &mut Vec<Node>,
+        toward: Toward,
+        seen: &mut Marks,
+        is_free: impl Fn(&Link) -> bool,
+    ) {
+        seen.reset(self.node_count());
+        nodes.retain(|&node| seen.insert(node as usize));
+        let mut done = 0;
+        while let Some(&node) = nodes.get(done) {
+            let free = self.around(node, toward).iter().filter(|link| is_free(link));
+            nodes.extend(free.map(|link| toward.far_end(link)).filter(|&next| seen.insert(next as usize)));
+            done += 1;
+        }
+        nodes.sort_unstable();
+    }
+}

@@ -1,0 +1,95 @@
+//! Whether a deterministic transducer that reads from the left can do what a stage does.
+
+use std::sync::Arc;
+
+use rulelint_fst::{
+    Budget, Cause, EPSILON, Fst, Property, Semiring, Siblings, is_ambiguous, lazy, twins_fault,
+};
+
+use super::{BuildError, Composer, Construction, Transducer};
+use crate::{Machine, Symbol, SymbolSet, Word};
+
+const QUICK_TRY: u64 = 20_000;
+
+/// The more often `cycle` follows `prefix`, the further apart are the results for the two endings.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Obstacle {
+    pub cause: Cause,
+    pub prefix: Word,
+    pub cycle: Word,
+    pub endings: [Word; 2],
+}
+
+impl Obstacle {
+    /// The same words, with a loop that starts where a token does.
+    pub fn in_whole_tokens(mut self, width: usize) -> Self {
+        let into_token = self.prefix.len() % width;
+        let started = self.prefix.split_off(self.prefix.len() - into_token);
+        let ended = self.cycle.split_off(self.cycle.len() - into_token);
+        // The first round may start otherwise than the later ones, so it joins the prefix.
+        if started != ended {
+            self.prefix.extend(started.iter().chain(&self.cycle));
+        }
+        self.cycle.splice(0..0, ended.iter().copied());
+        self.endings.iter_mut().for_each(|ending| _ = ending.splice(0..0, ended.iter().copied()));
+        self
+    }
+
+    pub fn words(&self, rounds: usize) -> [Word; 2] {
+        self.endings.each_ref().map(|ending| [&self.prefix[..], &self.cycle.repeat(rounds), ending].concat())
+    }
+}
+
+/// Nothing if the stage has the twins property on words over `supplied`.
+pub fn obstacle<S: Semiring>(
+    semiring: &S,
+    machine: &Arc<Machine>,
+    supplied: &SymbolSet,
+    budget: &mut Budget,
+) -> Result<Option<Obstacle>, BuildError> {
+    let composer = Composer::new(semiring, std::slice::from_ref(machine), supplied);
+    let transducer = Composer { construction: Construction::Bimachine, ..composer }.compose_all(budget)?;
+    let (fst, symbols) = transducer.over_examples(supplied);
+    let word = |labels: Vec<u32>| labels.into_iter().map(|label| symbols[label as usize]).collect();
+    let mut fault = twins_fault(semiring, fst.clone(), budget)?;
+    // Where the weights of several paths add up, the twins property settles nothing about them.
+    let may_add_up =
+        fault.as_ref().map_or(!semiring.has(Property::Idempotent), |it| it.cause == Cause::Weights);
+    // Nor does a fault where a plugin's weights can take only a few values.
+    let is_in_doubt = may_add_up && is_ambiguous(&fst, budget)?;
+    if is_in_doubt || (may_add_up && fault.is_some()) {
+        let share = if is_in_doubt { budget.left() / 4 } else { QUICK_TRY };
+        match budget.lend(share, |budget| lazy::determinize(semiring, &fst).into_fst(budget)) {
+            Ok(_) => fault = None,
+            Err(error) if fault.is_none() => return Err(error.into()),
+            Err(_) => {}
+        }
+    }
+    Ok(fault.map(|Siblings { cause, prefix, cycle, endings }| Obstacle {
+        cause,
+        prefix: word(prefix),
+        cycle: word(cycle),
+        endings: endings.map(word),
+    }))
+}
+
+impl<W: Clone> Transducer<W> {
+    /// The machine over two symbols of each class, and the symbol of each label, the most legible
+    /// first. With one symbol, a copy that is written late could not be told from one in its place.
+    pub(crate) fn over_examples(&self, supplied: &SymbolSet) -> (Fst<W>, Vec<Symbol>) {
+        let examples = self.members().into_iter().map(|members| {
+            let readable = members.intersection(supplied);
+            let mut examples = if readable.is_empty() { members } else { readable }.examples();
+            examples.truncate(2);
+            examples
+        });
+        let examples: Vec<Vec<Symbol>> = examples.collect();
+        let mut symbols = examples.concat();
+        symbols.sort_by_key(|&symbol| (crate::symbol::illegibility(symbol), symbol));
+        symbols.insert(0, Symbol::UNNAMED);
+        let label = |symbol: &Symbol| symbols.iter().rposition(|it| it == symbol).unwrap_or(0) as u32;
+        let mut labels: Vec<Vec<u32>> = examples.iter().map(|it| it.iter().map(label).collect()).collect();
+        labels[0] = vec![EPSILON];
+        (self.with_labels(&labels), symbols)
+    }
+}

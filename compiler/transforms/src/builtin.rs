@@ -1,0 +1,196 @@
+//! The steps that ICU has no rules for.
+
+use std::sync::OnceLock;
+
+use icu_casemap::CaseMapper;
+use icu_locale_core::LanguageIdentifier;
+use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
+use icu_properties::props::{CaseIgnorable, Cased, GeneralCategory, GeneralCategoryGroup};
+use icu_properties::{CodePointMapData, CodePointSetData};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Nfc,
+    Nfd,
+    Nfkc,
+    Nfkd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hex {
+    Java,
+    Unicode,
+    C,
+    Xml,
+    Xml10,
+    Perl,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Normalize(Form),
+    Lower,
+    Upper,
+    Title,
+    Remove,
+    /// A space between two words that have none.
+    Break,
+    Hex(Hex),
+    Name,
+}
+
+fn is_in(group: GeneralCategoryGroup, character: char) -> bool {
+    group.contains(CodePointMapData::<GeneralCategory>::new().get(character))
+}
+
+/// Whether the nearest character that counts for case has case.
+fn meets_cased<'a>(mut text: impl Iterator<Item = &'a char>) -> bool {
+    text.find(|&&it| !CodePointSetData::new::<CaseIgnorable>().contains(it))
+        .is_some_and(|&it| CodePointSetData::new::<Cased>().contains(it))
+}
+
+fn continues_word(character: char) -> bool {
+    CodePointSetData::new::<Cased>().contains(character)
+        || CodePointSetData::new::<CaseIgnorable>().contains(character)
+}
+
+/// Whether it may be the second part of a composed character.
+pub(crate) fn may_join(character: char) -> bool {
+    is_in(GeneralCategoryGroup::Mark, character) || matches!(character, '\u{1160}'..='\u{11ff}' | '\u{16d67}')
+}
+
+impl Form {
+    pub(crate) fn extend(self, text: &[char], out: &mut Vec<char>) {
+        let text = text.iter().copied();
+        match self {
+            Self::Nfc => out.extend(ComposingNormalizerBorrowed::new_nfc().normalize_iter(text)),
+            Self::Nfkc => out.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter(text)),
+            Self::Nfd => out.extend(DecomposingNormalizerBorrowed::new_nfd().normalize_iter(text)),
+            Self::Nfkd => out.extend(DecomposingNormalizerBorrowed::new_nfkd().normalize_iter(text)),
+        }
+    }
+
+    pub(crate) fn of(self, text: &[char]) -> Vec<char> {
+        let mut normal = Vec::new();
+        self.extend(text, &mut normal);
+        normal
+    }
+
+    /// Whether it stays as it is, and does nothing to the text before it.
+    #[inline]
+    pub(crate) fn is_calm(self, character: char) -> bool {
+        static PAGES: [[OnceLock<[bool; 256]>; 256]; 4] = [const { [const { OnceLock::new() }; 256] }; 4];
+        let (number, place) = (character as usize >> 8, character as usize & 0xff);
+        let is_calm = |place| {
+            char::from_u32((number << 8 | place) as u32)
+                .is_some_and(|it| !may_join(it) && self.of(&[it]) == [it])
+        };
+        character.is_ascii()
+            || PAGES[self as usize]
+                .get(number)
+                .is_some_and(|page| page.get_or_init(|| std::array::from_fn(is_calm))[place])
+    }
+
+    fn apply(self, mut run: &[char], out: &mut Vec<char>) {
+        while let Some(first) = run.iter().position(|&it| !self.is_calm(it)) {
+            let end = run[first..].iter().position(|&it| self.is_calm(it)).map_or(run.len(), |it| first + it);
+            out.extend(&run[..first.saturating_sub(1)]);
+            self.extend(&run[first.saturating_sub(1)..end], out);
+            run = &run[end..];
+        }
+        out.extend(run);
+    }
+}
+
+impl Hex {
+    fn of(self, character: char) -> String {
+        let code = u32::from(character);
+        match self {
+            Self::Java => {
+                character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04X}")).collect()
+            }
+            Self::C if code > 0xffff => format!("\\U{code:08X}"),
+            Self::C => format!("\\u{code:04X}"),
+            Self::Unicode => format!("U+{code:04X}"),
+            Self::Xml => format!("&#x{code:X};"),
+            Self::Xml10 => format!("&#{code};"),
+            Self::Perl => format!("\\x{{{code:X}}}"),
+        }
+    }
+}
+
+impl Builtin {
+    /// A quick test, which may say no of a run that stays.
+    #[inline]
+    pub(crate) fn leaves_alone(self, run: &[char]) -> bool {
+        match self {
+            Self::Normalize(form) => run.iter().all(|&it| form.is_calm(it)),
+            Self::Lower => run.iter().all(|&it| !it.is_uppercase() && (it.is_ascii() || it.is_lowercase())),
+            _ => false,
+        }
+    }
+
+    /// Adds to `out`, which holds the text before the run. `ahead` is the text behind it, reversed.
+    pub(crate) fn apply(self, run: &[char], ahead: &[char], out: &mut Vec<char>) {
+        match self {
+            Self::Normalize(form) => form.apply(run, out),
+            Self::Lower | Self::Upper | Self::Title => self.change_case(run, ahead, out),
+            Self::Remove => {}
+            Self::Break => part_words(run, out),
+            Self::Hex(hex) => run.iter().for_each(|&it| out.extend(hex.of(it).chars())),
+            Self::Name => run.iter().for_each(|&it| out.extend(name(it).chars())),
+        }
+    }
+
+    fn change_case(self, run: &[char], ahead: &[char], out: &mut Vec<char>) {
+        let (mapper, root) = (CaseMapper::new(), &LanguageIdentifier::UNKNOWN);
+        let mut starts_word = self == Self::Title && !out.last().is_some_and(|&it| continues_word(it));
+        for (at, &character) in run.iter().enumerate() {
+            let mut bytes = [0; 4];
+            let text = &*character.encode_utf8(&mut bytes);
+            let is_final = || {
+                meets_cased(out.iter().rev()) && !meets_cased(run[at + 1..].iter().chain(ahead.iter().rev()))
+            };
+            match (character, self == Self::Upper || starts_word) {
+                (..='\x7f', true) => out.push(character.to_ascii_uppercase()),
+                (..='\x7f', false) => out.push(character.to_ascii_lowercase()),
+                ('Σ', false) if is_final() => out.push('ς'),
+                (_, false) => out.extend(mapper.lowercase_to_string(text, root).chars()),
+                _ if starts_word => out.extend(
+                    mapper
+                        .titlecase_segment_with_only_case_data_to_string(text, root, Default::default())
+                        .chars(),
+                ),
+                _ => out.extend(mapper.uppercase_to_string(text, root).chars()),
+            }
+            starts_word = self == Self::Title && !continues_word(character);
+        }
+    }
+}
+
+fn name(character: char) -> String {
+    let kind = if character.is_control() {
+        "control"
+    } else if is_in(GeneralCategoryGroup::PrivateUse, character) {
+        "private use area"
+    } else {
+        "unassigned"
+    };
+    let name = unicode_names2::name(character)
+        .map_or(format!("<{kind}-{:04X}>", u32::from(character)), |it| it.to_string());
+    format!("\\N{{{name}}}")
+}
+
+fn part_words(run: &[char], out: &mut Vec<char>) {
+    let (text, is_letter) = (String::from_iter(run), |it| {
+        is_in(GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Mark), it)
+    });
+    let ends =
+        Vec::from_iter(icu_segmenter::WordSegmenter::new_dictionary(Default::default()).segment_str(&text));
+    for word in ends.windows(2) {
+        if text[..word[0]].ends_with(is_letter) && text[word[0]..].starts_with(is_letter) {
+            out.push(' ');
+        }
+        out.extend(text[word[0]..word[1]].chars());
+    }
+}

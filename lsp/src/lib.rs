@@ -1,0 +1,38 @@
+//! The language server. It only translates: every answer is a query of the engine.
+//!
+//! It is a part of `rulelint`, and no stable interface of its own.
+
+mod answers;
+mod capabilities;
+mod convert;
+mod descriptions;
+mod documents;
+mod extensions;
+mod framing;
+mod progress;
+mod publisher;
+mod server;
+mod state;
+mod transport;
+
+use std::process::ExitCode;
+
+use tower_lsp::LspService;
+
+use self::server::Backend;
+
+/// Serves one editor on standard input and output, until it says `exit` or goes away.
+pub fn serve() -> std::io::Result<ExitCode> {
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_time().thread_stack_size(rulelint_engine::STACK_SIZE).build()?;
+    let status = runtime.block_on(async {
+        let (service, socket) = LspService::build(Backend::new)
+            .custom_method("rulelint/trace", Backend::trace)
+            .custom_method("rulelint/automaton", Backend::automaton)
+            .custom_method("rulelint/tests", Backend::tests)
+            .finish();
+        transport::serve(service, socket).await
+    });
+    runtime.shutdown_background();
+    Ok(status)
+}

@@ -1,0 +1,30 @@
+//! The real binary, used as people and editors use it.
+
+mod bad_input;
+mod bimachines;
+mod commands;
+mod compile;
+mod configuration;
+mod continuous_integration;
+mod determinism;
+mod diff;
+mod docs;
+mod editor;
+mod epitran;
+mod field_faults;
+mod foma;
+mod fst;
+mod icu;
+mod in_place;
+mod language;
+mod limits;
+mod lints;
+mod load;
+mod long_lists;
+mod papers;
+mod plugins;
+mod project;
+mod protocol;
+mod saved_forms;
+mod taggers;
+mod variants;
