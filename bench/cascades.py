@@ -14,16 +14,19 @@ Rule = tuple[str, str, list[str], list[str]]
 
 
 def rules(count: int) -> list[Rule]:
-    """Those of `cascade-1000.rules`, and then its foci, outputs and contexts in new combinations."""
+    """Those of `cascade-1000.rules`, and then rules of their shapes with other letters and outputs."""
     text = (HERE / "cascade-1000.rules").read_text(encoding="utf-8")
     given = [
         (a, b, c.split(), d.split()) for a, b, c, d in re.findall(r"(\S+) -> (\S+) / (.*) _ (.*);", text)
     ]
     rng, letters = random.Random(0), ALPHABET[:26]
 
+    def redrawn(items: list[str]) -> list[str]:
+        return [rng.choice(letters) if it in letters else it for it in items]
+
     def another() -> Rule:
-        focus = "".join(rng.choice(letters) for _ in rng.choice(given)[0])
-        return focus, rng.choice(given)[1], rng.choice(given)[2], rng.choice(given)[3]
+        focus, _, left, right = rng.choice(given)
+        return "".join(redrawn(list(focus))), rng.choice(given)[1], redrawn(left), redrawn(right)
 
     return given[:count] + [another() for _ in range(count - len(given))]
 
