@@ -30,7 +30,7 @@ use crate::ir::{Context, Direction, Matching, Order, Pattern, Rule, RuleId, Stag
 use crate::marks::Marks;
 use crate::outputs::{OutputId, Outputs};
 use crate::program::{Assembler, LookId, Op, OpId, Program, Role, Tape};
-use crate::search::Effect;
+use crate::search::{Effect, Trigger};
 use crate::signature::Footprint;
 use crate::subsets::{Anchor, match_all};
 
@@ -83,6 +83,7 @@ pub struct Machine {
     cache: Mutex<Cache>,
     /// What the stage does to all words, built when a search first asks.
     pub(crate) effect: OnceLock<Effect>,
+    pub(crate) trigger: OnceLock<Trigger>,
 }
 
 impl Machine {
@@ -154,6 +155,7 @@ impl Machine {
             footprint: Footprint::new(&stage),
             cache: Mutex::default(),
             effect: OnceLock::new(),
+            trigger: OnceLock::new(),
             stage,
             sets,
             classes,

@@ -18,12 +18,14 @@ mod effect;
 mod feed;
 mod flank;
 mod graph;
+mod index;
 mod language;
 mod pull_back;
 mod regress;
 mod route;
 mod samples;
 mod target;
+mod trigger;
 mod window;
 
 use std::cell::{Cell, OnceCell};
@@ -32,6 +34,8 @@ use std::sync::Arc;
 use self::atoms::{Atoms, View};
 pub use self::compare::{Comparison, Verdict};
 pub(crate) use self::effect::Effect;
+use self::index::Index;
+pub(crate) use self::trigger::Trigger;
 pub use self::route::{MOST_FOLLOWED, Outcome, Route, Test, Witness, some_results};
 pub use self::target::{Outline, Target};
 use crate::{Machine, Spelling};
@@ -41,6 +45,7 @@ pub struct Cascade<'a> {
     spelling: &'a Spelling,
     machines: &'a [Arc<Machine>],
     atoms: Atoms,
+    index: Index,
     views: Vec<OnceCell<View>>,
     /// Every stage's number, so that a route can borrow a part.
     numbers: Vec<usize>,
@@ -50,10 +55,12 @@ pub struct Cascade<'a> {
 
 impl<'a> Cascade<'a> {
     pub fn new(spelling: &'a Spelling, machines: &'a [Arc<Machine>]) -> Self {
+        let atoms = Atoms::new(spelling, machines);
         Self {
             spelling,
             machines,
-            atoms: Atoms::new(spelling, machines),
+            index: Index::new(&atoms, machines),
+            atoms,
             views: machines.iter().map(|_| OnceCell::new()).collect(),
             numbers: (0..machines.len()).collect(),
             idle: vec![Cell::new(false); machines.len()],
@@ -75,7 +82,7 @@ impl<'a> Cascade<'a> {
         }
     }
 
-    /// Through only `stages`, from any string of the symbols that may exist before the stage `goal`.
+    /// Through only `stages`, which ascend, from any string of the symbols that may exist before the stage `goal`.
     pub fn route_through<'r>(&'r self, stages: &'r [usize], goal: usize) -> Route<'r> {
         Route { cascade: self, stages, allowed: self.atoms.supplied_before(goal), from_text: false }
     }

@@ -127,17 +127,17 @@ impl<'a> Regression<'a> {
         Goal { window, step, suspects }: Goal,
         budget: &mut Budget,
     ) -> Result<Option<Outcome>, OutOfBudget> {
-        budget.spend(self.claims.len() + step / 8 + 8)?;
+        budget.spend(self.claims.len() + step / 32 + 8)?;
         let covers = |claim: &Claim| {
             claim.steps.start < step && step <= claim.steps.end && holds(&window, &claim.window)
         };
         if self.claims.iter().any(covers) {
             return Ok(None);
         }
-        let signature = self.route.cascade.atoms.signature(&window);
         let mut mixed = Vec::new();
-        let suspects = suspects.unwrap_or_else(|| (0..step).rev().collect());
-        for &suspect in suspects.iter().filter(|&&it| self.route.machine(it).footprint.may_fire(signature)) {
+        let (route, whole) = (self.route, window.clone());
+        let all = suspects.is_none().then(|| route.suspects(&whole, step)).into_iter().flatten();
+        for suspect in suspects.iter().flat_map(|it| it.iter().copied()).chain(all) {
             let Some(sieve) = self.sieve(suspect, budget) else { continue };
             match sieve.fate(&window, budget)? {
                 Fate::Passes => {}

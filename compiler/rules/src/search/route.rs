@@ -1,12 +1,13 @@
 //! The way to a stage: running words along it, and searching it.
 
 use rulelint_fst::{Boolean, Budget, OutOfBudget, best_strings, remove_epsilon};
+use smallvec::SmallVec;
 
 use super::bits::Bits;
+use super::index::{BLOCK, Framed, Stages};
 use super::{Cascade, Target, pull_back, regress};
 use crate::bimachine::Record;
 use crate::ir::Order;
-use crate::signature::Signature;
 use crate::{Machine, Symbol, Word};
 
 /// How many of a word's results are followed when it is tried.
@@ -65,25 +66,60 @@ impl Route<'_> {
         budget: &mut Budget,
         mut watch: impl FnMut(usize, &[Word], &[Word]),
     ) -> Result<Vec<Word>, OutOfBudget> {
-        budget.spend(self.stages.len() / 8 + 1)?;
         let (mut words, mut next) = (vec![input.to_vec()], vec![Word::new()]);
-        let mut signature = Signature::of_word(input);
-        let mut record = Record::default();
-        for &stage in self.stages {
-            let machine = &self.cascade.machines[stage];
-            if !machine.footprint.may_fire(signature) {
-                continue;
-            }
+        let (mut record, mut step) = (Record::default(), 0);
+        while let Some(found) = self.next_to_fire(step, &words, budget)? {
+            let machine = self.machine(found);
             budget.spend(words.iter().map(|word| word.len() + 4).sum())?;
             next.resize(1, Word::new());
             if !matches!(&words[..], [only] if machine.rewrite(only, &mut next[0], &mut record)) {
                 next = some_results(machine, &words, budget)?;
             }
-            watch(stage, &words, &next);
+            watch(self.stages[found], &words, &next);
             std::mem::swap(&mut words, &mut next);
-            signature = words.iter().map(|word| Signature::of_word(word)).collect();
+            step = found + 1;
         }
         Ok(words)
+    }
+
+    /// The first step from `step` on that may fire on one of `words`.
+    fn next_to_fire(&self, mut step: usize, words: &[Word], budget: &mut Budget) -> Result<Option<usize>, OutOfBudget> {
+        let Cascade { atoms, index, .. } = self.cascade;
+        let framed: SmallVec<[Framed; 1]> =
+            words.iter().map(|word| Framed::new(word.iter().map(|&symbol| atoms.of(symbol)))).collect();
+        let cost = words.iter().map(|word| word.len() / 2 + 1).sum();
+        while let Some(&first) = self.stages.get(step) {
+            budget.spend(cost)?;
+            let firing = framed.iter().fold(Stages::default(), |all, word| all.or(&index.firing(first, word)));
+            let end = (first / BLOCK + 1) * BLOCK;
+            while let Some(&stage) = self.stages.get(step).filter(|&&stage| stage < end) {
+                match firing.first_from(stage).unwrap_or(end) {
+                    found if found == stage => return Ok(Some(step)),
+                    found => step = self.step_from(found),
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The first step at `stage` or behind it.
+    pub(super) fn step_from(&self, stage: usize) -> usize {
+        match self.stages {
+            [first, .., last] if last - first + 1 == self.stages.len() => stage.saturating_sub(*first).min(self.stages.len()),
+            stages => stages.partition_point(|&it| it < stage),
+        }
+    }
+
+    /// The steps before `end` that may fire on a word of only `window`, the last first.
+    pub(super) fn suspects(&self, window: &[Bits], end: usize) -> impl Iterator<Item = usize> {
+        let stages = &self.stages[..end];
+        let range = stages.first().zip(stages.last()).map_or(0..0, |(first, last)| *first..last + 1);
+        (range.start / BLOCK..range.end.div_ceil(BLOCK)).rev().flat_map(move |block| {
+            let within = range.start.max(block * BLOCK)..range.end.min((block + 1) * BLOCK);
+            let steps = self.cascade.index.firing_on(within, window).map(|stage| (self.step_from(stage), stage));
+            let steps: SmallVec<[usize; 8]> = steps.filter(|it| stages[it.0] == it.1).map(|it| it.0).collect();
+            steps.into_iter().rev()
+        })
     }
 
     /// The first of `words` that is an input and passes `test` on arrival.
