@@ -17,8 +17,15 @@ pub(crate) struct File {
     pub content: Result<Arc<Source>, Unreadable>,
 }
 
-/// For a rule's hash, an input on which it last fired and had an effect.
-pub(crate) type Witnesses = FxHashMap<u64, Word>;
+/// An input on which a rule last fired and had an effect.
+pub(crate) struct Remembered {
+    pub input: Word,
+    /// The work that it took to find.
+    pub cost: u64,
+}
+
+/// By the rule's hash.
+pub(crate) type Witnesses = FxHashMap<u64, Remembered>;
 
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {

@@ -12,7 +12,7 @@ use rulelint_rules::transducer::supplied_symbols;
 use rulelint_rules::{Machine, Spelling};
 use rustc_hash::FxBuildHasher;
 
-use crate::db::{Db, machine};
+use crate::db::{Db, Remembered, machine};
 use crate::grammar::{Grammar, RuleRef};
 use crate::inquiry::{Inquiry, fires};
 use crate::lints::analysis_incomplete::Question;
@@ -22,9 +22,14 @@ use crate::lints::{
 use crate::semiring::AnySemiring;
 
 const MOST_REMEMBERED: usize = 100_000;
-/// A witness is remembered only if it took at most this fraction of the budget. So memory saves
+/// A witness is recalled only if it took at most this fraction of the budget. So memory saves
 /// time, and does not settle what a fresh search could not.
-const EASY: u64 = 16;
+const EASY: u64 = 64;
+/// So many rules may stay undecided on the whole budget. Then it is halved for every few more, or a
+/// long cascade would take hours.
+const PATIENCE: u64 = 24;
+const UNDECIDED_PER_HALVING: u64 = 8;
+const MOST_HALVINGS: u64 = 6;
 
 #[derive(Debug)]
 pub(crate) enum Finding {
@@ -100,7 +105,7 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
     let machines: Vec<Arc<Machine>> = key.stages(db).iter().map(|stage| machine(db, &stage.ir)).collect();
     let interrupt = || db.unwind_if_revision_cancelled();
     let inquiry = Inquiry::new(key.spelling(db), semiring, &machines, *key.budget(db), &interrupt);
-    let (mut findings, supplied) = (Vec::new(), OnceCell::new());
+    let (mut findings, supplied, mut undecided) = (Vec::new(), OnceCell::new(), 0u64);
     let (mut done, all) = (0, key.stages(db).iter().map(|stage| stage.rules.len()).sum());
     for (stage, judged) in key.stages(db).iter().enumerate() {
         if machines[stage].stage().opaque {
@@ -109,8 +114,11 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
         for at in judged.rules.iter().map(|&rule| RuleRef { stage, rule }) {
             db.set_progress(done, all);
             done += 1;
-            findings
-                .extend(judge(db, &inquiry, at, judged.is_table).into_iter().map(|finding| (at, finding)));
+            let units = inquiry.units
+                >> (undecided.saturating_sub(PATIENCE) / UNDECIDED_PER_HALVING).min(MOST_HALVINGS);
+            let own = judge(db, &inquiry, at, judged.is_table, units);
+            undecided += u64::from(matches!(own[..], [Finding::Incomplete(Question::Firing(_))]));
+            findings.extend(own.into_iter().map(|finding| (at, finding)));
         }
         let is_dead = |it: &&(RuleRef, Finding)| it.0.stage == stage && matches!(it.1, Finding::Dead(_));
         if findings.iter().rev().take_while(is_dead).count() == judged.ir.rules.len() {
@@ -129,10 +137,12 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
     findings
 }
 
-fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Finding> {
+/// `units` is the budget for whether the rule fires.
+fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool, units: u64) -> Vec<Finding> {
     let machine = &inquiry.machines[at.stage];
     let hash = FxBuildHasher.hash_one(machine.stage().rule(at.rule));
-    let remembered = db.witnesses().get(&hash).cloned();
+    let remembered =
+        db.witnesses().get(&hash).filter(|it| it.cost <= units / EASY).map(|it| it.input.clone());
     let test = fires(machine, at.rule);
     let still_holds = inquiry.cascade.route_to(at.stage).try_words(remembered, &test, &mut inquiry.budget());
     // A remembered witness never shows in a message, which could then differ from a fresh check's.
@@ -140,11 +150,11 @@ fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Fin
         is_table || no_effect::has_effect(inquiry, at, &witness.arrived, &mut inquiry.budget()) == Ok(true)
     };
     if !still_holds.is_ok_and(|witness| witness.as_ref().is_some_and(has_effect)) {
-        let mut budget = inquiry.budget();
+        let mut budget = inquiry.budget().fork(units);
         let witness = match inquiry.firing(at, &mut budget) {
             Outcome::Reached(witness) => witness,
             Outcome::Never { obstacles } => return vec![why_never(inquiry, at, obstacles)],
-            Outcome::Unknown => return vec![Finding::Incomplete(Question::Firing)],
+            Outcome::Unknown => return vec![Finding::Incomplete(Question::Firing(units))],
         };
         if !has_effect(&witness) {
             return no_effect::find(inquiry, at, witness)
@@ -152,13 +162,11 @@ fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Fin
                 .chain(ambiguous_output::find(inquiry, at))
                 .collect();
         }
-        if inquiry.units - budget.left() <= inquiry.units / EASY {
-            let mut witnesses = db.witnesses();
-            if witnesses.len() >= MOST_REMEMBERED {
-                witnesses.clear();
-            }
-            witnesses.insert(hash, witness.input);
+        let mut witnesses = db.witnesses();
+        if witnesses.len() >= MOST_REMEMBERED {
+            witnesses.clear();
         }
+        witnesses.insert(hash, Remembered { input: witness.input, cost: units - budget.left() });
     }
     Vec::from_iter(ambiguous_output::find(inquiry, at))
 }

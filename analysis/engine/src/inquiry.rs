@@ -18,6 +18,8 @@ const MOST_GUESSES: usize = 20_000;
 pub(crate) const SMALL_BLOCK: usize = 24;
 /// The fraction of the budget that a search gets at first.
 const QUICK_SEARCH: u64 = 32;
+/// The fraction that guesses get where that search gives up.
+const CHANCE: u64 = 16;
 const MOST_REFINEMENTS: usize = 16;
 
 pub(crate) struct Inquiry<'a> {
@@ -150,7 +152,7 @@ impl<'a> Inquiry<'a> {
         if machine.stage().opaque {
             return Outcome::Unknown;
         }
-        let test = fires(machine, at.rule);
+        let (test, units) = (fires(machine, at.rule), budget.left());
         if let Some(witness) = guess(&route, machine, at.rule, &test, budget) {
             return Outcome::Reached(witness);
         }
@@ -162,8 +164,9 @@ impl<'a> Inquiry<'a> {
         }
         // A search that does not end soon is seldom as quick as a lucky guess.
         let search = |budget: &mut Budget| self.search(at.stage, ends_for(at.rule), &test, budget);
-        match budget.lend(self.units / QUICK_SEARCH, search) {
-            Outcome::Unknown => match self.by_chance(at, &test, budget) {
+        match budget.lend(units / QUICK_SEARCH, search) {
+            Outcome::Unknown => match budget.lend(units / CHANCE, |budget| self.by_chance(at, &test, budget))
+            {
                 Outcome::Unknown => search(budget),
                 outcome => outcome,
             },
@@ -173,16 +176,23 @@ impl<'a> Inquiry<'a> {
 
     /// Where a search has given up, a great many guesses may still hit a word.
     pub fn or_by_chance(&self, outcome: Outcome, at: RuleRef, test: Test) -> Outcome {
-        if let Outcome::Unknown = outcome { self.by_chance(at, test, &mut self.budget()) } else { outcome }
+        if let Outcome::Unknown = outcome {
+            self.by_chance(at, test, &mut self.budget().fork(self.units / CHANCE))
+        } else {
+            outcome
+        }
     }
 
     fn by_chance(&self, at: RuleRef, test: Test, budget: &mut Budget) -> Outcome {
         let route = self.cascade.route_to(at.stage);
         let rule = self.machines[at.stage].stage().rule(at.rule);
-        let words =
-            route.samples(rule).zip(route.fed_samples(rule)).flat_map(<[_; 2]>::from).take(MOST_GUESSES);
-        let found = budget.lend(self.units / 16, |budget| route.try_words(words, test, budget));
-        found.ok().flatten().map_or(Outcome::Unknown, Outcome::Reached)
+        // Few guesses get through a long cascade.
+        let words = route
+            .samples(rule)
+            .zip(route.fed_samples(rule))
+            .flat_map(<[_; 2]>::from)
+            .take(MOST_GUESSES / (1 + at.stage / 64));
+        route.try_words(words, test, budget).ok().flatten().map_or(Outcome::Unknown, Outcome::Reached)
     }
 
     /// Starts with the rule alone, and adds the rules that get in its way.

@@ -9,7 +9,8 @@ use crate::{Code, Diagnostic};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Question {
-    Firing,
+    /// With the budget that it had.
+    Firing(u64),
     Effect,
     Ambiguity,
     /// Of the rule's stage, with what a plugin lacks for it.
@@ -22,7 +23,7 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, question: &Question) -> D
     let (grammar, noun) = (reporter.grammar, reporter.noun(at.stage));
     let span = grammar.span(at);
     let whether = match question {
-        Question::Firing => format!("this {noun} can ever apply"),
+        Question::Firing(_) => format!("this {noun} can ever apply"),
         Question::Effect => format!("this {noun} ever changes a result"),
         Question::Ambiguity => format!("this {noun} can give several results"),
         Question::Determinism(_) => "a deterministic transducer can do what this stage does".into(),
@@ -44,7 +45,12 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, question: &Question) -> D
     if let Question::Determinism(Some(need)) = question {
         return diagnostic.note(need);
     }
-    about(reporter, span, &format!("whether {whether}"))
+    let diagnostic = about(reporter, span, &format!("whether {whether}"));
+    match *question {
+        Question::Firing(units) if units < grammar.config.budget() => diagnostic
+            .note(format!("it got only {units} of them, because many rules above are undecided too")),
+        _ => diagnostic,
+    }
 }
 
 /// For a question that has run out of budget.

@@ -56,7 +56,8 @@ impl Stages {
 
     /// Those of `range`, which lies in one block, ascending.
     fn within(self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        let from = move |stage: usize| self.first_from(stage).filter(|it| stage < range.end && *it < range.end);
+        let from =
+            move |stage: usize| self.first_from(stage).filter(|it| stage < range.end && *it < range.end);
         std::iter::successors(from(range.start), move |&stage| from(stage + 1))
     }
 }
@@ -68,13 +69,14 @@ impl Index {
         for block in machines.chunks(BLOCK) {
             let (mut own, mut any) = (vec![Row::default(); atom_count], Row::default());
             for (stage, machine) in block.iter().enumerate() {
-                let Trigger(places) = machine.trigger.get_or_init(|| Trigger::new(machine.stage()));
+                let Trigger(places) = Trigger::of(machine);
                 for (at, place) in places.iter().enumerate() {
                     let Some(place) = place else {
                         any[at].insert(stage);
                         continue;
                     };
-                    let members = members.entry(&place.symbols).or_insert_with(|| atoms.of_set(&place.symbols));
+                    let members =
+                        members.entry(&place.symbols).or_insert_with(|| atoms.of_set(&place.symbols));
                     for atom in members.iter().chain(place.edge.then_some(EDGE)) {
                         own[atom as usize][at].insert(stage);
                     }
@@ -99,8 +101,10 @@ impl Index {
     /// The stages of `range`, which lies in one block, that may fire on a word of only `window`. Ascending.
     pub fn firing_on(&self, range: Range<usize>, window: &[Bits]) -> impl Iterator<Item = usize> + use<> {
         let rows = self.block_of(range.start);
-        let row = |atoms: &Bits| atoms.iter().fold(Row::default(), |all, atom| either(&all, &rows[atom as usize]));
-        let own: SmallVec<[Row; 16]> = [rows[EDGE as usize]].into_iter().chain(window.iter().map(row)).collect();
+        let row =
+            |atoms: &Bits| atoms.iter().fold(Row::default(), |all, atom| either(&all, &rows[atom as usize]));
+        let own: SmallVec<[Row; 16]> =
+            [rows[EDGE as usize]].into_iter().chain(window.iter().map(row)).collect();
         sites(&Framed::new(1..=window.len() as AtomId).0, |at| &own[at as usize]).within(range)
     }
 }

@@ -3,13 +3,15 @@
 //! Three methods are tried in turn, and none composes the cascade:
 //!
 //! 1. [`Route::try_words`] runs likely words.
-//! 2. [`regress`] follows a short window of symbols back through the stages. It is fast on long
-//!    cascades of local rules, and may give up.
+//! 2. [`regress`] and [`seek`] follow a window of symbols back through the stages. They are fast on
+//!    long cascades of local rules, and may give up.
 //! 3. [`pull_back`] takes the whole language back stage by stage. It is exact, and may be large.
 //!
 //! Whichever finds a word, it counts only after it has been run.
 
+mod absence;
 mod atoms;
+mod backwards;
 mod bits;
 mod compare;
 mod contrast;
@@ -24,6 +26,7 @@ mod pull_back;
 mod regress;
 mod route;
 mod samples;
+mod seek;
 mod target;
 mod trigger;
 mod window;
@@ -35,9 +38,9 @@ use self::atoms::{Atoms, View};
 pub use self::compare::{Comparison, Verdict};
 pub(crate) use self::effect::Effect;
 use self::index::Index;
-pub(crate) use self::trigger::Trigger;
 pub use self::route::{MOST_FOLLOWED, Outcome, Route, Test, Witness, some_results};
 pub use self::target::{Outline, Target};
+pub(crate) use self::trigger::Trigger;
 use crate::{Machine, Spelling};
 
 /// The stages of a grammar, prepared for searching.

@@ -3,9 +3,12 @@
 use rulelint_fst::{Boolean, Budget, OutOfBudget, best_strings, remove_epsilon};
 use smallvec::SmallVec;
 
+use super::absence::Absences;
 use super::bits::Bits;
+use super::feed::around_mark;
 use super::index::{BLOCK, Framed, Stages};
-use super::{Cascade, Target, pull_back, regress};
+use super::window::Window;
+use super::{Cascade, Target, pull_back, regress, seek};
 use crate::bimachine::Record;
 use crate::ir::Order;
 use crate::{Machine, Symbol, Word};
@@ -64,10 +67,22 @@ impl Route<'_> {
         &self,
         input: &[Symbol],
         budget: &mut Budget,
+        watch: impl FnMut(usize, &[Word], &[Word]),
+    ) -> Result<Vec<Word>, OutOfBudget> {
+        self.run_from(0, input, budget, watch)
+    }
+
+    pub(super) fn run_from(
+        &self,
+        mut step: usize,
+        input: &[Symbol],
+        budget: &mut Budget,
         mut watch: impl FnMut(usize, &[Word], &[Word]),
     ) -> Result<Vec<Word>, OutOfBudget> {
         let (mut words, mut next) = (vec![input.to_vec()], vec![Word::new()]);
-        let (mut record, mut step) = (Record::default(), 0);
+        let mut record = Record::default();
+        // Making the word and testing its result count too.
+        budget.spend(8 + 2 * input.len())?;
         while let Some(found) = self.next_to_fire(step, &words, budget)? {
             let machine = self.machine(found);
             budget.spend(words.iter().map(|word| word.len() + 4).sum())?;
@@ -83,14 +98,20 @@ impl Route<'_> {
     }
 
     /// The first step from `step` on that may fire on one of `words`.
-    fn next_to_fire(&self, mut step: usize, words: &[Word], budget: &mut Budget) -> Result<Option<usize>, OutOfBudget> {
+    fn next_to_fire(
+        &self,
+        mut step: usize,
+        words: &[Word],
+        budget: &mut Budget,
+    ) -> Result<Option<usize>, OutOfBudget> {
         let Cascade { atoms, index, .. } = self.cascade;
         let framed: SmallVec<[Framed; 1]> =
             words.iter().map(|word| Framed::new(word.iter().map(|&symbol| atoms.of(symbol)))).collect();
         let cost = words.iter().map(|word| word.len() / 2 + 1).sum();
         while let Some(&first) = self.stages.get(step) {
             budget.spend(cost)?;
-            let firing = framed.iter().fold(Stages::default(), |all, word| all.or(&index.firing(first, word)));
+            let firing =
+                framed.iter().fold(Stages::default(), |all, word| all.or(&index.firing(first, word)));
             let end = (first / BLOCK + 1) * BLOCK;
             while let Some(&stage) = self.stages.get(step).filter(|&&stage| stage < end) {
                 match firing.first_from(stage).unwrap_or(end) {
@@ -105,21 +126,11 @@ impl Route<'_> {
     /// The first step at `stage` or behind it.
     pub(super) fn step_from(&self, stage: usize) -> usize {
         match self.stages {
-            [first, .., last] if last - first + 1 == self.stages.len() => stage.saturating_sub(*first).min(self.stages.len()),
+            [first, .., last] if last - first + 1 == self.stages.len() => {
+                stage.saturating_sub(*first).min(self.stages.len())
+            }
             stages => stages.partition_point(|&it| it < stage),
         }
-    }
-
-    /// The steps before `end` that may fire on a word of only `window`, the last first.
-    pub(super) fn suspects(&self, window: &[Bits], end: usize) -> impl Iterator<Item = usize> {
-        let stages = &self.stages[..end];
-        let range = stages.first().zip(stages.last()).map_or(0..0, |(first, last)| *first..last + 1);
-        (range.start / BLOCK..range.end.div_ceil(BLOCK)).rev().flat_map(move |block| {
-            let within = range.start.max(block * BLOCK)..range.end.min((block + 1) * BLOCK);
-            let steps = self.cascade.index.firing_on(within, window).map(|stage| (self.step_from(stage), stage));
-            let steps: SmallVec<[usize; 8]> = steps.filter(|it| stages[it.0] == it.1).map(|it| it.0).collect();
-            steps.into_iter().rev()
-        })
     }
 
     /// The first of `words` that is an input and passes `test` on arrival.
@@ -143,12 +154,29 @@ impl Route<'_> {
     pub fn search(&self, target: &Target, test: Test, budget: &mut Budget) -> Outcome {
         let Some(graph) = &target.graph else { return Outcome::Never { obstacles: Vec::new() } };
         let view = self.cascade.atoms.view(target.classes);
-        match budget.lend(budget.left() / 4, |budget| regress::search(self, graph, &view, test, budget)) {
+        let by_windows = |budget: &mut Budget| self.follow(&around_mark(graph, &view, budget)?, test, budget);
+        match budget.lend(budget.left() / 4, by_windows) {
             Ok(Outcome::Unknown) | Err(OutOfBudget) => {
                 pull_back::search(self, graph, &view, test, budget).unwrap_or(Outcome::Unknown)
             }
             Ok(outcome) => outcome,
         }
+    }
+
+    /// The less a regression keeps, the sooner it ends. Most words are found by a short search.
+    fn follow(&self, windows: &[Window], test: Test, budget: &mut Budget) -> Result<Outcome, OutOfBudget> {
+        let absences = &mut Absences::default();
+        for (flank, share) in [(Some(0), 3), (None, 16), (Some(1), 3), (Some(2), 3), (Some(4), 3), (None, 1)]
+        {
+            let outcome = budget.lend(budget.left() / share, |budget| match flank {
+                Some(flank) => regress::search(self, windows, flank, test, absences, budget),
+                None => seek::search(self, windows, test, absences, budget),
+            });
+            if let Ok(Outcome::Reached(_) | Outcome::Never { .. }) = outcome {
+                return outcome;
+            }
+        }
+        Ok(Outcome::Unknown)
     }
 
     /// Drops the symbols that a witness does not need.

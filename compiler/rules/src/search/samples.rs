@@ -8,9 +8,12 @@ use super::atoms::AtomId;
 use super::bits::Bits;
 use crate::classes::EDGE;
 use crate::ir::{Pattern, Rule};
+use crate::signature::Signature;
 use crate::{Symbol, SymbolSet, Word};
 
 const LONGEST_SAMPLE: usize = 4096;
+/// Of the rules that write a part's symbols, the latest ones.
+const MOST_FEEDERS: usize = 256;
 
 /// The first guess is the plainest; later ones vary it, always in the same way.
 pub(super) struct Sampler<'r> {
@@ -32,16 +35,19 @@ impl Route<'_> {
 
     /// Like [`Self::samples`], but some parts are matches of the earlier rules that write their symbols.
     pub fn fed_samples<'r>(&'r self, rule: &'r Rule) -> impl Iterator<Item = Word> {
-        let earlier = (0..self.stages.len())
-            .filter(|&step| !self.is_idle(step))
-            .flat_map(|step| &self.machine(step).stage().rules);
-        let writers: Vec<(&Rule, SymbolSet)> = earlier.map(|rule| (rule, rule.written())).collect();
         let mut feeders: FxHashMap<&Pattern, Vec<&Rule>> = FxHashMap::default();
         for part in rule.match_patterns() {
             let named = SymbolSet::from_ranges(part.sets().into_iter().flat_map(SymbolSet::ranges).copied());
+            let signature = Signature::of_set(&named);
+            let may_write =
+                |&step: &usize| self.machine(step).footprint.writes.meets(signature) && !self.is_idle(step);
+            let earlier = (0..self.stages.len())
+                .rev()
+                .filter(may_write)
+                .flat_map(|step| &self.machine(step).stage().rules);
             let feeding =
-                writers.iter().filter(|(_, written)| written.iter().any(|symbol| named.contains(symbol)));
-            feeders.insert(part, feeding.map(|writer| writer.0).collect());
+                earlier.filter(|writer| writer.written().iter().any(|symbol| named.contains(symbol)));
+            feeders.insert(part, feeding.take(MOST_FEEDERS).collect());
         }
         let mut sampler = Sampler::new(self);
         std::iter::repeat_with(move || {

@@ -1,7 +1,7 @@
 //! What stands around a stage's first site in a word.
 
 use crate::ir::{Matching, Pattern, Stage};
-use crate::{Symbol, SymbolSet};
+use crate::{Machine, Symbol, SymbolSet};
 
 /// How many places are known before the start of a site, and from there on.
 pub(super) const BEFORE: usize = 2;
@@ -33,7 +33,16 @@ struct Side<const LENGTH: usize> {
 }
 
 impl Trigger {
-    pub fn new(stage: &Stage) -> Self {
+    pub fn of(machine: &Machine) -> &Self {
+        machine.trigger.get_or_init(|| Self::new(machine.stage()))
+    }
+
+    /// How many of the places before a site matter.
+    pub fn left_length(&self) -> usize {
+        self.0[..BEFORE].iter().flatten().count()
+    }
+
+    fn new(stage: &Stage) -> Self {
         if stage.opaque {
             return Self([const { None }; PLACES]);
         }
@@ -42,8 +51,11 @@ impl Trigger {
             for context in &rule.contexts {
                 // A regex reads its left context as a part of the site.
                 let consumes = stage.matching == Matching::Backtracking;
-                let (behind, ahead) =
-                    if consumes { (&Pattern::EMPTY, &context.left) } else { (&context.left, &Pattern::EMPTY) };
+                let (behind, ahead) = if consumes {
+                    (&Pattern::EMPTY, &context.left)
+                } else {
+                    (&context.left, &Pattern::EMPTY)
+                };
                 before.end(behind, 1);
                 let start = after.read(ahead, 1);
                 let foci = rule.cases.iter().fold(0, |all, case| all | after.read(&case.focus, start));
@@ -76,7 +88,9 @@ impl<const LENGTH: usize> Side<LENGTH> {
                 beyond
             }
             Pattern::Look { .. } | Pattern::Weight(_) => from,
-            Pattern::Sequence(items) if self.is_backwards => items.iter().rfold(from, |at, it| self.read(it, at)),
+            Pattern::Sequence(items) if self.is_backwards => {
+                items.iter().rfold(from, |at, it| self.read(it, at))
+            }
             Pattern::Sequence(items) => items.iter().fold(from, |at, it| self.read(it, at)),
             Pattern::Choice(items) => items.iter().fold(0, |all, it| all | self.read(it, from)),
             Pattern::Intersection(pair) | Pattern::Difference(pair) => self.read(&pair[0], from),
@@ -98,7 +112,8 @@ impl<const LENGTH: usize> Side<LENGTH> {
 
     fn places(self) -> impl DoubleEndedIterator<Item = Option<Place>> {
         self.ranges.into_iter().enumerate().map(move |(distance, ranges)| {
-            let place = || Place { symbols: SymbolSet::from_ranges(ranges), edge: distance >= self.nearest_edge };
+            let place =
+                || Place { symbols: SymbolSet::from_ranges(ranges), edge: distance >= self.nearest_edge };
             (distance < self.shortest).then(place)
         })
     }

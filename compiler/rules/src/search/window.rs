@@ -1,5 +1,7 @@
 //! Windows, and which of their strings a stage lets pass.
 
+use std::ops::Range;
+
 use rulelint_fst::{Budget, Dfa, OutOfBudget, StateId};
 use smallvec::{SmallVec, smallvec};
 
@@ -53,6 +55,18 @@ impl Sieve<'_> {
             states = next;
         }
         Ok(fate)
+    }
+
+    /// A part of a stopped window that is stopped too, and can't be shortened.
+    pub fn core(&self, window: &[Bits], budget: &mut Budget) -> Result<Range<usize>, OutOfBudget> {
+        let mut core = 0..window.len();
+        while self.fate(&window[core.start + 1..core.end], budget)? == Fate::Stopped {
+            core.start += 1;
+        }
+        while self.fate(&window[core.start..core.end - 1], budget)? == Fate::Stopped {
+            core.end -= 1;
+        }
+        Ok(core)
     }
 
     /// Cuts a window into windows that pass whole or not at all.
