@@ -2,6 +2,7 @@
 //! `RULELINT_SEEDS=20` runs twenty times as many.
 
 mod backtracking;
+mod cascades;
 mod determinism;
 mod diff;
 mod grammar;

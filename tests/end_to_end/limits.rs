@@ -135,3 +135,12 @@ fn a_line_of_ten_megabytes() {
         assert!(ran.out.ends_with(&format!("\t{}\n", "bccd".repeat(2_500_000))), "{file}: {}", ran.err);
     }
 }
+
+#[test]
+fn behind_many_undecided_rules_the_budget_shrinks_and_says_so() {
+    let rules = "b -> c / a _;\n".to_owned() + &"b -> d / a _;\n".repeat(60);
+    let project = Project::new(&[("g.rules", &rules), ("rulelint.toml", "budget = 64")]);
+    let notes = project.run("check").stdout;
+    assert!(notes.contains("it got only 32 of them, because many rules above are undecided too"), "{notes}");
+    assert_eq!(notes.matches("its budget of 64 steps").count() - notes.matches("it got only").count(), 32);
+}

@@ -42,6 +42,15 @@ fn dead_rules_through_a_cascade() {
 }
 
 #[test]
+fn every_rule_of_a_long_cascade_is_decided() {
+    let found = run_in_repository(&["check", "--format", "json", "bench/cascade-1000.rules"]).json();
+    let found = Vec::from_iter(found["diagnostics"].as_array().unwrap().iter().map(crate::project::summary));
+    // The proof has to see through a deletion that can repeat.
+    assert!(found.iter().any(|it| it.starts_with("857 dead-rule <530")), "{found:?}");
+    assert!(!found.iter().any(|it| it.contains("analysis-incomplete")), "{found:?}");
+}
+
+#[test]
 fn shadowed_rules() {
     finds("ranked {\nc -> k;\nch -> S;\n}", &["3 shadowed-rule <2"]);
     finds(

@@ -33,7 +33,7 @@ pub(crate) fn statuses(
     let (grammar, interrupt) = (reporter.grammar, || reporter.db.unwind_if_revision_cancelled());
     let inquiry =
         Inquiry::new(&grammar.spelling, grammar.semiring(), machines, grammar.config.budget(), &interrupt);
-    let status = |at: RuleRef| match inquiry.firing(at, &mut inquiry.budget()) {
+    let status = |at: RuleRef| match inquiry.firing(at, &mut inquiry.budget_for_firing()) {
         Outcome::Reached(witness) => Status::Fires(
             reporter.text(&inquiry.polished(at.stage, witness, &fires(&machines[at.stage], at.rule)).input),
         ),

@@ -25,11 +25,6 @@ const MOST_REMEMBERED: usize = 100_000;
 /// A witness is recalled only if it took at most this fraction of the budget. So memory saves
 /// time, and does not settle what a fresh search could not.
 const EASY: u64 = 64;
-/// So many rules may stay undecided on the whole budget. Then it is halved for every few more, or a
-/// long cascade would take hours.
-const PATIENCE: u64 = 24;
-const UNDECIDED_PER_HALVING: u64 = 8;
-const MOST_HALVINGS: u64 = 6;
 
 #[derive(Debug)]
 pub(crate) enum Finding {
@@ -105,7 +100,7 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
     let machines: Vec<Arc<Machine>> = key.stages(db).iter().map(|stage| machine(db, &stage.ir)).collect();
     let interrupt = || db.unwind_if_revision_cancelled();
     let inquiry = Inquiry::new(key.spelling(db), semiring, &machines, *key.budget(db), &interrupt);
-    let (mut findings, supplied, mut undecided) = (Vec::new(), OnceCell::new(), 0u64);
+    let (mut findings, supplied) = (Vec::new(), OnceCell::new());
     let (mut done, all) = (0, key.stages(db).iter().map(|stage| stage.rules.len()).sum());
     for (stage, judged) in key.stages(db).iter().enumerate() {
         if machines[stage].stage().opaque {
@@ -114,11 +109,8 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
         for at in judged.rules.iter().map(|&rule| RuleRef { stage, rule }) {
             db.set_progress(done, all);
             done += 1;
-            let units = inquiry.units
-                >> (undecided.saturating_sub(PATIENCE) / UNDECIDED_PER_HALVING).min(MOST_HALVINGS);
-            let own = judge(db, &inquiry, at, judged.is_table, units);
-            undecided += u64::from(matches!(own[..], [Finding::Incomplete(Question::Firing(_))]));
-            findings.extend(own.into_iter().map(|finding| (at, finding)));
+            findings
+                .extend(judge(db, &inquiry, at, judged.is_table).into_iter().map(|finding| (at, finding)));
         }
         let is_dead = |it: &&(RuleRef, Finding)| it.0.stage == stage && matches!(it.1, Finding::Dead(_));
         if findings.iter().rev().take_while(is_dead).count() == judged.ir.rules.len() {
@@ -137,8 +129,9 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
     findings
 }
 
-/// `units` is the budget for whether the rule fires.
-fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool, units: u64) -> Vec<Finding> {
+fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Finding> {
+    let mut budget = inquiry.budget_for_firing();
+    let units = budget.left();
     let machine = &inquiry.machines[at.stage];
     let hash = FxBuildHasher.hash_one(machine.stage().rule(at.rule));
     let remembered =
@@ -150,7 +143,6 @@ fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool, units: u64
         is_table || no_effect::has_effect(inquiry, at, &witness.arrived, &mut inquiry.budget()) == Ok(true)
     };
     if !still_holds.is_ok_and(|witness| witness.as_ref().is_some_and(has_effect)) {
-        let mut budget = inquiry.budget().fork(units);
         let witness = match inquiry.firing(at, &mut budget) {
             Outcome::Reached(witness) => witness,
             Outcome::Never { obstacles } => return vec![why_never(inquiry, at, obstacles)],

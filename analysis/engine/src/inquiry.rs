@@ -1,6 +1,6 @@
 //! The questions that lints ask of a cascade: on which input, if any, does this happen at that stage?
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use rulelint_fst::{Budget, OutOfBudget};
@@ -21,6 +21,11 @@ const QUICK_SEARCH: u64 = 32;
 /// The fraction that guesses get where that search gives up.
 const CHANCE: u64 = 16;
 const MOST_REFINEMENTS: usize = 16;
+/// So many rules may stay undecided on the whole budget. Then it is halved for every few more, or a
+/// long cascade would take hours.
+const PATIENCE: u64 = 24;
+const UNDECIDED_PER_HALVING: u64 = 8;
+const MOST_HALVINGS: u64 = 6;
 
 pub(crate) struct Inquiry<'a> {
     pub spelling: &'a Spelling,
@@ -29,6 +34,8 @@ pub(crate) struct Inquiry<'a> {
     pub runner: Runner<AnySemiring>,
     /// The budget of one question.
     pub units: u64,
+    /// How many rules may or may not fire, of those asked about so far.
+    undecided: Cell<u64>,
     interrupt: &'a dyn Fn(),
     outlines: Vec<OnceCell<Result<Outline<'a>, OutOfBudget>>>,
 }
@@ -111,6 +118,7 @@ impl<'a> Inquiry<'a> {
             cascade: Cascade::new(spelling, machines),
             runner: Runner::new(semiring, machines, Engine::Bimachine),
             units,
+            undecided: Cell::new(0),
             interrupt,
             outlines: machines.iter().map(|_| OnceCell::new()).collect(),
         }
@@ -121,6 +129,11 @@ impl<'a> Inquiry<'a> {
         (self.interrupt)();
         self.runner.semiring().refuel(1);
         Budget::interruptible(self.units, self.interrupt)
+    }
+
+    pub fn budget_for_firing(&self) -> Budget<'a> {
+        let halvings = self.undecided.get().saturating_sub(PATIENCE) / UNDECIDED_PER_HALVING;
+        self.budget().fork(self.units >> halvings.min(MOST_HALVINGS))
     }
 
     /// Built once for all questions about a stage, on a budget of its own.
@@ -148,6 +161,12 @@ impl<'a> Inquiry<'a> {
 
     /// Whether a rule is the one applied at some position of some input.
     pub fn firing(&self, at: RuleRef, budget: &mut Budget) -> Outcome {
+        let outcome = self.search_firing(at, budget);
+        self.undecided.update(|count| count + u64::from(matches!(outcome, Outcome::Unknown)));
+        outcome
+    }
+
+    fn search_firing(&self, at: RuleRef, budget: &mut Budget) -> Outcome {
         let (machine, route) = (&self.machines[at.stage], self.cascade.route_to(at.stage));
         if machine.stage().opaque {
             return Outcome::Unknown;
@@ -191,7 +210,7 @@ impl<'a> Inquiry<'a> {
             .samples(rule)
             .zip(route.fed_samples(rule))
             .flat_map(<[_; 2]>::from)
-            .take(MOST_GUESSES / (1 + at.stage / 64));
+            .take(MOST_GUESSES / (1 + at.stage / 16));
         route.try_words(words, test, budget).ok().flatten().map_or(Outcome::Unknown, Outcome::Reached)
     }
 

@@ -155,7 +155,7 @@ impl Route<'_> {
         let Some(graph) = &target.graph else { return Outcome::Never { obstacles: Vec::new() } };
         let view = self.cascade.atoms.view(target.classes);
         let by_windows = |budget: &mut Budget| self.follow(&around_mark(graph, &view, budget)?, test, budget);
-        match budget.lend(budget.left() / 4, by_windows) {
+        match budget.lend(budget.left() / 8, by_windows) {
             Ok(Outcome::Unknown) | Err(OutOfBudget) => {
                 pull_back::search(self, graph, &view, test, budget).unwrap_or(Outcome::Unknown)
             }
