@@ -61,7 +61,7 @@ def race(rulelint: str, folder: Path) -> dict[str, dict[int, Run]]:
             ):
                 continue
             earlier[count] = run = summarise(
-                f"{name}, {count} rules", [measure(command, folder / "out", MOST_SECONDS)]
+                f"{name}, {count} rules", [measure(command, folder / "out", MOST_SECONDS * (1 + is_check))]
             )
             if run.finished and is_check:
                 found = json.loads((folder / "out").read_bytes())["diagnostics"]

@@ -23,7 +23,7 @@ pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
     }
     // A definition serves many rules, so its symbol is known if it reaches any of them.
     let mut last_uses: BTreeMap<(&Span, Symbol), usize> = BTreeMap::new();
-    for mention in &grammar.mentions {
+    for mention in grammar.mentions.iter().filter(|it| !alphabet.contains(it.symbol)) {
         let position = last_uses.entry((&mention.span, mention.symbol)).or_default();
         *position = mention.position.min(grammar.stages.len()).max(*position);
     }
