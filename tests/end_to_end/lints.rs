@@ -51,6 +51,29 @@ fn every_rule_of_a_long_cascade_is_decided() {
 }
 
 #[test]
+fn a_rule_that_needs_a_very_long_word_is_not_dead() {
+    let project = Project::of(
+        "alphabet [a b c d l r x y z w v u t];
+        a -> c / l{16} _ x{15} d b{15} r{16};
+        z -> c; y -> c; w -> c;
+        v -> w / u _ t; t -> 0 / w _; u -> 0 / _ w;
+        w -> y; y -> z; z -> a;
+        b -> c / a _ b{15};
+        ranked {
+            q{17} -> 0 / a _ b;
+            x{15} -> 0 / l{16} a _ d b{15} r{16};
+            d -> b / l{16} a x{15} _ b{15} r{16};
+        }
+        a b b{15} -> c;",
+    );
+    let [left, right] = ["l", "r"].map(|it| it.repeat(16));
+    let word = format!("{left}uvt{}d{}{right}", "x".repeat(15), "b".repeat(15));
+    project.run(&format!("apply g.rules {word}")).expect(0, &[&format!("\t{left}c{right}")]);
+    let findings = project.findings();
+    assert!(!findings.iter().any(|it| it.starts_with("12 dead-rule")), "{findings:?}");
+}
+
+#[test]
 fn shadowed_rules() {
     finds("ranked {\nc -> k;\nch -> S;\n}", &["3 shadowed-rule <2"]);
     finds(

@@ -8,7 +8,7 @@ use super::bits::Bits;
 use super::flank::{LONGEST_FLANK, flanks};
 use super::graph::{Graph, Link, NOTHING, Node, Toward};
 use super::target::MARK;
-use super::window::{Window, merge};
+use super::window::{LONGEST_WINDOW, Window, merge};
 use crate::marks::Marks;
 
 /// A path that is writing a window: where it began, where it is, how much it has written, and
@@ -108,6 +108,8 @@ pub(super) fn feeders(
         budget.spend(lefts.len() * windows.len())?;
         found.extend(joined(&lefts, &[], &windows));
     }
+    // Fewer symbols only ever add words.
+    found.iter_mut().for_each(|window| window.truncate(LONGEST_WINDOW));
     Ok(found)
 }
 
@@ -125,6 +127,7 @@ impl<'a> Feeding<'a> {
         needs_change: bool,
         budget: &mut Budget,
     ) -> Result<Self, OutOfBudget> {
+        assert!(window.len() <= LONGEST_WINDOW, "a longer window would be proved away");
         let positions = |atoms: &Bits| {
             (0..).zip(window).fold(0, |mask, (at, set)| mask | u64::from(set.meets(atoms)) << at)
         };

@@ -12,7 +12,7 @@ use rulelint_fst::{Budget, OutOfBudget, StateId};
 use rustc_hash::FxHashSet;
 
 use super::absence::Absences;
-use super::window::{Fate, LONGEST_WINDOW, Window};
+use super::window::{Fate, Window};
 use super::{Outcome, Route, Test};
 
 /// About how many symbols a feeder adds to a window. One that leaves the core alone counts twice.
@@ -123,9 +123,7 @@ impl Seeker<'_> {
         self.leads.push(Some(lead));
     }
 
-    fn want(&mut self, mut window: Window, step: usize, budget: &mut Budget) -> Result<(), OutOfBudget> {
-        // Fewer symbols only ever add words.
-        window.truncate(LONGEST_WINDOW);
+    fn want(&mut self, window: Window, step: usize, budget: &mut Budget) -> Result<(), OutOfBudget> {
         budget.spend(4 * window.len())?;
         if self.seen.insert((window.clone(), step)) {
             budget.spend(self.route.cost_of_suspects(&window, step))?;
