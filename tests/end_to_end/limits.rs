@@ -140,7 +140,7 @@ fn a_line_of_ten_megabytes() {
 fn behind_many_undecided_rules_the_budget_shrinks_and_says_so() {
     let rules = "b -> c / a _;\n".to_owned() + &"b -> d / a _;\n".repeat(60);
     let project = Project::new(&[("g.rules", &rules), ("rulelint.toml", "budget = 64")]);
-    let notes = project.run("check").stdout;
+    let notes = project.run("check").out;
     assert!(notes.contains("it got only 32 of them, because many rules above are undecided too"), "{notes}");
     assert_eq!(notes.matches("its budget of 64 steps").count() - notes.matches("it got only").count(), 32);
 }
