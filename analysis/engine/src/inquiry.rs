@@ -23,7 +23,7 @@ const CHANCE: u64 = 16;
 const MOST_REFINEMENTS: usize = 16;
 /// So many rules may stay undecided on the whole budget. Then it is halved for every few more, or a
 /// long cascade would take hours.
-const PATIENCE: u64 = 24;
+const PATIENCE: u64 = 32;
 const UNDECIDED_PER_HALVING: u64 = 8;
 const MOST_HALVINGS: u64 = 6;
 
@@ -132,7 +132,8 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn budget_for_firing(&self) -> Budget<'a> {
-        let halvings = self.undecided.get().saturating_sub(PATIENCE) / UNDECIDED_PER_HALVING;
+        let halvings =
+            self.undecided.get().checked_sub(PATIENCE).map_or(0, |more| 1 + more / UNDECIDED_PER_HALVING);
         self.budget().fork(self.units >> halvings.min(MOST_HALVINGS))
     }
 

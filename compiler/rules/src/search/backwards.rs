@@ -91,7 +91,7 @@ impl<'c> Route<'c> {
         test: Test,
         budget: &mut Budget,
     ) -> Result<bool, OutOfBudget> {
-        let tries = if window.iter().all(|atoms| atoms.iter().nth(1).is_none()) { 1 } else { 3 };
+        let tries = if window.iter().any(Bits::has_several) { 3 } else { 1 };
         for word in self.spellings(window, 2).take(tries) {
             for arrived in self.run_from(step, &word, budget, |_, _, _| ())? {
                 if test(&arrived, budget)? {
@@ -120,8 +120,7 @@ impl<'c> Route<'c> {
         if let Some(position) = window.iter().position(|atoms| !atoms.meets(&self.allowed)) {
             return Some(position..position + 1);
         }
-        let only =
-            |atoms: &Bits| atoms.iter().next().filter(|&atom| atom != EDGE && atoms.iter().nth(1).is_none());
+        let only = |atoms: &Bits| atoms.iter().next().filter(|&atom| atom != EDGE && !atoms.has_several());
         let mut start = 0;
         window.split(|atoms| only(atoms).is_none()).filter(|_| self.from_text).find_map(|run| {
             let atoms: Vec<AtomId> = run.iter().filter_map(only).collect();

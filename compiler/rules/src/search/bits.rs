@@ -22,6 +22,10 @@ impl Bits {
         self.0.iter().all(|&word| word == 0)
     }
 
+    pub fn has_several(&self) -> bool {
+        self.iter().nth(1).is_some()
+    }
+
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)

@@ -43,8 +43,8 @@ struct Reading {
     windows: Vec<Window>,
 }
 
-fn joined(lefts: &[Window], middle: &[Bits], rights: &[Window]) -> impl Iterator<Item = Window> {
-    lefts.iter().flat_map(move |left| rights.iter().map(move |right| [left, middle, right].concat()))
+fn joined(lefts: &[Window], rights: &[Window]) -> impl Iterator<Item = Window> {
+    lefts.iter().flat_map(move |left| rights.iter().map(move |right| [&left[..], right].concat()))
 }
 
 /// Windows of which each word of a target holds one, around its first mark.
@@ -65,7 +65,7 @@ pub(super) fn around_mark(
         |link| link.output != MARK && is_unmarked(link),
         budget,
     )?;
-    Ok(joined(&lefts, &[], &flanks((graph, view), after, Toward::End, |_| true, budget)?).collect())
+    Ok(joined(&lefts, &flanks((graph, view), after, Toward::End, |_| true, budget)?).collect())
 }
 
 /// Windows of which the input holds one whenever the stage has a hand in writing `window`. A stage
@@ -88,11 +88,7 @@ pub(super) fn feeders(
     {
         for Reading { writers, windows } in readings {
             let origins = writers.iter().map(|it| it.origin).collect();
-            found.extend(joined(
-                &flanks((graph, view), origins, Toward::Start, |_| true, budget)?,
-                &[],
-                &windows,
-            ));
+            found.extend(joined(&flanks((graph, view), origins, Toward::Start, |_| true, budget)?, &windows));
         }
         return Ok(found);
     }
@@ -106,7 +102,7 @@ pub(super) fn feeders(
             left.read(origins, budget)?.into_iter().flat_map(|it| it.windows).collect();
         lefts.iter_mut().for_each(|left| left.reverse());
         budget.spend(lefts.len() * windows.len())?;
-        found.extend(joined(&lefts, &[], &windows));
+        found.extend(joined(&lefts, &windows));
     }
     // Fewer symbols only ever add words.
     found.iter_mut().for_each(|window| window.truncate(LONGEST_WINDOW));
@@ -274,8 +270,10 @@ impl<'a> Feeding<'a> {
             beyond = flanks((self.graph, self.view), ends, self.toward, |_| true, budget)?;
             beyond.iter_mut().filter(|_| self.toward == Toward::Start).for_each(|flank| flank.reverse());
         }
-        self.found
-            .push(Reading { writers, windows: joined(&[Window::new()], &self.inputs, &beyond).collect() });
+        self.found.push(Reading {
+            writers,
+            windows: joined(std::slice::from_ref(&self.inputs), &beyond).collect(),
+        });
         Ok(())
     }
 }

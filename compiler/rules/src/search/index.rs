@@ -110,7 +110,6 @@ impl Index {
 }
 
 /// A word's atoms between as many edges as a trigger may look at.
-#[derive(Default)]
 pub(super) struct Framed(SmallVec<[AtomId; 32]>);
 
 impl Framed {

@@ -120,14 +120,14 @@ impl<'a> Regression<'a> {
             return Ok(None);
         }
         let mut mixed = Vec::new();
-        let (route, whole) = (self.route, window.clone());
-        let all = suspects.is_none().then(|| route.suspects(&whole, step)).into_iter().flatten();
+        let route = self.route;
+        let all = suspects.is_none().then(|| route.suspects(&window, step)).into_iter().flatten();
         for suspect in suspects.iter().flat_map(|it| it.iter().copied()).chain(all) {
             let Some(sieve) = self.route.sieve(suspect, budget) else { continue };
             match sieve.fate(&window, budget)? {
                 Fate::Passes => {}
                 Fate::Mixed => mixed.push(suspect),
-                Fate::Stopped => return self.claim(window, &sieve, suspect..step, budget).map(|()| None),
+                Fate::Stopped => return self.claim(&window, &sieve, suspect..step, budget).map(|()| None),
             }
         }
         let Some(sieve) = mixed.first().and_then(|&suspect| self.route.sieve(suspect, budget)) else {
@@ -146,13 +146,13 @@ impl<'a> Regression<'a> {
 
     fn claim(
         &mut self,
-        window: Window,
+        window: &[Bits],
         sieve: &Sieve,
         steps: Range<usize>,
         budget: &mut Budget,
     ) -> Result<(), OutOfBudget> {
         self.obstacles.insert(self.route.stages[steps.start]);
-        let core = sieve.core(&window, budget)?;
+        let core = sieve.core(window, budget)?;
         let kept = core.start.saturating_sub(self.flank)..(core.end + self.flank).min(window.len());
         let anchor = self.route.anchor(steps.start, &core);
         let first = if kept == core {

@@ -23,7 +23,6 @@ const DOUBTFUL_SHARE: u64 = 16;
 const TRIES: usize = 4;
 
 /// A window that is wanted in the input of `step`.
-#[derive(Clone)]
 struct Goal {
     window: Window,
     step: usize,
