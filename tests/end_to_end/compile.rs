@@ -17,22 +17,6 @@ fn a_machine_file_runs_without_its_grammar() {
 }
 
 #[test]
-fn a_machine_file_of_version_one_still_opens() {
-    let ran = run_in_repository(&[
-        "apply",
-        "tests/end_to_end/version-1.machine",
-        "aNpa",
-        "cha",
-        "--format",
-        "json",
-    ]);
-    ran.expect(
-        0,
-        &[r#"{"text":"ampa","weight":"1"},{"text":"anpa","weight":"2"}"#, r#"{"text":"Sa","weight":"0"}"#],
-    );
-}
-
-#[test]
 fn a_damaged_machine_file_is_refused() {
     let project = Project::of(GRAMMAR);
     project.run("compile g.rules -o g.machine").expect(0, &[]);

@@ -25,6 +25,8 @@ mod papers;
 mod plugins;
 mod project;
 mod protocol;
+mod released;
 mod saved_forms;
+mod snapshots;
 mod taggers;
 mod variants;

@@ -53,6 +53,24 @@ impl Project {
         Self::new(&[("g.rules", grammar)])
     }
 
+    /// A copy of a folder of the repository.
+    pub fn copy_of(folder: &str) -> Self {
+        let project = Self::new(&[]);
+        project.copy(folder, ".");
+        project
+    }
+
+    pub fn copy(&self, folder: &str, to: &str) {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
+        for entry in ignore::WalkBuilder::new(&folder).standard_filters(false).build() {
+            let file = entry.unwrap().into_path();
+            if file.is_file() {
+                let name = Path::new(to).join(file.strip_prefix(&folder).unwrap());
+                self.write(name.to_str().unwrap(), std::fs::read(&file).unwrap());
+            }
+        }
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
