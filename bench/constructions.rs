@@ -9,23 +9,38 @@ use rulelint_engine::{Construction, Dialect, ExportFormat, ExportOptions, Worksp
 const ROUNDS: usize = 9;
 
 fn compare(name: &str, grammars: &[String]) {
-    let (mut workspace, path) =
-        (Workspace::default(), |index: usize| PathBuf::from(format!("{index}.rules")));
-    grammars.iter().enumerate().for_each(|(index, text)| workspace.set_text(&path(index), text));
+    let (mut workspace, path) = (Workspace::default(), |index: usize| {
+        PathBuf::from(format!("{index}.rules"))
+    });
+    grammars
+        .iter()
+        .enumerate()
+        .for_each(|(index, text)| workspace.set_text(&path(index), text));
     let analysis = workspace.snapshot();
     let open = |index: usize| {
-        analysis.open(&path(index), Some(Dialect::Rules), true).expect("the text has been set")
+        analysis
+            .open(&path(index), Some(Dialect::Rules), true)
+            .expect("the text has been set")
     };
     let ids: Vec<_> = (0..grammars.len()).map(open).collect();
-    assert!(ids.iter().all(|id| analysis.errors(id).is_empty()), "a rule of {name} is broken");
+    assert!(
+        ids.iter().all(|id| analysis.errors(id).is_empty()),
+        "a rule of {name} is broken"
+    );
     let mut times: [Vec<Duration>; 2] = Default::default();
     for _ in 0..ROUNDS {
-        for (times, construction) in times.iter_mut().zip([Construction::ParseMerge, Construction::Markers]) {
+        for (times, construction) in times
+            .iter_mut()
+            .zip([Construction::ParseMerge, Construction::Markers])
+        {
             let mut options = ExportOptions::new(ExportFormat::Machine, u64::MAX);
             options.construction = Some(construction);
             let start = Instant::now();
-            ids.iter()
-                .for_each(|id| _ = analysis.export(id, &options, &|_, _| ()).expect("the budget is endless"));
+            ids.iter().for_each(|id| {
+                _ = analysis
+                    .export(id, &options, &|_, _| ())
+                    .expect("the budget is endless")
+            });
             times.push(start.elapsed());
         }
     }
@@ -33,13 +48,20 @@ fn compare(name: &str, grammars: &[String]) {
         times.sort_unstable();
         times[ROUNDS / 2].as_secs_f64() * 1e6 / grammars.len() as f64
     });
-    println!("{name:<34}{merged:9.0} µs{marked:9.0} µs{:8.2}", merged / marked);
+    println!(
+        "{name:<34}{merged:9.0} µs{marked:9.0} µs{:8.2}",
+        merged / marked
+    );
 }
 
 fn main() {
-    println!("{:<34}{:>12}{:>12}{:>8}", "for each rule", "parse-merge", "markers", "ratio");
-    let (rules, declarations): (Vec<_>, Vec<_>) =
-        include_str!("cascade-1000.rules").lines().partition(|it| it.contains("->"));
+    println!(
+        "{:<34}{:>12}{:>12}{:>8}",
+        "for each rule", "parse-merge", "markers", "ratio"
+    );
+    let (rules, declarations): (Vec<_>, Vec<_>) = include_str!("cascade-1000.rules")
+        .lines()
+        .partition(|it| it.contains("->"));
     compare(
         "the rules of cascade-1000.rules",
         &Vec::from_iter(rules.iter().map(|rule| declarations.concat() + rule)),

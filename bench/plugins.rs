@@ -15,7 +15,13 @@ fn seconds(grammar: &Path) -> f64 {
         .arg(grammar)
         .stdin(File::open(WORD_LIST).expect("scripts/setup installs the word list"));
     let start = Instant::now();
-    assert!(command.stdout(Stdio::null()).status().expect("the binary is built").success());
+    assert!(
+        command
+            .stdout(Stdio::null())
+            .status()
+            .expect("the binary is built")
+            .success()
+    );
     start.elapsed().as_secs_f64()
 }
 
@@ -25,10 +31,16 @@ fn compare(name: &str, rules: &str) {
         std::fs::write(folder.path().join(name), text).expect("the folder can be written");
         folder.path().join(name)
     };
-    write("tropical.wat", include_str!("../tests/plugins/tropical.wat"));
+    write(
+        "tropical.wat",
+        include_str!("../tests/plugins/tropical.wat"),
+    );
     let grammars = [
         write("own.rules", rules),
-        write("plugin.rules", &format!("semiring plugin(\"tropical.wat\");\n{rules}")),
+        write(
+            "plugin.rules",
+            &format!("semiring plugin(\"tropical.wat\");\n{rules}"),
+        ),
     ];
     let rounds = [(); ROUNDS].map(|()| grammars.each_ref().map(|grammar| seconds(grammar)));
     let [own, plugin] = [0, 1].map(|side| {
@@ -36,7 +48,11 @@ fn compare(name: &str, rules: &str) {
         times.sort_by(f64::total_cmp);
         times[ROUNDS / 2]
     });
-    let verdict = if plugin <= 2.0 * own { "met   " } else { "MISSED" };
+    let verdict = if plugin <= 2.0 * own {
+        "met   "
+    } else {
+        "MISSED"
+    };
     println!(
         "{verdict} {name}: built in {own:.2} s, plugin {plugin:.2} s, ratio {:.2} (goal: at most 2)",
         plugin / own
@@ -45,9 +61,13 @@ fn compare(name: &str, rules: &str) {
 
 fn main() {
     compare("french.rules", include_str!("../examples/french.rules"));
-    let letters =
-        ('a'..='z').zip(1..).map(|(letter, place)| format!("{letter} -> {letter} <0.{}>;\n", place * 37));
-    compare("a weight on every letter", &format!("ranked {{\n{}}}", String::from_iter(letters)));
+    let letters = ('a'..='z')
+        .zip(1..)
+        .map(|(letter, place)| format!("{letter} -> {letter} <0.{}>;\n", place * 37));
+    compare(
+        "a weight on every letter",
+        &format!("ranked {{\n{}}}", String::from_iter(letters)),
+    );
     compare(
         "weighted variants",
         "e -> e <0.3> | ə <1.1> / _ .;\ns -> s <0.25> | z <0.7> / [a e i o u] _;\nt -> d <0.5> / n _;",

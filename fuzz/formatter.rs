@@ -17,10 +17,16 @@ fn without_blanks(text: &str) -> String {
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for name in ["g.rules", "pre/g.txt"] {
         rulelint_fuzz::with_file(name, text, |workspace, path| {
-            let Some(once) = formatted(workspace, path) else { return };
+            let Some(once) = formatted(workspace, path) else {
+                return;
+            };
             assert_eq!(without_blanks(&once), without_blanks(text));
             workspace.set_text(path, &once);
-            assert_eq!(formatted(workspace, path), None, "{once:?} is formatted again");
+            assert_eq!(
+                formatted(workspace, path),
+                None,
+                "{once:?} is formatted again"
+            );
         });
     }
 });

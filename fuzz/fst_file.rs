@@ -4,7 +4,11 @@ use rulelint_fst::Builtin;
 use rulelint_fst::format::{att, openfst};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    _ = att::read(&Builtin::Tropical, &String::from_utf8_lossy(bytes), &att::Reading::default());
+    _ = att::read(
+        &Builtin::Tropical,
+        &String::from_utf8_lossy(bytes),
+        &att::Reading::default(),
+    );
     let mut rest = bytes;
     if let Ok(header) = openfst::Header::read(&mut rest) {
         _ = header.read_machine::<f32>(rest);

@@ -16,7 +16,10 @@ pub fn with_file(name: &str, text: &str, work: impl FnOnce(&mut Workspace, &Path
         work(&mut workspace, &path);
     };
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, run).expect("a thread");
+        std::thread::Builder::new()
+            .stack_size(STACK_SIZE)
+            .spawn_scoped(scope, run)
+            .expect("a thread");
     });
 }
 
@@ -38,8 +41,15 @@ pub fn grammar(name: &str, text: &str) {
 }
 
 fn edit(analysis: &Analysis, path: &Path) {
-    let Some(document) = analysis.document(path, None) else { return };
+    let Some(document) = analysis.document(path, None) else {
+        return;
+    };
     let text = document.source().text();
     let middle = text.floor_char_boundary(text.len() / 2);
-    _ = (document.outline(), document.highlights(), document.hover(middle), document.completions(middle));
+    _ = (
+        document.outline(),
+        document.highlights(),
+        document.hover(middle),
+        document.completions(middle),
+    );
 }

@@ -5,7 +5,10 @@ use rulelint_rules::machine_file::MAGIC;
 
 // The input is the body, because hardly any change would get past the checksum.
 libfuzzer_sys::fuzz_target!(|body: &[u8]| {
-    let (length, checksum) = ((body.len() as u64).to_le_bytes(), crc32fast::hash(body).to_le_bytes());
+    let (length, checksum) = (
+        (body.len() as u64).to_le_bytes(),
+        crc32fast::hash(body).to_le_bytes(),
+    );
     _ = Compiled::load(&[&MAGIC[..], body].concat());
     if let Some(Ok(machine)) =
         Compiled::load(&[&MAGIC[..], &1u32.to_le_bytes(), &length, &checksum, body].concat())

@@ -291,7 +291,12 @@ pub struct Compile {
     #[arg(long, value_enum)]
     pub construction: Option<Construction>,
     /// More characters to read, for an export that can't say "any other symbol"
-    #[arg(long, value_name = "CHARACTERS", default_value = "", hide_default_value = true)]
+    #[arg(
+        long,
+        value_name = "CHARACTERS",
+        default_value = "",
+        hide_default_value = true
+    )]
     pub symbols: String,
     /// In AT&T text, write a space as foma reads it, and not as HFST does
     #[arg(long)]
@@ -302,9 +307,13 @@ pub struct Compile {
 }
 
 pub fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.parse().map_err(|_| "expected a whole number from 1 up")
+    text.parse()
+        .map_err(|_| "expected a whole number from 1 up")
 }
 
 fn thread_count(text: &str) -> Result<NonZeroUsize, &'static str> {
-    positive(text).ok().filter(|it| it.get() <= 256).ok_or("expected a whole number from 1 to 256")
+    positive(text)
+        .ok()
+        .filter(|it| it.get() <= 256)
+        .ok_or("expected a whole number from 1 to 256")
 }

@@ -8,15 +8,23 @@ use serde_json::{Value, json};
 use crate::paths::{Names, position};
 
 fn place(analysis: &Analysis, names: &Names, span: &Span) -> Value {
-    let ((line, column), (end_line, end_column)) =
-        (position(analysis, span, span.start), position(analysis, span, span.end));
+    let ((line, column), (end_line, end_column)) = (
+        position(analysis, span, span.start),
+        position(analysis, span, span.end),
+    );
     json!({"file": names.of(&span.file), "line": line, "column": column, "end_line": end_line, "end_column": end_column})
 }
 
 fn joined<const N: usize>(objects: [Value; N]) -> Value {
     objects
         .into_iter()
-        .filter_map(|it| if let Value::Object(fields) = it { Some(fields) } else { None })
+        .filter_map(|it| {
+            if let Value::Object(fields) = it {
+                Some(fields)
+            } else {
+                None
+            }
+        })
         .flatten()
         .collect()
 }
@@ -26,11 +34,16 @@ fn witness(input: Option<&String>) -> Value {
 }
 
 pub fn diagnostic(analysis: &Analysis, names: &Names, diagnostic: &Diagnostic) -> Value {
-    let related = diagnostic
-        .related
+    let related = diagnostic.related.iter().map(|it| {
+        joined([
+            place(analysis, names, &it.span),
+            json!({"message": it.message}),
+        ])
+    });
+    let notes = diagnostic
+        .notes
         .iter()
-        .map(|it| joined([place(analysis, names, &it.span), json!({"message": it.message})]));
-    let notes = diagnostic.notes.iter().map(|note| json!({"kind": note.kind.name(), "text": note.text}));
+        .map(|note| json!({"kind": note.kind.name(), "text": note.text}));
     joined([
         json!({"code": diagnostic.code.name(), "severity": diagnostic.severity.name(), "message": diagnostic.message}),
         place(analysis, names, &diagnostic.span),
@@ -39,7 +52,9 @@ pub fn diagnostic(analysis: &Analysis, names: &Names, diagnostic: &Diagnostic) -
             Some(it) => {
                 json!({"witness": {"input": diagnostic.witness, "prefix": it.prefix, "loop": it.cycle, "endings": it.endings}})
             }
-            None if diagnostic.is_upward => json!({"witness": {"input": diagnostic.witness, "up": true}}),
+            None if diagnostic.is_upward => {
+                json!({"witness": {"input": diagnostic.witness, "up": true}})
+            }
             None => witness(diagnostic.witness.as_ref()),
         },
     ])
@@ -63,8 +78,10 @@ pub fn application(input: &str, result: &Result<Outputs, String>, is_cut: bool) 
 }
 
 fn outputs(result: Result<&Outputs, &impl ToString>, is_cut: bool) -> Value {
-    let outputs =
-        result.iter().flat_map(|it| &it.outputs).map(|it| json!({"text": it.text, "weight": it.weight}));
+    let outputs = result
+        .iter()
+        .flat_map(|it| &it.outputs)
+        .map(|it| json!({"text": it.text, "weight": it.weight}));
     let remark = match result {
         Err(error) => json!({"error": error.to_string()}),
         Ok(_) if is_cut => json!({"truncated": true}),
@@ -75,9 +92,16 @@ fn outputs(result: Result<&Outputs, &impl ToString>, is_cut: bool) -> Value {
 
 pub fn diff(analysis: &Analysis, names: &Names, diff: &Diff) -> Value {
     let side = |side: &Side| {
-        let rules = side.step.iter().flat_map(|step| &step.rules).map(|rule| place(analysis, names, rule));
+        let rules = side
+            .step
+            .iter()
+            .flat_map(|step| &step.rules)
+            .map(|rule| place(analysis, names, rule));
         let is_cut = side.result.as_ref().is_ok_and(|outputs| !outputs.complete);
-        joined([outputs(side.result.as_ref(), is_cut), json!({"rules": rules.collect::<Value>()})])
+        joined([
+            outputs(side.result.as_ref(), is_cut),
+            json!({"rules": rules.collect::<Value>()}),
+        ])
     };
     let witnesses = diff
         .differences
@@ -90,7 +114,11 @@ pub fn diff(analysis: &Analysis, names: &Names, diff: &Diff) -> Value {
     };
     joined([
         json!({"verdict": verdict, "witnesses": witnesses.collect::<Value>(), "notes": diff.notes}),
-        if diff.verdict == Verdict::Different { json!({"shortest": diff.shortest}) } else { Value::Null },
+        if diff.verdict == Verdict::Different {
+            json!({"shortest": diff.shortest})
+        } else {
+            Value::Null
+        },
     ])
 }
 
@@ -103,13 +131,23 @@ pub fn explain(
     matches: Option<&[Match]>,
 ) {
     let outputs = application["outputs"].as_array_mut().into_iter().flatten();
-    for (output, Derivation { steps, alignment, .. }) in outputs.zip(derivations) {
+    for (
+        output,
+        Derivation {
+            steps, alignment, ..
+        },
+    ) in outputs.zip(derivations)
+    {
         let Some(steps) = steps else { continue };
-        output["alignment"] =
-            alignment.iter().map(|it| json!({"input": it.input, "output": it.output})).collect();
+        output["alignment"] = alignment
+            .iter()
+            .map(|it| json!({"input": it.input, "output": it.output}))
+            .collect();
         let sites = steps.iter().flat_map(|step| &step.sites);
         output["rules"] = sites
-            .map(|(position, rule)| joined([json!({"position": position}), place(analysis, names, rule)]))
+            .map(|(position, rule)| {
+                joined([json!({"position": position}), place(analysis, names, rule)])
+            })
             .collect();
     }
     if let Some(matches) = matches {

@@ -26,7 +26,10 @@ enum Failure {
 
 impl Failure {
     fn in_file(path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
-        Self::Message(rulelint_engine::escape(&format!("{}: {cause}", path.display())))
+        Self::Message(rulelint_engine::escape(&format!(
+            "{}: {cause}",
+            path.display()
+        )))
     }
 }
 
@@ -48,7 +51,9 @@ enum Status {
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
-    let worker = std::thread::Builder::new().stack_size(rulelint_engine::STACK_SIZE).spawn(|| run(command));
+    let worker = std::thread::Builder::new()
+        .stack_size(rulelint_engine::STACK_SIZE)
+        .spawn(|| run(command));
     match worker.map(|worker| worker.join()) {
         Ok(Ok(Ok(status))) => status,
         // Whoever reads the output has all they want.

@@ -14,8 +14,12 @@ pub fn during<T>(activity: &'static str, work: impl FnOnce(&dyn Fn(usize, usize)
     if !std::io::stderr().is_terminal() {
         return work(&|_, _| ());
     }
-    let style = |template: &str| ProgressStyle::with_template(template).expect("the template is a constant");
-    let bar = ProgressBar::hidden().with_message(activity).with_style(style("{spinner} {msg} {elapsed}"));
+    let style = |template: &str| {
+        ProgressStyle::with_template(template).expect("the template is a constant")
+    };
+    let bar = ProgressBar::hidden()
+        .with_message(activity)
+        .with_style(style("{spinner} {msg} {elapsed}"));
     let (running, finished) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         let (shown, _running) = (bar.clone(), running);

@@ -29,7 +29,9 @@ pub fn diagnostics(
     names: &Names,
     diagnostics: &[Diagnostic],
 ) -> io::Result<()> {
-    diagnostics.iter().try_for_each(|diagnostic| writeln!(out, "{}\n", render(analysis, names, diagnostic)))
+    diagnostics
+        .iter()
+        .try_for_each(|diagnostic| writeln!(out, "{}\n", render(analysis, names, diagnostic)))
 }
 
 /// `c:k a s:0`, where a symbol that stays stands alone.
@@ -49,9 +51,17 @@ pub fn alignment(segments: &[Segment]) -> String {
     Vec::from_iter(segments.iter().map(pair)).join(" ")
 }
 
-pub fn table<const N: usize>(out: &mut impl Write, indent: &str, rows: &[[String; N]]) -> io::Result<()> {
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+pub fn table<const N: usize>(
+    out: &mut impl Write,
+    indent: &str,
+    rows: &[[String; N]],
+) -> io::Result<()> {
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].width())
+            .max()
+            .unwrap_or(0)
+    });
     rows.iter().try_for_each(|row| {
         let cells = row
             .iter()
@@ -70,10 +80,16 @@ struct Excerpt<'d> {
 }
 
 fn render(analysis: &Analysis, names: &Names, diagnostic: &Diagnostic) -> String {
-    let related = diagnostic.related.iter().map(|related| (&related.span, Some(&*related.message)));
+    let related = diagnostic
+        .related
+        .iter()
+        .map(|related| (&related.span, Some(&*related.message)));
     let mut excerpts: Vec<Excerpt> = Vec::new();
     for mark @ (span, _) in [(&diagnostic.span, None)].into_iter().chain(related) {
-        match excerpts.iter_mut().find(|excerpt| excerpt.marks[0].0.file == span.file) {
+        match excerpts
+            .iter_mut()
+            .find(|excerpt| excerpt.marks[0].0.file == span.file)
+        {
             Some(excerpt) => excerpt.marks.push(mark),
             None => excerpts.push(Excerpt {
                 name: escape(&names.of(&span.file)),
@@ -87,12 +103,18 @@ fn render(analysis: &Analysis, names: &Names, diagnostic: &Diagnostic) -> String
         Severity::Warning => Level::WARNING,
         Severity::Info => Level::INFO,
     };
-    let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code.name()));
+    let mut group = Group::with_title(
+        level
+            .primary_title(&diagnostic.message)
+            .id(diagnostic.code.name()),
+    );
     for excerpt in &excerpts {
         group = excerpt.add_to(group);
     }
-    let notes =
-        diagnostic.notes.iter().map(|note| Level::NOTE.with_name(note.kind.name()).message(&note.text));
+    let notes = diagnostic
+        .notes
+        .iter()
+        .map(|note| Level::NOTE.with_name(note.kind.name()).message(&note.text));
     Renderer::styled().render(&[group.elements(notes)])
 }
 
@@ -101,11 +123,16 @@ impl Excerpt<'_> {
         let own = self.marks[0].0;
         let source = match &self.source {
             Some(source) if source.is_text() => source,
-            Some(source) => return group.element(Origin::path(&self.name).line(source.line(own.start))),
+            Some(source) => {
+                return group.element(Origin::path(&self.name).line(source.line(own.start)));
+            }
             None => return group.element(Origin::path(&self.name)),
         };
-        let lines =
-            || self.marks.iter().flat_map(|(span, _)| [source.line(span.start), source.line(span.end)]);
+        let lines = || {
+            self.marks
+                .iter()
+                .flat_map(|(span, _)| [source.line(span.start), source.line(span.end)])
+        };
         let (first, last) = (lines().min().unwrap_or(1), lines().max().unwrap_or(1));
         let (start, end) = (source.line_range(first).start, source.line_range(last).end);
         // The renderer does not know a lone carriage return as a line break.
@@ -114,9 +141,19 @@ impl Excerpt<'_> {
             text = text.replace('\r', "\n");
         }
         let annotations = self.marks.iter().map(|&(span, label)| {
-            let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
-            kind.span(span.start.min(end) - start..span.end.min(end) - start).label(label)
+            let kind = if label.is_some() {
+                AnnotationKind::Context
+            } else {
+                AnnotationKind::Primary
+            };
+            kind.span(span.start.min(end) - start..span.end.min(end) - start)
+                .label(label)
         });
-        group.element(Snippet::source(text).line_start(first).path(&self.name).annotations(annotations))
+        group.element(
+            Snippet::source(text)
+                .line_start(first)
+                .path(&self.name)
+                .annotations(annotations),
+        )
     }
 }

@@ -12,7 +12,9 @@ type Machine = VectorFst<TropicalWeight>;
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [operation, files @ ..] = &arguments[..] else { bail!("expected an operation") };
+    let [operation, files @ ..] = &arguments[..] else {
+        bail!("expected an operation")
+    };
     let mut machines: Vec<Machine> = files.iter().map(Machine::read).collect::<Result<_>>()?;
     let mut first = machines.remove(0);
     let result: Machine = match &**operation {

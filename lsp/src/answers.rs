@@ -33,7 +33,9 @@ pub(crate) struct Open<'a> {
 
 /// A document's own, as they would be pushed, and those of the files that it imports and are not open.
 pub(crate) fn diagnostics(converter: &Converter, uri: &Url) -> RelatedFullDocumentDiagnosticReport {
-    let Some(buffer) = converter.buffer(uri) else { return Default::default() };
+    let Some(buffer) = converter.buffer(uri) else {
+        return Default::default();
+    };
     let all = converter.diagnostics(&converter.readers(&buffer), |analysis: &Analysis, id| {
         analysis.diagnostics(id).to_vec()
     });
@@ -45,9 +47,13 @@ pub(crate) fn diagnostics(converter: &Converter, uri: &Url) -> RelatedFullDocume
         }
     };
     // One without faults is named too, so that its old ones go.
-    let files = buffer.grammars(converter.analysis).into_iter().flat_map(|id| converter.analysis.files(&id));
-    let closed = files
-        .filter(|file| **file != buffer.path && converter.documents.iter().all(|open| open.path != **file));
+    let files = buffer
+        .grammars(converter.analysis)
+        .into_iter()
+        .flat_map(|id| converter.analysis.files(&id));
+    let closed = files.filter(|file| {
+        **file != buffer.path && converter.documents.iter().all(|open| open.path != **file)
+    });
     let related = closed.filter_map(|file| Some((converter.uri(&file)?, report(&file).into())));
     RelatedFullDocumentDiagnosticReport {
         related_documents: Some(HashMap::from_iter(related)).filter(|all| !all.is_empty()),
@@ -55,12 +61,19 @@ pub(crate) fn diagnostics(converter: &Converter, uri: &Url) -> RelatedFullDocume
     }
 }
 
-pub(crate) fn actions(converter: &Converter, params: &CodeActionParams) -> Option<CodeActionResponse> {
+pub(crate) fn actions(
+    converter: &Converter,
+    params: &CodeActionParams,
+) -> Option<CodeActionResponse> {
     let buffer = converter.buffer(&params.text_document.uri)?;
     let [start, end] =
         [params.range.start, params.range.end].map(|it| buffer.offset(it, converter.abilities));
     let (readers, places) = (converter.readers(&buffer), converter.places());
-    let found = readers.iter().flat_map(|id| converter.analysis.fixes(id, &buffer.path, start..end, &places));
+    let found = readers.iter().flat_map(|id| {
+        converter
+            .analysis
+            .fixes(id, &buffer.path, start..end, &places)
+    });
     let mut offers: Vec<(Vec<Diagnostic>, Fix)> = Vec::new();
     for (diagnostic, fix) in
         found.flat_map(|(diagnostic, fixes)| fixes.into_iter().map(move |fix| (diagnostic, fix)))
@@ -107,7 +120,12 @@ pub(crate) fn workspace_symbols(converter: &Converter, query: &str) -> Vec<Symbo
             container_name: None,
         })
     };
-    converter.analysis.find_items(query, &converter.places()).into_iter().filter_map(symbol).collect()
+    converter
+        .analysis
+        .find_items(query, &converter.places())
+        .into_iter()
+        .filter_map(symbol)
+        .collect()
 }
 
 impl Open<'_> {
@@ -125,9 +143,14 @@ impl Open<'_> {
 
     pub fn hover(&self, offset: usize) -> Option<Hover> {
         let hover = self.document.hover(offset)?;
-        let contents =
-            HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: hover.markdown });
-        Some(Hover { contents, range: Some(self.converter.range(&hover.span)) })
+        let contents = HoverContents::Markup(MarkupContent {
+            kind: MarkupKind::Markdown,
+            value: hover.markdown,
+        });
+        Some(Hover {
+            contents,
+            range: Some(self.converter.range(&hover.span)),
+        })
     }
 
     pub fn hints(&self, shown: Range) -> Vec<InlayHint> {
@@ -141,7 +164,11 @@ impl Open<'_> {
             padding_right: Some(true),
             data: None,
         };
-        self.document.hints(self.offset(shown.start)..self.offset(shown.end)).into_iter().map(hint).collect()
+        self.document
+            .hints(self.offset(shown.start)..self.offset(shown.end))
+            .into_iter()
+            .map(hint)
+            .collect()
     }
 
     pub fn lenses(&self) -> Vec<CodeLens> {
@@ -184,7 +211,8 @@ impl Open<'_> {
     }
 
     pub fn definition(&self, offset: usize) -> Option<Location> {
-        self.converter.location(&self.document.definition(offset, &self.converter.places())?)
+        self.converter
+            .location(&self.document.definition(offset, &self.converter.places())?)
     }
 
     pub fn references(&self, offset: usize, with_definition: bool) -> Vec<Location> {
@@ -204,15 +232,27 @@ impl Open<'_> {
                 DocumentHighlightKind::READ
             }),
         };
-        self.document.own_references(offset).into_iter().map(highlight).collect()
+        self.document
+            .own_references(offset)
+            .into_iter()
+            .map(highlight)
+            .collect()
     }
 
     pub fn rename(&self, offset: usize, name: &str) -> Result<WorkspaceEdit, String> {
-        Ok(self.converter.workspace_edit(&self.document.rename(offset, name, &self.converter.places())?))
+        Ok(self.converter.workspace_edit(&self.document.rename(
+            offset,
+            name,
+            &self.converter.places(),
+        )?))
     }
 
     pub fn symbols(&self) -> Vec<DocumentSymbol> {
-        self.document.outline().into_iter().map(|item| self.symbol(item)).collect()
+        self.document
+            .outline()
+            .into_iter()
+            .map(|item| self.symbol(item))
+            .collect()
     }
 
     #[expect(deprecated, reason = "the field `deprecated` has to be given")]
@@ -220,12 +260,19 @@ impl Open<'_> {
         DocumentSymbol {
             kind: symbol_kind(&item),
             range: self.converter.range(&item.span),
-            selection_range: self.converter.range(item.name_span.as_ref().unwrap_or(&item.span)),
+            selection_range: self
+                .converter
+                .range(item.name_span.as_ref().unwrap_or(&item.span)),
             name: item.name,
             detail: Some(item.detail),
             tags: None,
             deprecated: None,
-            children: Some(item.children.into_iter().map(|child| self.symbol(child)).collect()),
+            children: Some(
+                item.children
+                    .into_iter()
+                    .map(|child| self.symbol(child))
+                    .collect(),
+            ),
         }
     }
 
@@ -245,7 +292,10 @@ impl Open<'_> {
         let (mut last, mut last_line, mut prefix) = (0, 1, self.buffer.hidden_columns(abilities));
         let token = |(range, kind): (std::ops::Range<usize>, Highlight)| {
             let line = source.line(range.start);
-            let (from, prefix) = (std::mem::replace(&mut last, range.start), std::mem::take(&mut prefix));
+            let (from, prefix) = (
+                std::mem::replace(&mut last, range.start),
+                std::mem::take(&mut prefix),
+            );
             let delta_line = (line - std::mem::replace(&mut last_line, line)) as u32;
             let delta_start = match delta_line {
                 0 => prefix + columns(from..range.start),
@@ -260,6 +310,9 @@ impl Open<'_> {
                 token_modifiers_bitset: 0,
             }
         };
-        SemanticTokens { result_id: None, data: self.document.highlights().into_iter().map(token).collect() }
+        SemanticTokens {
+            result_id: None,
+            data: self.document.highlights().into_iter().map(token).collect(),
+        }
     }
 }

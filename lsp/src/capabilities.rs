@@ -19,23 +19,37 @@ pub(crate) struct Abilities {
 impl Abilities {
     pub fn of(client: &ClientCapabilities) -> Self {
         let workspace = client.workspace.clone().unwrap_or_default();
-        let encodings = client.general.iter().flat_map(|it| it.position_encodings.iter().flatten());
-        let mut known =
-            encodings.filter(|it| [PositionEncodingKind::UTF8, PositionEncodingKind::UTF16].contains(it));
+        let encodings = client
+            .general
+            .iter()
+            .flat_map(|it| it.position_encodings.iter().flatten());
+        let mut known = encodings
+            .filter(|it| [PositionEncodingKind::UTF8, PositionEncodingKind::UTF16].contains(it));
         Self {
             counts_bytes: known.next() == Some(&PositionEncodingKind::UTF8),
-            pulls_diagnostics: client.text_document.as_ref().is_some_and(|it| it.diagnostic.is_some()),
-            shows_progress: client.window.as_ref().and_then(|it| it.work_done_progress) == Some(true),
-            watches_files: workspace.did_change_watched_files.and_then(|it| it.dynamic_registration)
+            pulls_diagnostics: client
+                .text_document
+                .as_ref()
+                .is_some_and(|it| it.diagnostic.is_some()),
+            shows_progress: client.window.as_ref().and_then(|it| it.work_done_progress)
                 == Some(true),
-            refreshes_diagnostics: workspace.diagnostic.and_then(|it| it.refresh_support) == Some(true),
+            watches_files: workspace
+                .did_change_watched_files
+                .and_then(|it| it.dynamic_registration)
+                == Some(true),
+            refreshes_diagnostics: workspace.diagnostic.and_then(|it| it.refresh_support)
+                == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
             refreshes_lenses: workspace.code_lens.and_then(|it| it.refresh_support) == Some(true),
         }
     }
 
     pub fn columns(self, text: &str) -> u32 {
-        (if self.counts_bytes { text.len() } else { text.encode_utf16().count() }) as u32
+        (if self.counts_bytes {
+            text.len()
+        } else {
+            text.encode_utf16().count()
+        }) as u32
     }
 
     /// With `only_push`, the editor is not told that it could pull diagnostics.
@@ -74,13 +88,20 @@ impl Abilities {
                 PositionEncodingKind::UTF16
             }),
             text_document_sync: Some(sync.into()),
-            diagnostic_provider: (!only_push).then_some(DiagnosticServerCapabilities::Options(diagnostics)),
+            diagnostic_provider: (!only_push)
+                .then_some(DiagnosticServerCapabilities::Options(diagnostics)),
             hover_provider: Some(true.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
-            code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+            code_lens_provider: Some(CodeLensOptions {
+                resolve_provider: Some(false),
+            }),
             code_action_provider: Some(actions.into()),
             completion_provider: Some(CompletionOptions {
-                trigger_characters: Some(["$", "@", "+", "-", "\\", ":", "("].map(String::from).into()),
+                trigger_characters: Some(
+                    ["$", "@", "+", "-", "\\", ":", "("]
+                        .map(String::from)
+                        .into(),
+                ),
                 ..Default::default()
             }),
             definition_provider: Some(OneOf::Left(true)),

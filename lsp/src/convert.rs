@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use rulelint_engine::{Analysis, Code, Diagnostic, Edit, GrammarId, Severity, Span};
 use tower_lsp::lsp_types::{
-    self as lsp, CodeDescription, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location,
-    NumberOrString, Position, Range, TextEdit, Url, WorkspaceEdit,
+    self as lsp, CodeDescription, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
+    Location, NumberOrString, Position, Range, TextEdit, Url, WorkspaceEdit,
 };
 
 use crate::answers::Open;
@@ -42,17 +42,27 @@ impl Converter<'_> {
 
     /// The folders, and the files that are open.
     pub fn places(&self) -> Vec<PathBuf> {
-        self.folders.iter().chain(self.documents.iter().map(|document| &document.path)).cloned().collect()
+        self.folders
+            .iter()
+            .chain(self.documents.iter().map(|document| &document.path))
+            .cloned()
+            .collect()
     }
 
     /// Those of all open documents.
     pub fn grammars(&self) -> BTreeSet<GrammarId> {
-        self.documents.iter().flat_map(|document| document.grammars(self.analysis)).collect()
+        self.documents
+            .iter()
+            .flat_map(|document| document.grammars(self.analysis))
+            .collect()
     }
 
     /// A document's own grammars, and the open ones that read it.
     pub fn readers(&self, document: &Document) -> BTreeSet<GrammarId> {
-        let others = self.grammars().into_iter().filter(|id| self.analysis.reads(id, &document.path));
+        let others = self
+            .grammars()
+            .into_iter()
+            .filter(|id| self.analysis.reads(id, &document.path));
         others.chain(document.grammars(self.analysis)).collect()
     }
 
@@ -61,7 +71,10 @@ impl Converter<'_> {
         grammars: &BTreeSet<GrammarId>,
         query: fn(&Analysis, &GrammarId) -> Vec<Diagnostic>,
     ) -> Vec<Diagnostic> {
-        let mut all = grammars.iter().flat_map(|id| query(self.analysis, id)).collect();
+        let mut all = grammars
+            .iter()
+            .flat_map(|id| query(self.analysis, id))
+            .collect();
         self.analysis.merge(grammars, &mut all);
         all
     }
@@ -76,7 +89,10 @@ impl Converter<'_> {
 
     pub fn workspace_edit(&self, edits: &[Edit]) -> WorkspaceEdit {
         let mut changes: HashMap<Url, Vec<TextEdit>> = HashMap::new();
-        for (uri, edit) in edits.iter().filter_map(|edit| Some((self.uri(&edit.span.file)?, edit))) {
+        for (uri, edit) in edits
+            .iter()
+            .filter_map(|edit| Some((self.uri(&edit.span.file)?, edit)))
+        {
             changes.entry(uri).or_default().push(self.edit(edit));
         }
         WorkspaceEdit::new(changes)
@@ -88,27 +104,44 @@ impl Converter<'_> {
 
     /// An open document keeps the spelling that the editor gave it.
     pub fn uri(&self, path: &Path) -> Option<Url> {
-        self.document(path).map(|document| document.uri.clone()).or_else(|| Url::from_file_path(path).ok())
+        self.document(path)
+            .map(|document| document.uri.clone())
+            .or_else(|| Url::from_file_path(path).ok())
     }
 
     pub fn range(&self, span: &Span) -> Range {
-        let Some(source) = self.analysis.source(&span.file) else { return Range::default() };
-        let prefix = self.document(&span.file).map_or(0, |document| document.hidden_columns(self.abilities));
+        let Some(source) = self.analysis.source(&span.file) else {
+            return Range::default();
+        };
+        let prefix = self
+            .document(&span.file)
+            .map_or(0, |document| document.hidden_columns(self.abilities));
         let position = |offset: usize| {
             let line = source.line(offset);
-            let column = self.abilities.columns(&source.text()[source.line_range(line).start..offset]);
+            let column = self
+                .abilities
+                .columns(&source.text()[source.line_range(line).start..offset]);
             Position::new(line as u32 - 1, column + if line == 1 { prefix } else { 0 })
         };
         Range::new(position(span.start), position(span.end))
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
-        let notes = diagnostic.notes.iter().map(|note| format!("\n{}: {}", note.kind.name(), note.text));
+        let notes = diagnostic
+            .notes
+            .iter()
+            .map(|note| format!("\n{}: {}", note.kind.name(), note.text));
         let related = diagnostic.related.iter().filter_map(|related| {
             let location = self.location(&related.span)?;
-            Some(DiagnosticRelatedInformation { location, message: related.message.clone() })
+            Some(DiagnosticRelatedInformation {
+                location,
+                message: related.message.clone(),
+            })
         });
-        let is_idle = matches!(diagnostic.code, Code::DeadRule | Code::ShadowedRule | Code::UnusedDefinition);
+        let is_idle = matches!(
+            diagnostic.code,
+            Code::DeadRule | Code::ShadowedRule | Code::UnusedDefinition
+        );
         lsp::Diagnostic {
             range: self.range(&diagnostic.span),
             severity: Some(match diagnostic.severity {
@@ -117,12 +150,20 @@ impl Converter<'_> {
                 Severity::Info => DiagnosticSeverity::INFORMATION,
             }),
             code: Some(NumberOrString::String(diagnostic.code.name().into())),
-            code_description: descriptions::link(diagnostic.code).map(|href| CodeDescription { href }),
+            code_description: descriptions::link(diagnostic.code)
+                .map(|href| CodeDescription { href }),
             source: Some("rulelint".into()),
-            message: [diagnostic.message.clone()].into_iter().chain(notes).collect(),
-            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+            message: [diagnostic.message.clone()]
+                .into_iter()
+                .chain(notes)
+                .collect(),
+            related_information: Some(related.collect::<Vec<_>>())
+                .filter(|related| !related.is_empty()),
             tags: is_idle.then(|| vec![DiagnosticTag::UNNECESSARY]),
-            data: diagnostic.witness.as_ref().map(|input| serde_json::json!({"witness": {"input": input}})),
+            data: diagnostic
+                .witness
+                .as_ref()
+                .map(|input| serde_json::json!({"witness": {"input": input}})),
         }
     }
 }

@@ -11,17 +11,26 @@ static WRITTEN: Mutex<BTreeMap<Code, Option<Url>>> = Mutex::new(BTreeMap::new())
 
 /// Nothing where there is no cache to write to.
 pub(crate) fn link(code: Code) -> Option<Url> {
-    WRITTEN.lock().unwrap_or_else(PoisonError::into_inner).entry(code).or_insert_with(|| write(code)).clone()
+    WRITTEN
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .entry(code)
+        .or_insert_with(|| write(code))
+        .clone()
 }
 
 fn write(code: Code) -> Option<Url> {
-    let folder = dirs::cache_dir()?.join("rulelint").join(env!("CARGO_PKG_VERSION"));
+    let folder = dirs::cache_dir()?
+        .join("rulelint")
+        .join(env!("CARGO_PKG_VERSION"));
     let (path, page) = (
         folder.join(format!("{}.md", code.name())),
         format!("# {}\n\n{}\n", code.name(), code.explanation()),
     );
     if std::fs::read_to_string(&path).ok().as_ref() != Some(&page) {
-        std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, page)).ok()?;
+        std::fs::create_dir_all(folder)
+            .and_then(|()| std::fs::write(&path, page))
+            .ok()?;
     }
     Url::from_file_path(path).ok()
 }

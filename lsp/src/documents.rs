@@ -26,7 +26,13 @@ impl Document {
     pub fn on_disk(analysis: &Analysis, uri: &Url) -> Option<Self> {
         let path = absolute(&uri.to_file_path().ok()?);
         let text = Rope::from_str(analysis.source(&path)?.text());
-        Some(Self { uri: uri.clone(), path, version: 0, text, language: None })
+        Some(Self {
+            uri: uri.clone(),
+            path,
+            version: 0,
+            text,
+            language: None,
+        })
     }
 
     /// None for a file that is no grammar.
@@ -37,7 +43,11 @@ impl Document {
     }
 
     fn hidden_prefix(&self) -> &'static str {
-        if self.text.chars().take(1).eq(BYTE_ORDER_MARK.chars()) { BYTE_ORDER_MARK } else { "" }
+        if self.text.chars().take(1).eq(BYTE_ORDER_MARK.chars()) {
+            BYTE_ORDER_MARK
+        } else {
+            ""
+        }
     }
 
     pub fn hidden_columns(&self, abilities: Abilities) -> u32 {
@@ -46,9 +56,14 @@ impl Document {
 
     /// A position beyond the end of its line or of the text means that end, and one inside a character its start.
     fn char_index(&self, position: Position, abilities: Abilities) -> usize {
-        let Some(line) = self.text.get_line(position.line as usize) else { return self.text.len_chars() };
-        let line_break =
-            line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\n' | '\r')).count();
+        let Some(line) = self.text.get_line(position.line as usize) else {
+            return self.text.len_chars();
+        };
+        let line_break = line
+            .chars_at(line.len_chars())
+            .reversed()
+            .take_while(|c| matches!(c, '\n' | '\r'))
+            .count();
         let content = line.slice(..line.len_chars() - line_break);
         let column = if abilities.counts_bytes {
             content.byte_to_char(content.len_bytes().min(position.character as usize))
@@ -66,9 +81,12 @@ impl Document {
     }
 
     fn edit(&mut self, change: &TextDocumentContentChangeEvent, abilities: Abilities) {
-        let Some(range) = change.range else { return self.text = Rope::from_str(&change.text) };
+        let Some(range) = change.range else {
+            return self.text = Rope::from_str(&change.text);
+        };
         let start = self.char_index(range.start, abilities);
-        self.text.remove(start..self.char_index(range.end, abilities).max(start));
+        self.text
+            .remove(start..self.char_index(range.end, abilities).max(start));
         self.text.insert(start, &change.text);
     }
 }
@@ -85,8 +103,11 @@ impl Documents {
         // A buffer that has no file gets a name that no other has.
         let unsaved = || PathBuf::from(item.uri.as_str().replace(['/', '\\', ':'], "-"));
         let path = absolute(&item.uri.to_file_path().unwrap_or_else(|()| unsaved()));
-        let language =
-            if item.language_id == "rulelint" { Some(Dialect::Rules) } else { item.language_id.parse().ok() };
+        let language = if item.language_id == "rulelint" {
+            Some(Dialect::Rules)
+        } else {
+            item.language_id.parse().ok()
+        };
         self.workspace.set_text(&path, &item.text);
         self.workspace.reload();
         let document = Document {
@@ -106,10 +127,15 @@ impl Documents {
         changes: &[TextDocumentContentChangeEvent],
         abilities: Abilities,
     ) {
-        let Some(document) = self.open.get_mut(uri) else { return };
-        changes.iter().for_each(|change| document.edit(change, abilities));
+        let Some(document) = self.open.get_mut(uri) else {
+            return;
+        };
+        changes
+            .iter()
+            .for_each(|change| document.edit(change, abilities));
         document.version = version;
-        self.workspace.set_text(&document.path, &document.text.to_string());
+        self.workspace
+            .set_text(&document.path, &document.text.to_string());
     }
 
     pub fn close(&mut self, uri: &Url) {

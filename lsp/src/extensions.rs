@@ -24,12 +24,16 @@ pub(crate) struct TestsParams {
 
 fn trace(open: &Open, word: &str) -> std::result::Result<Value, String> {
     let (analysis, id) = (open.converter.analysis, &open.document.grammars()[0]);
-    let trace = analysis.trace(id, word).map_err(|error| error.to_string())?;
-    let rule =
-        |span: &Span| json!({"text": analysis.excerpt(span), "location": open.converter.location(span)});
+    let trace = analysis
+        .trace(id, word)
+        .map_err(|error| error.to_string())?;
+    let rule = |span: &Span| json!({"text": analysis.excerpt(span), "location": open.converter.location(span)});
     let step = |it: &Step| json!({"rules": Value::from_iter(it.rules.iter().map(rule)), "before": it.before, "after": it.after, "weight": it.weight});
     let derivation = |it: &Derivation| {
-        let steps = it.steps.as_ref().map(|steps| Value::from_iter(steps.iter().map(step)));
+        let steps = it
+            .steps
+            .as_ref()
+            .map(|steps| Value::from_iter(steps.iter().map(step)));
         json!({"output": it.output.text, "weight": trace.weighted.then_some(&it.output.weight), "steps": steps})
     };
     let derivations = Value::from_iter(trace.derivations.iter().map(derivation));
@@ -39,16 +43,26 @@ fn trace(open: &Open, word: &str) -> std::result::Result<Value, String> {
 }
 
 fn of_a_grammar<T>(answer: Option<std::result::Result<T, String>>) -> Result<T> {
-    answer.unwrap_or(Err("this file is no grammar".into())).map_err(refusal)
+    answer
+        .unwrap_or(Err("this file is no grammar".into()))
+        .map_err(refusal)
 }
 
 impl Backend {
     pub async fn trace(&self, params: TraceParams) -> Result<Value> {
-        of_a_grammar(self.about(params.text_document, move |open| Some(trace(open, &params.word))).await?)
+        of_a_grammar(
+            self.about(params.text_document, move |open| {
+                Some(trace(open, &params.word))
+            })
+            .await?,
+        )
     }
 
     pub async fn automaton(&self, params: TextDocumentPositionParams) -> Result<Value> {
-        let svg = of_a_grammar(self.at(params, |open, offset| Some(open.document.picture(offset))).await?)?;
+        let svg = of_a_grammar(
+            self.at(params, |open, offset| Some(open.document.picture(offset)))
+                .await?,
+        )?;
         Ok(json!({"svg": svg}))
     }
 
@@ -57,6 +71,9 @@ impl Backend {
             let all = open.document.tests().into_iter();
             Some(all.map(|it| json!({"input": it.input, "location": open.converter.location(&it.span), "failure": it.failure})).collect())
         };
-        Ok(self.about(params.text_document, tests).await?.unwrap_or_default())
+        Ok(self
+            .about(params.text_document, tests)
+            .await?
+            .unwrap_or_default())
     }
 }

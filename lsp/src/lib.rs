@@ -24,7 +24,10 @@ use self::server::Backend;
 /// Serves one editor on standard input and output, until it says `exit` or goes away.
 pub fn serve() -> std::io::Result<ExitCode> {
     let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime = runtime.enable_time().thread_stack_size(rulelint_engine::STACK_SIZE).build()?;
+    let runtime = runtime
+        .enable_time()
+        .thread_stack_size(rulelint_engine::STACK_SIZE)
+        .build()?;
     let status = runtime.block_on(async {
         let (service, socket) = LspService::build(Backend::new)
             .custom_method("rulelint/trace", Backend::trace)

@@ -31,9 +31,14 @@ async fn report(client: Client, state: Arc<State>, mut ended: oneshot::Receiver<
     if !goes_on().await {
         return;
     }
-    let token = ProgressToken::String(format!("rulelint/{}", TOKENS.fetch_add(1, Ordering::Relaxed)));
+    let token = ProgressToken::String(format!(
+        "rulelint/{}",
+        TOKENS.fetch_add(1, Ordering::Relaxed)
+    ));
     if client
-        .send_request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() })
+        .send_request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams {
+            token: token.clone(),
+        })
         .await
         .is_err()
     {

@@ -36,8 +36,11 @@ pub(crate) async fn run(client: Client, state: Arc<State>) {
                 Ok(result) => result,
                 Err(_) => {
                     let early = collect(&state, Analysis::reading_diagnostics).await;
-                    for (uri, entry) in
-                        early.into_iter().flatten().flatten().filter(|(_, (_, all))| !all.is_empty())
+                    for (uri, entry) in early
+                        .into_iter()
+                        .flatten()
+                        .flatten()
+                        .filter(|(_, (_, all))| !all.is_empty())
                     {
                         show(&client, &mut shown, uri, entry).await;
                     }
@@ -47,7 +50,10 @@ pub(crate) async fn run(client: Client, state: Arc<State>) {
         };
         match result {
             Ok(Ok(report)) => {
-                for (uri, _) in shown.extract_if(.., |uri, _| !report.contains_key(uri)).collect::<Vec<_>>() {
+                for (uri, _) in shown
+                    .extract_if(.., |uri, _| !report.contains_key(uri))
+                    .collect::<Vec<_>>()
+                {
                     client.publish_diagnostics(uri, Vec::new(), None).await;
                 }
                 for (uri, entry) in report {
@@ -57,7 +63,9 @@ pub(crate) async fn run(client: Client, state: Arc<State>) {
             // The change that cancelled this round has asked for the next.
             Ok(Err(Cancelled)) => {}
             Err(panic) => {
-                client.log_message(MessageType::ERROR, format!("the analysis failed: {panic}")).await
+                client
+                    .log_message(MessageType::ERROR, format!("the analysis failed: {panic}"))
+                    .await
             }
         }
     }
@@ -74,7 +82,9 @@ pub(crate) async fn refresh(client: Client, state: Arc<State>) {
         // An editor that refuses, or never answers, only keeps what it has.
         tokio::spawn(async move {
             tokio::join!(
-                async { refreshes_diagnostics && client.workspace_diagnostic_refresh().await.is_ok() },
+                async {
+                    refreshes_diagnostics && client.workspace_diagnostic_refresh().await.is_ok()
+                },
                 async { abilities.refreshes_hints && client.inlay_hint_refresh().await.is_ok() },
                 async { abilities.refreshes_lenses && client.code_lens_refresh().await.is_ok() },
             )
@@ -82,9 +92,16 @@ pub(crate) async fn refresh(client: Client, state: Arc<State>) {
     }
 }
 
-async fn show(client: &Client, shown: &mut Report, uri: Url, entry: (Option<i32>, Vec<lsp::Diagnostic>)) {
+async fn show(
+    client: &Client,
+    shown: &mut Report,
+    uri: Url,
+    entry: (Option<i32>, Vec<lsp::Diagnostic>),
+) {
     if shown.get(&uri) != Some(&entry) {
-        client.publish_diagnostics(uri.clone(), entry.1.clone(), entry.0).await;
+        client
+            .publish_diagnostics(uri.clone(), entry.1.clone(), entry.0)
+            .await;
         shown.insert(uri, entry);
     }
 }
@@ -94,11 +111,18 @@ fn collect(
     query: fn(&Analysis, &GrammarId) -> Vec<Diagnostic>,
 ) -> JoinHandle<Result<Report, Cancelled>> {
     state.ask(move |converter: &Converter| {
-        let mut report: Report =
-            converter.documents.iter().map(|it| (it.uri.clone(), (Some(it.version), Vec::new()))).collect();
+        let mut report: Report = converter
+            .documents
+            .iter()
+            .map(|it| (it.uri.clone(), (Some(it.version), Vec::new())))
+            .collect();
         for diagnostic in &converter.diagnostics(&converter.grammars(), query) {
             if let Some(uri) = converter.uri(&diagnostic.span.file) {
-                report.entry(uri).or_default().1.push(converter.diagnostic(diagnostic));
+                report
+                    .entry(uri)
+                    .or_default()
+                    .1
+                    .push(converter.diagnostic(diagnostic));
             }
         }
         report

@@ -25,11 +25,17 @@ pub(crate) struct Backend {
 }
 
 pub(crate) fn refusal(message: String) -> Error {
-    Error { code: REQUEST_FAILED, message: message.into(), data: None }
+    Error {
+        code: REQUEST_FAILED,
+        message: message.into(),
+        data: None,
+    }
 }
 
 fn paths<'u>(uris: impl IntoIterator<Item = &'u Url>) -> Vec<PathBuf> {
-    uris.into_iter().filter_map(|uri| uri.to_file_path().ok()).collect()
+    uris.into_iter()
+        .filter_map(|uri| uri.to_file_path().ok())
+        .collect()
 }
 
 impl Backend {
@@ -54,7 +60,9 @@ impl Backend {
         query: impl Fn(&Open) -> Option<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
         self.state
-            .answer(Some(document.uri.clone()), move |converter| query(&converter.open(&document.uri)?))
+            .answer(Some(document.uri.clone()), move |converter| {
+                query(&converter.open(&document.uri)?)
+            })
             .await
     }
 
@@ -63,18 +71,36 @@ impl Backend {
         place: TextDocumentPositionParams,
         query: impl Fn(&Open, usize) -> Option<T> + Send + Sync + 'static,
     ) -> Result<Option<T>> {
-        self.about(place.text_document, move |open| query(open, open.offset(place.position))).await
+        self.about(place.text_document, move |open| {
+            query(open, open.offset(place.position))
+        })
+        .await
     }
 }
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let abilities = *self.state.abilities.get_or_init(|| Abilities::of(&params.capabilities));
-        let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
-        self.state.documents().folders =
-            paths(folders.chain(params.root_uri.iter().filter(|_| params.workspace_folders.is_none())));
-        let only_push = params.initialization_options.is_some_and(|options| options["diagnostics"] == "push");
+        let abilities = *self
+            .state
+            .abilities
+            .get_or_init(|| Abilities::of(&params.capabilities));
+        let folders = params
+            .workspace_folders
+            .iter()
+            .flatten()
+            .map(|folder| &folder.uri);
+        self.state.documents().folders = paths(
+            folders.chain(
+                params
+                    .root_uri
+                    .iter()
+                    .filter(|_| params.workspace_folders.is_none()),
+            ),
+        );
+        let only_push = params
+            .initialization_options
+            .is_some_and(|options| options["diagnostics"] == "push");
         Ok(InitializeResult {
             capabilities: abilities.offer(only_push),
             server_info: Some(ServerInfo {
@@ -102,13 +128,16 @@ impl LanguageServer for Backend {
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        self.state.change(|documents| documents.open(params.text_document));
+        self.state
+            .change(|documents| documents.open(params.text_document));
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         let (VersionedTextDocumentIdentifier { uri, version }, abilities) =
             (params.text_document, self.state.abilities());
-        self.state.change(|documents| documents.change(&uri, version, &params.content_changes, abilities));
+        self.state.change(|documents| {
+            documents.change(&uri, version, &params.content_changes, abilities)
+        });
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
@@ -116,42 +145,59 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.state.reload(paths(params.changes.iter().map(|change| &change.uri)));
+        self.state
+            .reload(paths(params.changes.iter().map(|change| &change.uri)));
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let [added, removed] =
-            [params.event.added, params.event.removed].map(|all| paths(all.iter().map(|it| &it.uri)));
+        let [added, removed] = [params.event.added, params.event.removed]
+            .map(|all| paths(all.iter().map(|it| &it.uri)));
         let folders = &mut self.state.documents().folders;
         folders.retain(|folder| !removed.contains(folder));
         folders.extend(added);
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
-        self.state.change(|documents| documents.close(&params.text_document.uri));
+        self.state
+            .change(|documents| documents.close(&params.text_document.uri));
         self.state.outdated.notify_one();
     }
 
-    async fn diagnostic(&self, params: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
-        if self.state.abilities().pulls_diagnostics && !self.state.is_pulling.swap(true, Ordering::Relaxed) {
+    async fn diagnostic(
+        &self,
+        params: DocumentDiagnosticParams,
+    ) -> Result<DocumentDiagnosticReportResult> {
+        if self.state.abilities().pulls_diagnostics
+            && !self.state.is_pulling.swap(true, Ordering::Relaxed)
+        {
             self.state.changed.notify_one();
         }
         self.state.reload([]);
-        let _progress =
-            self.state.is_pulling.load(Ordering::Relaxed).then(|| progress::watch(&self.client, &self.state));
-        let report = self
+        let _progress = self
             .state
-            .answer(None, move |converter| answers::diagnostics(converter, &params.text_document.uri));
+            .is_pulling
+            .load(Ordering::Relaxed)
+            .then(|| progress::watch(&self.client, &self.state));
+        let report = self.state.answer(None, move |converter| {
+            answers::diagnostics(converter, &params.text_document.uri)
+        });
         Ok(DocumentDiagnosticReport::Full(report.await?).into())
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        let is_wanted =
-            |kind: &CodeActionKind| [CodeActionKind::QUICKFIX, CodeActionKind::EMPTY].contains(kind);
+        let is_wanted = |kind: &CodeActionKind| {
+            [CodeActionKind::QUICKFIX, CodeActionKind::EMPTY].contains(kind)
+        };
         // Editors ask at every move of the cursor, and that must not wait for the analysis.
         let is_idle = params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC)
             && params.context.diagnostics.is_empty();
-        if is_idle || params.context.only.as_ref().is_some_and(|kinds| !kinds.iter().any(is_wanted)) {
+        if is_idle
+            || params
+                .context
+                .only
+                .as_ref()
+                .is_some_and(|kinds| !kinds.iter().any(is_wanted))
+        {
             return Ok(Some(Vec::new()));
         }
         self.state
@@ -162,29 +208,42 @@ impl LanguageServer for Backend {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        self.at(params.text_document_position_params, |open, offset| open.hover(offset)).await
+        self.at(params.text_document_position_params, |open, offset| {
+            open.hover(offset)
+        })
+        .await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        self.about(params.text_document, move |open| Some(open.hints(params.range))).await
+        self.about(params.text_document, move |open| {
+            Some(open.hints(params.range))
+        })
+        .await
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-        self.about(params.text_document, |open| Some(open.lenses())).await
+        self.about(params.text_document, |open| Some(open.lenses()))
+            .await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        let is_unasked =
-            params.context.is_some_and(|it| it.trigger_kind == CompletionTriggerKind::TRIGGER_CHARACTER);
+        let is_unasked = params
+            .context
+            .is_some_and(|it| it.trigger_kind == CompletionTriggerKind::TRIGGER_CHARACTER);
         self.at(params.text_document_position, move |open, offset| {
             Some(open.completions(offset, is_unasked).into())
         })
         .await
     }
 
-    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        self.at(params.text_document_position_params, |open, offset| Some(open.definition(offset)?.into()))
-            .await
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        self.at(params.text_document_position_params, |open, offset| {
+            Some(open.definition(offset)?.into())
+        })
+        .await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
@@ -199,15 +258,22 @@ impl LanguageServer for Backend {
         &self,
         params: DocumentHighlightParams,
     ) -> Result<Option<Vec<DocumentHighlight>>> {
-        self.at(params.text_document_position_params, |open, offset| Some(open.own_references(offset))).await
+        self.at(params.text_document_position_params, |open, offset| {
+            Some(open.own_references(offset))
+        })
+        .await
     }
 
     async fn prepare_rename(
         &self,
         params: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        let name = |open: &Open, offset| Some(open.converter.range(&open.document.name_span(offset)?));
-        Ok(self.at(params, name).await?.map(PrepareRenameResponse::Range))
+        let name =
+            |open: &Open, offset| Some(open.converter.range(&open.document.name_span(offset)?));
+        Ok(self
+            .at(params, name)
+            .await?
+            .map(PrepareRenameResponse::Range))
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
@@ -218,30 +284,47 @@ impl LanguageServer for Backend {
         edit.await?.transpose().map_err(refusal)
     }
 
-    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        self.about(params.text_document, |open| Some(open.symbols().into())).await
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
+        self.about(params.text_document, |open| Some(open.symbols().into()))
+            .await
     }
 
-    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
         self.state
-            .answer(None, move |converter| Some(answers::workspace_symbols(converter, &params.query)))
+            .answer(None, move |converter| {
+                Some(answers::workspace_symbols(converter, &params.query))
+            })
             .await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
-        self.about(params.text_document, |open| Some(open.folds())).await
+        self.about(params.text_document, |open| Some(open.folds()))
+            .await
     }
 
     async fn semantic_tokens_full(
         &self,
         params: SemanticTokensParams,
     ) -> Result<Option<SemanticTokensResult>> {
-        self.about(params.text_document, |open| Some(open.tokens().into())).await
+        self.about(params.text_document, |open| Some(open.tokens().into()))
+            .await
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
         self.about(params.text_document, |open| {
-            Some(open.document.format().iter().map(|it| open.converter.edit(it)).collect())
+            Some(
+                open.document
+                    .format()
+                    .iter()
+                    .map(|it| open.converter.edit(it))
+                    .collect(),
+            )
         })
         .await
     }

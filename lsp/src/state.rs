@@ -28,7 +28,9 @@ pub(crate) struct State {
 
 impl State {
     pub fn documents(&self) -> MutexGuard<'_, Documents> {
-        self.documents.lock().unwrap_or_else(PoisonError::into_inner)
+        self.documents
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn abilities(&self) -> Abilities {
@@ -65,7 +67,12 @@ impl State {
         let documents = Vec::from_iter(state.open.values().cloned());
         tokio::task::spawn_blocking(move || {
             analysis.cancellable(|analysis| {
-                query(&Converter { analysis, documents: &documents, folders: &folders, abilities })
+                query(&Converter {
+                    analysis,
+                    documents: &documents,
+                    folders: &folders,
+                    abilities,
+                })
             })
         })
     }
@@ -76,7 +83,11 @@ impl State {
         about: Option<Url>,
         query: impl Fn(&Converter) -> T + Send + Sync + 'static,
     ) -> jsonrpc::Result<T> {
-        let version = || about.as_ref().and_then(|uri| Some(self.documents().open.get(uri)?.version));
+        let version = || {
+            about
+                .as_ref()
+                .and_then(|uri| Some(self.documents().open.get(uri)?.version))
+        };
         let (asked, query) = (version(), Arc::new(query));
         while version() == asked {
             let query = query.clone();

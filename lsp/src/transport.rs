@@ -39,8 +39,8 @@ enum Message {
 
 /// The error is the answer to a malformed message.
 fn parse(body: &str) -> Result<Message, Box<Response>> {
-    let mut value: Value =
-        serde_json::from_str(body).map_err(|_| Response::from_error(Id::Null, Error::parse_error()))?;
+    let mut value: Value = serde_json::from_str(body)
+        .map_err(|_| Response::from_error(Id::Null, Error::parse_error()))?;
     let id = serde_json::from_value(value["id"].clone()).unwrap_or(Id::Null);
     // Some clients send `null` or `{}` as its parameters, which tower-lsp would refuse.
     if value["method"] == "shutdown" {
@@ -58,7 +58,8 @@ pub(crate) async fn serve(mut service: LspService<Backend>, socket: ClientSocket
     let (inbox, mut bodies) = tokio::sync::mpsc::channel(256);
     std::thread::spawn(move || {
         let mut input = std::io::stdin().lock();
-        std::iter::from_fn(|| framing::read(&mut input).ok()?).try_for_each(|body| inbox.blocking_send(body))
+        std::iter::from_fn(|| framing::read(&mut input).ok()?)
+            .try_for_each(|body| inbox.blocking_send(body))
     });
     let (outbox, outgoing) = mpsc::channel();
     let writer = std::thread::spawn(move || {
@@ -93,8 +94,11 @@ pub(crate) async fn serve(mut service: LspService<Backend>, socket: ClientSocket
         if request.method() == "shutdown" {
             status = ExitCode::SUCCESS;
         }
-        let (id, is_first, outbox) =
-            (request.id().cloned(), request.method() == "initialize", outbox.clone());
+        let (id, is_first, outbox) = (
+            request.id().cloned(),
+            request.method() == "initialize",
+            outbox.clone(),
+        );
         // Tasks start in the order in which they are spawned, so edits and requests keep theirs.
         let handler = tokio::spawn(service.call(request));
         answers.spawn(async move {

@@ -2,7 +2,7 @@
 
 #![cfg_attr(target_arch = "wasm32", no_std)]
 
-use rulelint_sdk::{Properties, Semiring, String, ToString, export};
+use rulelint_sdk::{export, Properties, Semiring, String, ToString};
 
 struct Cost;
 
@@ -29,15 +29,27 @@ impl Semiring for Cost {
     }
 
     fn parse(text: &str) -> Option<u64> {
-        if text == "inf" { Some(IMPOSSIBLE) } else { text.parse().ok() }
+        if text == "inf" {
+            Some(IMPOSSIBLE)
+        } else {
+            text.parse().ok()
+        }
     }
 
     fn format(a: u64) -> String {
-        if a == IMPOSSIBLE { "inf".into() } else { a.to_string() }
+        if a == IMPOSSIBLE {
+            "inf".into()
+        } else {
+            a.to_string()
+        }
     }
 
     fn divide(a: u64, b: u64) -> Option<u64> {
-        if a == IMPOSSIBLE { Some(a) } else { a.checked_sub(b) }
+        if a == IMPOSSIBLE {
+            Some(a)
+        } else {
+            a.checked_sub(b)
+        }
     }
 
     fn star(_: u64) -> Option<u64> {

@@ -46,7 +46,10 @@ fn print(out: &mut impl Write, analysis: &Analysis, names: &Names, diff: &Diff) 
             terminal::table(
                 out,
                 "       ",
-                &side.step.as_ref().map_or(Vec::new(), |step| rows(analysis, names, step)),
+                &side
+                    .step
+                    .as_ref()
+                    .map_or(Vec::new(), |step| rows(analysis, names, step)),
             )?;
         }
         writeln!(out)?;
@@ -60,7 +63,9 @@ fn print(out: &mut impl Write, analysis: &Analysis, names: &Names, diff: &Diff) 
         }
     };
     writeln!(out, "{verdict}")?;
-    diff.notes.iter().try_for_each(|note| writeln!(out, "note: {note}"))
+    diff.notes
+        .iter()
+        .try_for_each(|note| writeln!(out, "note: {note}"))
 }
 
 fn result(side: &Side) -> String {
@@ -70,7 +75,11 @@ fn result(side: &Side) -> String {
         Ok(outputs) => &outputs.outputs,
     };
     let shown = outputs.iter().take(MOST_OUTPUTS_SHOWN).map(|it| {
-        if side.weighted { format!("{} <{}>", quote(&it.text), it.weight) } else { quote(&it.text) }
+        if side.weighted {
+            format!("{} <{}>", quote(&it.text), it.weight)
+        } else {
+            quote(&it.text)
+        }
     });
     Vec::from_iter(shown.chain((outputs.len() > MOST_OUTPUTS_SHOWN).then(|| "…".into()))).join(", ")
 }

@@ -9,8 +9,12 @@ use crate::{Failure, Status, terminal};
 pub fn run(name: Option<&str>) -> Result<Status, Failure> {
     let mut out = std::io::stdout().lock();
     let Some(name) = name else {
-        let summary =
-            |code: &Code| [code.name().into(), code.explanation().lines().next().unwrap_or("").into()];
+        let summary = |code: &Code| {
+            [
+                code.name().into(),
+                code.explanation().lines().next().unwrap_or("").into(),
+            ]
+        };
         terminal::table(&mut out, "", &Vec::from_iter(Code::ALL.iter().map(summary)))?;
         return Ok(Status::Success);
     };

@@ -11,7 +11,10 @@ use crate::selection::Selection;
 use crate::{Failure, Status, output_file, terminal};
 
 pub fn run(arguments: &Fmt) -> Result<Status, Failure> {
-    let (analysis, names) = (Workspace::default().snapshot(), Names::new(&arguments.files.paths));
+    let (analysis, names) = (
+        Workspace::default().snapshot(),
+        Names::new(&arguments.files.paths),
+    );
     let selection = Selection::new(&analysis, &arguments.files);
     let statuses = selection.files.iter().map(|path| {
         format(&analysis, &names, path, arguments).unwrap_or_else(|failure| {
@@ -22,24 +25,46 @@ pub fn run(arguments: &Fmt) -> Result<Status, Failure> {
     Ok(statuses.fold(selection.status, Status::max))
 }
 
-fn format(analysis: &Analysis, names: &Names, path: &Path, arguments: &Fmt) -> Result<Status, Failure> {
-    let grammars = analysis.grammars_of(path, arguments.files.dialect, true).unwrap_or_default();
+fn format(
+    analysis: &Analysis,
+    names: &Names,
+    path: &Path,
+    arguments: &Fmt,
+) -> Result<Status, Failure> {
+    let grammars = analysis
+        .grammars_of(path, arguments.files.dialect, true)
+        .unwrap_or_default();
     let Some(document) = analysis.document_of(path, grammars) else {
-        return Err(Failure::in_file(Path::new(&names.of(path)), "cannot read it"));
+        return Err(Failure::in_file(
+            Path::new(&names.of(path)),
+            "cannot read it",
+        ));
     };
     let name = escape(&names.of(path));
     if document.is_broken() {
         let mut errors = analysis.reading_diagnostics(&document.grammars()[0]);
         errors.retain(|error| error.code == Code::Syntax && *error.span.file == *path);
         terminal::diagnostics(&mut anstream::stderr().lock(), analysis, names, &errors)?;
-        terminal::complain("error", &format!("{name} is left as it is until that is mended"));
+        terminal::complain(
+            "error",
+            &format!("{name} is left as it is until that is mended"),
+        );
         return Ok(Status::FaultsFound);
     }
-    let Some(edit) = document.format() else { return Ok(Status::Success) };
+    let Some(edit) = document.format() else {
+        return Ok(Status::Success);
+    };
     if arguments.check {
-        let printed = writeln!(std::io::stdout(), "{}: not formatted", names.place(analysis, &edit.span));
+        let printed = writeln!(
+            std::io::stdout(),
+            "{}: not formatted",
+            names.place(analysis, &edit.span)
+        );
         return crate::ignoring_closed_pipe(printed, Status::FaultsFound);
     }
     output_file::edit(path, document.source(), &[edit])?;
-    crate::ignoring_closed_pipe(writeln!(std::io::stdout(), "Formatted {name}"), Status::Success)
+    crate::ignoring_closed_pipe(
+        writeln!(std::io::stdout(), "Formatted {name}"),
+        Status::Success,
+    )
 }

@@ -14,7 +14,12 @@ pub fn print(
     stages: &[(Span, Option<Statistics>)],
 ) -> io::Result<()> {
     for (span, figures) in stages {
-        writeln!(out, "{}  {}", names.place(analysis, span), analysis.excerpt(span))?;
+        writeln!(
+            out,
+            "{}  {}",
+            names.place(analysis, span),
+            analysis.excerpt(span)
+        )?;
         let Some(it) = figures else {
             writeln!(
                 out,

@@ -16,8 +16,11 @@ pub fn run(files: &Files) -> Result<Status, Failure> {
     let mut out = anstream::stdout().lock();
     let (mut passed, mut failed, mut broken) = (0, 0, 0);
     // CLDR has tests for the way back too.
-    let ways_back =
-        selection.grammars.iter().filter_map(|id| id.way_back()).filter(|id| analysis.has_tests(id));
+    let ways_back = selection
+        .grammars
+        .iter()
+        .filter_map(|id| id.way_back())
+        .filter(|id| analysis.has_tests(id));
     for id in &Vec::from_iter(selection.grammars.iter().cloned().chain(ways_back)) {
         let errors = analysis.errors(id);
         if errors.is_empty() {
@@ -30,8 +33,16 @@ pub fn run(files: &Files) -> Result<Status, Failure> {
         }
     }
     if broken > 0 {
-        writeln!(out, "{} could not be tested because of errors.", count(broken, "grammar"))?;
+        writeln!(
+            out,
+            "{} could not be tested because of errors.",
+            count(broken, "grammar")
+        )?;
     }
     writeln!(out, "{passed} passed, {failed} failed")?;
-    Ok(selection.status.max(if failed + broken > 0 { Status::FaultsFound } else { Status::Success }))
+    Ok(selection.status.max(if failed + broken > 0 {
+        Status::FaultsFound
+    } else {
+        Status::Success
+    }))
 }

@@ -30,7 +30,10 @@ fn regex(expr: &Expr) -> Option<String> {
 /// Where `expr` can end from `at`, in the order in which a backtracking engine tries it.
 fn ends(expr: &Expr, word: &[u8], at: usize, edge: usize) -> Vec<usize> {
     let each = |starts: Vec<usize>, next: &Expr| {
-        starts.into_iter().flat_map(|start| ends(next, word, start, edge)).collect()
+        starts
+            .into_iter()
+            .flat_map(|start| ends(next, word, start, edge))
+            .collect()
     };
     match expr {
         Expr::Edge => Vec::from_iter((at == edge).then_some(at)),
@@ -40,11 +43,24 @@ fn ends(expr: &Expr, word: &[u8], at: usize, edge: usize) -> Vec<usize> {
         Expr::Repeat(body, min, max) => {
             let rest = Expr::Repeat(body.clone(), min.saturating_sub(1), max.map(|max| max - 1));
             // An optional round that matched nothing ends the repetition.
-            let onward =
-                |end: usize| if end == at && *min == 0 { vec![end] } else { ends(&rest, word, end, edge) };
-            ends(body, word, at, edge).into_iter().flat_map(onward).chain((*min == 0).then_some(at)).collect()
+            let onward = |end: usize| {
+                if end == at && *min == 0 {
+                    vec![end]
+                } else {
+                    ends(&rest, word, end, edge)
+                }
+            };
+            ends(body, word, at, edge)
+                .into_iter()
+                .flat_map(onward)
+                .chain((*min == 0).then_some(at))
+                .collect()
         }
-        _ => Vec::from_iter(word.get(at..=at).is_some_and(|letter| expr.matches(letter)).then_some(at + 1)),
+        _ => Vec::from_iter(
+            word.get(at..=at)
+                .is_some_and(|letter| expr.matches(letter))
+                .then_some(at + 1),
+        ),
     }
 }
 
@@ -53,15 +69,23 @@ impl Rule {
     fn apply(&self, word: &str) -> (String, bool) {
         let (mut result, mut fired, mut at, mut must_advance) = (String::new(), false, 0, false);
         let part = |index: usize, at: usize| {
-            ends(&self.parts[index], word.as_bytes(), at, if index == 0 { 0 } else { word.len() })
+            ends(
+                &self.parts[index],
+                word.as_bytes(),
+                at,
+                if index == 0 { 0 } else { word.len() },
+            )
         };
         while at <= word.len() {
             let foci = part(0, at)
                 .into_iter()
                 .flat_map(|start| part(1, start).into_iter().map(move |end| (start, end)));
-            let mut matches =
-                foci.flat_map(|(start, end)| part(2, end).into_iter().map(move |last| (start, end, last)));
-            if let Some((start, end, last)) = matches.find(|&(_, _, last)| last > at || !must_advance) {
+            let mut matches = foci.flat_map(|(start, end)| {
+                part(2, end).into_iter().map(move |last| (start, end, last))
+            });
+            if let Some((start, end, last)) =
+                matches.find(|&(_, _, last)| last > at || !must_advance)
+            {
                 result += &format!("{}{}{}", &word[at..start], self.output, &word[end..last]);
                 (fired, must_advance, at) = (true, last == at, last);
             } else {
@@ -91,26 +115,41 @@ fn outputs_and_verdicts() {
     let mut dead = 0;
     for mut rng in seeds(150) {
         let random = std::iter::repeat_with(|| {
-            let focus = if rng.u8(..8) == 0 { Expr::Sequence(vec![]) } else { expr(&mut rng, 2) };
+            let focus = if rng.u8(..8) == 0 {
+                Expr::Sequence(vec![])
+            } else {
+                expr(&mut rng, 2)
+            };
             Rule {
-                parts: [context(&mut rng, 1, true), focus, context(&mut rng, 1, false)],
+                parts: [
+                    context(&mut rng, 1, true),
+                    focus,
+                    context(&mut rng, 1, false),
+                ],
                 output: string(&mut rng),
             }
         });
-        let rules: Vec<Rule> = random.filter(|rule| rule.text().is_some()).take(4).collect();
+        let rules: Vec<Rule> = random
+            .filter(|rule| rule.text().is_some())
+            .take(4)
+            .collect();
         let text = Vec::from_iter(rules.iter().filter_map(Rule::text)).join("\n");
         let opened = Opened::new(&text, Dialect::Epitran);
         let run = |word: &str| {
-            rules.iter().fold((word.to_owned(), Vec::new()), |(word, earlier), rule| {
-                let (result, fired) = rule.apply(&word);
-                (result, [earlier, vec![fired]].concat())
-            })
+            rules
+                .iter()
+                .fold((word.to_owned(), Vec::new()), |(word, earlier), rule| {
+                    let (result, fired) = rule.apply(&word);
+                    (result, [earlier, vec![fired]].concat())
+                })
         };
         let runs: Vec<(String, Vec<bool>)> = words.iter().map(|word| run(word)).collect();
         for engine in [Engine::Auto, Engine::Wfst] {
             let applier = opened.analysis.applier(&opened.id, engine);
-            for (word, (expected, _)) in
-                words.iter().zip(&runs).step_by(if engine == Engine::Auto { 1 } else { 7 })
+            for (word, (expected, _)) in words
+                .iter()
+                .zip(&runs)
+                .step_by(if engine == Engine::Auto { 1 } else { 7 })
             {
                 let outputs = applier.apply(word, 2).unwrap().outputs;
                 assert_eq!(

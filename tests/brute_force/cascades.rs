@@ -24,11 +24,17 @@ fn letter(rng: &mut Rng) -> u8 {
 }
 
 fn positions(rng: &mut Rng, count: usize, widest: usize) -> Positions {
-    (0..count).map(|_| (0..rng.usize(1..=widest)).map(|_| letter(rng)).collect()).collect()
+    (0..count)
+        .map(|_| (0..rng.usize(1..=widest)).map(|_| letter(rng)).collect())
+        .collect()
 }
 
 fn starts_with(word: &[u8], positions: &Positions) -> bool {
-    word.len() >= positions.len() && positions.iter().zip(word).all(|(set, letter)| set.contains(letter))
+    word.len() >= positions.len()
+        && positions
+            .iter()
+            .zip(word)
+            .all(|(set, letter)| set.contains(letter))
 }
 
 impl Rule {
@@ -42,10 +48,21 @@ impl Rule {
     }
 
     fn text(&self) -> String {
-        let text =
-            |it: &Positions| String::from_iter(it.iter().map(|set| format!("[{}] ", set.escape_ascii())));
-        let output = if self.output.is_empty() { b"0" } else { &self.output[..] }.escape_ascii();
-        format!("@ltr {}-> {output} / {}_ {};\n", text(&self.focus), text(&self.left), text(&self.right))
+        let text = |it: &Positions| {
+            String::from_iter(it.iter().map(|set| format!("[{}] ", set.escape_ascii())))
+        };
+        let output = if self.output.is_empty() {
+            b"0"
+        } else {
+            &self.output[..]
+        }
+        .escape_ascii();
+        format!(
+            "@ltr {}-> {output} / {}_ {};\n",
+            text(&self.focus),
+            text(&self.left),
+            text(&self.right)
+        )
     }
 
     /// Tells whether it has fired.
@@ -54,7 +71,10 @@ impl Rule {
         while at < word.len() {
             if starts_with(&word[at..], &self.focus)
                 && starts_with(&word[at + self.focus.len()..], &self.right)
-                && starts_with(&output[output.len().saturating_sub(self.left.len())..], &self.left)
+                && starts_with(
+                    &output[output.len().saturating_sub(self.left.len())..],
+                    &self.left,
+                )
             {
                 output.extend(&self.output);
                 (at, has_fired) = (at + self.focus.len(), true);
@@ -107,21 +127,35 @@ fn a_rule_that_only_deletions_can_feed_gets_the_right_verdict() {
     for (index, mut rng) in seeds(1000).enumerate() {
         let rules = cascade(&mut rng);
         // Stages are looked up by the hundred, so some cascades are spread over several hundred.
-        let filler = if index % 100 == 0 { rng.usize(30..100) } else { 0 };
-        let text =
-            String::from_iter(rules.iter().map(|rule| "q -> q q / _ z;\n".repeat(filler) + &rule.text()));
-        let firings = |mut word: Vec<u8>| Vec::from_iter(rules.iter().map(|rule| rule.apply(&mut word)));
+        let filler = if index % 100 == 0 {
+            rng.usize(30..100)
+        } else {
+            0
+        };
+        let text = String::from_iter(
+            rules
+                .iter()
+                .map(|rule| "q -> q q / _ z;\n".repeat(filler) + &rule.text()),
+        );
+        let firings =
+            |mut word: Vec<u8>| Vec::from_iter(rules.iter().map(|rule| rule.apply(&mut word)));
         let runs = Vec::from_iter((0..3000).map(|_| firings(word(&mut rng, &rules))));
         let opened = Opened::new(&text, Dialect::Rules);
         let examples = opened.analysis.examples(&opened.id);
         for (number, example) in examples.iter().skip(filler).step_by(filler + 1).enumerate() {
             match &example.status {
                 Status::Fires(word) => {
-                    assert!(firings(word.clone().into_bytes())[number], "rule {number}, {word:?}\n{text}");
+                    assert!(
+                        firings(word.clone().into_bytes())[number],
+                        "rule {number}, {word:?}\n{text}"
+                    );
                     alive += usize::from(number + 4 >= rules.len());
                 }
                 Status::Dead => {
-                    assert!(runs.iter().all(|fired| !fired[number]), "rule {number} is not dead\n{text}");
+                    assert!(
+                        runs.iter().all(|fired| !fired[number]),
+                        "rule {number} is not dead\n{text}"
+                    );
                     dead += 1;
                 }
                 _ => unknown += 1,

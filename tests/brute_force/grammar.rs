@@ -120,53 +120,90 @@ pub fn expr(rng: &mut Rng, depth: usize) -> Expr {
 }
 
 pub fn context(rng: &mut Rng, depth: usize, is_left: bool) -> Expr {
-    let inner = if rng.bool() { Expr::Sequence(vec![]) } else { expr(rng, depth) };
+    let inner = if rng.bool() {
+        Expr::Sequence(vec![])
+    } else {
+        expr(rng, depth)
+    };
     let edge = match rng.u8(..12) {
         0 | 1 => Expr::Edge,
         2 => Expr::Either(Box::new(Expr::Edge), Box::new(symbol(rng))),
         _ => return inner,
     };
-    Expr::Sequence(if is_left { vec![edge, inner] } else { vec![inner, edge] })
+    Expr::Sequence(if is_left {
+        vec![edge, inner]
+    } else {
+        vec![inner, edge]
+    })
 }
 
 pub fn string(rng: &mut Rng) -> String {
-    (0..[0, 1, 1, 1, 2][rng.usize(..5)]).map(|_| if rng.u8(..8) == 0 { 'x' } else { letter(rng) }).collect()
+    (0..[0, 1, 1, 1, 2][rng.usize(..5)])
+        .map(|_| if rng.u8(..8) == 0 { 'x' } else { letter(rng) })
+        .collect()
 }
 
 /// `depth` 0 gives the plain, local rules of which long cascades are made.
 fn rule(rng: &mut Rng, depth: usize, in_block: bool) -> Rule {
-    let mut focus = if !in_block && rng.u8(..10) == 0 { Expr::Sequence(vec![]) } else { expr(rng, depth) };
+    let mut focus = if !in_block && rng.u8(..10) == 0 {
+        Expr::Sequence(vec![])
+    } else {
+        expr(rng, depth)
+    };
     if in_block && focus.matches(&[]) {
         focus = Expr::Sequence(vec![symbol(rng), focus]);
     }
-    let cost =
-        |rng: &mut Rng| if depth > 0 && rng.u8(..4) == 0 { f64::from(rng.u8(1..8)) / 4.0 } else { 0.0 };
+    let cost = |rng: &mut Rng| {
+        if depth > 0 && rng.u8(..4) == 0 {
+            f64::from(rng.u8(1..8)) / 4.0
+        } else {
+            0.0
+        }
+    };
     let mut strings = vec![(string(rng), cost(rng))];
     let second = (string(rng), cost(rng));
     strings.extend((depth > 0 && rng.u8(..6) == 0 && second.0 != strings[0].0).then_some(second));
     let mut output = Output::Strings(strings);
     if rng.u8(..12) == 0 {
         let from = vec![LETTERS[rng.usize(..2)], 'c'];
-        (focus, output) =
-            (Expr::Set(from.clone(), false), Output::Mapping(from, vec![letter(rng), letter(rng)]));
+        (focus, output) = (
+            Expr::Set(from.clone(), false),
+            Output::Mapping(from, vec![letter(rng), letter(rng)]),
+        );
     }
     let pair = |rng: &mut Rng| Expr::Set(vec![LETTERS[rng.usize(..2)], 'c'], false);
     let (first, second, any) = (pair(rng), pair(rng), symbol(rng));
     let choice = rng.u8(..if depth == 0 { 200 } else { 40 });
     let mut groups = |parts: [Expr; 2], outputs: &[&str]| {
-        (Expr::Sequence(parts.into()), Output::Groups(outputs[rng.usize(..outputs.len())].into()))
+        (
+            Expr::Sequence(parts.into()),
+            Output::Groups(outputs[rng.usize(..outputs.len())].into()),
+        )
     };
     let (focus, output) = match choice {
         0 => groups([first, second], &["21", "112", "2", "2x1"]),
-        1 => groups([Expr::Repeat(any.into(), 1, None), second], &["1", "21", "x1b", "12"]),
+        1 => groups(
+            [Expr::Repeat(any.into(), 1, None), second],
+            &["1", "21", "x1b", "12"],
+        ),
         2 => groups([first, any], &["21", "2", "1a2"]),
         3 => (first, Output::Feature(['f', 'g'][rng.usize(..2)])),
         _ => (focus, output),
     };
     let count = if depth > 0 && rng.u8(..5) == 0 { 2 } else { 1 };
-    let contexts = (0..count).map(|_| (context(rng, depth, true), context(rng, depth, false))).collect();
+    let contexts = (0..count)
+        .map(|_| (context(rng, depth, true), context(rng, depth, false)))
+        .collect();
     let optional = depth > 0 && rng.u8(..8) == 0;
-    Rule { focus, output, contexts, optional, reads_output: false, after: None, label: None }
+    Rule {
+        focus,
+        output,
+        contexts,
+        optional,
+        reads_output: false,
+        after: None,
+        label: None,
+    }
 }
 
 /// Lets some rules of a ranked block ask what the block has done so far.
@@ -187,42 +224,68 @@ impl Grammar {
             let (kind, count) = match rng.u8(..if depth == 0 { 16 } else { 5 }) {
                 0 => (Kind::Ranked, rng.usize(2..5)),
                 1 => (Kind::Parallel, rng.usize(2..4)),
-                _ => (Kind::Single { mode, longest: rng.u8(..4) == 0 }, 1),
+                _ => (
+                    Kind::Single {
+                        mode,
+                        longest: rng.u8(..4) == 0,
+                    },
+                    1,
+                ),
             };
-            let mut stage = Stage { kind, rules: (0..count).map(|_| rule(rng, depth, count > 1)).collect() };
+            let mut stage = Stage {
+                kind,
+                rules: (0..count).map(|_| rule(rng, depth, count > 1)).collect(),
+            };
             if kind == Kind::Ranked && rng.bool() {
                 add_history(rng, &mut stage);
             }
             stage
         };
-        Self { semiring, has_alphabet, stages: (0..stage_count).map(stage).collect() }
+        Self {
+            semiring,
+            has_alphabet,
+            stages: (0..stage_count).map(stage).collect(),
+        }
     }
 
     /// One block that is large enough to be searched a few rules at a time.
     pub fn large_block(rng: &mut Rng, kind: Kind) -> Self {
-        let narrow =
-            |_| Rule { contexts: vec![(symbols(rng, 0..3), symbols(rng, 1..3))], ..rule(rng, 0, true) };
+        let narrow = |_| Rule {
+            contexts: vec![(symbols(rng, 0..3), symbols(rng, 1..3))],
+            ..rule(rng, 0, true)
+        };
         Self {
             semiring: "tropical",
             has_alphabet: false,
-            stages: vec![Stage { kind, rules: (0..28).map(narrow).collect() }],
+            stages: vec![Stage {
+                kind,
+                rules: (0..28).map(narrow).collect(),
+            }],
         }
     }
 
     /// The text, and for each rule its line, stage and place in the stage.
     pub fn text(&self) -> (String, Vec<(usize, usize, usize)>) {
-        let alphabet = if self.has_alphabet { "alphabet [a b c];" } else { "" };
+        let alphabet = if self.has_alphabet {
+            "alphabet [a b c];"
+        } else {
+            ""
+        };
         let (mut lines, mut places) = (
-            vec![format!("semiring {}; {alphabet} feature f = [b x]; feature g = [c x];", self.semiring)],
+            vec![format!(
+                "semiring {}; {alphabet} feature f = [b x]; feature g = [c x];",
+                self.semiring
+            )],
             Vec::new(),
         );
         for (number, stage) in self.stages.iter().enumerate() {
             let (opening, prefix) = match stage.kind {
                 Kind::Ranked | Kind::Free => (Some("ranked {"), String::new()),
                 Kind::Parallel => (Some("parallel {"), String::new()),
-                Kind::Single { mode, longest } => {
-                    (None, format!("@{mode:?} {}", if longest { "@longest " } else { "" }))
-                }
+                Kind::Single { mode, longest } => (
+                    None,
+                    format!("@{mode:?} {}", if longest { "@longest " } else { "" }),
+                ),
             };
             lines.extend(opening.map(String::from));
             for (index, rule) in stage.rules.iter().enumerate() {
@@ -241,15 +304,22 @@ impl Grammar {
 
 impl Stage {
     pub fn attributes(&self, rule: &Rule) -> String {
-        let is_a_label = |letter: &char| self.rules.iter().any(|other| other.label == Some(*letter));
+        let is_a_label =
+            |letter: &char| self.rules.iter().any(|other| other.label == Some(*letter));
         let after = rule.after.as_ref().map(|after| {
             let steps = after.written(&|letters, negated| {
-                set(&Vec::from_iter(letters.iter().copied().filter(is_a_label)), negated)
+                set(
+                    &Vec::from_iter(letters.iter().copied().filter(is_a_label)),
+                    negated,
+                )
             });
             format!("@after({steps}) ")
         });
         let label = rule.label.map(|label| format!("{label}: "));
-        [rule.reads_output.then(|| "@ltr ".into()), after, label].into_iter().flatten().collect()
+        [rule.reads_output.then(|| "@ltr ".into()), after, label]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 
@@ -265,26 +335,39 @@ impl Rule {
             (true, true) => format!("\"{text}\" <{}>", (-cost).exp()),
         };
         let (focus, output) = match &self.output {
-            Output::Strings(strings) => {
-                (self.focus.to_string(), Vec::from_iter(strings.iter().map(weighted)).join(" | "))
-            }
-            Output::Mapping(from, to) => {
-                (format!("[{}]", String::from_iter(from)), format!("[{}]", String::from_iter(to)))
-            }
+            Output::Strings(strings) => (
+                self.focus.to_string(),
+                Vec::from_iter(strings.iter().map(weighted)).join(" | "),
+            ),
+            Output::Mapping(from, to) => (
+                format!("[{}]", String::from_iter(from)),
+                format!("[{}]", String::from_iter(to)),
+            ),
             Output::Feature(feature) => (self.focus.to_string(), format!("[+{feature}]")),
             Output::Groups(output) => {
-                let Expr::Sequence(parts) = &self.focus else { panic!("expected two groups") };
+                let Expr::Sequence(parts) = &self.focus else {
+                    panic!("expected two groups")
+                };
                 // The first part may have brackets of its own.
                 let second = 2 + parts[0].to_string().matches('(').count();
                 (
                     format!("({}) ({})", parts[0], parts[1]),
-                    output.replace('2', &format!("${second} ")).replace('1', "$1 "),
+                    output
+                        .replace('2', &format!("${second} "))
+                        .replace('1', "$1 "),
                 )
             }
         };
-        let contexts =
-            Vec::from_iter(self.contexts.iter().map(|(left, right)| format!("{left} _ {right}"))).join(", ");
-        format!("{focus} ->{} {output} / {contexts};", if self.optional { "?" } else { "" })
+        let contexts = Vec::from_iter(
+            self.contexts
+                .iter()
+                .map(|(left, right)| format!("{left} _ {right}")),
+        )
+        .join(", ");
+        format!(
+            "{focus} ->{} {output} / {contexts};",
+            if self.optional { "?" } else { "" }
+        )
     }
 }
 
@@ -306,7 +389,9 @@ impl Expr {
             Self::Set(letters, negated) => set(letters, *negated),
             Self::Edge => "#".into(),
             Self::Sequence(items) if items.is_empty() => "0".into(),
-            Self::Sequence(items) => Vec::from_iter(items.iter().map(|item| item.written(set))).join(" "),
+            Self::Sequence(items) => {
+                Vec::from_iter(items.iter().map(|item| item.written(set))).join(" ")
+            }
             Self::Either(a, b) => format!("({} | {})", a.written(set), b.written(set)),
             Self::Both(a, b) => format!("({} & {})", a.written(set), b.written(set)),
             Self::Minus(a, b) => format!("({} - {})", a.written(set), b.written(set)),
@@ -333,7 +418,10 @@ pub fn all_words(letters: &[char], longest: usize) -> Vec<String> {
         if words[index].len() == longest {
             break;
         }
-        let longer: Vec<String> = letters.iter().map(|letter| format!("{}{letter}", words[index])).collect();
+        let longer: Vec<String> = letters
+            .iter()
+            .map(|letter| format!("{}{letter}", words[index]))
+            .collect();
         words.extend(longer);
     }
     words

@@ -23,7 +23,9 @@ impl Expr {
 }
 
 fn in_a_row(items: &[Expr], text: &[u8]) -> bool {
-    let Some((first, rest)) = items.split_first() else { return text.is_empty() };
+    let Some((first, rest)) = items.split_first() else {
+        return text.is_empty();
+    };
     (0..=text.len()).any(|cut| first.matches(&text[..cut]) && in_a_row(rest, &text[cut..]))
 }
 
@@ -33,7 +35,8 @@ fn repeats(body: &Expr, min: usize, max: usize, text: &[u8]) -> bool {
     }
     max > 0
         && (1..=text.len()).any(|cut| {
-            body.matches(&text[..cut]) && repeats(body, min.saturating_sub(1), max - 1, &text[cut..])
+            body.matches(&text[..cut])
+                && repeats(body, min.saturating_sub(1), max - 1, &text[cut..])
         })
 }
 
@@ -43,7 +46,10 @@ type Variants = Vec<(String, f64)>;
 impl Rule {
     pub fn applies(&self, before: &str, focus: &str, after: &str) -> bool {
         let holds = |(left, right): &(Expr, Expr)| {
-            let (before, after) = (format!("#{before}").into_bytes(), format!("{after}#").into_bytes());
+            let (before, after) = (
+                format!("#{before}").into_bytes(),
+                format!("{after}#").into_bytes(),
+            );
             (0..=before.len()).any(|cut| left.matches(&before[cut..]))
                 && (0..=after.len()).any(|cut| right.matches(&after[..cut]))
         };
@@ -52,7 +58,8 @@ impl Rule {
 
     pub fn matches_somewhere(&self, word: &str) -> bool {
         (0..=word.len()).any(|start| {
-            (start..=word.len()).any(|end| self.applies(&word[..start], &word[start..end], &word[end..]))
+            (start..=word.len())
+                .any(|end| self.applies(&word[..start], &word[start..end], &word[end..]))
         })
     }
 
@@ -60,11 +67,17 @@ impl Rule {
         match &self.output {
             Output::Strings(strings) => strings.clone(),
             Output::Mapping(from, to) => {
-                let index = from.iter().position(|letter| letter.to_string() == focus).unwrap();
+                let index = from
+                    .iter()
+                    .position(|letter| letter.to_string() == focus)
+                    .unwrap();
                 vec![(to[index].to_string(), 0.0)]
             }
             Output::Feature(feature) => {
-                vec![(focus.chars().map(|it| with_feature(it, *feature)).collect(), 0.0)]
+                vec![(
+                    focus.chars().map(|it| with_feature(it, *feature)).collect(),
+                    0.0,
+                )]
             }
             Output::Groups(output) => {
                 let (first, second) = focus.split_at(focus.len() - 1);
@@ -87,11 +100,18 @@ pub struct Run {
 
 impl Stage {
     pub fn run(&self, word: &str, semiring: &'static str) -> Run {
-        let mut run = Run { semiring, ..Run::default() };
+        let mut run = Run {
+            semiring,
+            ..Run::default()
+        };
         match self.kind {
-            Kind::Single { mode, longest } => {
-                Scan { rule: &self.rules[0], mode, longest, word }.go(0, String::new(), 0.0, true, &mut run)
+            Kind::Single { mode, longest } => Scan {
+                rule: &self.rules[0],
+                mode,
+                longest,
+                word,
             }
+            .go(0, String::new(), 0.0, true, &mut run),
             _ => self.scan_block(word, 0, [String::new(), "#".into()], 0.0, &mut run),
         }
         run
@@ -102,7 +122,14 @@ impl Stage {
             .filter(|&index| keep(index))
             .map(|index| self.rules[index].clone())
             .collect();
-        Self { kind: if rules.is_empty() { Kind::Ranked } else { self.kind }, rules }
+        Self {
+            kind: if rules.is_empty() {
+                Kind::Ranked
+            } else {
+                self.kind
+            },
+            rules,
+        }
     }
 
     /// The rules that match at a position, each with the end of its longest focus.
@@ -113,17 +140,33 @@ impl Stage {
                 .after
                 .as_ref()
                 .is_none_or(|it| (0..=steps.len()).any(|cut| it.matches(&steps.as_bytes()[cut..])));
-            (at + 1..=word.len()).rfind(|&end| is_due && rule.applies(before, &word[at..end], &word[end..]))
+            (at + 1..=word.len())
+                .rfind(|&end| is_due && rule.applies(before, &word[at..end], &word[end..]))
         };
-        self.rules.iter().enumerate().filter_map(|(index, rule)| Some((index, longest(rule)?))).collect()
+        self.rules
+            .iter()
+            .enumerate()
+            .filter_map(|(index, rule)| Some((index, longest(rule)?)))
+            .collect()
     }
 
-    fn scan_block(&self, word: &str, at: usize, [done, steps]: [String; 2], cost: f64, run: &mut Run) {
+    fn scan_block(
+        &self,
+        word: &str,
+        at: usize,
+        [done, steps]: [String; 2],
+        cost: f64,
+        run: &mut Run,
+    ) {
         if at == word.len() {
             return run.derivations.push((done, cost));
         }
         let mut firing = self.matching(word, at, [&done, &steps]);
-        firing.truncate(if self.kind == Kind::Ranked { 1 } else { usize::MAX });
+        firing.truncate(if self.kind == Kind::Ranked {
+            1
+        } else {
+            usize::MAX
+        });
         if firing.is_empty() {
             return self.scan_block(
                 word,
@@ -133,10 +176,23 @@ impl Stage {
                 run,
             );
         }
-        for firing in firing.chunks(if self.kind == Kind::Free { 1 } else { usize::MAX }) {
-            let steps = format!("{steps}{}", self.rules[firing[0].0].label.unwrap_or(STRANGER));
+        for firing in firing.chunks(if self.kind == Kind::Free {
+            1
+        } else {
+            usize::MAX
+        }) {
+            let steps = format!(
+                "{steps}{}",
+                self.rules[firing[0].0].label.unwrap_or(STRANGER)
+            );
             for (end, (text, more)) in self.fire(word, at, firing, run) {
-                self.scan_block(word, end, [format!("{done}{text}"), steps.clone()], cost + more, run);
+                self.scan_block(
+                    word,
+                    end,
+                    [format!("{done}{text}"), steps.clone()],
+                    cost + more,
+                    run,
+                );
             }
         }
     }
@@ -149,8 +205,11 @@ impl Stage {
         firing: &[(usize, usize)],
         run: &mut Run,
     ) -> Vec<(usize, (String, f64))> {
-        let stay =
-            |index: usize, end: usize| self.rules[index].optional.then(|| (word[at..end].to_owned(), 0.0));
+        let stay = |index: usize, end: usize| {
+            self.rules[index]
+                .optional
+                .then(|| (word[at..end].to_owned(), 0.0))
+        };
         let effect = |&(index, end): &(usize, usize)| {
             let mut variants = self.rules[index].outputs(&word[at..end]);
             variants.extend(stay(index, end));
@@ -162,16 +221,27 @@ impl Stage {
             run.fired.insert(index);
             for earlier in &firing[..position] {
                 let (a, b) = (effect(earlier), effect(fires));
-                let agree = a.0 == b.0 && same_results(&total(run.semiring, a.1), &total(run.semiring, b.1));
-                if agree { &mut run.overlaps } else { &mut run.conflicts }.insert((earlier.0, index));
+                let agree = a.0 == b.0
+                    && same_results(&total(run.semiring, a.1), &total(run.semiring, b.1));
+                if agree {
+                    &mut run.overlaps
+                } else {
+                    &mut run.conflicts
+                }
+                .insert((earlier.0, index));
             }
-            let rewritten =
-                self.rules[index].outputs(&word[at..end]).into_iter().map(|variant| (end, false, variant));
+            let rewritten = self.rules[index]
+                .outputs(&word[at..end])
+                .into_iter()
+                .map(|variant| (end, false, variant));
             for choice in rewritten.chain(stay(index, end).map(|variant| (end, true, variant))) {
                 choices.extend((!choices.contains(&choice)).then_some(choice));
             }
         }
-        choices.into_iter().map(|(end, _, variant)| (end, variant)).collect()
+        choices
+            .into_iter()
+            .map(|(end, _, variant)| (end, variant))
+            .collect()
     }
 }
 
@@ -187,10 +257,18 @@ impl Scan<'_> {
     fn go(&self, passed: usize, done: String, cost: f64, may_be_empty: bool, run: &mut Run) {
         let (word, left) = (self.word, self.word.len() - passed);
         let site = |length: usize| {
-            if self.mode == Mode::Rtl { left - length..left } else { passed..passed + length }
+            if self.mode == Mode::Rtl {
+                left - length..left
+            } else {
+                passed..passed + length
+            }
         };
         let join = |text: &str| {
-            if self.mode == Mode::Rtl { format!("{text}{done}") } else { format!("{done}{text}") }
+            if self.mode == Mode::Rtl {
+                format!("{text}{done}")
+            } else {
+                format!("{done}{text}")
+            }
         };
         let applies = |&length: &usize| {
             let (before, after) = (&word[..site(length).start], &word[site(length).end..]);
@@ -201,8 +279,14 @@ impl Scan<'_> {
             };
             self.rule.applies(before, &word[site(length)], after)
         };
-        let lengths: Vec<usize> = (usize::from(!may_be_empty)..=left).filter(applies).collect();
-        for &length in lengths.iter().rev().take(if self.longest { 1 } else { usize::MAX }) {
+        let lengths: Vec<usize> = (usize::from(!may_be_empty)..=left)
+            .filter(applies)
+            .collect();
+        for &length in lengths
+            .iter()
+            .rev()
+            .take(if self.longest { 1 } else { usize::MAX })
+        {
             run.fired.insert(0);
             for (text, more) in self.rule.outputs(&word[site(length)]) {
                 self.go(passed + length, join(&text), cost + more, false, run);
@@ -224,13 +308,20 @@ pub fn total(semiring: &str, derivations: Variants) -> Results {
     let mut results = Results::new();
     for (text, cost) in derivations {
         let sum = results.entry(text).or_insert(f64::INFINITY);
-        *sum = if semiring == "tropical" { sum.min(cost) } else { -((-*sum).exp() + (-cost).exp()).ln() };
+        *sum = if semiring == "tropical" {
+            sum.min(cost)
+        } else {
+            -((-*sum).exp() + (-cost).exp()).ln()
+        };
     }
     results
 }
 
 pub fn same_results(a: &Results, b: &Results) -> bool {
-    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() < 1e-7)
+    a.len() == b.len()
+        && a.iter()
+            .zip(b)
+            .all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() < 1e-7)
 }
 
 impl Grammar {
@@ -244,7 +335,11 @@ impl Grammar {
             }
             let onward = |(word, cost): (&String, &f64)| {
                 Vec::from_iter(
-                    stage.run(word, self.semiring).derivations.into_iter().map(|it| (it.0, it.1 + cost)),
+                    stage
+                        .run(word, self.semiring)
+                        .derivations
+                        .into_iter()
+                        .map(|it| (it.0, it.1 + cost)),
                 )
             };
             levels.push(total(self.semiring, last.iter().flat_map(onward).collect()));

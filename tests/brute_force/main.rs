@@ -33,12 +33,19 @@ struct Opened {
 }
 
 fn open_all<const N: usize>(texts: [&str; N], dialect: Dialect) -> (Analysis, [GrammarId; N]) {
-    let (mut workspace, path) =
-        (Workspace::default(), |index: usize| PathBuf::from(format!("random{index}")));
-    texts.iter().enumerate().for_each(|(index, text)| workspace.set_text(&path(index), text));
+    let (mut workspace, path) = (Workspace::default(), |index: usize| {
+        PathBuf::from(format!("random{index}"))
+    });
+    texts
+        .iter()
+        .enumerate()
+        .for_each(|(index, text)| workspace.set_text(&path(index), text));
     let analysis = workspace.snapshot();
-    let ids = std::array::from_fn(|index| analysis.open(&path(index), Some(dialect), true).unwrap());
-    ids.iter().zip(texts).for_each(|(id, text)| assert_eq!(analysis.errors(id), [], "{text}"));
+    let ids =
+        std::array::from_fn(|index| analysis.open(&path(index), Some(dialect), true).unwrap());
+    ids.iter()
+        .zip(texts)
+        .for_each(|(id, text)| assert_eq!(analysis.errors(id), [], "{text}"));
     (analysis, ids)
 }
 
@@ -63,13 +70,27 @@ fn inputs(grammar: &Grammar, longest: usize) -> Vec<String> {
 
 /// Each output with its cost, best first.
 fn costs(grammar: &Grammar, outputs: &Outputs) -> Vec<(String, f64)> {
-    let cost = |weight: f64| if grammar.semiring == "probability" { -weight.ln() } else { weight };
-    outputs.outputs.iter().map(|it| (it.text.clone(), cost(it.weight.parse().unwrap()))).collect()
+    let cost = |weight: f64| {
+        if grammar.semiring == "probability" {
+            -weight.ln()
+        } else {
+            weight
+        }
+    };
+    outputs
+        .outputs
+        .iter()
+        .map(|it| (it.text.clone(), cost(it.weight.parse().unwrap())))
+        .collect()
 }
 
 /// What the interpreter gives, if that is not too much to compare.
 fn interpreted(grammar: &Grammar, word: &str) -> Option<Results> {
-    grammar.levels(word, 200).into_iter().nth(grammar.stages.len()).filter(|results| results.len() < 2000)
+    grammar
+        .levels(word, 200)
+        .into_iter()
+        .nth(grammar.stages.len())
+        .filter(|results| results.len() < 2000)
 }
 
 #[test]
@@ -82,8 +103,14 @@ fn every_engine_gives_the_interpreters_outputs_and_weights() {
         let opened = Opened::new(&text, Dialect::Rules);
         let appliers = [Engine::Auto, Engine::Wfst, Engine::Bimachine]
             .map(|engine| (engine, opened.analysis.applier(&opened.id, engine)));
-        for word in rng.choose_multiple(inputs(&grammar, 5), 20).into_iter().chain([String::new()]) {
-            let Some(expected) = &interpreted(&grammar, &word) else { continue };
+        for word in rng
+            .choose_multiple(inputs(&grammar, 5), 20)
+            .into_iter()
+            .chain([String::new()])
+        {
+            let Some(expected) = &interpreted(&grammar, &word) else {
+                continue;
+            };
             for (engine, applier) in &appliers {
                 let listed = costs(&grammar, &applier.apply(&word, 5000).unwrap());
                 let actual = Results::from_iter(listed.clone());
@@ -91,17 +118,25 @@ fn every_engine_gives_the_interpreters_outputs_and_weights() {
                     same_results(&actual, expected),
                     "{text}\n{word:?} by {engine:?}: {actual:?}, expected {expected:?}"
                 );
-                assert!(listed.is_sorted_by(|a, b| a.1 <= b.1 + 1e-7), "{text}\n{word:?}: {listed:?}");
+                assert!(
+                    listed.is_sorted_by(|a, b| a.1 <= b.1 + 1e-7),
+                    "{text}\n{word:?}: {listed:?}"
+                );
                 let best = costs(&grammar, &applier.apply(&word, 3).unwrap());
                 assert!(
-                    best.iter().zip(&listed).all(|(a, b)| (a.1 - b.1).abs() < 1e-7),
+                    best.iter()
+                        .zip(&listed)
+                        .all(|(a, b)| (a.1 - b.1).abs() < 1e-7),
                     "{text}\n{word:?}: {best:?} of {listed:?}"
                 );
                 compared += 1;
             }
         }
     }
-    assert!(compared > 15_000, "only {compared} words were few enough to compare");
+    assert!(
+        compared > 15_000,
+        "only {compared} words were few enough to compare"
+    );
 }
 
 #[test]
@@ -111,17 +146,36 @@ fn every_trace_leads_from_the_input_to_its_output() {
         let text = grammar.text().0;
         let opened = Opened::new(&text, Dialect::Rules);
         for word in rng.choose_multiple(inputs(&grammar, 4), 6) {
-            for derivation in opened.analysis.trace(&opened.id, &word).unwrap().derivations {
-                let Some(steps) = derivation.steps else { continue };
-                let (read, written): (String, String) =
-                    derivation.alignment.into_iter().map(|it| (it.input, it.output)).unzip();
-                assert_eq!((&read, &written), (&word, &derivation.output.text), "{text}");
+            for derivation in opened
+                .analysis
+                .trace(&opened.id, &word)
+                .unwrap()
+                .derivations
+            {
+                let Some(steps) = derivation.steps else {
+                    continue;
+                };
+                let (read, written): (String, String) = derivation
+                    .alignment
+                    .into_iter()
+                    .map(|it| (it.input, it.output))
+                    .unzip();
+                assert_eq!(
+                    (&read, &written),
+                    (&word, &derivation.output.text),
+                    "{text}"
+                );
                 let mut current = word.clone();
                 for step in steps {
-                    let untouched =
-                        |marked: &str| Vec::from_iter(marked.split(['[', ']']).step_by(2).map(String::from));
+                    let untouched = |marked: &str| {
+                        Vec::from_iter(marked.split(['[', ']']).step_by(2).map(String::from))
+                    };
                     assert_eq!(step.before.replace(['[', ']'], ""), current, "{text}");
-                    assert_eq!(untouched(&step.before), untouched(&step.after), "{text}\n{step:?}");
+                    assert_eq!(
+                        untouched(&step.before),
+                        untouched(&step.after),
+                        "{text}\n{step:?}"
+                    );
                     current = step.after.replace(['[', ']'], "");
                 }
                 assert_eq!(current, derivation.output.text, "{text}");

@@ -19,17 +19,25 @@ fn viterbi_weighs_every_sequence_of_matching_rules() {
     let mut changed = 0;
     for (grammar, words) in ranked_blocks(900) {
         let (text, mut free) = (grammar.text().0, grammar.clone());
-        let is_weighted =
-            |output: &Output| matches!(output, Output::Strings(all) if all.iter().any(|it| it.1 > 0.0));
-        if grammar.stages[0].rules.iter().any(|rule| is_weighted(&rule.output)) {
+        let is_weighted = |output: &Output| matches!(output, Output::Strings(all) if all.iter().any(|it| it.1 > 0.0));
+        if grammar.stages[0]
+            .rules
+            .iter()
+            .any(|rule| is_weighted(&rule.output))
+        {
             free.stages[0].kind = Kind::Free;
         }
         let opened = Opened::new(&text, Dialect::Rules);
         for engine in [Engine::Wfst, Engine::Bimachine] {
-            let applier = opened.analysis.applier_by(&opened.id, engine, Strategy::Viterbi);
+            let applier = opened
+                .analysis
+                .applier_by(&opened.id, engine, Strategy::Viterbi);
             for word in &words {
-                let Some(expected) = interpreted(&free, word) else { continue };
-                let actual = Results::from_iter(costs(&grammar, &applier.apply(word, 5000).unwrap()));
+                let Some(expected) = interpreted(&free, word) else {
+                    continue;
+                };
+                let actual =
+                    Results::from_iter(costs(&grammar, &applier.apply(word, 5000).unwrap()));
                 assert!(
                     same_results(&actual, &expected),
                     "{text}\n{word:?}: {actual:?}, expected {expected:?}"
@@ -51,7 +59,10 @@ fn all_matching_rules_are_listed_at_each_position() {
         let opened = Opened::new(&text, Dialect::Rules);
         for word in &words {
             let at_each = (0..word.len()).flat_map(|at| {
-                grammar.stages[0].matching(word, at, ["", ""]).into_iter().map(move |it| (at, it))
+                grammar.stages[0]
+                    .matching(word, at, ["", ""])
+                    .into_iter()
+                    .map(move |it| (at, it))
             });
             let expected = Vec::from_iter(
                 at_each.map(|(at, (rule, end))| (at + 1, places[rule].0, word[at..end].to_owned())),
@@ -59,7 +70,11 @@ fn all_matching_rules_are_listed_at_each_position() {
             let matches = opened.analysis.matches(&opened.id, word).unwrap();
             outranked += matches.iter().filter(|it| !it.fires).count();
             assert_eq!(
-                Vec::from_iter(matches.into_iter().map(|it| (it.position, opened.line(&it.rule), it.focus))),
+                Vec::from_iter(matches.into_iter().map(|it| (
+                    it.position,
+                    opened.line(&it.rule),
+                    it.focus
+                ))),
                 expected,
                 "{text}\n{word:?}"
             );

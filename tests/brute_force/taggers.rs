@@ -13,7 +13,8 @@ const TESTS: [&str; 4] = ["f!=1 g!=1", "f=1 g!=1", "f!=1 g=1", "f=1|2 f=1|3 g=1"
 fn random(rng: &mut Rng) -> Grammar {
     let rule = |rng: &mut Rng| Rule {
         focus: Expr::Sequence(Vec::from_iter(
-            (0..1 + rng.usize(..5) / 4).map(|_| Expr::Set(vec![LETTERS[rng.usize(..4)]], rng.u8(..3) == 0)),
+            (0..1 + rng.usize(..5) / 4)
+                .map(|_| Expr::Set(vec![LETTERS[rng.usize(..4)]], rng.u8(..3) == 0)),
         )),
         output: Output::Feature(['f', 'g'][rng.usize(..2)]),
         contexts: vec![(context(rng, 1, true), context(rng, 1, false))],
@@ -23,14 +24,20 @@ fn random(rng: &mut Rng) -> Grammar {
         label: None,
     };
     let stages = (0..rng.usize(1..3)).map(|_| {
-        let mut stage =
-            Stage { kind: Kind::Ranked, rules: (0..rng.usize(1..5)).map(|_| rule(rng)).collect() };
+        let mut stage = Stage {
+            kind: Kind::Ranked,
+            rules: (0..rng.usize(1..5)).map(|_| rule(rng)).collect(),
+        };
         if rng.bool() {
             add_history(rng, &mut stage);
         }
         stage
     });
-    Grammar { semiring: "tropical", has_alphabet: false, stages: stages.collect() }
+    Grammar {
+        semiring: "tropical",
+        has_alphabet: false,
+        stages: stages.collect(),
+    }
 }
 
 /// The rules stand on the lines that [`Grammar::text`] gives them.
@@ -39,17 +46,24 @@ fn text(grammar: &Grammar) -> String {
     let tokens = |letters: &[char], negated: bool| match (letters, negated) {
         ([], true) => ".".into(),
         ([only], true) => format!("[^{}]", test(only)),
-        _ => format!("({})", Vec::from_iter(letters.iter().map(|it| format!("[{}]", test(it)))).join(" | ")),
+        _ => format!(
+            "({})",
+            Vec::from_iter(letters.iter().map(|it| format!("[{}]", test(it)))).join(" | ")
+        ),
     };
     let mut text = String::from("\n");
     for stage in &grammar.stages {
         text += "tagger {\n";
         for rule in &stage.rules {
-            let (Output::Feature(feature), (left, right)) = (&rule.output, &rule.contexts[0]) else {
+            let (Output::Feature(feature), (left, right)) = (&rule.output, &rule.contexts[0])
+            else {
                 panic!("expected an assignment")
             };
             let [focus, left, right] = [&rule.focus, left, right].map(|it| it.written(&tokens));
-            text += &format!("{}{focus} -> [{feature}=1] / {left} _ {right};\n", stage.attributes(rule));
+            text += &format!(
+                "{}{focus} -> [{feature}=1] / {left} _ {right};\n",
+                stage.attributes(rule)
+            );
         }
         text += "}\n";
     }
@@ -57,13 +71,17 @@ fn text(grammar: &Grammar) -> String {
 }
 
 fn sentence(word: &str) -> String {
-    Vec::from_iter(word.chars().map(|letter| TOKENS[LETTERS.iter().position(|&it| it == letter).unwrap()]))
-        .join(" ")
+    Vec::from_iter(
+        word.chars()
+            .map(|letter| TOKENS[LETTERS.iter().position(|&it| it == letter).unwrap()]),
+    )
+    .join(" ")
 }
 
 fn letters(sentence: &str) -> String {
-    let letter =
-        |token: &str| LETTERS[usize::from(token.contains("f=1")) + 2 * usize::from(token.contains("g=1"))];
+    let letter = |token: &str| {
+        LETTERS[usize::from(token.contains("f=1")) + 2 * usize::from(token.contains("g=1"))]
+    };
     sentence.split_whitespace().map(letter).collect()
 }
 
@@ -87,14 +105,22 @@ fn taggers_give_the_interpreters_results_and_verdicts() {
             }
         }
         let diagnostics = opened.analysis.diagnostics(&opened.id);
-        for ((line, number, index), example) in
-            grammar.text().1.into_iter().zip(opened.analysis.examples(&opened.id))
+        for ((line, number, index), example) in grammar
+            .text()
+            .1
+            .into_iter()
+            .zip(opened.analysis.examples(&opened.id))
         {
             let (stage, has) = (&grammar.stages[number], |code: Code| {
-                diagnostics.iter().any(|it| it.code == code && opened.line(&it.span) == line)
+                diagnostics
+                    .iter()
+                    .any(|it| it.code == code && opened.line(&it.span) == line)
             });
             let run = |stage: &Stage, word: &str| {
-                stage.run(grammar.levels(word, 1000)[number].keys().next().unwrap(), "tropical")
+                stage.run(
+                    grammar.levels(word, 1000)[number].keys().next().unwrap(),
+                    "tropical",
+                )
             };
             let is_never = has(Code::DeadRule) || has(Code::ShadowedRule);
             match &example.status {
@@ -103,7 +129,10 @@ fn taggers_give_the_interpreters_results_and_verdicts() {
                     "line {line}, {witness:?}\n{text}"
                 ),
                 Status::Dead => assert!(
-                    is_never && words.iter().all(|word| !run(stage, word).fired.contains(&index)),
+                    is_never
+                        && words
+                            .iter()
+                            .all(|word| !run(stage, word).fired.contains(&index)),
                     "line {line}\n{text}"
                 ),
                 Status::Unknown => panic!("line {line} is unknown\n{text}"),
@@ -119,5 +148,8 @@ fn taggers_give_the_interpreters_results_and_verdicts() {
             *if is_never { &mut never } else { &mut firing } += 1;
         }
     }
-    assert!(firing > 200 && never > 30 && idle > 10, "{firing} {never} {idle}");
+    assert!(
+        firing > 200 && never > 30 && idle > 10,
+        "{firing} {never} {idle}"
+    );
 }

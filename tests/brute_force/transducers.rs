@@ -11,8 +11,18 @@ use crate::{Opened, costs, inputs, interpreted, seeds};
 pub fn compiled(opened: &Opened, construction: Construction) -> Compiled {
     let mut options = ExportOptions::new(ExportFormat::Machine, 100_000_000);
     options.construction = Some(construction);
-    let export = opened.analysis.export(&opened.id, &options, &|_, _| ()).unwrap();
-    assert!(export.notes.iter().all(|note| note.contains("from a bimachine")), "{:?}", export.notes);
+    let export = opened
+        .analysis
+        .export(&opened.id, &options, &|_, _| ())
+        .unwrap();
+    assert!(
+        export
+            .notes
+            .iter()
+            .all(|note| note.contains("from a bimachine")),
+        "{:?}",
+        export.notes
+    );
     Compiled::load(&export.bytes).unwrap().unwrap()
 }
 
@@ -26,11 +36,19 @@ fn both_constructions_give_the_interpreters_outputs_and_weights() {
         let opened = Opened::new(&text, Dialect::Rules);
         let machines =
             [Construction::ParseMerge, Construction::Markers].map(|it| (it, compiled(&opened, it)));
-        for word in rng.choose_multiple(inputs(&grammar, 5), 20).into_iter().chain([String::new()]) {
-            let Some(expected) = interpreted(&grammar, &word) else { continue };
+        for word in rng
+            .choose_multiple(inputs(&grammar, 5), 20)
+            .into_iter()
+            .chain([String::new()])
+        {
+            let Some(expected) = interpreted(&grammar, &word) else {
+                continue;
+            };
             for (construction, machine) in &machines {
-                let actual =
-                    Results::from_iter(costs(&grammar, &machine.applier(false).apply(&word, 5000).unwrap()));
+                let actual = Results::from_iter(costs(
+                    &grammar,
+                    &machine.applier(false).apply(&word, 5000).unwrap(),
+                ));
                 assert!(
                     same_results(&actual, &expected),
                     "{text}\n{word:?} by {construction:?}: {actual:?}, expected {expected:?}"
@@ -39,7 +57,10 @@ fn both_constructions_give_the_interpreters_outputs_and_weights() {
             }
         }
     }
-    assert!(compared > 10_000, "only {compared} words were few enough to compare");
+    assert!(
+        compared > 10_000,
+        "only {compared} words were few enough to compare"
+    );
 }
 
 #[test]
@@ -48,21 +69,35 @@ fn going_up_finds_exactly_the_inputs_that_give_an_output() {
     let mut compared = 0;
     for mut rng in seeds(120) {
         let (stages, depth) = (rng.usize(1..4), rng.usize(..3));
-        let grammar = Grammar { has_alphabet: true, ..Grammar::random(&mut rng, stages, depth) };
+        let grammar = Grammar {
+            has_alphabet: true,
+            ..Grammar::random(&mut rng, stages, depth)
+        };
         let text = grammar.text().0;
-        let all =
-            all_words(&LETTERS, LONGEST).into_iter().map(|word| Some((interpreted(&grammar, &word)?, word)));
-        let Some(all) = all.collect::<Option<Vec<_>>>() else { continue };
-        let mut sources: BTreeMap<String, Results> =
-            all_words(&LETTERS, 2).into_iter().map(|it| (it, Results::new())).collect();
+        let all = all_words(&LETTERS, LONGEST)
+            .into_iter()
+            .map(|word| Some((interpreted(&grammar, &word)?, word)));
+        let Some(all) = all.collect::<Option<Vec<_>>>() else {
+            continue;
+        };
+        let mut sources: BTreeMap<String, Results> = all_words(&LETTERS, 2)
+            .into_iter()
+            .map(|it| (it, Results::new()))
+            .collect();
         for (outputs, input) in all {
             outputs.into_iter().for_each(|(output, cost)| {
-                _ = sources.entry(output).or_default().insert(input.clone(), cost)
+                _ = sources
+                    .entry(output)
+                    .or_default()
+                    .insert(input.clone(), cost)
             });
         }
         let opened = Opened::new(&text, Dialect::Rules);
         let machine = compiled(&opened, Construction::ParseMerge);
-        let appliers = [opened.analysis.upward_applier(&opened.id), machine.applier(true)];
+        let appliers = [
+            opened.analysis.upward_applier(&opened.id),
+            machine.applier(true),
+        ];
         for (output, expected) in rng.choose_multiple(&sources, 8) {
             for applier in &appliers {
                 let found = match applier.apply(output, 300) {
@@ -71,9 +106,12 @@ fn going_up_finds_exactly_the_inputs_that_give_an_output() {
                     found => found.unwrap(),
                 };
                 let short = Results::from_iter(
-                    costs(&grammar, &found).into_iter().filter(|it| it.0.len() <= LONGEST),
+                    costs(&grammar, &found)
+                        .into_iter()
+                        .filter(|it| it.0.len() <= LONGEST),
                 );
-                let listed = |(input, _): &(String, f64)| found.complete || short.contains_key(input);
+                let listed =
+                    |(input, _): &(String, f64)| found.complete || short.contains_key(input);
                 let expected = expected.clone().into_iter().filter(listed).collect();
                 assert!(
                     same_results(&short, &expected),
@@ -83,5 +121,8 @@ fn going_up_finds_exactly_the_inputs_that_give_an_output() {
             }
         }
     }
-    assert!(compared > 600, "only {compared} outputs had few enough inputs");
+    assert!(
+        compared > 600,
+        "only {compared} outputs had few enough inputs"
+    );
 }

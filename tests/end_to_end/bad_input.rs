@@ -13,7 +13,9 @@ fn a_missing_file() {
         "test gone.rules",
         "examples gone.rules",
     ] {
-        Project::new(&[]).run(command).expect(2, &["gone.rules", "no such file"]);
+        Project::new(&[])
+            .run(command)
+            .expect(2, &["gone.rules", "no such file"]);
     }
 }
 
@@ -41,7 +43,16 @@ fn one_bad_file_does_not_stop_the_others() {
     let project = Project::new(&[("c.rules", GRAMMAR)]);
     project.write("a.rules", b"a -> b;\n\xe9 -> e;");
     project.write("b.rules", b"\x7fELF\0\0\x01");
-    project.run("check").expect(1, &["a.rules:2", "Latin-1", "b.rules:1", "not a text file", "dead-rule"]);
+    project.run("check").expect(
+        1,
+        &[
+            "a.rules:2",
+            "Latin-1",
+            "b.rules:1",
+            "not a text file",
+            "dead-rule",
+        ],
+    );
 }
 
 #[test]
@@ -62,7 +73,9 @@ fn grammars_that_would_fill_the_stack_or_the_memory() {
         "a{99999999999999999999} -> b;".into(),
         format!("let A0 = a; {doubling} $A59 -> b;"),
     ] {
-        Project::of(&grammar).run("check --format json").expect(1, &["\"syntax\""]);
+        Project::of(&grammar)
+            .run("check --format json")
+            .expect(1, &["\"syntax\""]);
     }
 }
 
@@ -78,8 +91,14 @@ fn damaged_grammars_never_panic() {
     let sources = [
         ("rules", include_str!("../../examples/faults.rules")),
         ("rules", include_str!("../../examples/turkish.rules")),
-        ("txt", include_str!("../../examples/epitran/pre/italian.txt")),
-        ("csv", include_str!("../../examples/epitran/map/italian.csv")),
+        (
+            "txt",
+            include_str!("../../examples/epitran/pre/italian.txt"),
+        ),
+        (
+            "csv",
+            include_str!("../../examples/epitran/map/italian.csv"),
+        ),
         ("foma", include_str!("../../examples/foma/nouns.foma")),
         ("lexc", include_str!("../../examples/foma/nouns.lexc")),
         ("icu", include_str!("../../examples/icu/spanish.icu")),
@@ -93,7 +112,10 @@ fn damaged_grammars_never_panic() {
             let end = text.len().min(start + rng.usize(..3));
             text.splice(start..end, rng.choice(&signs).copied());
         }
-        project.write(&format!("pre/{number}.{extension}"), String::from_iter(text));
+        project.write(
+            &format!("pre/{number}.{extension}"),
+            String::from_iter(text),
+        );
     }
     project.run("check").expect(1, &["Checked"]);
 }

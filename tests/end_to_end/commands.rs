@@ -11,10 +11,15 @@ use crate::project::{BINARY, Project};
 #[test]
 fn apply_prints_a_line_for_each_line() {
     let project = Project::of("a -> y <2> | x <2> | z <1>;");
-    assert_eq!(project.pipe("apply g.rules", "a\r\n\nb").out, "a\tz\tx\ty\n\t\nb\tb\n");
+    assert_eq!(
+        project.pipe("apply g.rules", "a\r\n\nb").out,
+        "a\tz\tx\ty\n\t\nb\tb\n"
+    );
     assert_eq!(project.run("apply g.rules --nbest 2 a").out, "a\tz\tx\n");
     assert_eq!(
-        project.run("apply g.rules --nbest 1 --format json a").json(),
+        project
+            .run("apply g.rules --nbest 1 --format json a")
+            .json(),
         json!({"input": "a", "outputs": [{"text": "z", "weight": "1"}]})
     );
 }
@@ -29,8 +34,16 @@ fn apply_reports_a_word_outside_the_alphabet_and_goes_on() {
 #[test]
 fn the_best_of_a_huge_number_of_variants_come_at_once() {
     let (project, word) = (Project::of("a -> x <1> | y <2>;"), "a".repeat(200));
-    let result = project.run(&format!("apply g.rules --format json --nbest 3 {word}")).json();
-    let weights = Vec::from_iter(result["outputs"].as_array().unwrap().iter().map(|it| &it["weight"]));
+    let result = project
+        .run(&format!("apply g.rules --format json --nbest 3 {word}"))
+        .json();
+    let weights = Vec::from_iter(
+        result["outputs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| &it["weight"]),
+    );
     assert_eq!(weights, ["200", "201", "201"]);
 }
 
@@ -54,7 +67,9 @@ fn a_program_that_writes_one_line_and_waits_gets_its_answer() {
         .unwrap();
     child.stdin.as_mut().unwrap().write_all(b"aa\n").unwrap();
     let mut answer = String::new();
-    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut answer).unwrap();
+    BufReader::new(child.stdout.as_mut().unwrap())
+        .read_line(&mut answer)
+        .unwrap();
     assert_eq!(answer, "aa\tbb\n");
     assert!(child.wait().unwrap().success());
 }
@@ -80,8 +95,12 @@ fn examples_gives_a_word_or_a_verdict() {
 
 #[test]
 fn test_counts_and_fails() {
-    Project::of("a -> b; test \"a\" => \"b\";").run("test").expect(0, &["1 passed, 0 failed"]);
-    Project::of("a -> b; test \"a\" => \"c\";").run("test").expect(1, &["gives \"b\"", "0 passed, 1 failed"]);
+    Project::of("a -> b; test \"a\" => \"b\";")
+        .run("test")
+        .expect(0, &["1 passed, 0 failed"]);
+    Project::of("a -> b; test \"a\" => \"c\";")
+        .run("test")
+        .expect(1, &["gives \"b\"", "0 passed, 1 failed"]);
 }
 
 #[test]
@@ -89,9 +108,13 @@ fn every_code_is_explained() {
     let project = Project::new(&[]);
     for code in Code::ALL {
         assert!(code.explanation().lines().count() > 2, "{code:?}");
-        project.run(&format!("explain {}", code.name())).expect(0, &[code.explanation()]);
+        project
+            .run(&format!("explain {}", code.name()))
+            .expect(0, &[code.explanation()]);
     }
-    project.run("explain dead-rul").expect(2, &["did you mean `dead-rule`"]);
+    project
+        .run("explain dead-rul")
+        .expect(2, &["did you mean `dead-rule`"]);
 }
 
 #[test]
@@ -103,5 +126,8 @@ fn a_folder_is_searched_as_gitignore_says() {
         (".gitignore", "built/"),
         ("notes.txt", "Nothing here is a rule."),
     ]);
-    assert_eq!(Vec::from_iter(project.diagnostics().iter().map(|it| &it["file"])), ["kept/g.rules"]);
+    assert_eq!(
+        Vec::from_iter(project.diagnostics().iter().map(|it| &it["file"])),
+        ["kept/g.rules"]
+    );
 }

@@ -9,11 +9,20 @@ const GRAMMAR: &str =
 fn a_machine_file_runs_without_its_grammar() {
     let project = Project::of(GRAMMAR);
     let words = "aNpa cha cho é\u{301}";
-    let expected = project.run(&format!("apply g.rules --format json {words}")).out;
+    let expected = project
+        .run(&format!("apply g.rules --format json {words}"))
+        .out;
     project.run("compile g.rules -o g.machine").expect(0, &[]);
     std::fs::remove_file(project.path("g.rules")).unwrap();
-    assert_eq!(project.run(&format!("apply g.machine --format json {words}")).out, expected);
-    project.run("trace g.machine cha").expect(2, &["only `apply` runs"]);
+    assert_eq!(
+        project
+            .run(&format!("apply g.machine --format json {words}"))
+            .out,
+        expected
+    );
+    project
+        .run("trace g.machine cha")
+        .expect(2, &["only `apply` runs"]);
 }
 
 #[test]
@@ -34,17 +43,32 @@ fn a_damaged_machine_file_is_refused() {
         refuses(&damaged, "corrupt");
     }
     refuses(&[&bytes[..], b"\n"].concat(), "corrupt");
-    refuses(&[&bytes[..12], &[2], &bytes[13..]].concat(), "format version 2");
+    refuses(
+        &[&bytes[..12], &[2], &bytes[13..]].concat(),
+        "format version 2",
+    );
 }
 
 #[test]
 fn a_failure_leaves_the_old_output_and_nothing_else() {
-    let project =
-        Project::new(&[("g.rules", GRAMMAR), ("g.att", "old"), ("main.rules", "import \"g.rules\";")]);
-    project.run("compile g.rules -o g.att --budget 10").expect(2, &["g.rules:3: the budget ran out"]);
-    project.run("compile g.rules -o missing/g.att").expect(2, &["missing/g.att: cannot write it"]);
-    project.run("compile main.rules -o g.rules").expect(2, &["the grammar is read from this file"]);
-    assert_eq!(std::fs::read_to_string(project.path("g.att")).unwrap(), "old");
+    let project = Project::new(&[
+        ("g.rules", GRAMMAR),
+        ("g.att", "old"),
+        ("main.rules", "import \"g.rules\";"),
+    ]);
+    project
+        .run("compile g.rules -o g.att --budget 10")
+        .expect(2, &["g.rules:3: the budget ran out"]);
+    project
+        .run("compile g.rules -o missing/g.att")
+        .expect(2, &["missing/g.att: cannot write it"]);
+    project
+        .run("compile main.rules -o g.rules")
+        .expect(2, &["the grammar is read from this file"]);
+    assert_eq!(
+        std::fs::read_to_string(project.path("g.att")).unwrap(),
+        "old"
+    );
     assert_eq!(std::fs::read_dir(project.path("")).unwrap().count(), 3);
 }
 
@@ -67,8 +91,17 @@ fn pictures_name_rules_and_classes() {
     project
         .run("compile g.rules -o - --to dot")
         .expect(0, &["digraph", "N:m <1> (nasal)", ":S (line 4)", "$V"]);
-    project.run("compile g.rules -o - --to svg").expect(0, &["<svg", "N:m &lt;1&gt; (nasal)", "$V"]);
-    let large = run_in_repository(&["compile", "examples/spanish.rules", "-o", "-", "--to", "svg"]);
+    project
+        .run("compile g.rules -o - --to svg")
+        .expect(0, &["<svg", "N:m &lt;1&gt; (nasal)", "$V"]);
+    let large = run_in_repository(&[
+        "compile",
+        "examples/spanish.rules",
+        "-o",
+        "-",
+        "--to",
+        "svg",
+    ]);
     large.expect(0, &["each stage is drawn by itself", "(rising)"]);
 }
 
@@ -77,12 +110,21 @@ fn an_export_says_what_it_leaves_out() {
     Project::of("a -> b;")
         .run("compile g.rules -o g.fst")
         .expect(0, &["OpenFst has no \"any other symbol\""]);
-    Project::of("a -> b / \\p{L} _;").run("compile g.rules -o g.att").expect(0, &["too large to write out"]);
-    Project::of("\" \" -> x;").run("compile g.rules -o g.att").expect(0, &["--literal-space"]);
+    Project::of("a -> b / \\p{L} _;")
+        .run("compile g.rules -o g.att")
+        .expect(0, &["too large to write out"]);
+    Project::of("\" \" -> x;")
+        .run("compile g.rules -o g.att")
+        .expect(0, &["--literal-space"]);
     Project::of("symbols \"@0@\";\na -> \"@0@\";")
         .run("compile g.rules -o g.att")
         .expect(2, &["no way to write"]);
-    assert_eq!(Project::of("alphabet [a];\na -> b;").run("compile g.rules -o g.fst").err, "");
+    assert_eq!(
+        Project::of("alphabet [a];\na -> b;")
+            .run("compile g.rules -o g.fst")
+            .err,
+        ""
+    );
 }
 
 #[test]
@@ -93,6 +135,10 @@ fn metathesis_compiles_unless_it_moves_a_stretch_of_any_length() {
     ]);
     project.run("compile fixed.txt -o m").expect(0, &[]);
     assert_eq!(project.run("apply m abck").out, "abck\tkabc\n");
-    project.run("compile tone.txt -o m").expect(2, &["tone.txt:1: this rule moves a stretch of any length"]);
-    project.run("check tone.txt").expect(0, &["info[non-determinisable]", "1 note"]);
+    project
+        .run("compile tone.txt -o m")
+        .expect(2, &["tone.txt:1: this rule moves a stretch of any length"]);
+    project
+        .run("check tone.txt")
+        .expect(0, &["info[non-determinisable]", "1 note"]);
 }

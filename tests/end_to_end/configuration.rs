@@ -9,7 +9,10 @@ fn severities() {
     let with = |level: &str| {
         Project::new(&[
             ("sub/g.rules", DEAD),
-            ("rulelint.toml", &format!("[severity]\ndead-rule = \"{level}\"")),
+            (
+                "rulelint.toml",
+                &format!("[severity]\ndead-rule = \"{level}\""),
+            ),
         ])
     };
     with("error").run("check").expect(1, &["error[dead-rule]"]);
@@ -21,16 +24,22 @@ fn dialects_and_tests_by_pattern() {
     let project = Project::new(&[
         ("g.phon", DEAD),
         ("words.tsv", "na\tma\nan\tan\n"),
-        ("rulelint.toml", "[dialects]\n\"*.phon\" = \"rules\"\n[tests]\n\"g.phon\" = [\"words.tsv\"]"),
+        (
+            "rulelint.toml",
+            "[dialects]\n\"*.phon\" = \"rules\"\n[tests]\n\"g.phon\" = [\"words.tsv\"]",
+        ),
     ]);
     assert_eq!(project.findings(), ["2 dead-rule <1", "2 test-failed <1"]);
 }
 
 #[test]
 fn a_mistake_in_it_has_a_line_and_a_cause() {
-    let with = |text: &str| Project::new(&[("g.rules", DEAD), ("rulelint.toml", text)]).run("check g.rules");
+    let with = |text: &str| {
+        Project::new(&[("g.rules", DEAD), ("rulelint.toml", text)]).run("check g.rules")
+    };
     with("\nbuget = 5").expect(1, &["rulelint.toml:2", "buget", "dead-rule"]);
-    with("[severity]\ndead-rul = \"allow\"").expect(1, &["rulelint.toml:2", "did you mean `dead-rule`"]);
+    with("[severity]\ndead-rul = \"allow\"")
+        .expect(1, &["rulelint.toml:2", "did you mean `dead-rule`"]);
 }
 
 #[test]
@@ -39,10 +48,18 @@ fn a_pipeline_is_applied_and_checked_as_a_whole() {
         ("pre/x.txt", "c -> s / _ e\n"),
         ("map/x.csv", "Orth,Phon\nc,k\nch,ʃ\nce,θe\n"),
         ("post/x.txt", "k -> ɡ / a _\n"),
-        ("rulelint.toml", "[pipelines.x]\nfiles = [\"pre/x.txt\", \"map/x.csv\", \"post/x.txt\"]"),
+        (
+            "rulelint.toml",
+            "[pipelines.x]\nfiles = [\"pre/x.txt\", \"map/x.csv\", \"post/x.txt\"]",
+        ),
     ]);
     assert_eq!(project.run("apply x Acchece").out, "Acchece\taɡʃese\n");
-    let [dead] = &project.diagnostics()[..] else { panic!("{:?}", project.findings()) };
-    assert_eq!((&dead["file"], &dead["line"]), (&"map/x.csv".into(), &4.into()));
+    let [dead] = &project.diagnostics()[..] else {
+        panic!("{:?}", project.findings())
+    };
+    assert_eq!(
+        (&dead["file"], &dead["line"]),
+        (&"map/x.csv".into(), &4.into())
+    );
     assert_eq!(dead["related"][0]["file"], "pre/x.txt");
 }

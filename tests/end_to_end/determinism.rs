@@ -8,19 +8,31 @@ use crate::project::Project;
 #[test]
 fn an_unbounded_right_context_is_reported_with_its_loop() {
     let project = Project::of("a -> b / _ c* d;");
-    let [found] = &project.diagnostics()[..] else { panic!("expected one diagnostic") };
-    assert_eq!((&found["code"], &found["severity"]), (&json!("non-determinisable"), &json!("warning")));
+    let [found] = &project.diagnostics()[..] else {
+        panic!("expected one diagnostic")
+    };
+    assert_eq!(
+        (&found["code"], &found["severity"]),
+        (&json!("non-determinisable"), &json!("warning"))
+    );
     assert_eq!(
         found["witness"],
         json!({"input": "accccd", "prefix": "a", "loop": "c", "endings": ["d", ""]})
     );
     assert_eq!(
-        (&found["related"][0]["column"], &found["related"][0]["end_column"]),
+        (
+            &found["related"][0]["column"],
+            &found["related"][0]["end_column"]
+        ),
         (&json!(12), &json!(14))
     );
-    project
-        .run("check")
-        .expect(0, &["\"accccd\" gives \"bccccd\", but \"acccc\" gives \"acccc\"", "as a bimachine"]);
+    project.run("check").expect(
+        0,
+        &[
+            "\"accccd\" gives \"bccccd\", but \"acccc\" gives \"acccc\"",
+            "as a bimachine",
+        ],
+    );
 }
 
 #[test]
@@ -31,7 +43,10 @@ fn what_needs_no_unbounded_delay_is_not_reported() {
     finds("a -> b / _ c{0,9} d;", &[]);
     finds("@longest a+ -> b;", &[]);
     finds("@rtl a -> b / _ c;", &[]);
-    finds("c -> 0 / _ c* d;\nc -> c / _ c* e;", &["1 non-determinisable <1", "2 no-effect"]);
+    finds(
+        "c -> 0 / _ c* d;\nc -> c / _ c* e;",
+        &["1 non-determinisable <1", "2 no-effect"],
+    );
     finds("alphabet [a b];\na -> b / _ [a b]* #;", &[]);
 }
 
@@ -45,7 +60,9 @@ fn stages_with_variants_are_left_out() {
 fn weights_are_judged_too() {
     let project = Project::of("ranked { a -> a <1> / _ a* b; }");
     assert_eq!(project.findings(), ["1 non-determinisable <1"]);
-    project.run("check").expect(0, &["the weights of", "\"aaaab\" <4>", "\"aaaa\" <0>"]);
+    project
+        .run("check")
+        .expect(0, &["the weights of", "\"aaaab\" <4>", "\"aaaa\" <0>"]);
     finds("ranked { a -> a <1> / _ c* b; }", &[]);
 }
 
@@ -67,5 +84,8 @@ fn the_stage_is_judged_by_itself() {
 fn in_another_tools_dialect_it_is_information() {
     let project = Project::new(&[("g.txt", "a -> b / _ c*d\n")]);
     let found = &project.run("check g.txt --format json").json()["diagnostics"][0];
-    assert_eq!((&found["code"], &found["severity"]), (&json!("non-determinisable"), &json!("info")));
+    assert_eq!(
+        (&found["code"], &found["severity"]),
+        (&json!("non-determinisable"), &json!("info"))
+    );
 }

@@ -7,7 +7,10 @@ use crate::project::Project;
 fn diff(files: &[(&str, &str); 2]) -> Value {
     let ran = Project::new(files).run(&format!("diff {} {} --format json", files[0].0, files[1].0));
     let verdict = ran.json()["verdict"].clone();
-    assert_eq!(verdict, ["same", "different", "unknown"][ran.status as usize]);
+    assert_eq!(
+        verdict,
+        ["same", "different", "unknown"][ran.status as usize]
+    );
     ran.json()
 }
 
@@ -19,7 +22,10 @@ fn same(old: &str, new: &str) {
 
 #[track_caller]
 fn differ(old: &str, new: &str, word: &str) {
-    assert_eq!(diff(&[("old.rules", old), ("new.rules", new)])["witnesses"][0]["input"], word);
+    assert_eq!(
+        diff(&[("old.rules", old), ("new.rules", new)])["witnesses"][0]["input"],
+        word
+    );
 }
 
 #[test]
@@ -28,7 +34,8 @@ fn a_difference_in_full() {
         ("old.rules", "x -> y;\nc -> s / _ [e i];\nc -> k;"),
         ("new.rules", "x -> y;\nc -> s / _ i;\nc -> k;"),
     ];
-    let place = json!({"file": "old.rules", "line": 2, "column": 1, "end_line": 2, "end_column": 18});
+    let place =
+        json!({"file": "old.rules", "line": 2, "column": 1, "end_line": 2, "end_column": 18});
     let witness = json!({
         "input": "ce",
         "old": {"outputs": [{"text": "se", "weight": "0"}], "rules": [place]},
@@ -51,7 +58,10 @@ fn refactorings_are_proved_to_change_nothing() {
     same("n -> m;\nng -> ŋ;", "n -> m;");
     same("a -> x;\n[x y] -> b;", "a -> y;\n[x y] -> b;");
     same("a -> b / _ c* d;", "a -> b / _ d, _ c+ d;");
-    same("ranked { a -> a <1> / _ a* b; }", "@simultaneous a -> a <1> / _ a* b;");
+    same(
+        "ranked { a -> a <1> / _ a* b; }",
+        "@simultaneous a -> a <1> / _ a* b;",
+    );
     same("a ->? b;", "a -> a | b;");
     same("symbols ch;\nch -> S;", "ch -> S;");
     same("a -> b;", "semiring log;\na -> b;");
@@ -61,7 +71,11 @@ fn refactorings_are_proved_to_change_nothing() {
 #[test]
 fn the_word_is_the_shortest_however_long() {
     differ("a -> b / c{9} _;", "a -> b / c{10} _;", "ccccccccca");
-    differ("x -> cc;\na -> b / c{8} _;", "x -> cc;\na -> b / c{9} _;", "xxxxa");
+    differ(
+        "x -> cc;\na -> b / c{8} _;",
+        "x -> cc;\na -> b / c{9} _;",
+        "xxxxa",
+    );
     differ("0 -> x / # _ #;", "", "");
 }
 
@@ -70,7 +84,11 @@ fn weights_symbols_and_alphabets_count() {
     differ("a -> b <1>;", "a -> b <2>;", "a");
     differ("a -> b | c;", "a -> b;", "a");
     differ("symbols ch;\nc -> k;", "c -> k;", "ch");
-    differ("alphabet [a b];\na -> b;", "alphabet [a b c];\na -> b;", "c");
+    differ(
+        "alphabet [a b];\na -> b;",
+        "alphabet [a b c];\na -> b;",
+        "c",
+    );
     differ("a -> b;", "normalize none;\na -> b;", "a\u{301}");
     differ("a -> b;", "normalize nfd;\na -> b;", "á");
 }
@@ -88,15 +106,24 @@ fn what_cannot_be_decided_is_unknown() {
 
 #[test]
 fn it_works_across_dialects() {
-    let epitran = ("old.txt", "::front:: = e|i\nc -> s / _ (::front::)\nñ -> ɲ / _\n");
+    let epitran = (
+        "old.txt",
+        "::front:: = e|i\nc -> s / _ (::front::)\nñ -> ɲ / _\n",
+    );
     for head in ["normalize nfd;", "alphabet [a-z ñ];"] {
         assert_eq!(
-            diff(&[epitran, ("new.rules", &format!("{head}\nc -> s / _ [e i];\nñ -> ɲ;"))])["verdict"],
+            diff(&[
+                epitran,
+                ("new.rules", &format!("{head}\nc -> s / _ [e i];\nñ -> ɲ;"))
+            ])["verdict"],
             "same"
         );
     }
     // Epitran consumes its contexts.
-    let diff = diff(&[("old.txt", "a -> b / _ a\n"), ("new.rules", "a -> b / _ a;")]);
+    let diff = diff(&[
+        ("old.txt", "a -> b / _ a\n"),
+        ("new.rules", "a -> b / _ a;"),
+    ]);
     assert_eq!(diff["witnesses"][0]["input"], "aaa");
 }
 
@@ -104,7 +131,16 @@ fn it_works_across_dialects() {
 fn one_edit_among_a_thousand_rules_is_found_without_composing_them() {
     let old = include_str!("../../bench/cascade-1000.rules");
     let line = old.lines().nth(506).unwrap();
-    let diff = diff(&[("old.rules", old), ("new.rules", &old.replacen(line, "", 1))]);
-    assert_eq!(diff["witnesses"][0]["old"]["rules"][0]["line"], 507, "{diff}");
-    same(old, &old.replacen(line, &line.replace(" -> ", " | (a & b) -> "), 1));
+    let diff = diff(&[
+        ("old.rules", old),
+        ("new.rules", &old.replacen(line, "", 1)),
+    ]);
+    assert_eq!(
+        diff["witnesses"][0]["old"]["rules"][0]["line"], 507,
+        "{diff}"
+    );
+    same(
+        old,
+        &old.replacen(line, &line.replace(" -> ", " | (a & b) -> "), 1),
+    );
 }

@@ -5,15 +5,23 @@ use std::path::Path;
 use crate::project::{Project, run_in_repository};
 
 fn page(name: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name)).unwrap().replace("\r\n", "\n")
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name))
+        .unwrap()
+        .replace("\r\n", "\n")
 }
 
 fn blocks(language: &str) -> Vec<String> {
-    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").read_dir().unwrap();
-    let names =
-        docs.map(|it| format!("docs/{}", it.unwrap().file_name().display())).filter(|it| it.ends_with(".md"));
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("docs")
+        .read_dir()
+        .unwrap();
+    let names = docs
+        .map(|it| format!("docs/{}", it.unwrap().file_name().display()))
+        .filter(|it| it.ends_with(".md"));
     let pages = Vec::from_iter(names.chain(["README.md".into()]).map(|it| page(&it)));
-    let fenced = pages.iter().flat_map(|it| it.split("```").skip(1).step_by(2));
+    let fenced = pages
+        .iter()
+        .flat_map(|it| it.split("```").skip(1).step_by(2));
     let all = Vec::from_iter(
         fenced.filter_map(|it| Some(it.strip_prefix(language)?.strip_prefix('\n')?.to_owned())),
     );
@@ -26,7 +34,11 @@ fn commands_print_what_is_shown() {
     for block in blocks("console") {
         for session in block.split("$ rulelint ").skip(1) {
             let (command, shown) = session.split_once('\n').unwrap();
-            assert_eq!(run_in_repository(&Vec::from_iter(command.split(' '))).out, shown, "{command}");
+            assert_eq!(
+                run_in_repository(&Vec::from_iter(command.split(' '))).out,
+                shown,
+                "{command}"
+            );
         }
     }
 }
@@ -42,26 +54,44 @@ fn commands_on_the_examples_run() {
     assert!(commands.len() >= 3);
     for command in commands {
         let out = Project::new(&[]);
-        let arguments = command
-            .split_whitespace()
-            .map(|it| if it.ends_with(".att") { out.path(it).display().to_string() } else { it.into() });
-        let ran = run_in_repository(&Vec::from_iter(Vec::from_iter(arguments).iter().map(|it| &**it)));
+        let arguments = command.split_whitespace().map(|it| {
+            if it.ends_with(".att") {
+                out.path(it).display().to_string()
+            } else {
+                it.into()
+            }
+        });
+        let ran = run_in_repository(&Vec::from_iter(
+            Vec::from_iter(arguments).iter().map(|it| &**it),
+        ));
         assert!(ran.status < 2, "{command}: {ran:?}");
     }
 }
 
 #[test]
 fn grammars_pass_their_tests() {
-    blocks("rules").iter().for_each(|it| Project::of(it).run("test").expect(0, &["1 passed"]));
+    blocks("rules")
+        .iter()
+        .for_each(|it| Project::of(it).run("test").expect(0, &["1 passed"]));
 }
 
 #[test]
 fn configurations_are_read() {
-    for block in blocks("toml").iter().filter(|it| !it.contains("language-server")) {
-        let complaints =
-            Project::new(&[("rulelint.toml", block)]).run("check rulelint.toml --format json").json();
+    for block in blocks("toml")
+        .iter()
+        .filter(|it| !it.contains("language-server"))
+    {
+        let complaints = Project::new(&[("rulelint.toml", block)])
+            .run("check rulelint.toml --format json")
+            .json();
         for complaint in complaints["diagnostics"].as_array().unwrap() {
-            assert!(complaint["message"].as_str().unwrap().contains("no such file"), "{complaint}");
+            assert!(
+                complaint["message"]
+                    .as_str()
+                    .unwrap()
+                    .contains("no such file"),
+                "{complaint}"
+            );
         }
     }
 }
@@ -71,7 +101,8 @@ fn each_diagnostic_is_raised_by_its_example() {
     let reference = page("docs/diagnostics.md");
     for section in reference.split("\n## ").skip(1) {
         let code = section.lines().next().unwrap();
-        let example = Vec::from_iter(section.lines().filter_map(|it| it.strip_prefix("    "))).join("\n");
+        let example =
+            Vec::from_iter(section.lines().filter_map(|it| it.strip_prefix("    "))).join("\n");
         let file = match code {
             "semiring-law" | "plugin-error" | "analysis-incomplete" => continue,
             "ignored-text" | "unsupported" => "g.txt",
@@ -80,8 +111,10 @@ fn each_diagnostic_is_raised_by_its_example() {
             _ if example.contains("regex ") || example.contains("define ") => "g.foma",
             _ => "g.rules",
         };
-        let project =
-            Project::new(&[(file, &example), ("verbs.lexc", "LEXICON Root\nwalk^ed #;\nwalk^s #;")]);
+        let project = Project::new(&[
+            (file, &example),
+            ("verbs.lexc", "LEXICON Root\nwalk^ed #;\nwalk^s #;"),
+        ]);
         let printed = project.run(&format!("check {file}")).out;
         assert!(printed.contains(&format!("[{code}]")), "{code}: {printed}");
     }

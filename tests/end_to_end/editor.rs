@@ -24,7 +24,10 @@ pub fn uri(project: &Project, name: &str) -> String {
 }
 
 pub fn codes(diagnostics: &[Value]) -> Vec<&str> {
-    diagnostics.iter().map(|it| it["code"].as_str().unwrap()).collect()
+    diagnostics
+        .iter()
+        .map(|it| it["code"].as_str().unwrap())
+        .collect()
 }
 
 pub fn place(uri: &str, line: u32, character: u32) -> Value {
@@ -32,7 +35,11 @@ pub fn place(uri: &str, line: u32, character: u32) -> Value {
 }
 
 fn read_message(from: &mut impl BufRead) -> Option<Value> {
-    let mut lines = from.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+    let mut lines = from
+        .by_ref()
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty());
     let length = lines.find_map(|line| line.strip_prefix("Content-Length: ")?.parse().ok())?;
     lines.for_each(drop);
     serde_json::from_reader(from.take(length)).ok()
@@ -45,15 +52,28 @@ impl Editor {
 
     pub fn start_with(capabilities: Value) -> Self {
         let mut command = Command::new(BINARY);
-        command.arg("lsp").env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
-        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        command
+            .arg("lsp")
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+        let mut server = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let (mut output, (sender, messages)) =
+            (BufReader::new(server.stdout.take().unwrap()), channel());
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut output)).try_for_each(|it| sender.send(it))
         });
-        let mut editor = Self { server, messages, capabilities: Value::Null, requests: 0 };
+        let mut editor = Self {
+            server,
+            messages,
+            capabilities: Value::Null,
+            requests: 0,
+        };
         editor.capabilities =
-            editor.request("initialize", json!({"capabilities": capabilities}))["capabilities"].clone();
+            editor.request("initialize", json!({"capabilities": capabilities}))["capabilities"]
+                .clone();
         editor.notify("initialized", json!({}));
         editor
     }
@@ -70,7 +90,12 @@ impl Editor {
     }
 
     pub fn send_bytes(&mut self, bytes: &[u8]) {
-        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+        self.server
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(bytes)
+            .unwrap();
     }
 
     /// Grants the server's own requests on the way.
@@ -78,7 +103,10 @@ impl Editor {
         loop {
             let message = self.messages.recv_timeout(PATIENCE).unwrap();
             if message.get("method").is_some() && message.get("id").is_some() {
-                self.send(json!({"jsonrpc": "2.0", "id": message["id"], "result": null}), Value::Null);
+                self.send(
+                    json!({"jsonrpc": "2.0", "id": message["id"], "result": null}),
+                    Value::Null,
+                );
             }
             if wanted(&message) {
                 return message;
@@ -93,7 +121,10 @@ impl Editor {
     /// Returns the request's number, and does not wait.
     pub fn ask(&mut self, method: &str, params: Value) -> u64 {
         self.requests += 1;
-        self.send(json!({"jsonrpc": "2.0", "id": self.requests, "method": method}), params);
+        self.send(
+            json!({"jsonrpc": "2.0", "id": self.requests, "method": method}),
+            params,
+        );
         self.requests
     }
 
@@ -102,7 +133,10 @@ impl Editor {
     }
 
     pub fn pull(&mut self, uri: &str) -> Vec<Value> {
-        self.request("textDocument/diagnostic", json!({"textDocument": {"uri": uri}}))["items"]
+        self.request(
+            "textDocument/diagnostic",
+            json!({"textDocument": {"uri": uri}}),
+        )["items"]
             .as_array()
             .unwrap()
             .clone()
@@ -111,7 +145,10 @@ impl Editor {
     pub fn request(&mut self, method: &str, params: Value) -> Value {
         let id = self.ask(method, params);
         let response = self.response(id);
-        response.get("result").unwrap_or_else(|| panic!("{response}")).clone()
+        response
+            .get("result")
+            .unwrap_or_else(|| panic!("{response}"))
+            .clone()
     }
 
     pub fn open(&mut self, uri: &str, text: &str) {
@@ -120,21 +157,38 @@ impl Editor {
     }
 
     /// Replaces the UTF-16 code units `columns` of a line.
-    pub fn edit(&mut self, uri: &str, version: u64, line: u32, columns: std::ops::Range<u32>, text: &str) {
-        self.replace(uri, version, [columns.start, columns.end].map(|column| (line, column)), text);
+    pub fn edit(
+        &mut self,
+        uri: &str,
+        version: u64,
+        line: u32,
+        columns: std::ops::Range<u32>,
+        text: &str,
+    ) {
+        self.replace(
+            uri,
+            version,
+            [columns.start, columns.end].map(|column| (line, column)),
+            text,
+        );
     }
 
     pub fn replace(&mut self, uri: &str, version: u64, ends: [(u32, u32); 2], text: &str) {
-        let [start, end] = ends.map(|(line, character)| json!({"line": line, "character": character}));
+        let [start, end] =
+            ends.map(|(line, character)| json!({"line": line, "character": character}));
         let change = json!({"range": {"start": start, "end": end}, "text": text});
         let document = json!({"uri": uri, "version": version});
-        self.notify("textDocument/didChange", json!({"textDocument": document, "contentChanges": [change]}));
+        self.notify(
+            "textDocument/didChange",
+            json!({"textDocument": document, "contentChanges": [change]}),
+        );
     }
 
     /// The next diagnostics for this version of a document, which is null once it is closed.
     pub fn diagnostics(&mut self, uri: &str, version: impl Into<Value>) -> Vec<Value> {
         let version = version.into();
-        let message = self.wait_for(|it| it["params"]["uri"] == uri && it["params"]["version"] == version);
+        let message =
+            self.wait_for(|it| it["params"]["uri"] == uri && it["params"]["version"] == version);
         message["params"]["diagnostics"].as_array().unwrap().clone()
     }
 

@@ -8,27 +8,38 @@ fn project(rules: &str) -> Project {
 
 #[test]
 fn contexts_are_consumed() {
-    assert_eq!(project("t -> d / a _ a").run("apply pre/x.txt atatata").out, "atatata\tadatada\n");
+    assert_eq!(
+        project("t -> d / a _ a").run("apply pre/x.txt atatata").out,
+        "atatata\tadatada\n"
+    );
 }
 
 #[test]
 fn a_rule_does_not_stop_after_32_replacements() {
     let ran = project("a -> b / _").run(&format!("apply pre/x.txt {}", "a".repeat(40)));
-    assert!(ran.out.ends_with(&format!("\t{}\n", "b".repeat(40))), "{ran:?}");
+    assert!(
+        ran.out.ends_with(&format!("\t{}\n", "b".repeat(40))),
+        "{ran:?}"
+    );
 }
 
 #[test]
 fn what_epitran_misreads_is_reported() {
     for (rule, message) in [
         ("n -> m / _ (p|b) #", "Epitran ignores `#`"),
-        ("n -> m / a _ % after a", "reads this comment as the right context"),
+        (
+            "n -> m / a _ % after a",
+            "reads this comment as the right context",
+        ),
         ("n -> m / _ [::vowel]", "does not read `::vowel` as a class"),
         ("n -> 10 / _", "drops this `0`"),
         ("n -> m / [#a] _", "does not read `#` as the edge"),
         ("n -> m / _ ::vowel::s", "to only one of its members"),
     ] {
         let text = format!("::vowel:: = a|e\n{rule}\nx -> y / (::vowel::) _\n");
-        project(&text).run("check").expect(0, &["warning[ignored-text]", message, "pre/x.txt:2:"]);
+        project(&text)
+            .run("check")
+            .expect(0, &["warning[ignored-text]", message, "pre/x.txt:2:"]);
     }
 }
 
@@ -57,5 +68,7 @@ fn a_comment_allows_a_code() {
 
 #[test]
 fn trace_shows_a_stranded_accent() {
-    project("ca -> k / _").run("trace pre/x.txt cá").expect(0, &["[k]◌\u{301}"]);
+    project("ca -> k / _")
+        .run("trace pre/x.txt cá")
+        .expect(0, &["[k]◌\u{301}"]);
 }

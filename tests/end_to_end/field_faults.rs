@@ -11,7 +11,9 @@ fn a_short_rule_above_a_longer_one() {
 
 #[test]
 fn keys_that_are_prefixes_of_each_other() {
-    Project::of("a | ab -> x;").run("check").expect(0, &["ambiguous-output", "\"x\"", "\"xb\"", "@longest"]);
+    Project::of("a | ab -> x;")
+        .run("check")
+        .expect(0, &["ambiguous-output", "\"x\"", "\"xb\"", "@longest"]);
 }
 
 #[test]
@@ -19,39 +21,57 @@ fn a_small_weight_beside_a_large_one() {
     let project = Project::of("a -> y <1.1001> | x <1.1>;\n0 -> z <5000> / _ #;");
     assert_eq!(project.run("apply g.rules a").out, "a\txz\tyz\n");
     assert_eq!(
-        Project::of("a -> x <1.1001> | y <1.1>;\n0 -> z <5000> / _ #;").run("apply g.rules a").out,
+        Project::of("a -> x <1.1001> | y <1.1>;\n0 -> z <5000> / _ #;")
+            .run("apply g.rules a")
+            .out,
         "a\tyz\txz\n"
     );
 }
 
 #[test]
 fn a_machine_that_is_not_functional() {
-    let ran =
-        Project::new(&[("m.att", "0\t1\ta\tx\n0\t1\ta\ty\n1\n")]).run("fst determinize --functional m.att");
+    let ran = Project::new(&[("m.att", "0\t1\ta\tx\n0\t1\ta\ty\n1\n")])
+        .run("fst determinize --functional m.att");
     ran.expect(2, &["\"a\"", "\"x\"", "\"y\""]);
 }
 
 #[test]
 fn a_determinisation_that_would_never_end() {
-    let machine = "0\t1\tp\tp\n0\t2\tp\tp\n1\t1\tk\tk\t1\n2\t2\tk\tk\t2\n1\t3\tx\tx\n2\t3\ty\ty\n3\n";
-    Project::new(&[("m.att", machine)]).run("fst determinize m.att").expect(2, &["\"p\"", "\"k\""]);
+    let machine =
+        "0\t1\tp\tp\n0\t2\tp\tp\n1\t1\tk\tk\t1\n2\t2\tk\tk\t2\n1\t3\tx\tx\n2\t3\ty\ty\n3\n";
+    Project::new(&[("m.att", machine)])
+        .run("fst determinize m.att")
+        .expect(2, &["\"p\"", "\"k\""]);
 }
 
 #[test]
 fn a_missing_space_makes_one_symbol() {
-    let project = Project::new(&[("g.foma", "define X x -> ts;\ndefine S s -> z;\nregex X .o. S;")]);
+    let project = Project::new(&[(
+        "g.foma",
+        "define X x -> ts;\ndefine S s -> z;\nregex X .o. S;",
+    )]);
     assert_eq!(project.findings(), ["1 glued-letters <2"]);
-    project.run("check").expect(0, &["`ts` is one symbol, which no later rule matches"]);
-    for meant in
-        ["regex s -> z .o. x -> ts;", "regex x -> \"ts\" .o. s -> z;", "regex x -> ts .o. [s | ts] -> z;"]
-    {
-        assert_eq!(Project::new(&[("g.foma", meant)]).findings(), [""; 0], "{meant}");
+    project
+        .run("check")
+        .expect(0, &["`ts` is one symbol, which no later rule matches"]);
+    for meant in [
+        "regex s -> z .o. x -> ts;",
+        "regex x -> \"ts\" .o. s -> z;",
+        "regex x -> ts .o. [s | ts] -> z;",
+    ] {
+        assert_eq!(
+            Project::new(&[("g.foma", meant)]).findings(),
+            [""; 0],
+            "{meant}"
+        );
     }
 }
 
 #[test]
 fn a_digraph_takes_a_letter_from_under_its_accent() {
-    Project::new(&[("pre/g.txt", "ca -> k / _")]).run("trace pre/g.txt cá").expect(0, &["◌\u{301}"]);
+    Project::new(&[("pre/g.txt", "ca -> k / _")])
+        .run("trace pre/g.txt cá")
+        .expect(0, &["◌\u{301}"]);
 }
 
 #[test]
@@ -64,7 +84,9 @@ fn a_look_alike() {
     ] {
         let config = "[samples]\n\"g.*\" = [\"words\"]";
         let project = Project::new(&[(file, text), ("rulelint.toml", config), ("words", "go")]);
-        project.run("check").expect(0, &["confusable-symbol", "U+0261", "U+0067"]);
+        project
+            .run("check")
+            .expect(0, &["confusable-symbol", "U+0261", "U+0067"]);
         project.write("words", "ɡo");
         assert_eq!(project.findings(), [""; 0], "{file}");
     }
@@ -80,10 +102,14 @@ fn a_transliteration_has_look_alikes_on_purpose() {
 
 #[test]
 fn an_invisible_character() {
-    for (file, text) in
-        [("g.rules", "a\u{200b}b -> k;"), ("pre/g.txt", "a\u{200b}b -> k / _"), ("g.icu", "a\u{200b}b > k;")]
-    {
-        Project::new(&[(file, text)]).run("check").expect(0, &["confusable-symbol", "U+200B"]);
+    for (file, text) in [
+        ("g.rules", "a\u{200b}b -> k;"),
+        ("pre/g.txt", "a\u{200b}b -> k / _"),
+        ("g.icu", "a\u{200b}b > k;"),
+    ] {
+        Project::new(&[(file, text)])
+            .run("check")
+            .expect(0, &["confusable-symbol", "U+200B"]);
     }
 }
 

@@ -17,18 +17,31 @@ fn rules_run_in_both_directions() {
     let project = of(
         "::NFD (NFC);\n$v = [aeiou];\nsh ↔ ш;\n$v { s } $v → z;\nx → | ks;\nk ↔ к;\n(\\u0301) → &Hex($1);",
     );
-    assert_eq!(project.run("apply g.icu asash xh é").out, "asash\tazaш\nxh\tкш\né\te\\u0301\n");
+    assert_eq!(
+        project.run("apply g.icu asash xh é").out,
+        "asash\tazaш\nxh\tкш\né\te\\u0301\n"
+    );
     assert_eq!(project.run("apply g.icu --up кш").out, "кш\tksh\n");
-    project.run("trace g.icu xh").expect(0, &["[x]h → [ks]h", "к[sh] → к[ш]"]);
-    project.run("trace g.icu --up ш").expect(0, &["g.icu:3", "[ш] → [sh]"]);
-    assert_eq!(project.run("examples g.icu --up --format json").json()["rules"][1]["witness"]["input"], "к");
+    project
+        .run("trace g.icu xh")
+        .expect(0, &["[x]h → [ks]h", "к[sh] → к[ш]"]);
+    project
+        .run("trace g.icu --up ш")
+        .expect(0, &["g.icu:3", "[ш] → [sh]"]);
+    assert_eq!(
+        project.run("examples g.icu --up --format json").json()["rules"][1]["witness"]["input"],
+        "к"
+    );
 }
 
 #[test]
 fn each_way_to_be_dead_is_proved_and_blamed() {
     for (rules, expected) in [
         ("[ab] > x;\na > y;", "2 shadowed-rule <1"),
-        ("x } [ae$] > k;\nq > r;\nx } [^ae$] > s;\nx > z;", "4 shadowed-rule <1 <3"),
+        (
+            "x } [ae$] > k;\nq > r;\nx } [^ae$] > s;\nx > z;",
+            "4 shadowed-rule <1 <3",
+        ),
         ("ab > x;\na { b > y;", "2 shadowed-rule <1"),
         ("a > x;\na { b > y;", "2 dead-rule <1"),
         ("a* a > x;", "1 dead-rule"),
@@ -57,7 +70,10 @@ fn each_way_to_be_dead_is_proved_and_blamed() {
 
 #[test]
 fn the_way_back_has_icus_order() {
-    for (end, expected, found) in [("", "b\tA\n", &["1 ignored-text"][..]), ("::Null;", "b\ta\n", &[])] {
+    for (end, expected, found) in [
+        ("", "b\tA\n", &["1 ignored-text"][..]),
+        ("::Null;", "b\ta\n", &[]),
+    ] {
         let project = of(&format!("::Lower (Lower);\nA < b;{end}"));
         assert_eq!(project.run("apply g.icu --up b").out, expected);
         assert_eq!(project.findings(), found);
@@ -66,7 +82,9 @@ fn the_way_back_has_icus_order() {
 
 #[test]
 fn a_rule_that_icu_calls_masked_is_an_error() {
-    of("a > x;\nab > y;").run("check").expect(1, &["error[shadowed-rule]", "ICU refuses these rules"]);
+    of("a > x;\nab > y;")
+        .run("check")
+        .expect(1, &["error[shadowed-rule]", "ICU refuses these rules"]);
 }
 
 #[test]
@@ -75,44 +93,75 @@ fn a_broken_rule_leaves_the_others_analysed() {
         of("a > b\n[cd] > x;\nc > y;\ne > $f;").findings(),
         ["1 syntax", "3 shadowed-rule <2", "4 undefined-name"]
     );
-    assert_eq!(of("::[a]; ::Null;\na > [;\nb > c;").findings(), ["2 syntax", "3 analysis-incomplete"]);
+    assert_eq!(
+        of("::[a]; ::Null;\na > [;\nb > c;").findings(),
+        ["2 syntax", "3 analysis-incomplete"]
+    );
 }
 
 #[test]
 fn loops_and_circles_end_with_an_error() {
-    of("a > | a;").run("apply g.icu b a").expect(1, &["b\tb\n", "line 1 keeps the cursor from moving on"]);
-    of("(.+) > | $1 $1;").run("apply g.icu abc").expect(1, &["keeps growing"]);
+    of("a > | a;")
+        .run("apply g.icu b a")
+        .expect(1, &["b\tb\n", "line 1 keeps the cursor from moving on"]);
+    of("(.+) > | $1 $1;")
+        .run("apply g.icu abc")
+        .expect(1, &["keeps growing"]);
     let circle = Project::new(&[("A-B.txt", "::B-C;"), ("B-C.txt", "::A-B;")]);
-    circle.run("apply A-B.txt a").expect(2, &["A-B.txt → B-C.txt → A-B.txt"]);
+    circle
+        .run("apply A-B.txt a")
+        .expect(2, &["A-B.txt → B-C.txt → A-B.txt"]);
     let doubling = String::from_iter((0..60).map(|it| format!("$v{} = $v{it} $v{it};\n", it + 1)));
-    of(&format!("$v0 = a;\n{doubling}$v60 > b;")).run("check").expect(1, &["too large"]);
+    of(&format!("$v0 = a;\n{doubling}$v60 > b;"))
+        .run("check")
+        .expect(1, &["too large"]);
 }
 
 #[test]
 fn steps_are_found_by_name_alias_and_inverse() {
-    let library = xml("source=\"Latn\" target=\"Grek\" direction=\"both\" alias=\"Old-New\"", "a ↔ α;");
+    let library = xml(
+        "source=\"Latn\" target=\"Grek\" direction=\"both\" alias=\"Old-New\"",
+        "a ↔ α;",
+    );
     let project = Project::new(&[
         ("lib/x.xml", &library),
-        ("g.icu", "::Latin-Greek;\n::Upper;\n::Lower;\n::Grek-Latn;\n::old-new;\n::Any-Latin;"),
+        (
+            "g.icu",
+            "::Latin-Greek;\n::Upper;\n::Lower;\n::Grek-Latn;\n::old-new;\n::Any-Latin;",
+        ),
     ]);
-    project.run("apply g.icu a").expect(2, &["there is no transform `Latin-Greek`"]);
+    project
+        .run("apply g.icu a")
+        .expect(2, &["there is no transform `Latin-Greek`"]);
     project.write("rulelint.toml", "transforms = [\"lib\"]");
-    project.run("trace g.icu a").expect(0, &["[a] → [α]", "[α] → [Α]", "[α] → [a]\n\"a\""]);
+    project
+        .run("trace g.icu a")
+        .expect(0, &["[a] → [α]", "[α] → [Α]", "[α] → [a]\n\"a\""]);
 }
 
 #[test]
 fn places_point_into_the_xml_and_cldrs_tests_are_found() {
-    let rules =
-        xml("source=\"x\" target=\"y\" direction=\"forward\" alias=\"y-t-x\"", "[ab] &gt; x; a &#x2192; y;");
+    let rules = xml(
+        "source=\"x\" target=\"y\" direction=\"forward\" alias=\"y-t-x\"",
+        "[ab] &gt; x; a &#x2192; y;",
+    );
     let project = Project::new(&[
         ("transforms/x-y.xml", &rules),
-        ("testData/transforms/y-t-X.txt", "# A comment.\nab\txx\nc\td\n"),
+        (
+            "testData/transforms/y-t-X.txt",
+            "# A comment.\nab\txx\nc\td\n",
+        ),
     ]);
     let found = project.diagnostics();
-    assert_eq!(["line", "column", "end_column"].map(|it| found[0][it].clone()), [4, 14, 27]);
+    assert_eq!(
+        ["line", "column", "end_column"].map(|it| found[0][it].clone()),
+        [4, 14, 27]
+    );
     project.run("test").expect(1, &["1 passed, 1 failed"]);
     project.write("transforms/x-y.xml", rules.replace("&gt;", "<"));
-    project.run("check").expect(1, &["this is not XML", "x-y.xml:4"]);
+    project
+        .run("check")
+        .expect(1, &["this is not XML", "x-y.xml:4"]);
 }
 
 #[test]
@@ -123,5 +172,8 @@ fn diff_finds_a_word_or_says_that_it_has_no_proof() {
         ("c.icu", "c > d; a > b;"),
         ("d.icu", "ac > x; a > b; c > d;"),
     ]);
-    assert_eq!(["b", "c", "d"].map(|it| project.run(&format!("diff a.icu {it}.icu")).status), [0, 2, 1]);
+    assert_eq!(
+        ["b", "c", "d"].map(|it| project.run(&format!("diff a.icu {it}.icu")).status),
+        [0, 2, 1]
+    );
 }

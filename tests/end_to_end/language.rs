@@ -8,12 +8,21 @@ pub fn gives(grammar: &str, word: &str, expected: &[&str]) {
     let project = Project::of(grammar);
     for engine in ["auto", "wfst", "bimachine"] {
         let result = project
-            .pipe(&format!("apply g.rules --format json --engine {engine}"), format!("{word}\n"))
+            .pipe(
+                &format!("apply g.rules --format json --engine {engine}"),
+                format!("{word}\n"),
+            )
             .json();
         let outputs = result["outputs"].as_array().unwrap().iter();
+        let outputs = outputs.map(|it| {
+            format!(
+                "{}:{}",
+                it["text"].as_str().unwrap(),
+                it["weight"].as_str().unwrap()
+            )
+        });
         let outputs =
-            outputs.map(|it| format!("{}:{}", it["text"].as_str().unwrap(), it["weight"].as_str().unwrap()));
-        let outputs = Vec::from_iter(outputs.map(|it| it.strip_suffix(":0").unwrap_or(&it).to_owned()));
+            Vec::from_iter(outputs.map(|it| it.strip_suffix(":0").unwrap_or(&it).to_owned()));
         assert_eq!(outputs, expected, "{grammar} on {word} by {engine}");
     }
 }
@@ -21,7 +30,9 @@ pub fn gives(grammar: &str, word: &str, expected: &[&str]) {
 #[track_caller]
 pub fn refuses(grammar: &str, code: &str, cause: &str) {
     let project = Project::of(grammar);
-    project.run("check g.rules").expect(1, &[&format!("error[{code}]"), cause, "g.rules:1:"]);
+    project
+        .run("check g.rules")
+        .expect(1, &[&format!("error[{code}]"), cause, "g.rules:1:"]);
     project.run("apply g.rules a").expect(2, &[cause]);
 }
 
@@ -50,36 +61,76 @@ fn insertion_deletion_and_several_contexts() {
 fn the_nasal_assimilation_of_mohri_and_sproat() {
     let grammar = "feature labial = [p b m]; N -> m <0.105> | n <2.303> / _ [+labial];";
     gives(grammar, "aNpa", &["ampa:0.105", "anpa:2.303"]);
-    gives(grammar, "NbNm", &["mbmm:0.21", "mbnm:2.408", "nbmm:2.408", "nbnm:4.606"]);
+    gives(
+        grammar,
+        "NbNm",
+        &["mbmm:0.21", "mbnm:2.408", "nbmm:2.408", "nbnm:4.606"],
+    );
     gives(grammar, "aNta", &["aNta"]);
 }
 
 #[test]
 fn derivations_add_up_as_the_semiring_says() {
-    gives("semiring probability; a -> x <0.25> | y <0.5>; [x y] -> z;", "a", &["z:0.75"]);
-    gives("semiring tropical; a -> x <1> | y <2>; [x y] -> z;", "a", &["z:1"]);
-    gives("semiring log; a -> x <1> | y <1>; [x y] -> z;", "a", &["z:0.30685281944"]);
+    gives(
+        "semiring probability; a -> x <0.25> | y <0.5>; [x y] -> z;",
+        "a",
+        &["z:0.75"],
+    );
+    gives(
+        "semiring tropical; a -> x <1> | y <2>; [x y] -> z;",
+        "a",
+        &["z:1"],
+    );
+    gives(
+        "semiring log; a -> x <1> | y <1>; [x y] -> z;",
+        "a",
+        &["z:0.30685281944"],
+    );
     gives("semiring boolean; a -> x | y; [x y] -> z;", "a", &["z:1"]);
-    gives("semiring probability; (a | a | [a b]) -> x <0.5> / _ c, _ .;", "ac", &["xc:0.5"]);
+    gives(
+        "semiring probability; (a | a | [a b]) -> x <0.5> / _ c, _ .;",
+        "ac",
+        &["xc:0.5"],
+    );
 }
 
 #[test]
 fn a_small_weight_is_not_lost_beside_a_large_one() {
-    gives("a -> y <1.1001> | x <1.1>; 0 -> z <5000> / _ #;", "a", &["xz:5001.1", "yz:5001.1001"]);
+    gives(
+        "a -> y <1.1001> | x <1.1>; 0 -> z <5000> / _ #;",
+        "a",
+        &["xz:5001.1", "yz:5001.1001"],
+    );
 }
 
 #[test]
 fn sets_and_features() {
-    gives("let V = [a e]; [p t k] -> [b d g] / $V _ $V;", "apetak", &["abedak"]);
-    gives("feature stop = [p b]; feature voice = [b m]; [+stop -voice] -> x;", "pbm", &["xbm"]);
+    gives(
+        "let V = [a e]; [p t k] -> [b d g] / $V _ $V;",
+        "apetak",
+        &["abedak"],
+    );
+    gives(
+        "feature stop = [p b]; feature voice = [b m]; [+stop -voice] -> x;",
+        "pbm",
+        &["xbm"],
+    );
     gives(r"\p{Lu} -> x; [b-d] -> y; [^x y] -> z;", "AcÉe", &["xyxz"]);
     gives("([a-e] - [b c]) & !d -> x;", "abcde", &["xbcdx"]);
-    gives("a -> x / b{2} _; c -> y / _ d{1,2} #;", "babbacdd", &["babbxydd"]);
+    gives(
+        "a -> x / b{2} _; c -> y / _ d{1,2} #;",
+        "babbacdd",
+        &["babbxydd"],
+    );
 }
 
 #[test]
 fn symbols_and_normalisation() {
-    gives("symbols ch \"+Pl\"; c -> k; \"+Pl\" -> s;", "chic+Pl", &["chiks"]);
+    gives(
+        "symbols ch \"+Pl\"; c -> k; \"+Pl\" -> s;",
+        "chic+Pl",
+        &["chiks"],
+    );
     gives("é -> x;", "e\u{301}", &["x"]);
     gives("normalize nfd; \"\\u{301}\" -> x;", "é", &["ex"]);
     gives("normalize none; é -> x;", "e\u{301}é", &["e\u{301}x"]);
@@ -87,7 +138,11 @@ fn symbols_and_normalisation() {
 
 #[test]
 fn blocks() {
-    gives("ranked { ch -> S; c -> s / _ [e i]; c -> k; }", "chicece c", &["Sisese k"]);
+    gives(
+        "ranked { ch -> S; c -> s / _ [e i]; c -> k; }",
+        "chicece c",
+        &["Sisese k"],
+    );
     gives("ranked { a -> b; b -> a; }", "ab", &["ba"]);
     gives("parallel { a -> x; ab -> y; }", "ab", &["xb", "y"]);
     gives("cascade both { a -> b; b -> c; }", "ab", &["cc"]);
@@ -105,8 +160,16 @@ fn an_import_puts_its_declarations_and_stages_in_place() {
 #[test]
 fn what_can_not_be_meant_is_an_error() {
     refuses("[p t k] -> [b d];", "syntax", "3");
-    refuses("ranked { a? -> b; }", "syntax", "must not be able to be empty");
-    refuses("let Vowel = [a]; a -> b / $Vowl _ $Vowel;", "undefined-name", "$Vowel");
+    refuses(
+        "ranked { a? -> b; }",
+        "syntax",
+        "must not be able to be empty",
+    );
+    refuses(
+        "let Vowel = [a]; a -> b / $Vowl _ $Vowel;",
+        "undefined-name",
+        "$Vowel",
+    );
     refuses("a -> b <heavy>;", "syntax", "heavy");
     refuses("# -> a;", "syntax", "only in a context");
     refuses("import \"g.rules\";", "syntax", "circle");

@@ -31,8 +31,11 @@ pub fn run_in(folder: &Path, arguments: &[&str], input: &[u8]) -> Ran {
     std::thread::spawn(move || _ = stdin.write_all(&input));
     let output = child.wait_with_output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let ran =
-        Ran { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) };
+    let ran = Ran {
+        status: output.status.code().unwrap(),
+        out: text(&output.stdout),
+        err: text(&output.stderr),
+    };
     assert!(!ran.err.contains("panicked"), "{arguments:?}: {}", ran.err);
     ran
 }
@@ -44,7 +47,9 @@ pub fn run_in_repository(arguments: &[&str]) -> Ran {
 impl Project {
     pub fn new(files: &[(&str, &str)]) -> Self {
         let project = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        files
+            .iter()
+            .for_each(|(name, text)| project.write(name, text));
         project
     }
 
@@ -62,7 +67,10 @@ impl Project {
 
     pub fn copy(&self, folder: &str, to: &str) {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
-        for entry in ignore::WalkBuilder::new(&folder).standard_filters(false).build() {
+        for entry in ignore::WalkBuilder::new(&folder)
+            .standard_filters(false)
+            .build()
+        {
             let file = entry.unwrap().into_path();
             if file.is_file() {
                 let name = Path::new(to).join(file.strip_prefix(&folder).unwrap());
@@ -86,11 +94,18 @@ impl Project {
     }
 
     pub fn pipe(&self, arguments: &str, input: impl AsRef<[u8]>) -> Ran {
-        run_in(self.0.path(), &Vec::from_iter(arguments.split(' ')), input.as_ref())
+        run_in(
+            self.0.path(),
+            &Vec::from_iter(arguments.split(' ')),
+            input.as_ref(),
+        )
     }
 
     pub fn diagnostics(&self) -> Vec<Value> {
-        self.run("check --format json").json()["diagnostics"].as_array().unwrap().clone()
+        self.run("check --format json").json()["diagnostics"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     /// Each diagnostic as `line code`, with the lines that it points at.
@@ -100,8 +115,17 @@ impl Project {
 }
 
 pub fn summary(diagnostic: &Value) -> String {
-    let related = diagnostic["related"].as_array().unwrap().iter().map(|it| format!(" <{}", it["line"]));
-    format!("{} {}{}", diagnostic["line"], diagnostic["code"].as_str().unwrap(), related.collect::<String>())
+    let related = diagnostic["related"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| format!(" <{}", it["line"]));
+    format!(
+        "{} {}{}",
+        diagnostic["line"],
+        diagnostic["code"].as_str().unwrap(),
+        related.collect::<String>()
+    )
 }
 
 impl Ran {

@@ -14,9 +14,9 @@ fn project() -> Project {
 /// Whether `new` has all that `old` has. Objects may have gained fields.
 fn keeps(new: &Value, old: &Value) -> bool {
     match (new, old) {
-        (Value::Object(new), Value::Object(old)) => {
-            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| keeps(new, old)))
-        }
+        (Value::Object(new), Value::Object(old)) => old
+            .iter()
+            .all(|(key, old)| new.get(key).is_some_and(|new| keeps(new, old))),
         (Value::Array(new), Value::Array(old)) => {
             new.len() == old.len() && new.iter().zip(old).all(|(new, old)| keeps(new, old))
         }
@@ -42,13 +42,22 @@ fn json_answers_keep_every_field() {
 fn a_baseline_still_accepts_its_findings() {
     let project = project();
     let command = "check project --baseline baseline.json --deny-warnings";
-    project.run(command).expect(0, &["no faults, beside 7 in the baseline"]);
+    project
+        .run(command)
+        .expect(0, &["no faults, beside 7 in the baseline"]);
 
-    project.write("project/legacy/old.dat", "h -> 0 / _\nph -> f / _\nth -> t / _\n");
-    project.run(command).expect(1, &["th -> t", "1 warning, beside 7 in the baseline"]);
+    project.write(
+        "project/legacy/old.dat",
+        "h -> 0 / _\nph -> f / _\nth -> t / _\n",
+    );
+    project
+        .run(command)
+        .expect(1, &["th -> t", "1 warning, beside 7 in the baseline"]);
 }
 
 #[test]
 fn a_configuration_still_names_its_tests() {
-    project().run("test project").expect(1, &["\"ca\" gives \"ka\"", "3 passed, 1 failed"]);
+    project()
+        .run("test project")
+        .expect(1, &["\"ca\" gives \"ka\"", "3 passed, 1 failed"]);
 }

@@ -29,18 +29,29 @@ struct Transcript {
 }
 
 fn checksum(bytes: &[u8]) -> String {
-    format!("({} bytes, checksum {:08x})\n", bytes.len(), crc32fast::hash(bytes))
+    format!(
+        "({} bytes, checksum {:08x})\n",
+        bytes.len(),
+        crc32fast::hash(bytes)
+    )
 }
 
 impl Transcript {
     fn new(folder: &str) -> Self {
-        Self { project: Project::copy_of(folder), text: String::new() }
+        Self {
+            project: Project::copy_of(folder),
+            text: String::new(),
+        }
     }
 
     fn record(&mut self, text: &str) {
         let root = self.project.path("");
         let text = text.replace(root.to_str().unwrap(), "/");
-        self.text += &if text.len() > LONGEST_SHOWN { checksum(text.as_bytes()) } else { text };
+        self.text += &if text.len() > LONGEST_SHOWN {
+            checksum(text.as_bytes())
+        } else {
+            text
+        };
     }
 
     /// `command` is split at spaces, and `words` are not.
@@ -76,27 +87,44 @@ fn with_short_ranges(answer: &Value) -> Value {
         Value::Object(range) if range.contains_key("start") => {
             format!("{}-{}", position(&range["start"]), position(&range["end"])).into()
         }
-        Value::Object(fields) => {
-            fields.iter().map(|(key, value)| (key.clone(), with_short_ranges(value))).collect()
-        }
+        Value::Object(fields) => fields
+            .iter()
+            .map(|(key, value)| (key.clone(), with_short_ranges(value)))
+            .collect(),
         Value::Array(items) => items.iter().map(with_short_ranges).collect(),
         other => other.clone(),
     }
 }
 
 fn commands(example: &Example) -> String {
-    let Example { grammar, words, edit: [edited, old_text, new_text], .. } = example;
+    let Example {
+        grammar,
+        words,
+        edit: [edited, old_text, new_text],
+        ..
+    } = example;
     let mut transcript = Transcript::new(example.folder);
 
     for format in ["text", "json", "github"] {
         transcript.run(&format!("check {grammar} --format {format}"), &[]);
     }
-    for command in ["test", "examples", "examples --up", "examples --format json", "fmt --check"] {
+    for command in [
+        "test",
+        "examples",
+        "examples --up",
+        "examples --format json",
+        "fmt --check",
+    ] {
         transcript.run(&format!("{command} {grammar}"), &[]);
     }
-    for flags in
-        ["--format json", "--nbest 2", "--up --nbest 3", "--align", "--strategy all", "--strategy viterbi"]
-    {
+    for flags in [
+        "--format json",
+        "--nbest 2",
+        "--up --nbest 3",
+        "--align",
+        "--strategy all",
+        "--strategy viterbi",
+    ] {
         transcript.run(&format!("apply {grammar} {flags}"), words);
     }
     for word in *words {
@@ -106,7 +134,10 @@ fn commands(example: &Example) -> String {
 
     transcript.run(&format!("compile {grammar} --stats --budget 10000000"), &[]);
     for output in ["g.machine", "g.att", "g.fst", "g.dot", "g.svg"] {
-        transcript.run(&format!("compile {grammar} --budget 10000000 -o {output}"), &[]);
+        transcript.run(
+            &format!("compile {grammar} --budget 10000000 -o {output}"),
+            &[],
+        );
         transcript.record_file(output);
     }
     transcript.run("apply g.machine", words);
@@ -114,10 +145,16 @@ fn commands(example: &Example) -> String {
     let text = std::fs::read_to_string(transcript.project.path(edited)).unwrap();
     assert!(text.contains(old_text), "{edited} lacks {old_text}");
     transcript.project.copy(example.folder, "new");
-    transcript.project.write(&format!("new/{edited}"), text.replacen(old_text, new_text, 1));
+    transcript.project.write(
+        &format!("new/{edited}"),
+        text.replacen(old_text, new_text, 1),
+    );
     transcript.run(&format!("diff {grammar} {grammar}"), &[]);
     for format in ["text", "json"] {
-        transcript.run(&format!("diff {grammar} new/{grammar} --budget 40000000 --format {format}"), &[]);
+        transcript.run(
+            &format!("diff {grammar} new/{grammar} --budget 40000000 --format {format}"),
+            &[],
+        );
     }
     transcript.text
 }
@@ -132,9 +169,14 @@ fn editor(example: &Example) -> String {
 
     let whole = json!({"start": {"line": 0, "character": 0}, "end": {"line": LINES_VISITED, "character": 0}});
     let params = json!({"textDocument": {"uri": uri}, "range": whole, "word": example.words[0], "options": {"tabSize": 2, "insertSpaces": true}});
-    for method in
-        ["codeLens", "inlayHint", "documentSymbol", "foldingRange", "semanticTokens/full", "formatting"]
-    {
+    for method in [
+        "codeLens",
+        "inlayHint",
+        "documentSymbol",
+        "foldingRange",
+        "semanticTokens/full",
+        "formatting",
+    ] {
         let answer = editor.request(&format!("textDocument/{method}"), params.clone());
         transcript.record_answer(method, &answer);
     }
@@ -152,7 +194,8 @@ fn editor(example: &Example) -> String {
             for method in ["hover", "definition", "references"] {
                 let answer = editor.request(&format!("textDocument/{method}"), params.clone());
                 if !seen.contains(&answer) {
-                    transcript.record_answer(&format!("{}:{} {method}", line + 1, column + 1), &answer);
+                    transcript
+                        .record_answer(&format!("{}:{} {method}", line + 1, column + 1), &answer);
                     seen.push(answer);
                 }
             }
@@ -206,11 +249,20 @@ fn fixes() {
         let mut transcript = Transcript::new(folder);
         let uri = uri(&transcript.project, file);
         let mut editor = Editor::start();
-        editor.open(&uri, &std::fs::read_to_string(transcript.project.path(file)).unwrap());
+        editor.open(
+            &uri,
+            &std::fs::read_to_string(transcript.project.path(file)).unwrap(),
+        );
 
-        let whole = json!({"start": {"line": 0, "character": 0}, "end": {"line": 99, "character": 0}});
-        let params = json!({"textDocument": {"uri": uri}, "range": whole, "context": {"diagnostics": []}});
-        for action in editor.request("textDocument/codeAction", params).as_array().unwrap() {
+        let whole =
+            json!({"start": {"line": 0, "character": 0}, "end": {"line": 99, "character": 0}});
+        let params =
+            json!({"textDocument": {"uri": uri}, "range": whole, "context": {"diagnostics": []}});
+        for action in editor
+            .request("textDocument/codeAction", params)
+            .as_array()
+            .unwrap()
+        {
             transcript.record_answer(action["title"].as_str().unwrap(), &action["edit"]);
         }
 
@@ -231,14 +283,27 @@ fn folders_and_dialects_together() {
     transcript.run("test", &[]);
     transcript.run("fmt", &[]);
 
-    let grammars = ["spanish.rules", "epitran/rulelint.toml", "foma/nouns.foma", "icu/spanish.icu"];
-    for (old, new) in
-        grammars.iter().flat_map(|old| grammars.map(|new| (old, new))).filter(|(old, new)| *old != new)
+    let grammars = [
+        "spanish.rules",
+        "epitran/rulelint.toml",
+        "foma/nouns.foma",
+        "icu/spanish.icu",
+    ];
+    for (old, new) in grammars
+        .iter()
+        .flat_map(|old| grammars.map(|new| (old, new)))
+        .filter(|(old, new)| *old != new)
     {
-        transcript.run(&format!("diff {old} {new} --budget 10000000 --format json"), &[]);
+        transcript.run(
+            &format!("diff {old} {new} --budget 10000000 --format json"),
+            &[],
+        );
     }
     for dialect in ["rules", "epitran", "foma", "lexc", "icu", "twolc"] {
-        transcript.run(&format!("check --format github --dialect {dialect} epitran foma icu"), &[]);
+        transcript.run(
+            &format!("check --format github --dialect {dialect} epitran foma icu"),
+            &[],
+        );
     }
     transcript.run("apply foma/nouns.foma --net Glide city^s", &[]);
     transcript.run("apply spanish.rules --net Glide city", &[]);
@@ -254,7 +319,14 @@ fn transducer_filters() {
             transcript.run(&format!("fst {operation} {file}"), &[]);
         }
     }
-    for operation in ["union", "concat", "compose", "intersect", "difference", "equivalent"] {
+    for operation in [
+        "union",
+        "concat",
+        "compose",
+        "intersect",
+        "difference",
+        "equivalent",
+    ] {
         transcript.run(&format!("fst {operation} phonemes.att phones.att"), &[]);
     }
     transcript.run("fst compose phonemes.att edits.att phones.att", &[]);
@@ -272,7 +344,9 @@ fn manual() {
         transcript.run("explain", &[code.name()]);
     }
     transcript.run("explain dead-rules", &[]);
-    for command in ["check", "apply", "trace", "test", "examples", "diff", "compile", "fmt"] {
+    for command in [
+        "check", "apply", "trace", "test", "examples", "diff", "compile", "fmt",
+    ] {
         transcript.run(command, &["-h"]);
     }
     insta::assert_snapshot!(transcript.text);

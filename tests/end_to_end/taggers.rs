@@ -17,18 +17,36 @@ fn line(id: &str, form: &str, rest: &str) -> String {
 
 #[test]
 fn the_terror_suspects_get_sense_one_by_the_second_rule() {
-    let (project, sentence) = (Project::of(SUSPECTS), "the terror/pos=nn suspects that were in court");
+    let (project, sentence) = (
+        Project::of(SUSPECTS),
+        "the terror/pos=nn suspects that were in court",
+    );
     let tagged = "the terror/pos=nn suspects/sense=1 that were in court";
-    assert_eq!(project.pipe("apply g.rules", sentence).out, format!("{sentence}\t{tagged}\n"));
-    let all = project.pipe("apply g.rules --strategy all --format json", sentence).json();
+    assert_eq!(
+        project.pipe("apply g.rules", sentence).out,
+        format!("{sentence}\t{tagged}\n")
+    );
+    let all = project
+        .pipe("apply g.rules --strategy all --format json", sentence)
+        .json();
     let matches = all["matches"]
         .as_array()
         .unwrap()
         .iter()
         .map(|it| format!("{} {} {}", it["position"], it["line"], it["fires"]));
-    assert_eq!(Vec::from_iter(matches), ["3 3 true", "3 4 false", "3 5 false"]);
+    assert_eq!(
+        Vec::from_iter(matches),
+        ["3 3 true", "3 4 false", "3 5 false"]
+    );
     let trace = crate::project::run_in(&project.path(""), &["trace", "g.rules", sentence], b"");
-    trace.expect(0, &["g.rules:3", "terror/pos=nn [suspects] that", "[suspects/sense=1] that"]);
+    trace.expect(
+        0,
+        &[
+            "g.rules:3",
+            "terror/pos=nn [suspects] that",
+            "[suspects/sense=1] that",
+        ],
+    );
     finds(SUSPECTS, &[]);
 }
 
@@ -40,7 +58,11 @@ fn conllu_comes_back_with_only_the_assignments_changed() {
             line("1-2", "twosuspects", "_ _ _ _ _ _ _ _"),
             line("1", "two", "two NUM cd NumType=Card 2 nummod _ _"),
             line("1.1", "that", "_ _ _ _ _ _ _ _"),
-            line("2", "suspects", &format!("suspect NOUN nns _ 0 root _ {}", misc[0])),
+            line(
+                "2",
+                "suspects",
+                &format!("suspect NOUN nns _ 0 root _ {}", misc[0]),
+            ),
             String::new(),
             String::new(),
             line("1", "that", "_ _ _ _ _ _ _ _"),
@@ -49,16 +71,34 @@ fn conllu_comes_back_with_only_the_assignments_changed() {
         .join("\r\n")
     };
     let ran = Project::of(SUSPECTS).pipe("apply g.rules", lines(["_", "sense=9|SpaceAfter=No"]));
-    assert_eq!((ran.status, ran.out), (0, lines(["sense=1", "sense=2|SpaceAfter=No"])));
+    assert_eq!(
+        (ran.status, ran.out),
+        (0, lines(["sense=1", "sense=2|SpaceAfter=No"]))
+    );
 }
 
 #[test]
 fn every_column_can_be_tested_and_a_later_tagger_sees_the_assignments() {
     let grammar = "tagger { [lemma=be upos=AUX Number[psor]!=Sing Tense=Past Note=x] -> [a=1]; }\ntagger { [a=1] -> [b=2 c=3]; }";
-    let word =
-        |misc: &str| line("1", "was", &format!("be AUX VBD Number[psor]=Plur|Tense=Past 0 root _ {misc}\n"));
-    assert_eq!(Project::of(grammar).pipe("apply g.rules", word("Note=x")).out, word("Note=x|a=1|b=2|c=3"));
-    assert_eq!(Project::of(grammar).pipe("apply g.rules", word("Note=y")).out, word("Note=y"));
+    let word = |misc: &str| {
+        line(
+            "1",
+            "was",
+            &format!("be AUX VBD Number[psor]=Plur|Tense=Past 0 root _ {misc}\n"),
+        )
+    };
+    assert_eq!(
+        Project::of(grammar)
+            .pipe("apply g.rules", word("Note=x"))
+            .out,
+        word("Note=x|a=1|b=2|c=3")
+    );
+    assert_eq!(
+        Project::of(grammar)
+            .pipe("apply g.rules", word("Note=y"))
+            .out,
+        word("Note=y")
+    );
 }
 
 #[test]
@@ -70,7 +110,10 @@ fn a_malformed_line_costs_only_its_sentence() {
         line("1", "a", "_ _ _ Plural _ _ _ _\n\n"),
     ]
     .concat();
-    let ran = Project::of(SUSPECTS).pipe("apply g.rules", [good("_"), bad.clone(), good("_")].concat());
+    let ran = Project::of(SUSPECTS).pipe(
+        "apply g.rules",
+        [good("_"), bad.clone(), good("_")].concat(),
+    );
     ran.expect(
         1,
         &[
@@ -88,10 +131,19 @@ fn lints_speak_in_tokens() {
         "tagger {\nlead -> [s=1] / [pos=dt] _;\nlead -> [s=2] / [pos!=dt] _;\nlead -> [s=3] / [pos=cd] _;\n}",
     );
     assert_eq!(project.findings(), ["4 shadowed-rule <3"]);
-    assert_eq!(project.diagnostics()[0]["witness"]["input"], "x/pos=cd lead");
-    finds("tagger {\nlead -> [s=1];\n}\ntagger {\n[name=lead s=2] -> [t=1];\n}", &["5 dead-rule <2"]);
+    assert_eq!(
+        project.diagnostics()[0]["witness"]["input"],
+        "x/pos=cd lead"
+    );
+    finds(
+        "tagger {\nlead -> [s=1];\n}\ntagger {\n[name=lead s=2] -> [t=1];\n}",
+        &["5 dead-rule <2"],
+    );
     finds("tagger {\n[s=1] -> [s=1];\n}", &["2 no-effect"]);
-    finds("tagger {\nlead -> [s=1] / _ .* pipe;\n}", &["2 non-determinisable <2"]);
+    finds(
+        "tagger {\nlead -> [s=1] / _ .* pipe;\n}",
+        &["2 non-determinisable <2"],
+    );
     finds(
         "tagger {\na -> [s=1 t=2];\n}\ntest \"b/k=v a\" => \"b/k=v a/t=2,s=1\";\ntest \"a\" => \"a\";",
         &["5 test-failed <2"],
@@ -116,27 +168,35 @@ fn what_a_tagger_cannot_do_is_an_error() {
 
 #[test]
 fn taggers_compile_and_compare() {
-    let swapped = SUSPECTS.replace("[pos=dt|cd] | [name=terror]", "terror | [pos=cd] | [pos=dt]");
+    let swapped = SUSPECTS.replace(
+        "[pos=dt|cd] | [name=terror]",
+        "terror | [pos=cd] | [pos=dt]",
+    );
     let project = Project::new(&[
         ("g.rules", SUSPECTS),
         ("same.rules", &swapped),
         ("other.rules", &SUSPECTS.replace("|cd", "")),
     ]);
     project.run("diff g.rules same.rules").expect(0, &["same"]);
-    project.run("diff g.rules other.rules").expect(1, &["\"x/pos=cd suspects that\""]);
+    project
+        .run("diff g.rules other.rules")
+        .expect(1, &["\"x/pos=cd suspects that\""]);
     project.run("compile g.rules -o m").expect(0, &[]);
     assert_eq!(
         project.pipe("apply m", "he suspects that").out,
         "he suspects that\the suspects/sense=2 that\n"
     );
-    project.run("compile g.rules -o - --to att").expect(0, &["name=suspects", "sense=*\tsense=2"]);
+    project
+        .run("compile g.rules -o - --to att")
+        .expect(0, &["name=suspects", "sense=*\tsense=2"]);
 }
 
 #[test]
 fn a_witness_with_a_space_in_a_token_can_be_run() {
     let project = Project::of("tagger { \"New York\" -> [k=1] / _ a; }");
     let witness =
-        project.run("examples g.rules --format json").json()["rules"][0]["witness"]["input"].clone();
+        project.run("examples g.rules --format json").json()["rules"][0]["witness"]["input"]
+            .clone();
     assert_eq!(witness, "New\u{a0}York a");
     assert_eq!(
         project.pipe("apply g.rules", "New\u{a0}York a").out,

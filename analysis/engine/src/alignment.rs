@@ -28,8 +28,8 @@ fn after(cuts: Cuts, step: &Move) -> Cuts {
         }
         moved.push((input, at - behind.0 + behind.1));
         // An insertion comes behind whatever has been deleted at its place.
-        if let Some(site) =
-            sites.next_if(|site| site.input == (at..at) && cuts.peek().is_none_or(|next| next.1 > at))
+        if let Some(site) = sites
+            .next_if(|site| site.input == (at..at) && cuts.peek().is_none_or(|next| next.1 > at))
         {
             behind = (at, site.output.end);
             moved.push((input, behind.1));
@@ -40,19 +40,27 @@ fn after(cuts: Cuts, step: &Move) -> Cuts {
 }
 
 /// `steps` lead from the text `input` to the word `result`.
-pub(crate) fn align(spelling: &Spelling, input: &str, steps: &[Rc<Move>], result: &[Symbol]) -> Vec<Segment> {
+pub(crate) fn align(
+    spelling: &Spelling,
+    input: &str,
+    steps: &[Rc<Move>],
+    result: &[Symbol],
+) -> Vec<Segment> {
     let (word, width) = (spelling.read(input), spelling.width());
-    let cuts = steps
-        .iter()
-        .fold(Vec::from_iter((0..=word.len()).step_by(width).map(|at| (at, at))), |cuts, step| {
-            after(cuts, step)
-        });
+    let cuts = steps.iter().fold(
+        Vec::from_iter((0..=word.len()).step_by(width).map(|at| (at, at))),
+        |cuts, step| after(cuts, step),
+    );
     let [read, written] = [&word[..], result].map(|word| spelling.units(input, word));
-    let text =
-        |units: &[String], from: usize, to: usize| units[from / width..to / width].join(spelling.separator());
+    let text = |units: &[String], from: usize, to: usize| {
+        units[from / width..to / width].join(spelling.separator())
+    };
     let segment = |it: &[(usize, usize)]| Segment {
         input: text(&read, it[0].0, it[1].0),
         output: text(&written, it[0].1, it[1].1),
     };
-    cuts.windows(2).map(segment).filter(|it| !it.input.is_empty() || !it.output.is_empty()).collect()
+    cuts.windows(2)
+        .map(segment)
+        .filter(|it| !it.input.is_empty() || !it.output.is_empty())
+        .collect()
 }

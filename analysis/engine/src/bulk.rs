@@ -36,11 +36,19 @@ impl<'a> Bulk<'a> {
     /// A plugin may fail or cancel weights on any word, so it is always asked.
     pub fn new(stages: Stages<'a>, spelling: &Spelling, semiring: &AnySemiring) -> Option<Self> {
         let is_plain = spelling.vocabulary.is_none() && matches!(semiring, AnySemiring::Builtin(_));
-        is_plain.then(|| Self { stages, progress: Progress::Waiting(Vec::new()).into() })
+        is_plain.then(|| Self {
+            stages,
+            progress: Progress::Waiting(Vec::new()).into(),
+        })
     }
 
     #[cold]
-    fn fuse(&self, spelling: &Spelling, semiring: &AnySemiring, samples: Vec<Word>) -> Option<Fused> {
+    fn fuse(
+        &self,
+        spelling: &Spelling,
+        semiring: &AnySemiring,
+        samples: Vec<Word>,
+    ) -> Option<Fused> {
         let unweighted = |it: &Transducer<Weight>| {
             let has_no_zero = it.fst().weights().all(|weight| *weight != semiring.zero());
             has_no_zero.then(|| Fusible::transducer(it.map_weights(|_| ())))
@@ -48,7 +56,11 @@ impl<'a> Bulk<'a> {
         let build = |machine: &Arc<Machine>| {
             Fusible::table(machine).or_else(|| {
                 let budget = &mut Budget::new(STAGE_BUDGET);
-                unweighted(&Transducer::of_stage(semiring, machine, Construction::ParseMerge, budget).ok()?.0)
+                unweighted(
+                    &Transducer::of_stage(semiring, machine, Construction::ParseMerge, budget)
+                        .ok()?
+                        .0,
+                )
             })
         };
         let stages: Option<Vec<_>> = match &self.stages {
@@ -56,7 +68,10 @@ impl<'a> Bulk<'a> {
             Stages::Machines(machines) => machines.iter().map(build).collect(),
             Stages::Transducers(transducers) => transducers.iter().map(unweighted).collect(),
         };
-        let alphabet = spelling.alphabet.iter().map(|it| Fusible::transducer(Transducer::identity(it, ())));
+        let alphabet = spelling
+            .alphabet
+            .iter()
+            .map(|it| Fusible::transducer(Transducer::identity(it, ())));
         Some(Fused::of_stages(alphabet.chain(stages?), samples))
     }
 
@@ -78,14 +93,24 @@ impl<'a> Bulk<'a> {
                     .map_or(Progress::Impossible, Progress::Fused);
             }
         }
-        let Progress::Fused(fused) = progress else { return None };
+        let Progress::Fused(fused) = progress else {
+            return None;
+        };
         let start = out.len();
         if !spelling.declared.is_empty() {
-            out.extend(spelling.text(fused.rewrite(spelling.read(text).into_iter())?).as_bytes());
+            out.extend(
+                spelling
+                    .text(fused.rewrite(spelling.read(text).into_iter())?)
+                    .as_bytes(),
+            );
         } else if !spelling.lowercase && text.is_ascii() {
             fused.spell(text.bytes().map(|it| Symbol::from(char::from(it))), out)?;
         } else if text.is_ascii() {
-            fused.spell(text.bytes().map(|it| Symbol::from(char::from(it.to_ascii_lowercase()))), out)?;
+            fused.spell(
+                text.bytes()
+                    .map(|it| Symbol::from(char::from(it.to_ascii_lowercase()))),
+                out,
+            )?;
         } else if !spelling.lowercase {
             fused.spell(spelling.input.apply(text).chars().map(Symbol::from), out)?;
         } else {

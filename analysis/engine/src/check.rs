@@ -23,7 +23,11 @@ pub(crate) fn obstacles(grammar: &Grammar, machines: &[Arc<Machine>]) -> Vec<Dia
     if let Some(transform) = &grammar.transform {
         return [&grammar.config.diagnostics[..], &transform.main().errors].concat();
     }
-    let errors = grammar.diagnostics.iter().filter(|diagnostic| diagnostic.code.prevents_running()).cloned();
+    let errors = grammar
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| diagnostic.code.prevents_running())
+        .cloned();
     errors.chain(too_large(grammar, machines)).collect()
 }
 
@@ -42,20 +46,40 @@ fn too_large(grammar: &Grammar, machines: &[Arc<Machine>]) -> impl Iterator<Item
 
 #[salsa::tracked]
 pub(crate) fn diagnostics<'db>(db: &'db dyn Db, root: Root<'db>) -> Vec<Diagnostic> {
-    diagnose(&Reporter { db, grammar: grammar(db, root) }, machines(db, root))
+    diagnose(
+        &Reporter {
+            db,
+            grammar: grammar(db, root),
+        },
+        machines(db, root),
+    )
 }
 
 pub(crate) fn diagnose(reporter: &Reporter, machines: &[Arc<Machine>]) -> Vec<Diagnostic> {
     let &Reporter { db, grammar } = reporter;
     let mut all = grammar.diagnostics.clone();
     all.extend(too_large(grammar, machines));
-    all.extend(grammar.script.iter().flat_map(|script| crate::foma::lints::all(reporter, script)));
-    all.extend(grammar.transform.iter().flat_map(|transform| crate::icu::lints::all(reporter, transform)));
+    all.extend(
+        grammar
+            .script
+            .iter()
+            .flat_map(|script| crate::foma::lints::all(reporter, script)),
+    );
+    all.extend(
+        grammar
+            .transform
+            .iter()
+            .flat_map(|transform| crate::icu::lints::all(reporter, transform)),
+    );
     all.extend(saved_form::report(reporter));
     all.extend(unused_definition::report(grammar));
     all.extend(unknown_symbol::report(reporter));
     all.extend(confusable_symbol::report(reporter));
-    all.extend(findings::of(db, grammar).iter().filter_map(|(at, finding)| report(reporter, *at, finding)));
+    all.extend(
+        findings::of(db, grammar)
+            .iter()
+            .filter_map(|(at, finding)| report(reporter, *at, finding)),
+    );
     // With a rule missing, a test would fail for no fault of its own.
     if !grammar.has_found_tests && obstacles(grammar, machines).is_empty() {
         all.extend(test_failed::run(reporter, machines).failures);
@@ -79,11 +103,12 @@ fn report(reporter: &Reporter, at: RuleRef, finding: &Finding) -> Option<Diagnos
         .files
         .first()
         .filter(|own| reporter.grammar.is_native && **own != diagnostic.span.file);
-    let name = importer.and_then(|file| file.file_name()).map(|name| crate::escape(&name.to_string_lossy()));
-    Some(
-        name.iter()
-            .fold(diagnostic, |it, name| it.note(format!("that is so where {name} imports this file"))),
-    )
+    let name = importer
+        .and_then(|file| file.file_name())
+        .map(|name| crate::escape(&name.to_string_lossy()));
+    Some(name.iter().fold(diagnostic, |it, name| {
+        it.note(format!("that is so where {name} imports this file"))
+    }))
 }
 
 /// Drops what is silenced, sets the configured severities, and sorts by place.
@@ -93,9 +118,16 @@ fn settle(grammar: &Grammar, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic
             *code == diagnostic.code && scope.contains(&diagnostic.span)
         };
         let is_silenced = grammar.allowances.iter().any(silences);
-        let severity =
-            grammar.config.severities.get(&diagnostic.code).copied().unwrap_or(Some(diagnostic.severity));
-        severity.filter(|_| !is_silenced).map(|severity| diagnostic.severity = severity).is_some()
+        let severity = grammar
+            .config
+            .severities
+            .get(&diagnostic.code)
+            .copied()
+            .unwrap_or(Some(diagnostic.severity));
+        severity
+            .filter(|_| !is_silenced)
+            .map(|severity| diagnostic.severity = severity)
+            .is_some()
     });
     Diagnostic::sort(&mut diagnostics);
     diagnostics
@@ -104,7 +136,8 @@ fn settle(grammar: &Grammar, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic
 impl Diagnostic {
     /// Sorts by place, and drops repeats: a file can be read by way of several grammars or imports.
     pub fn sort(diagnostics: &mut Vec<Self>) {
-        diagnostics.sort_by(|a, b| (&a.span, a.code, &a.message).cmp(&(&b.span, b.code, &b.message)));
+        diagnostics
+            .sort_by(|a, b| (&a.span, a.code, &a.message).cmp(&(&b.span, b.code, &b.message)));
         diagnostics.dedup_by(|a, b| (&a.span, a.code, &a.message) == (&b.span, b.code, &b.message));
     }
 }

@@ -82,14 +82,20 @@ pub(crate) struct ByGlob<T> {
 
 impl<T> Default for ByGlob<T> {
     fn default() -> Self {
-        Self { folder: PathBuf::new(), entries: Vec::new() }
+        Self {
+            folder: PathBuf::new(),
+            entries: Vec::new(),
+        }
     }
 }
 
 impl<T> ByGlob<T> {
     pub fn matching(&self, path: &Path) -> impl Iterator<Item = &T> {
         let relative = path.strip_prefix(&self.folder).unwrap_or(path);
-        self.entries.iter().filter(move |(glob, _)| glob.is_match(relative)).map(|(_, value)| value)
+        self.entries
+            .iter()
+            .filter(move |(glob, _)| glob.is_match(relative))
+            .map(|(_, value)| value)
     }
 }
 
@@ -116,15 +122,24 @@ impl Config {
 
 /// The configuration for a file, or the one that the file is.
 pub(crate) fn config_for(db: &dyn Db, path: &Path) -> Arc<Config> {
-    let mut candidates = path.ancestors().skip(1).map(|folder| db.file(&folder.join(FILE_NAME)));
+    let mut candidates = path
+        .ancestors()
+        .skip(1)
+        .map(|folder| db.file(&folder.join(FILE_NAME)));
     let nearest = candidates.find(|file| !matches!(file.content(db), Err(Unreadable::Missing)));
-    nearest.map(|file| config(db, file).clone()).unwrap_or_default()
+    nearest
+        .map(|file| config(db, file).clone())
+        .unwrap_or_default()
 }
 
 #[salsa::tracked(no_eq)]
 fn config(db: &dyn Db, file: File) -> Arc<Config> {
     let path = file.path(db);
-    let mut reader = Reader { path, folder: path.parent().unwrap_or(path), diagnostics: Vec::new() };
+    let mut reader = Reader {
+        path,
+        folder: path.parent().unwrap_or(path),
+        diagnostics: Vec::new(),
+    };
     let written = match crate::lower::text_of(db, path, None) {
         Ok(source) => toml::from_str(&as_toml_has_it(source.text())).unwrap_or_else(|error| {
             reader.error(error.span().unwrap_or(0..0), error.message().trim());
@@ -152,7 +167,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn error(&mut self, range: Range<usize>, message: impl Into<String>) {
-        self.diagnostics.push(Diagnostic::syntax(Span::new(self.path, range), message));
+        self.diagnostics
+            .push(Diagnostic::syntax(Span::new(self.path, range), message));
     }
 
     fn config(mut self, written: Written) -> Config {
@@ -169,13 +185,20 @@ impl Reader<'_> {
                 Err(message) => self.error(name.span(), message),
             }
         }
-        let pipelines = written.pipelines.into_iter().map(|(name, it)| (name, self.pipeline(it))).collect();
+        let pipelines = written
+            .pipelines
+            .into_iter()
+            .map(|(name, it)| (name, self.pipeline(it)))
+            .collect();
         Config {
             path: Some(self.path.clone()),
             budget: written.budget,
             severities,
             dialects: self.by_glob(written.dialects, |reader, name| {
-                name.get_ref().parse().map_err(|message: String| reader.error(name.span(), message)).ok()
+                name.get_ref()
+                    .parse()
+                    .map_err(|message: String| reader.error(name.span(), message))
+                    .ok()
             }),
             samples: self.by_glob(written.samples, |reader, files| Some(reader.links(files))),
             tests: self.by_glob(written.tests, |reader, files| Some(reader.links(files))),
@@ -221,12 +244,18 @@ impl Reader<'_> {
                 format!("**/{text}")
             };
             match GlobBuilder::new(&anchored).literal_separator(true).build() {
-                Ok(glob) => entries.extend(read(self, value).map(|value| (glob.compile_matcher(), value))),
-                Err(error) => {
-                    self.error(pattern.span(), format!("this is no file pattern: {}", error.kind()))
+                Ok(glob) => {
+                    entries.extend(read(self, value).map(|value| (glob.compile_matcher(), value)))
                 }
+                Err(error) => self.error(
+                    pattern.span(),
+                    format!("this is no file pattern: {}", error.kind()),
+                ),
             }
         }
-        ByGlob { folder: self.folder.to_owned(), entries }
+        ByGlob {
+            folder: self.folder.to_owned(),
+            entries,
+        }
     }
 }

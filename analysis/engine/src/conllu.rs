@@ -4,8 +4,9 @@ use rulelint_rules::Token;
 
 use crate::{Applier, ApplyError, quote};
 
-const COLUMNS: [&str; 10] =
-    ["ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC"];
+const COLUMNS: [&str; 10] = [
+    "ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC",
+];
 
 /// The lines of one sentence, without their line ends.
 pub struct Sentence<'t> {
@@ -29,34 +30,51 @@ fn items(column: &str) -> impl Iterator<Item = &str> {
 /// Nothing for a multiword range or an empty node.
 fn token(line: &str) -> Result<Option<Token>, String> {
     let columns: Vec<&str> = line.split('\t').collect();
-    let Ok([id, form, lemma, upos, pos, features, .., misc]) = <[&str; 10]>::try_from(&columns[..]) else {
-        let hint =
-            if columns.len() == 1 && line.contains(' ') { "; it has spaces in their place" } else { "" };
+    let Ok([id, form, lemma, upos, pos, features, .., misc]) = <[&str; 10]>::try_from(&columns[..])
+    else {
+        let hint = if columns.len() == 1 && line.contains(' ') {
+            "; it has spaces in their place"
+        } else {
+            ""
+        };
         return Err(format!(
             "a word's line has 10 columns between tabs, and this one has {}{hint}",
             columns.len()
         ));
     };
     if let Some(empty) = columns.iter().position(|column| column.is_empty()) {
-        return Err(format!("its {} is empty; `_` stands for no value", COLUMNS[empty]));
+        return Err(format!(
+            "its {} is empty; `_` stands for no value",
+            COLUMNS[empty]
+        ));
     }
     let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     if !is_number(id) {
-        let is_other_node =
-            id.split_once(['-', '.']).is_some_and(|(first, second)| is_number(first) && is_number(second));
+        let is_other_node = id
+            .split_once(['-', '.'])
+            .is_some_and(|(first, second)| is_number(first) && is_number(second));
         return is_other_node
             .then_some(None)
             .ok_or_else(|| format!("its ID is {}, and not like 3, 3-4 or 3.1", quote(id)));
     }
     if let Some(item) = items(features).find(|item| !item.contains('=')) {
-        return Err(format!("{} in its FEATS is not of the form Name=Value", quote(item)));
+        return Err(format!(
+            "{} in its FEATS is not of the form Name=Value",
+            quote(item)
+        ));
     }
-    let named =
-        [("lemma", lemma), ("upos", upos), ("pos", pos)].into_iter().filter(|(_, value)| *value != "_");
-    let keyed = items(features).chain(items(misc)).filter_map(|item| item.split_once('='));
+    let named = [("lemma", lemma), ("upos", upos), ("pos", pos)]
+        .into_iter()
+        .filter(|(_, value)| *value != "_");
+    let keyed = items(features)
+        .chain(items(misc))
+        .filter_map(|item| item.split_once('='));
     Ok(Some(Token {
         name: form.into(),
-        features: named.chain(keyed).map(|(key, value)| (key.into(), value.into())).collect(),
+        features: named
+            .chain(keyed)
+            .map(|(key, value)| (key.into(), value.into()))
+            .collect(),
     }))
 }
 
@@ -65,7 +83,10 @@ fn assigned(line: &str, changes: &[(&str, &str)]) -> String {
     let mut all: Vec<String> = items(misc).map(String::from).collect();
     for (feature, value) in changes {
         let item = format!("{feature}={value}");
-        match all.iter_mut().rfind(|old| old.split_once('=').is_some_and(|(key, _)| key == *feature)) {
+        match all
+            .iter_mut()
+            .rfind(|old| old.split_once('=').is_some_and(|(key, _)| key == *feature))
+        {
             Some(old) => *old = item,
             None => all.push(item),
         }
@@ -83,8 +104,19 @@ impl<'t> Sentence<'t> {
     }
 
     pub fn parse(lines: &'t [&'t str]) -> Result<Self, Vec<Malformed>> {
-        let (mut sentence, mut errors) = (Self { lines, places: Vec::new(), tokens: Vec::new() }, Vec::new());
-        for (line, text) in lines.iter().enumerate().filter(|(_, text)| !text.starts_with('#')) {
+        let (mut sentence, mut errors) = (
+            Self {
+                lines,
+                places: Vec::new(),
+                tokens: Vec::new(),
+            },
+            Vec::new(),
+        );
+        for (line, text) in lines
+            .iter()
+            .enumerate()
+            .filter(|(_, text)| !text.starts_with('#'))
+        {
             match token(text) {
                 Ok(Some(token)) => {
                     sentence.places.push(line);
@@ -94,7 +126,11 @@ impl<'t> Sentence<'t> {
                 Err(cause) => errors.push(Malformed { line, cause }),
             }
         }
-        if errors.is_empty() { Ok(sentence) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(sentence)
+        } else {
+            Err(errors)
+        }
     }
 
     /// As a plain sentence. A space within a word becomes a no-break space.
@@ -105,8 +141,11 @@ impl<'t> Sentence<'t> {
     /// The lines, with the assignments of the best result.
     pub fn tagged(&self, applier: &Applier) -> Result<Vec<String>, ApplyError> {
         let mut lines: Vec<String> = self.lines.iter().map(|&line| line.into()).collect();
-        for (&place, changes) in
-            self.places.iter().zip(applier.assignments(&self.tokens)?).filter(|it| !it.1.is_empty())
+        for (&place, changes) in self
+            .places
+            .iter()
+            .zip(applier.assignments(&self.tokens)?)
+            .filter(|it| !it.1.is_empty())
         {
             lines[place] = assigned(self.lines[place], &changes);
         }

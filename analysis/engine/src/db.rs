@@ -52,11 +52,19 @@ pub(crate) struct Database {
 impl Database {
     #[cfg(test)]
     pub fn observed(observer: impl Fn(salsa::Event) + Send + Sync + 'static) -> Self {
-        Self { storage: salsa::Storage::new(Some(Box::new(observer))), ..Self::default() }
+        Self {
+            storage: salsa::Storage::new(Some(Box::new(observer))),
+            ..Self::default()
+        }
     }
 
     pub fn known_files(&self) -> Vec<File> {
-        self.files.lock().unwrap_or_else(PoisonError::into_inner).values().copied().collect()
+        self.files
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .values()
+            .copied()
+            .collect()
     }
 }
 
@@ -68,11 +76,15 @@ impl Db for Database {
     fn file(&self, path: &Path) -> File {
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = files.entry(path.into());
-        *entry.or_insert_with_key(|path| File::new(self, path.clone(), Source::read(path).map(Arc::new)))
+        *entry.or_insert_with_key(|path| {
+            File::new(self, path.clone(), Source::read(path).map(Arc::new))
+        })
     }
 
     fn witnesses(&self) -> MutexGuard<'_, Witnesses> {
-        self.witnesses.lock().unwrap_or_else(PoisonError::into_inner)
+        self.witnesses
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     fn nets(&self) -> &rulelint_nets::Store {
@@ -103,17 +115,25 @@ pub(crate) fn grammar<'db>(db: &'db dyn Db, root: Root<'db>) -> Grammar {
 /// `None` where the stage is too large.
 #[salsa::tracked(no_eq)]
 pub(crate) fn compile_stage<'db>(db: &'db dyn Db, key: StageKey<'db>) -> Option<Arc<Machine>> {
-    Machine::new(key.stage(db).clone(), &|| db.unwind_if_revision_cancelled()).ok().map(Arc::new)
+    Machine::new(key.stage(db).clone(), &|| db.unwind_if_revision_cancelled())
+        .ok()
+        .map(Arc::new)
 }
 
 /// A stage that is too large is opaque.
 pub(crate) fn machine(db: &dyn Db, stage: &Arc<Stage>) -> Arc<Machine> {
     // Salsa keeps for ever what is interned by a query that has read no input.
     db.file(Path::new("")).content(db);
-    compile_stage(db, StageKey::new(db, stage.clone())).clone().unwrap_or_else(|| Arc::new(Machine::opaque()))
+    compile_stage(db, StageKey::new(db, stage.clone()))
+        .clone()
+        .unwrap_or_else(|| Arc::new(Machine::opaque()))
 }
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn machines<'db>(db: &'db dyn Db, root: Root<'db>) -> Vec<Arc<Machine>> {
-    grammar(db, root).stages.iter().map(|stage| machine(db, &stage.ir)).collect()
+    grammar(db, root)
+        .stages
+        .iter()
+        .map(|stage| machine(db, &stage.ir))
+        .collect()
 }

@@ -76,8 +76,9 @@ impl Code {
             return Ok(code);
         }
         let nearest = crate::wording::nearest(name, Self::ALL.iter().map(|code| code.name()));
-        let hint =
-            nearest.map_or("`rulelint explain` lists them".into(), |it| format!("did you mean `{it}`?"));
+        let hint = nearest.map_or("`rulelint explain` lists them".into(), |it| {
+            format!("did you mean `{it}`?")
+        });
         Err(format!("there is no diagnostic `{name}`; {hint}"))
     }
 
@@ -85,19 +86,29 @@ impl Code {
     pub fn explanation(self) -> &'static str {
         let mut sections = REFERENCE.split("\n## ");
         sections
-            .find_map(|section| section.strip_prefix(self.name())?.strip_prefix(['\n', '\r']))
+            .find_map(|section| {
+                section
+                    .strip_prefix(self.name())?
+                    .strip_prefix(['\n', '\r'])
+            })
             .unwrap_or("")
             .trim()
     }
 
     /// Whether it says "never" of what another script may give a use.
     pub(crate) fn depends_on_use(self) -> bool {
-        matches!(self, Self::DeadRule | Self::ShadowedRule | Self::UnknownSymbol | Self::GluedLetters)
+        matches!(
+            self,
+            Self::DeadRule | Self::ShadowedRule | Self::UnknownSymbol | Self::GluedLetters
+        )
     }
 
     /// Whether it says that the grammar as read is not the grammar as meant.
     pub(crate) fn prevents_running(self) -> bool {
-        matches!(self, Self::Syntax | Self::UndefinedName | Self::PluginError | Self::Unsupported)
+        matches!(
+            self,
+            Self::Syntax | Self::UndefinedName | Self::PluginError | Self::Unsupported
+        )
     }
 }
 
@@ -178,7 +189,10 @@ impl Diagnostic {
     }
 
     pub(crate) fn related(mut self, span: &Span, message: impl Into<String>) -> Self {
-        self.related.push(Related { span: span.clone(), message: message.into() });
+        self.related.push(Related {
+            span: span.clone(),
+            message: message.into(),
+        });
         self
     }
 
@@ -193,7 +207,13 @@ impl Diagnostic {
     }
 
     pub(crate) fn corrected(self, span: Span, text: Option<impl Into<String>>) -> Self {
-        Self { correction: text.map(|text| Edit { span, text: text.into() }), ..self }
+        Self {
+            correction: text.map(|text| Edit {
+                span,
+                text: text.into(),
+            }),
+            ..self
+        }
     }
 
     pub(crate) fn note(self, text: impl Into<String>) -> Self {

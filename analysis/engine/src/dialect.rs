@@ -36,7 +36,8 @@ impl std::str::FromStr for Dialect {
 }
 
 pub(crate) fn extension(path: &Path) -> String {
-    path.extension().map_or(String::new(), |it| it.to_string_lossy().to_lowercase())
+    path.extension()
+        .map_or(String::new(), |it| it.to_string_lossy().to_lowercase())
 }
 
 /// Whether a file in a folder is worth opening to find out.
@@ -58,18 +59,29 @@ pub(crate) fn of_name(path: &Path) -> Option<Dialect> {
 /// By the lines that start a definition or a sublexicon.
 fn script_in(source: &Source, named: bool) -> Option<Dialect> {
     let count = |starts: &[&str]| {
-        source.lines().filter(|it| starts.iter().any(|start| it.1.starts_with(start))).count()
+        source
+            .lines()
+            .filter(|it| starts.iter().any(|start| it.1.starts_with(start)))
+            .count()
     };
     let has_statements = source.text().contains(';');
     let is_whole = || {
         named
-            || rulelint_syntax::foma::parse(source.text()).remarks.errors.len()
+            || rulelint_syntax::foma::parse(source.text())
+                .remarks
+                .errors
+                .len()
                 <= count(&["define ", "def "]) / 10
     };
     if has_statements && count(&["define ", "def ", "regex ", "read regex "]) > 0 && is_whole() {
         return Some(Dialect::Foma);
     }
-    (has_statements && count(if named { &["LEXICON "] } else { &["LEXICON Root"] }) > 0)
+    (has_statements
+        && count(if named {
+            &["LEXICON "]
+        } else {
+            &["LEXICON Root"]
+        }) > 0)
         .then_some(Dialect::Lexc)
 }
 
@@ -84,16 +96,23 @@ fn is_transform(source: &Source, named: bool) -> bool {
             .take(MOST_EXAMINED),
     );
     let is_statement = |line: &&&str| {
-        let is_ended = line
-            .match_indices(';')
-            .any(|(at, _)| line[at + 1..].trim_start().chars().next().is_none_or(|it| it == '#'));
+        let is_ended = line.match_indices(';').any(|(at, _)| {
+            line[at + 1..]
+                .trim_start()
+                .chars()
+                .next()
+                .is_none_or(|it| it == '#')
+        });
         is_ended
             && !line.contains("->")
-            && (line.starts_with("::") || line.starts_with('$') || line.contains(['>', '<', '→', '←', '↔']))
+            && (line.starts_with("::")
+                || line.starts_with('$')
+                || line.contains(['>', '<', '→', '←', '↔']))
     };
     let count = lines.iter().filter(is_statement).count();
     let is_whole = || rulelint_syntax::icu::parse(source.text()).errors.len() <= count / 4;
-    count > 0 && 2 * count >= lines.len() && (named || is_whole()) || (named && count > 0 && is_whole())
+    count > 0 && 2 * count >= lines.len() && (named || is_whole())
+        || (named && count > 0 && is_whole())
 }
 
 /// A file that the user `named` needs less evidence than one that was met in a folder.
@@ -110,10 +129,18 @@ pub(crate) fn detect(path: &Path, source: Option<&Source>, named: bool) -> Optio
     } else if is_transform(source, named) {
         return Some(Dialect::Icu);
     }
-    let folder = path.parent().and_then(Path::file_name).and_then(|name| name.to_str()).unwrap_or("");
+    let folder = path
+        .parent()
+        .and_then(Path::file_name)
+        .and_then(|name| name.to_str())
+        .unwrap_or("");
     if extension(path) == "csv" {
-        return (named || source.lines().next().is_some_and(|(_, line)| is_table_header(line)))
-            .then_some(Dialect::Epitran);
+        return (named
+            || source
+                .lines()
+                .next()
+                .is_some_and(|(_, line)| is_table_header(line)))
+        .then_some(Dialect::Epitran);
     }
     let lines: Vec<&str> = source
         .lines()
@@ -126,7 +153,8 @@ pub(crate) fn detect(path: &Path, source: Option<&Source>, named: bool) -> Optio
         (0, false) => false,
         (0, true) => {
             lines.is_empty()
-                || (is_in_place && (named || source.fault.is_some() || source.text().contains("->")))
+                || (is_in_place
+                    && (named || source.fault.is_some() || source.text().contains("->")))
         }
         (_, likely) => likely || 2 * fitting >= lines.len(),
     };

@@ -30,12 +30,23 @@ pub(crate) fn statuses(
     machines: &[Arc<Machine>],
     rules: impl IntoIterator<Item = RuleRef>,
 ) -> Vec<Status> {
-    let (grammar, interrupt) = (reporter.grammar, || reporter.db.unwind_if_revision_cancelled());
-    let inquiry =
-        Inquiry::new(&grammar.spelling, grammar.semiring(), machines, grammar.config.budget(), &interrupt);
+    let (grammar, interrupt) = (reporter.grammar, || {
+        reporter.db.unwind_if_revision_cancelled()
+    });
+    let inquiry = Inquiry::new(
+        &grammar.spelling,
+        grammar.semiring(),
+        machines,
+        grammar.config.budget(),
+        &interrupt,
+    );
     let status = |at: RuleRef| match inquiry.firing(at, &mut inquiry.budget_for_firing()) {
         Outcome::Reached(witness) => Status::Fires(
-            reporter.text(&inquiry.polished(at.stage, witness, &fires(&machines[at.stage], at.rule)).input),
+            reporter.text(
+                &inquiry
+                    .polished(at.stage, witness, &fires(&machines[at.stage], at.rule))
+                    .input,
+            ),
         ),
         Outcome::Never { .. } => Status::Dead,
         Outcome::Unknown => Status::Unknown,
@@ -45,13 +56,34 @@ pub(crate) fn statuses(
 
 pub(crate) fn examples(reporter: &Reporter, machines: &[Arc<Machine>]) -> Vec<Example> {
     let grammar = reporter.grammar;
-    let judged = grammar.rules().zip(statuses(reporter, machines, grammar.rules()));
-    let mut examples: Vec<_> =
-        judged.map(|(at, status)| (at.stage, Example { rule: grammar.span(at).clone(), status })).collect();
-    let opaque = grammar.stages.iter().enumerate().filter(|(_, stage)| stage.ir.opaque);
-    examples.extend(
-        opaque.map(|(index, stage)| (index, Example { rule: stage.span.clone(), status: Status::Unknown })),
-    );
+    let judged = grammar
+        .rules()
+        .zip(statuses(reporter, machines, grammar.rules()));
+    let mut examples: Vec<_> = judged
+        .map(|(at, status)| {
+            (
+                at.stage,
+                Example {
+                    rule: grammar.span(at).clone(),
+                    status,
+                },
+            )
+        })
+        .collect();
+    let opaque = grammar
+        .stages
+        .iter()
+        .enumerate()
+        .filter(|(_, stage)| stage.ir.opaque);
+    examples.extend(opaque.map(|(index, stage)| {
+        (
+            index,
+            Example {
+                rule: stage.span.clone(),
+                status: Status::Unknown,
+            },
+        )
+    }));
     // A table's rows are ranked by length, and not as they are written.
     examples.sort_by_key(|(stage, example)| (*stage, example.rule.start));
     examples.into_iter().map(|(_, example)| example).collect()

@@ -68,13 +68,23 @@ pub(crate) struct CascadeKey<'db> {
 pub(crate) fn of<'db>(db: &'db dyn Db, grammar: &Grammar) -> &'db [(RuleRef, Finding)] {
     let judged = |stage: &crate::grammar::LoweredStage| JudgedStage {
         ir: stage.ir.clone(),
-        rules: stage.ir.rule_ids().filter(|rule| !stage.rules[rule.index()].hidden).collect(),
+        rules: stage
+            .ir
+            .rule_ids()
+            .filter(|rule| !stage.rules[rule.index()].hidden)
+            .collect(),
         is_table: stage.is_table,
     };
     let stages: Vec<JudgedStage> = grammar.stages.iter().map(judged).collect();
     findings(
         db,
-        CascadeKey::new(db, grammar.spelling.clone(), grammar.semiring(), grammar.config.budget(), stages),
+        CascadeKey::new(
+            db,
+            grammar.spelling.clone(),
+            grammar.semiring(),
+            grammar.config.budget(),
+            stages,
+        ),
     )
 }
 
@@ -82,9 +92,13 @@ pub(crate) fn of<'db>(db: &'db dyn Db, grammar: &Grammar) -> &'db [(RuleRef, Fin
 fn findings<'db>(db: &'db dyn Db, key: CascadeKey<'db>) -> Vec<(RuleRef, Finding)> {
     let semiring = key.semiring(db).fresh();
     let mut findings = search(db, key, semiring.clone());
-    let own = findings
-        .iter()
-        .find_map(|(_, it)| if let Finding::PluginFailed(fault) = it { Some(fault) } else { None });
+    let own = findings.iter().find_map(|(_, it)| {
+        if let Finding::PluginFailed(fault) = it {
+            Some(fault)
+        } else {
+            None
+        }
+    });
     let fault = semiring.fault().or(own).cloned();
     if fault.is_some() {
         findings = search(db, key, AnySemiring::Unavailable);
@@ -92,16 +106,37 @@ fn findings<'db>(db: &'db dyn Db, key: CascadeKey<'db>) -> Vec<(RuleRef, Finding
     if fault.is_some() || semiring == AnySemiring::Unavailable {
         findings.retain(|(_, finding)| !finding.needs_weights());
     }
-    findings.extend(fault.map(|fault| (RuleRef { stage: 0, rule: RuleId(0) }, Finding::PluginFailed(fault))));
+    findings.extend(fault.map(|fault| {
+        (
+            RuleRef {
+                stage: 0,
+                rule: RuleId(0),
+            },
+            Finding::PluginFailed(fault),
+        )
+    }));
     findings
 }
 
 fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, Finding)> {
-    let machines: Vec<Arc<Machine>> = key.stages(db).iter().map(|stage| machine(db, &stage.ir)).collect();
+    let machines: Vec<Arc<Machine>> = key
+        .stages(db)
+        .iter()
+        .map(|stage| machine(db, &stage.ir))
+        .collect();
     let interrupt = || db.unwind_if_revision_cancelled();
-    let inquiry = Inquiry::new(key.spelling(db), semiring, &machines, *key.budget(db), &interrupt);
+    let inquiry = Inquiry::new(
+        key.spelling(db),
+        semiring,
+        &machines,
+        *key.budget(db),
+        &interrupt,
+    );
     let (mut findings, supplied) = (Vec::new(), OnceCell::new());
-    let (mut done, all) = (0, key.stages(db).iter().map(|stage| stage.rules.len()).sum());
+    let (mut done, all) = (
+        0,
+        key.stages(db).iter().map(|stage| stage.rules.len()).sum(),
+    );
     for (stage, judged) in key.stages(db).iter().enumerate() {
         if machines[stage].stage().opaque {
             continue;
@@ -109,18 +144,22 @@ fn search(db: &dyn Db, key: CascadeKey, semiring: AnySemiring) -> Vec<(RuleRef, 
         for at in judged.rules.iter().map(|&rule| RuleRef { stage, rule }) {
             db.set_progress(done, all);
             done += 1;
-            findings
-                .extend(judge(db, &inquiry, at, judged.is_table).into_iter().map(|finding| (at, finding)));
+            findings.extend(
+                judge(db, &inquiry, at, judged.is_table)
+                    .into_iter()
+                    .map(|finding| (at, finding)),
+            );
         }
-        let is_dead = |it: &&(RuleRef, Finding)| it.0.stage == stage && matches!(it.1, Finding::Dead(_));
+        let is_dead =
+            |it: &&(RuleRef, Finding)| it.0.stage == stage && matches!(it.1, Finding::Dead(_));
         if findings.iter().rev().take_while(is_dead).count() == judged.ir.rules.len() {
             inquiry.cascade.set_idle(stage);
         }
         let clashes = rule_conflict::find(&inquiry, stage);
         findings.extend(clashes.findings);
         if non_determinisable::needs_a_test(&machines[stage], clashes.are_possible) {
-            let supplied =
-                supplied.get_or_init(|| supplied_symbols(&inquiry.spelling.input_symbols(), &machines));
+            let supplied = supplied
+                .get_or_init(|| supplied_symbols(&inquiry.spelling.input_symbols(), &machines));
             let (rule, finding) =
                 non_determinisable::find(db, &inquiry, &judged.ir, &supplied[stage]).unzip();
             findings.extend(rule.map(|rule| RuleRef { stage, rule }).zip(finding));
@@ -134,13 +173,22 @@ fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Fin
     let units = budget.left();
     let machine = &inquiry.machines[at.stage];
     let hash = FxBuildHasher.hash_one(machine.stage().rule(at.rule));
-    let remembered =
-        db.witnesses().get(&hash).filter(|it| it.cost <= units / EASY).map(|it| it.input.clone());
+    let remembered = db
+        .witnesses()
+        .get(&hash)
+        .filter(|it| it.cost <= units / EASY)
+        .map(|it| it.input.clone());
     let test = fires(machine, at.rule);
-    let still_holds = inquiry.cascade.route_to(at.stage).try_words(remembered, &test, &mut inquiry.budget());
+    let still_holds =
+        inquiry
+            .cascade
+            .route_to(at.stage)
+            .try_words(remembered, &test, &mut inquiry.budget());
     // A remembered witness never shows in a message, which could then differ from a fresh check's.
     let has_effect = |witness: &Witness| {
-        is_table || no_effect::has_effect(inquiry, at, &witness.arrived, &mut inquiry.budget()) == Ok(true)
+        is_table
+            || no_effect::has_effect(inquiry, at, &witness.arrived, &mut inquiry.budget())
+                == Ok(true)
     };
     if !still_holds.is_ok_and(|witness| witness.as_ref().is_some_and(has_effect)) {
         let witness = match inquiry.firing(at, &mut budget) {
@@ -158,7 +206,13 @@ fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Fin
         if witnesses.len() >= MOST_REMEMBERED {
             witnesses.clear();
         }
-        witnesses.insert(hash, Remembered { input: witness.input, cost: units - budget.left() });
+        witnesses.insert(
+            hash,
+            Remembered {
+                input: witness.input,
+                cost: units - budget.left(),
+            },
+        );
     }
     Vec::from_iter(ambiguous_output::find(inquiry, at))
 }

@@ -53,7 +53,10 @@ impl GrammarId {
     /// The same script, with one of its definitions as the net that is run.
     pub fn with_net(&self, name: &str) -> Option<Self> {
         let dialect = self.dialect().filter(|_| self.is_script())?;
-        Some(Self { path: self.path.clone(), kind: GrammarKind::Net(dialect, name.into()) })
+        Some(Self {
+            path: self.path.clone(),
+            kind: GrammarKind::Net(dialect, name.into()),
+        })
     }
 
     /// Whether it is made of stages, which have alignments, sizes and strategies.
@@ -63,12 +66,18 @@ impl GrammarId {
 
     /// The other direction of a transform, which has rules of its own.
     pub fn way_back(&self) -> Option<Self> {
-        (self.kind == GrammarKind::File(Dialect::Icu))
-            .then(|| Self { path: self.path.clone(), kind: GrammarKind::WayBack })
+        (self.kind == GrammarKind::File(Dialect::Icu)).then(|| Self {
+            path: self.path.clone(),
+            kind: GrammarKind::WayBack,
+        })
     }
 
     pub fn pipeline(&self) -> Option<&str> {
-        if let GrammarKind::Pipeline(name) = &self.kind { Some(name) } else { None }
+        if let GrammarKind::Pipeline(name) = &self.kind {
+            Some(name)
+        } else {
+            None
+        }
     }
 }
 
@@ -89,7 +98,12 @@ pub(crate) struct RuleSource {
 
 impl RuleSource {
     pub fn new(span: Span) -> Self {
-        Self { span, hidden: false, label: None, reach: Reach::default() }
+        Self {
+            span,
+            hidden: false,
+            label: None,
+            reach: Reach::default(),
+        }
     }
 }
 
@@ -209,7 +223,10 @@ impl Grammar {
     }
 
     pub fn draft_of(&self, path: &Path) -> Option<&Arc<Source>> {
-        self.draft.as_ref().filter(|draft| *draft.file == *path).map(|draft| &draft.source)
+        self.draft
+            .as_ref()
+            .filter(|draft| *draft.file == *path)
+            .map(|draft| &draft.source)
     }
 
     pub fn source(&self, at: RuleRef) -> &RuleSource {
@@ -223,18 +240,29 @@ impl Grammar {
     /// The rules that users wrote, in order.
     pub fn rules(&self) -> impl Iterator<Item = RuleRef> {
         self.stages.iter().enumerate().flat_map(|(stage, lowered)| {
-            let written = lowered.ir.rule_ids().filter(|rule| !lowered.rules[rule.index()].hidden);
+            let written = lowered
+                .ir
+                .rule_ids()
+                .filter(|rule| !lowered.rules[rule.index()].hidden);
             written.map(move |rule| RuleRef { stage, rule })
         })
     }
 
     pub fn add_rule_stage(&mut self, ir: Stage, source: RuleSource) {
         let (span, rules) = (source.span.clone(), vec![source; ir.rules.len()]);
-        self.stages.push(LoweredStage { ir: Arc::new(ir), span, rules, is_table: false });
+        self.stages.push(LoweredStage {
+            ir: Arc::new(ir),
+            span,
+            rules,
+            is_table: false,
+        });
     }
 
     pub fn add_gap(&mut self, symbols: SymbolSet) {
-        self.gaps.push(Gap { position: self.stages.len(), symbols });
+        self.gaps.push(Gap {
+            position: self.stages.len(),
+            symbols,
+        });
     }
 
     /// Reads the codes in `allow(…)`, which stands at `written`, and silences them in `scope`.
@@ -242,9 +270,11 @@ impl Grammar {
         for name in codes.split(',') {
             match Code::from_name(name.trim()) {
                 Ok(code) => self.allowances.push((scope.clone(), code)),
-                Err(message) => {
-                    self.diagnostics.push(Diagnostic::new(Code::UndefinedName, written.clone(), message))
-                }
+                Err(message) => self.diagnostics.push(Diagnostic::new(
+                    Code::UndefinedName,
+                    written.clone(),
+                    message,
+                )),
             }
         }
     }

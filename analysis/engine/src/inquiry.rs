@@ -51,8 +51,12 @@ pub(crate) fn fired(
     budget: &mut Budget,
 ) -> Result<Vec<RuleId>, OutOfBudget> {
     budget.spend(word.len() + 4)?;
-    let mut rules: Vec<RuleId> =
-        machine.events(word, budget)?.iter().flat_map(|it| &it.ended).map(|it| it.0).collect();
+    let mut rules: Vec<RuleId> = machine
+        .events(word, budget)?
+        .iter()
+        .flat_map(|it| &it.ended)
+        .map(|it| it.0)
+        .collect();
     rules.sort_unstable();
     rules.dedup();
     Ok(rules)
@@ -89,7 +93,12 @@ pub(crate) fn guess(
     budget: &mut Budget,
 ) -> Option<Witness> {
     let words = route.samples(machine.stage().rule(rule)).take(GUESSES);
-    budget.lend(budget.left() / 4, |budget| route.try_words(words, test, budget)).ok().flatten()
+    budget
+        .lend(budget.left() / 4, |budget| {
+            route.try_words(words, test, budget)
+        })
+        .ok()
+        .flatten()
 }
 
 /// The place of `rule` among `rules`, which are sorted and hold it.
@@ -132,9 +141,13 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn budget_for_firing(&self) -> Budget<'a> {
-        let halvings =
-            self.undecided.get().checked_sub(PATIENCE).map_or(0, |more| 1 + more / UNDECIDED_PER_HALVING);
-        self.budget().fork(self.units >> halvings.min(MOST_HALVINGS))
+        let halvings = self
+            .undecided
+            .get()
+            .checked_sub(PATIENCE)
+            .map_or(0, |more| 1 + more / UNDECIDED_PER_HALVING);
+        self.budget()
+            .fork(self.units >> halvings.min(MOST_HALVINGS))
     }
 
     /// Built once for all questions about a stage, on a budget of its own.
@@ -154,7 +167,10 @@ impl<'a> Inquiry<'a> {
         test: Test,
         budget: &mut Budget,
     ) -> Outcome {
-        match self.outline(stage).and_then(|outline| outline.target(wanted, budget)) {
+        match self
+            .outline(stage)
+            .and_then(|outline| outline.target(wanted, budget))
+        {
             Ok(target) => self.cascade.route_to(stage).search(&target, test, budget),
             Err(OutOfBudget) => Outcome::Unknown,
         }
@@ -163,7 +179,8 @@ impl<'a> Inquiry<'a> {
     /// Whether a rule is the one applied at some position of some input.
     pub fn firing(&self, at: RuleRef, budget: &mut Budget) -> Outcome {
         let outcome = self.search_firing(at, budget);
-        self.undecided.update(|count| count + u64::from(matches!(outcome, Outcome::Unknown)));
+        self.undecided
+            .update(|count| count + u64::from(matches!(outcome, Outcome::Unknown)));
         outcome
     }
 
@@ -177,7 +194,9 @@ impl<'a> Inquiry<'a> {
             return Outcome::Reached(witness);
         }
         if machine.stage().order != Order::Single && machine.stage().rules.len() > SMALL_BLOCK {
-            match budget.lend(budget.left() / 2, |budget| self.firing_among_few(at, budget)) {
+            match budget.lend(budget.left() / 2, |budget| {
+                self.firing_among_few(at, budget)
+            }) {
                 Ok(Outcome::Unknown) | Err(OutOfBudget) => {}
                 Ok(outcome) => return outcome,
             }
@@ -185,11 +204,12 @@ impl<'a> Inquiry<'a> {
         // A search that does not end soon is seldom as quick as a lucky guess.
         let search = |budget: &mut Budget| self.search(at.stage, ends_for(at.rule), &test, budget);
         match budget.lend(units / QUICK_SEARCH, search) {
-            Outcome::Unknown => match budget.lend(units / CHANCE, |budget| self.by_chance(at, &test, budget))
-            {
-                Outcome::Unknown => search(budget),
-                outcome => outcome,
-            },
+            Outcome::Unknown => {
+                match budget.lend(units / CHANCE, |budget| self.by_chance(at, &test, budget)) {
+                    Outcome::Unknown => search(budget),
+                    outcome => outcome,
+                }
+            }
             outcome => outcome,
         }
     }
@@ -212,7 +232,11 @@ impl<'a> Inquiry<'a> {
             .zip(route.fed_samples(rule))
             .flat_map(<[_; 2]>::from)
             .take(MOST_GUESSES / (1 + at.stage / 16));
-        route.try_words(words, test, budget).ok().flatten().map_or(Outcome::Unknown, Outcome::Reached)
+        route
+            .try_words(words, test, budget)
+            .ok()
+            .flatten()
+            .map_or(Outcome::Unknown, Outcome::Reached)
     }
 
     /// Starts with the rule alone, and adds the rules that get in its way.
@@ -222,17 +246,30 @@ impl<'a> Inquiry<'a> {
         for _ in 0..MOST_REFINEMENTS {
             // What a part of the block has done so far says nothing about the whole.
             let mut part = machine.stage().select(&rules);
-            for (rule, &id) in part.rules.iter_mut().zip(&rules).filter(|(rule, _)| rule.looks_back()) {
-                *rule = if id == at.rule { rule.relaxed() } else { Rule::new(Vec::new(), Vec::new()) };
+            for (rule, &id) in part
+                .rules
+                .iter_mut()
+                .zip(&rules)
+                .filter(|(rule, _)| rule.looks_back())
+            {
+                *rule = if id == at.rule {
+                    rule.relaxed()
+                } else {
+                    Rule::new(Vec::new(), Vec::new())
+                };
             }
             let part = Machine::within(part, budget)?;
-            let target =
-                Outline::of_part(&part, budget)?.target(ends_for(renumbered(&rules, at.rule)), budget)?;
+            let target = Outline::of_part(&part, budget)?
+                .target(ends_for(renumbered(&rules, at.rule)), budget)?;
             let is_news = |word: &[Symbol], budget: &mut Budget| {
-                Ok(fired(machine, word, budget)?.iter().any(|rule| *rule == at.rule || !rules.contains(rule)))
+                Ok(fired(machine, word, budget)?
+                    .iter()
+                    .any(|rule| *rule == at.rule || !rules.contains(rule)))
             };
             let outcome = route.search(&target, &is_news, budget);
-            let Outcome::Reached(witness) = &outcome else { return Ok(outcome) };
+            let Outcome::Reached(witness) = &outcome else {
+                return Ok(outcome);
+            };
             let firing = fired(machine, &witness.arrived, budget)?;
             if firing.contains(&at.rule) {
                 return Ok(outcome);
@@ -244,6 +281,8 @@ impl<'a> Inquiry<'a> {
 
     /// A witness to show: without the symbols that it does not need.
     pub fn polished(&self, stage: usize, witness: Witness, test: Test) -> Witness {
-        self.cascade.route_to(stage).shorten(witness, test, &mut self.budget())
+        self.cascade
+            .route_to(stage)
+            .shorten(witness, test, &mut self.budget())
     }
 }

@@ -30,12 +30,20 @@ pub(crate) enum Key {
 impl Weight {
     /// Of a built-in semiring's weight.
     pub fn number(&self) -> f64 {
-        if let Self::Number(number) = self { *number } else { f64::NAN }
+        if let Self::Number(number) = self {
+            *number
+        } else {
+            f64::NAN
+        }
     }
 
     /// Of a plugin's weight.
     pub fn bytes(&self) -> Vec<u8> {
-        if let Self::Bytes(weight) = self { weight.bytes().into() } else { Vec::new() }
+        if let Self::Bytes(weight) = self {
+            weight.bytes().into()
+        } else {
+            Vec::new()
+        }
     }
 }
 
@@ -62,22 +70,35 @@ impl Eq for AnySemiring {}
 
 impl Hash for AnySemiring {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.builtin(), self.session().map(|it| it.plugin().source().len())).hash(state);
+        (
+            self.builtin(),
+            self.session().map(|it| it.plugin().source().len()),
+        )
+            .hash(state);
     }
 }
 
 impl AnySemiring {
     pub fn builtin(&self) -> Option<Builtin> {
-        if let Self::Builtin(builtin) = self { Some(*builtin) } else { None }
+        if let Self::Builtin(builtin) = self {
+            Some(*builtin)
+        } else {
+            None
+        }
     }
 
     pub fn session(&self) -> Option<&Session> {
-        if let Self::Plugin(session) = self { Some(session) } else { None }
+        if let Self::Plugin(session) = self {
+            Some(session)
+        } else {
+            None
+        }
     }
 
     /// For another piece of work, with a [fault](Self::fault) of its own.
     pub fn fresh(&self) -> Self {
-        self.session().map_or_else(|| self.clone(), |session| Self::Plugin(session.fresh()))
+        self.session()
+            .map_or_else(|| self.clone(), |session| Self::Plugin(session.fresh()))
     }
 
     /// Once there is one, no result that was computed with this semiring or its clones means anything.
@@ -91,7 +112,11 @@ impl AnySemiring {
 
     /// Where a weight is a number: the cost that it stands for.
     pub fn cost(&self, weight: &Weight) -> Option<f64> {
-        if let Weight::Number(number) = weight { Some(self.builtin()?.cost(*number)) } else { None }
+        if let Weight::Number(number) = weight {
+            Some(self.builtin()?.cost(*number))
+        } else {
+            None
+        }
     }
 
     pub fn is_one(&self, weight: &Weight) -> bool {
@@ -100,7 +125,9 @@ impl AnySemiring {
 
     /// An error in words, with what a plugin would need for it.
     pub fn explain(&self, error: &Error) -> String {
-        self.session().and_then(|session| lack(session, error)).unwrap_or_else(|| error.to_string())
+        self.session()
+            .and_then(|session| lack(session, error))
+            .unwrap_or_else(|| error.to_string())
     }
 }
 
@@ -115,8 +142,12 @@ pub fn lack(session: &Session, error: &Error) -> Option<String> {
             "a `less` in the plugin under which zero is the worst weight, and sums and products keep the order"
         }
         Error::Lacks(Property::Ordered) => "the plugin to export `less`",
-        Error::Lacks(Property::Commutative) => "the property commutative, which the plugin does not claim",
-        Error::Divergent if !session.has_star() => "the plugin to export `star`, for the sum over a cycle",
+        Error::Lacks(Property::Commutative) => {
+            "the property commutative, which the plugin does not claim"
+        }
+        Error::Divergent if !session.has_star() => {
+            "the plugin to export `star`, for the sum over a cycle"
+        }
         _ => return None,
     };
     Some(format!("this needs {need}"))
@@ -178,7 +209,9 @@ impl Semiring for AnySemiring {
     #[inline]
     fn key(&self, a: &Weight) -> Key {
         match a {
-            Weight::Number(number) => Key::Number(self.builtin().unwrap_or(Builtin::Boolean).key(number)),
+            Weight::Number(number) => {
+                Key::Number(self.builtin().unwrap_or(Builtin::Boolean).key(number))
+            }
             Weight::Bytes(bytes) => Key::Bytes(bytes.clone()),
         }
     }

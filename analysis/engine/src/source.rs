@@ -26,7 +26,8 @@ impl Stamp {
     /// A file's time is coarse, so a second change soon after the first may leave the stamp as it was.
     pub fn can_be_trusted(self) -> bool {
         const COARSEST_TICK: Duration = Duration::from_secs(2);
-        self.0.is_none_or(|(time, _)| time.elapsed().ok().is_none_or(|age| age > COARSEST_TICK))
+        self.0
+            .is_none_or(|(time, _)| time.elapsed().ok().is_none_or(|age| age > COARSEST_TICK))
     }
 }
 
@@ -41,7 +42,11 @@ pub struct Span {
 impl Span {
     pub(crate) fn new(file: &Arc<Path>, range: impl Into<Range<usize>>) -> Self {
         let Range { start, end } = range.into();
-        Self { file: file.clone(), start, end }
+        Self {
+            file: file.clone(),
+            start,
+            end,
+        }
     }
 
     pub fn range(&self) -> Range<usize> {
@@ -86,14 +91,26 @@ impl Source {
     pub fn new(text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text).to_owned();
         let bytes = text.as_bytes();
-        let ends_line =
-            |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-        let line_starts =
-            [0].into_iter().chain((0..bytes.len()).filter(ends_line).map(|at| at + 1)).collect();
-        let fault = text
-            .find('\0')
-            .map(|at| (at, "this is not a text file, or it is UTF-16 without a byte-order mark"));
-        Self { text, line_starts, module: None, encoding: None, fault }
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let line_starts = [0]
+            .into_iter()
+            .chain((0..bytes.len()).filter(ends_line).map(|at| at + 1))
+            .collect();
+        let fault = text.find('\0').map(|at| {
+            (
+                at,
+                "this is not a text file, or it is UTF-16 without a byte-order mark",
+            )
+        });
+        Self {
+            text,
+            line_starts,
+            module: None,
+            encoding: None,
+            fault,
+        }
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self, Unreadable> {
@@ -106,7 +123,11 @@ impl Source {
         if !metadata.is_file() {
             return Err(Unreadable::Refused(format!(
                 "it is {}",
-                if metadata.is_dir() { "a folder" } else { "not a regular file" }
+                if metadata.is_dir() {
+                    "a folder"
+                } else {
+                    "not a regular file"
+                }
             )));
         }
         let mut bytes = Vec::new();
@@ -114,18 +135,28 @@ impl Source {
             .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
             .map_err(refused)?;
         if bytes.len() as u64 > LARGEST_FILE {
-            return Err(Unreadable::Refused(format!("it is larger than {} MB", LARGEST_FILE >> 20)));
+            return Err(Unreadable::Refused(format!(
+                "it is larger than {} MB",
+                LARGEST_FILE >> 20
+            )));
         }
         Ok(Self::decode(&bytes))
     }
 
     fn decode(bytes: &[u8]) -> Self {
         if bytes.starts_with(b"\0asm") {
-            return Self { module: Some(bytes.into()), ..Self::new("\0") };
+            return Self {
+                module: Some(bytes.into()),
+                ..Self::new("\0")
+            };
         }
-        let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
+        let (encoding, mark) =
+            encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
         let (text, is_faulty) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        let mut source = Self { encoding: (mark > 0).then_some(encoding), ..Self::new(&text) };
+        let mut source = Self {
+            encoding: (mark > 0).then_some(encoding),
+            ..Self::new(&text)
+        };
         if is_faulty && source.fault.is_none() {
             let cause = "this file is not in UTF-8 or UTF-16: it may be in an older encoding such as Latin-1";
             source.fault = Some((source.text.find('\u{fffd}').unwrap_or(0), cause));
@@ -158,7 +189,14 @@ impl Source {
 
     /// The bytes of `text` in this file's encoding.
     pub fn encode(&self, text: &str) -> Vec<u8> {
-        let marked = format!("{}{text}", if self.encoding.is_some() { "\u{feff}" } else { "" });
+        let marked = format!(
+            "{}{text}",
+            if self.encoding.is_some() {
+                "\u{feff}"
+            } else {
+                ""
+            }
+        );
         match self.encoding {
             Some(it) if it == encoding_rs::UTF_16LE => {
                 marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
@@ -172,15 +210,20 @@ impl Source {
 
     /// What ends its first line.
     pub(crate) fn line_break(&self) -> &str {
-        self.line_starts.get(1).map_or("\n", |&second| &self.text[self.line_range(1).end..second])
+        self.line_starts
+            .get(1)
+            .map_or("\n", |&second| &self.text[self.line_range(1).end..second])
     }
 
     /// A stretch on one line, cut short if it is long.
     pub(crate) fn excerpt(&self, range: Range<usize>) -> String {
         const LONGEST: usize = 56;
-        let text =
-            crate::escape(&Vec::from_iter(self.text[range].split_whitespace().take(LONGEST)).join(" "));
-        text.char_indices().nth(LONGEST).map_or(text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
+        let text = crate::escape(
+            &Vec::from_iter(self.text[range].split_whitespace().take(LONGEST)).join(" "),
+        );
+        text.char_indices()
+            .nth(LONGEST)
+            .map_or(text.clone(), |(cut, _)| format!("{}…", &text[..cut]))
     }
 
     /// The line of an offset, from 1.
@@ -190,13 +233,24 @@ impl Source {
 
     /// The column of an offset, in characters from 1.
     pub fn column(&self, offset: usize) -> usize {
-        self.text[self.line_range(self.line(offset)).start..offset].chars().count() + 1
+        self.text[self.line_range(self.line(offset)).start..offset]
+            .chars()
+            .count()
+            + 1
     }
 
     /// Where a line stands, without its line break. Lines count from 1.
     pub fn line_range(&self, line: usize) -> Range<usize> {
-        let start = self.line_starts.get(line - 1).copied().unwrap_or(self.text.len());
-        let end = self.line_starts.get(line).copied().unwrap_or(self.text.len());
+        let start = self
+            .line_starts
+            .get(line - 1)
+            .copied()
+            .unwrap_or(self.text.len());
+        let end = self
+            .line_starts
+            .get(line)
+            .copied()
+            .unwrap_or(self.text.len());
         start..start + self.text[start..end].trim_end_matches(['\n', '\r']).len()
     }
 

@@ -24,8 +24,16 @@ pub enum Strategy {
 impl Strategy {
     pub(crate) fn machines(self, db: &dyn Db, machines: &[Arc<Machine>]) -> Vec<Arc<Machine>> {
         let chosen = |greedy: &Arc<Machine>| match greedy.stage() {
-            stage if self == Self::Viterbi && stage.order == Order::Ranked && stage.is_weighted() => {
-                machine(db, &Arc::new(Stage { order: Order::Free, ..stage.clone() }))
+            stage
+                if self == Self::Viterbi && stage.order == Order::Ranked && stage.is_weighted() =>
+            {
+                machine(
+                    db,
+                    &Arc::new(Stage {
+                        order: Order::Free,
+                        ..stage.clone()
+                    }),
+                )
             }
             _ => greedy.clone(),
         };
@@ -50,8 +58,11 @@ pub(crate) fn matches(
     text: &str,
 ) -> Result<Vec<Match>, ApplyError> {
     let (grammar, spelling) = (reporter.grammar, &reporter.grammar.spelling);
-    let (paths, width, mut found) =
-        (trace::Tracer::new(reporter, machines).paths(text)?, spelling.width(), Vec::new());
+    let (paths, width, mut found) = (
+        trace::Tracer::new(reporter, machines).paths(text)?,
+        spelling.width(),
+        Vec::new(),
+    );
     // Where a rule of a block matches, some rule fires, so every match is in one of the steps.
     for step in paths
         .first()
@@ -61,9 +72,16 @@ pub(crate) fn matches(
     {
         let units = spelling.units(text, &step.before);
         for (focus, rule) in machines[step.stage].matches(&step.before, &step.sites, &step.after) {
-            let site = step.sites.binary_search_by_key(&focus.start, |site| site.input.start);
+            let site = step
+                .sites
+                .binary_search_by_key(&focus.start, |site| site.input.start);
             found.push(Match {
-                rule: grammar.span(RuleRef { stage: step.stage, rule }).clone(),
+                rule: grammar
+                    .span(RuleRef {
+                        stage: step.stage,
+                        rule,
+                    })
+                    .clone(),
                 position: focus.start / width + 1,
                 focus: units[focus.start / width..focus.end / width].join(spelling.separator()),
                 fires: site.is_ok_and(|site| step.sites[site].rules.contains(&rule)),

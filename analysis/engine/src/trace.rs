@@ -64,8 +64,12 @@ pub(crate) struct Move {
 impl Move {
     /// In the order of their first sites.
     pub fn rules(&self) -> impl Iterator<Item = RuleRef> {
-        let rules: rulelint_fst::Interner<_> = self.sites.iter().flat_map(|site| &site.rules).collect();
-        rules.into_iter().map(|&rule| RuleRef { stage: self.stage, rule })
+        let rules: rulelint_fst::Interner<_> =
+            self.sites.iter().flat_map(|site| &site.rules).collect();
+        rules.into_iter().map(|&rule| RuleRef {
+            stage: self.stage,
+            rule,
+        })
     }
 }
 
@@ -86,54 +90,77 @@ pub(crate) struct Tracer<'a> {
 impl<'a> Tracer<'a> {
     pub fn new(reporter: &Reporter<'a>, machines: &'a [Arc<Machine>]) -> Self {
         let applier = Applier::new(reporter, &[], Engine::Bimachine);
-        Self { runner: Runner::new(applier.semiring.clone(), machines, Engine::Bimachine), applier, machines }
+        Self {
+            runner: Runner::new(applier.semiring.clone(), machines, Engine::Bimachine),
+            applier,
+            machines,
+        }
     }
 
     /// The best variants of a word at the end of the cascade, each with one way to it.
     pub fn paths(&self, text: &str) -> Result<Vec<Path>, ApplyError> {
-        let (Self { applier, runner, machines }, semiring) = (self, self.runner.semiring());
+        let (
+            Self {
+                applier,
+                runner,
+                machines,
+            },
+            semiring,
+        ) = (self, self.runner.semiring());
         let word = applier.read(text)?;
-        applier.checked(applier.with_budget(word.len(), |budget| -> Result<_, Error> {
-            let mut paths = vec![Path { word, weight: semiring.one(), steps: Vec::new() }];
-            for (stage, machine) in machines.iter().enumerate() {
-                if paths.iter().all(|path| !runner.may_fire(stage, &path.word)) {
-                    continue;
-                }
-                let mut longer = Vec::new();
-                for path in paths {
-                    for (after, weight) in
-                        runner.apply_stage(stage, &path.word, None, MOST_FOLLOWED, budget)?.words
-                    {
-                        let sites = machine
-                            .sites(&path.word, &after, budget)
-                            .map_err(Error::from)?
-                            .unwrap_or_default();
-                        let step = (!sites.is_empty()).then(|| Move {
-                            stage,
-                            before: path.word.clone(),
-                            after: after.clone(),
-                            sites,
-                            weight: weight.clone(),
-                        });
-                        let steps = path.steps.iter().cloned().chain(step.map(Rc::new)).collect();
-                        longer.push(Path {
-                            word: after,
-                            weight: semiring.times(&path.weight, &weight),
-                            steps,
-                        });
+        applier.checked(
+            applier.with_budget(word.len(), |budget| -> Result<_, Error> {
+                let mut paths = vec![Path {
+                    word,
+                    weight: semiring.one(),
+                    steps: Vec::new(),
+                }];
+                for (stage, machine) in machines.iter().enumerate() {
+                    if paths.iter().all(|path| !runner.may_fire(stage, &path.word)) {
+                        continue;
                     }
+                    let mut longer = Vec::new();
+                    for path in paths {
+                        for (after, weight) in runner
+                            .apply_stage(stage, &path.word, None, MOST_FOLLOWED, budget)?
+                            .words
+                        {
+                            let sites = machine
+                                .sites(&path.word, &after, budget)
+                                .map_err(Error::from)?
+                                .unwrap_or_default();
+                            let step = (!sites.is_empty()).then(|| Move {
+                                stage,
+                                before: path.word.clone(),
+                                after: after.clone(),
+                                sites,
+                                weight: weight.clone(),
+                            });
+                            let steps = path
+                                .steps
+                                .iter()
+                                .cloned()
+                                .chain(step.map(Rc::new))
+                                .collect();
+                            longer.push(Path {
+                                word: after,
+                                weight: semiring.times(&path.weight, &weight),
+                                steps,
+                            });
+                        }
+                    }
+                    longer.sort_by(|a, b| a.word.cmp(&b.word));
+                    sort_by_rank(semiring, &mut longer, |path| &path.weight);
+                    let mut seen = rustc_hash::FxHashSet::default();
+                    paths = longer
+                        .into_iter()
+                        .filter(|path| seen.insert(path.word.clone()))
+                        .take(MOST_FOLLOWED)
+                        .collect();
                 }
-                longer.sort_by(|a, b| a.word.cmp(&b.word));
-                sort_by_rank(semiring, &mut longer, |path| &path.weight);
-                let mut seen = rustc_hash::FxHashSet::default();
-                paths = longer
-                    .into_iter()
-                    .filter(|path| seen.insert(path.word.clone()))
-                    .take(MOST_FOLLOWED)
-                    .collect();
-            }
-            Ok(paths)
-        }))
+                Ok(paths)
+            }),
+        )
     }
 }
 
@@ -155,17 +182,27 @@ pub(crate) fn trace(
     let one = grammar.text_of_one();
     let weighted = outputs.outputs.iter().any(|output| output.weight != one);
     let derivation = |output: Output| {
-        let path = paths.iter().find(|path| grammar.spelling.write(text, &path.word) == output.text);
+        let path = paths
+            .iter()
+            .find(|path| grammar.spelling.write(text, &path.word) == output.text);
         Derivation {
-            steps: path.map(|path| path.steps.iter().map(|it| step(reporter, text, it)).collect()),
-            alignment: path
-                .map_or(Vec::new(), |path| align(&grammar.spelling, text, &path.steps, &path.word)),
+            steps: path.map(|path| {
+                path.steps
+                    .iter()
+                    .map(|it| step(reporter, text, it))
+                    .collect()
+            }),
+            alignment: path.map_or(Vec::new(), |path| {
+                align(&grammar.spelling, text, &path.steps, &path.word)
+            }),
             output,
         }
     };
     let derivations = outputs.outputs.into_iter().map(derivation).collect();
     Ok(Trace {
-        input: grammar.spelling.text_for(text, &grammar.spelling.read(text)),
+        input: grammar
+            .spelling
+            .text_for(text, &grammar.spelling.read(text)),
         derivations,
         complete: outputs.complete,
         weighted,
@@ -174,17 +211,37 @@ pub(crate) fn trace(
 
 pub(crate) fn step(reporter: &Reporter, input: &str, step: &Move) -> Step {
     let grammar = reporter.grammar;
-    let firings =
-        step.sites.iter().flat_map(|site| site.rules.iter().map(move |&rule| (site.input.start, rule)));
+    let firings = step
+        .sites
+        .iter()
+        .flat_map(|site| site.rules.iter().map(move |&rule| (site.input.start, rule)));
     let firing = |(start, rule)| {
-        (start / grammar.spelling.width() + 1, grammar.span(RuleRef { stage: step.stage, rule }).clone())
+        (
+            start / grammar.spelling.width() + 1,
+            grammar
+                .span(RuleRef {
+                    stage: step.stage,
+                    rule,
+                })
+                .clone(),
+        )
     };
     Step {
         name: None,
         sites: firings.map(firing).collect(),
         rules: step.rules().map(|at| grammar.span(at).clone()).collect(),
-        before: marked(reporter, input, &step.before, step.sites.iter().map(|site| site.input.clone())),
-        after: marked(reporter, input, &step.after, step.sites.iter().map(|site| site.output.clone())),
+        before: marked(
+            reporter,
+            input,
+            &step.before,
+            step.sites.iter().map(|site| site.input.clone()),
+        ),
+        after: marked(
+            reporter,
+            input,
+            &step.after,
+            step.sites.iter().map(|site| site.output.clone()),
+        ),
         weight: (step.weight != grammar.weights.one()).then(|| grammar.format(&step.weight)),
     }
 }
@@ -197,7 +254,11 @@ pub(crate) fn marked(
     sites: impl Iterator<Item = Range<usize>>,
 ) -> String {
     let spelling = &reporter.grammar.spelling;
-    let (units, width, separator) = (spelling.units(input, word), spelling.width(), spelling.separator());
+    let (units, width, separator) = (
+        spelling.units(input, word),
+        spelling.width(),
+        spelling.separator(),
+    );
     let part = |range: Range<usize>| {
         wording::standing_alone(&units[range.start / width..range.end / width].join(separator))
     };

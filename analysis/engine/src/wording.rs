@@ -20,17 +20,32 @@ pub fn escape(text: &str) -> String {
 
 /// Like [`escape`], with a dotted circle under an accent that has no letter.
 pub(crate) fn standing_alone(text: &str) -> String {
-    format!("{}{}", if text.starts_with(is_combining_mark) { "◌" } else { "" }, escape(text))
+    format!(
+        "{}{}",
+        if text.starts_with(is_combining_mark) {
+            "◌"
+        } else {
+            ""
+        },
+        escape(text)
+    )
 }
 
 /// A word in quotes.
 pub fn quote(text: &str) -> String {
-    format!("\"{}\"", standing_alone(&text.replace('\\', "\\\\").replace('"', "\\\"")))
+    format!(
+        "\"{}\"",
+        standing_alone(&text.replace('\\', "\\\\").replace('"', "\\\""))
+    )
 }
 
 /// A character in quotes, with its code point.
 pub(crate) fn numbered(character: char) -> String {
-    format!("{} (U+{:04X})", quote(&character.to_string()), u32::from(character))
+    format!(
+        "{} (U+{:04X})",
+        quote(&character.to_string()),
+        u32::from(character)
+    )
 }
 
 /// A piece of a grammar in backticks, cut short if it is long.
@@ -63,13 +78,17 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
 }
 
 /// The candidate that `name` is most likely a slip for.
-pub(crate) fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+pub(crate) fn nearest<'c>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'c str>,
+) -> Option<&'c str> {
     let lower = name.to_lowercase();
     let scored = candidates.into_iter().filter_map(|candidate| {
         let other = candidate.to_lowercase();
         let distance = strsim::osa_distance(&lower, &other);
-        let is_close =
-            distance <= name.chars().count() / 3 || lower.starts_with(&other) || other.starts_with(&lower);
+        let is_close = distance <= name.chars().count() / 3
+            || lower.starts_with(&other)
+            || other.starts_with(&lower);
         is_close.then_some((distance, candidate))
     });
     scored.min().map(|(_, candidate)| candidate)

@@ -17,14 +17,17 @@ use crate::lints::{Reporter, test_failed};
 use crate::source::{Stamp, Unreadable};
 use crate::strategies::{self, Match, Strategy};
 use crate::{
-    Code, Diagnostic, Dialect, Diff, Example, Export, ExportError, ExportOptions, Source, Span, TestReport,
-    Trace, check, dialect, diff, examples, export, foma, lower, trace,
+    Code, Diagnostic, Dialect, Diff, Example, Export, ExportError, ExportOptions, Source, Span,
+    TestReport, Trace, check, dialect, diff, examples, export, foma, lower, trace,
 };
 
 /// The one spelling of a path under which the engine knows a file.
 pub fn absolute(path: &Path) -> PathBuf {
     let mut clean = PathBuf::new();
-    for component in std::path::absolute(path).unwrap_or(path.to_owned()).components() {
+    for component in std::path::absolute(path)
+        .unwrap_or(path.to_owned())
+        .components()
+    {
         if component != Component::ParentDir {
             clean.push(component);
             continue;
@@ -93,7 +96,8 @@ impl Workspace {
             let stamp = Stamp::of(&path);
             if !self.unsaved.contains(&*path) && self.stamps.get(&path) != Some(&stamp) {
                 self.stamps.remove(&path);
-                self.stamps.extend(stamp.can_be_trusted().then(|| (path.clone(), stamp)));
+                self.stamps
+                    .extend(stamp.can_be_trusted().then(|| (path.clone(), stamp)));
                 has_changed |= self.update(file, Source::read(&path));
             }
         }
@@ -120,7 +124,9 @@ impl Workspace {
     }
 
     pub fn snapshot(&self) -> Analysis {
-        Analysis { db: self.db.clone() }
+        Analysis {
+            db: self.db.clone(),
+        }
     }
 }
 
@@ -137,7 +143,8 @@ impl Analysis {
 
     /// What stands at `span`, on one line and cut short if it is long.
     pub fn excerpt(&self, span: &Span) -> String {
-        self.source(&span.file).map_or(String::new(), |source| source.excerpt(span.range()))
+        self.source(&span.file)
+            .map_or(String::new(), |source| source.excerpt(span.range()))
     }
 
     pub(crate) fn stop_if_cancelled(&self) {
@@ -146,14 +153,29 @@ impl Analysis {
 
     /// Whether this file, under any of its names, has been read so far.
     pub fn has_read(&self, path: &Path) -> bool {
-        let Ok(real) = path.canonicalize() else { return false };
-        self.db.known_files().iter().any(|file| file.path(&self.db).canonicalize().is_ok_and(|it| it == real))
+        let Ok(real) = path.canonicalize() else {
+            return false;
+        };
+        self.db.known_files().iter().any(|file| {
+            file.path(&self.db)
+                .canonicalize()
+                .is_ok_and(|it| it == real)
+        })
     }
 
     /// A file as a grammar by itself. A file that the user has `named` is given the benefit of the doubt.
-    pub fn open(&self, path: &Path, dialect: Option<Dialect>, named: bool) -> Result<GrammarId, OpenError> {
+    pub fn open(
+        &self,
+        path: &Path,
+        dialect: Option<Dialect>,
+        named: bool,
+    ) -> Result<GrammarId, OpenError> {
         let path = absolute(path);
-        let chosen = config_for(&self.db, &path).dialects.matching(&path).last().copied();
+        let chosen = config_for(&self.db, &path)
+            .dialects
+            .matching(&path)
+            .last()
+            .copied();
         let forced = dialect.filter(|dialect| named || Some(*dialect) == dialect::of_name(&path));
         if forced.or(chosen).is_none() && !named && !dialect::may_be_a_grammar(&path) {
             return Err(OpenError::UnknownDialect);
@@ -168,12 +190,20 @@ impl Analysis {
         };
         match (content, forced.or(chosen).or_else(detected)) {
             (Err(cause), _) if named => Err(OpenError::Unreadable(cause.to_string())),
-            (_, Some(found)) if dialect.is_none_or(|wanted| wanted == found) => {
-                Ok(GrammarId { path: path.into(), kind: GrammarKind::File(found) })
+            (_, Some(found)) if dialect.is_none_or(|wanted| wanted == found) => Ok(GrammarId {
+                path: path.into(),
+                kind: GrammarKind::File(found),
+            }),
+            (Ok(source), _) if named => {
+                Err(source
+                    .fault
+                    .map_or(OpenError::UnknownDialect, |(at, cause)| {
+                        OpenError::NotText {
+                            line: source.line(at),
+                            cause,
+                        }
+                    }))
             }
-            (Ok(source), _) if named => Err(source.fault.map_or(OpenError::UnknownDialect, |(at, cause)| {
-                OpenError::NotText { line: source.line(at), cause }
-            })),
             _ => Err(OpenError::UnknownDialect),
         }
     }
@@ -182,7 +212,10 @@ impl Analysis {
     pub fn pipelines(&self, path: &Path) -> Vec<GrammarId> {
         let config = config_for(&self.db, &absolute(path));
         let id = |name: &String| {
-            Some(GrammarId { path: config.path.clone()?, kind: GrammarKind::Pipeline(name.clone()) })
+            Some(GrammarId {
+                path: config.path.clone()?,
+                kind: GrammarKind::Pipeline(name.clone()),
+            })
         };
         config.pipelines.keys().filter_map(id).collect()
     }
@@ -198,27 +231,51 @@ impl Analysis {
         let path = absolute(path);
         let config = config_for(&self.db, &path);
         if config.path.as_deref() == Some(&path) {
-            let itself = GrammarId { path: path.as_path().into(), kind: GrammarKind::Configuration };
+            let itself = GrammarId {
+                path: path.as_path().into(),
+                kind: GrammarKind::Configuration,
+            };
             return Ok([itself].into_iter().chain(self.pipelines(&path)).collect());
         }
         let chains = |id: &GrammarId| {
             let pipeline = id.pipeline().and_then(|name| config.pipelines.get(name));
-            pipeline.is_some_and(|it| it.files.iter().chain(&it.strip).any(|link| link.path == path))
+            pipeline.is_some_and(|it| {
+                it.files
+                    .iter()
+                    .chain(&it.strip)
+                    .any(|link| link.path == path)
+            })
         };
         let pipelines: Vec<GrammarId> = self.pipelines(&path).into_iter().filter(chains).collect();
         if !pipelines.is_empty() {
             return Ok(pipelines);
         }
         let own = self.open(&path, dialect, named)?;
-        let entries =
-            if own.is_script() { foma::readers::entry_scripts(&self.db, &path) } else { Vec::new() };
-        let script = |path: PathBuf| GrammarId { path: path.into(), kind: GrammarKind::File(Dialect::Foma) };
-        Ok(if entries.is_empty() { vec![own] } else { entries.into_iter().map(script).collect() })
+        let entries = if own.is_script() {
+            foma::readers::entry_scripts(&self.db, &path)
+        } else {
+            Vec::new()
+        };
+        let script = |path: PathBuf| GrammarId {
+            path: path.into(),
+            kind: GrammarKind::File(Dialect::Foma),
+        };
+        Ok(if entries.is_empty() {
+            vec![own]
+        } else {
+            entries.into_iter().map(script).collect()
+        })
     }
 
     pub(crate) fn parts(&self, id: &GrammarId) -> (Reporter<'_>, &[Arc<Machine>]) {
         let root = Root::new(&self.db, id.clone());
-        (Reporter { db: &self.db, grammar: grammar(&self.db, root) }, machines(&self.db, root))
+        (
+            Reporter {
+                db: &self.db,
+                grammar: grammar(&self.db, root),
+            },
+            machines(&self.db, root),
+        )
     }
 
     /// Those that hold a grammar's rules.
@@ -230,7 +287,11 @@ impl Analysis {
     pub fn reads(&self, id: &GrammarId, path: &Path) -> bool {
         let grammar = grammar(&self.db, Root::new(&self.db, id.clone()));
         let has_diagnostics = || grammar.diagnostics.iter().any(|it| *it.span.file == *path);
-        grammar.files.iter().chain(grammar.tests.iter().map(|test| &test.span.file)).any(|it| **it == *path)
+        grammar
+            .files
+            .iter()
+            .chain(grammar.tests.iter().map(|test| &test.span.file))
+            .any(|it| **it == *path)
             || has_diagnostics()
     }
 
@@ -247,11 +308,17 @@ impl Analysis {
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         let grammars = Vec::from_iter(
-            grammars.into_iter().map(|id| (id, grammar(&self.db, Root::new(&self.db, id.clone())))),
+            grammars
+                .into_iter()
+                .map(|id| (id, grammar(&self.db, Root::new(&self.db, id.clone())))),
         );
         let used: FxHashSet<&Span> = grammars.iter().flat_map(|it| &it.1.borrowed).collect();
         diagnostics.retain(|it| it.code != Code::UnusedDefinition || !used.contains(&it.span));
-        let scripts = Vec::from_iter(grammars.iter().filter_map(|it| Some((it.0, it.1.script.as_ref()?))));
+        let scripts = Vec::from_iter(
+            grammars
+                .iter()
+                .filter_map(|it| Some((it.0, it.1.script.as_ref()?))),
+        );
         diagnostics.retain(|own| {
             if scripts.len() < 2 || !own.code.depends_on_use() {
                 return true;
@@ -296,10 +363,18 @@ impl Analysis {
     pub fn statistics(&self, id: &GrammarId, budget: u64) -> Vec<(Span, Option<Statistics>)> {
         let (reporter, machines) = self.parts(id);
         let interrupt = || self.db.unwind_if_revision_cancelled();
-        let figures = machines
+        let figures = machines.iter().map(|machine| {
+            machine
+                .statistics(&mut Budget::interruptible(budget, &interrupt))
+                .ok()
+        });
+        reporter
+            .grammar
+            .stages
             .iter()
-            .map(|machine| machine.statistics(&mut Budget::interruptible(budget, &interrupt)).ok());
-        reporter.grammar.stages.iter().map(|stage| stage.span.clone()).zip(figures).collect()
+            .map(|stage| stage.span.clone())
+            .zip(figures)
+            .collect()
     }
 
     /// From an output back to its inputs.
@@ -329,7 +404,8 @@ impl Analysis {
 
     pub fn diff(&self, old: &GrammarId, new: &GrammarId, budget: u64) -> Diff {
         let versions = [self.parts(old), self.parts(new)];
-        let [Some(first), Some(second)] = versions.map(|(it, _)| it.grammar.spelling.vocabulary.as_ref())
+        let [Some(first), Some(second)] =
+            versions.map(|(it, _)| it.grammar.spelling.vocabulary.as_ref())
         else {
             return diff::diff(versions, budget);
         };
@@ -341,7 +417,15 @@ impl Analysis {
             .each_ref()
             .map(|it| Vec::from_iter(it.stages.iter().map(|stage| machine(&self.db, &stage.ir))));
         diff::diff(
-            [0, 1].map(|side| (Reporter { db: &self.db, grammar: &grammars[side] }, &machines[side][..])),
+            [0, 1].map(|side| {
+                (
+                    Reporter {
+                        db: &self.db,
+                        grammar: &grammars[side],
+                    },
+                    &machines[side][..],
+                )
+            }),
             budget,
         )
     }
@@ -360,13 +444,18 @@ impl Analysis {
         most: usize,
     ) -> Result<Trace, ApplyError> {
         let (reporter, machines) = self.parts(id);
-        trace::trace(&reporter, &strategy.machines(&self.db, machines), word, most)
+        trace::trace(
+            &reporter,
+            &strategy.machines(&self.db, machines),
+            word,
+            most,
+        )
     }
 
     /// For the first of some lines of words that has a letter in another normal form than the rules.
     pub fn form_mismatch(&self, id: &GrammarId, words: &str) -> Option<Diagnostic> {
-        let mut forms =
-            crate::lints::confusable_symbol::Forms::of(&self.parts(id).0).filter(|_| !words.is_ascii())?;
+        let mut forms = crate::lints::confusable_symbol::Forms::of(&self.parts(id).0)
+            .filter(|_| !words.is_ascii())?;
         words.lines().find_map(|word| forms.mismatch(word))
     }
 

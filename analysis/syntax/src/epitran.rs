@@ -28,7 +28,10 @@ pub fn parse(text: &str) -> Parse {
         token(&mut builder, SyntaxKind::Whitespace, &rest[content.len()..]);
     }
     builder.finish_node();
-    Parse { green: builder.finish(), errors: Vec::new() }
+    Parse {
+        green: builder.finish(),
+        errors: Vec::new(),
+    }
 }
 
 fn token(builder: &mut GreenNodeBuilder, kind: SyntaxKind, text: &str) {

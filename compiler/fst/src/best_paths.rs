@@ -21,14 +21,23 @@ pub struct Path<W> {
 
 impl<W: Clone> Path<W> {
     pub fn weight<S: Semiring<Weight = W>>(&self, semiring: &S) -> W {
-        let weights = self.transitions.iter().map(|arc| &arc.weight).chain([&self.final_weight]);
-        weights.fold(semiring.one(), |product, weight| semiring.times(&product, weight))
+        let weights = self
+            .transitions
+            .iter()
+            .map(|arc| &arc.weight)
+            .chain([&self.final_weight]);
+        weights.fold(semiring.one(), |product, weight| {
+            semiring.times(&product, weight)
+        })
     }
 
     /// What it reads, and what it writes.
     pub fn strings(&self) -> (Vec<Label>, Vec<Label>) {
-        let (mut input, mut output): (Vec<_>, Vec<_>) =
-            self.transitions.iter().map(|it| (it.input, it.output)).unzip();
+        let (mut input, mut output): (Vec<_>, Vec<_>) = self
+            .transitions
+            .iter()
+            .map(|it| (it.input, it.output))
+            .unzip();
         input.retain(|&label| label != EPSILON);
         output.retain(|&label| label != EPSILON);
         (input, output)
@@ -68,22 +77,46 @@ pub fn best_paths<S: Semiring>(
 ) -> Result<Vec<Path<S::Weight>>, Error> {
     require(semiring, &[Property::Ordered])?;
     let one = semiring.one();
-    if count == 1 && fst.weights().all(|weight| semiring.rank(&one, weight).is_le()) {
+    if count == 1
+        && fst
+            .weights()
+            .all(|weight| semiring.rank(&one, weight).is_le())
+    {
         return Ok(Vec::from_iter(dijkstra(semiring, &fst, budget)?));
     }
     let fst = trim(semiring, fst);
-    let ahead = backward(&View { semiring, selects: true, mirrored: true }, &fst, budget)?;
+    let ahead = backward(
+        &View {
+            semiring,
+            selects: true,
+            mirrored: true,
+        },
+        &fst,
+        budget,
+    )?;
     // A path so far: its last transition, the path before that, and its weight.
     let mut nodes: Vec<Node<S::Weight>> = vec![(None, one)];
-    let mut queue = BinaryHeap::from([Ranked { semiring, weight: ahead[0].clone(), item: (true, 0) }]);
+    let mut queue = BinaryHeap::from([Ranked {
+        semiring,
+        weight: ahead[0].clone(),
+        item: (true, 0),
+    }]);
     let (mut visits, mut paths) = (vec![0; fst.state_count()], Vec::new());
-    while let Some(Ranked { item: (goes_on, node), .. }) = queue.pop().filter(|_| paths.len() < count) {
+    while let Some(Ranked {
+        item: (goes_on, node),
+        ..
+    }) = queue.pop().filter(|_| paths.len() < count)
+    {
         let (last, so_far) = nodes[node].clone();
         let state = last.map_or(StateId::START, |(_, arc)| arc.target);
         if !goes_on {
             let back = std::iter::successors(last, |&(parent, _)| nodes[parent].0);
             paths.extend(path_from(back.map(|(_, arc)| arc), fst.final_weight(state)));
-            budget.spend(paths.last().map_or(0, |path: &Path<_>| path.transitions.len()))?;
+            budget.spend(
+                paths
+                    .last()
+                    .map_or(0, |path: &Path<_>| path.transitions.len()),
+            )?;
             continue;
         }
         visits[state.index()] += 1;
@@ -91,12 +124,22 @@ pub fn best_paths<S: Semiring>(
             continue;
         }
         budget.spend(4 * fst.transitions(state).len() + 1)?;
-        let ended = fst.final_weight(state).map(|last| semiring.times(&so_far, last));
-        queue.extend(ended.map(|weight| Ranked { semiring, weight, item: (false, node) }));
+        let ended = fst
+            .final_weight(state)
+            .map(|last| semiring.times(&so_far, last));
+        queue.extend(ended.map(|weight| Ranked {
+            semiring,
+            weight,
+            item: (false, node),
+        }));
         for arc in fst.transitions(state) {
             let longer = semiring.times(&so_far, &arc.weight);
             let weight = semiring.times(&longer, &ahead[arc.target.index()]);
-            queue.push(Ranked { semiring, weight, item: (true, nodes.len()) });
+            queue.push(Ranked {
+                semiring,
+                weight,
+                item: (true, nodes.len()),
+            });
             nodes.push((Some((node, arc)), longer));
         }
     }
@@ -111,7 +154,10 @@ fn path_from<'a, W: Clone>(
 ) -> Option<Path<W>> {
     let mut transitions: Vec<_> = backwards.cloned().collect();
     transitions.reverse();
-    Some(Path { transitions, final_weight: final_weight?.clone() })
+    Some(Path {
+        transitions,
+        final_weight: final_weight?.clone(),
+    })
 }
 
 /// No weight may be better than one. The search ends as soon as nothing can beat a path found.
@@ -123,25 +169,43 @@ fn dijkstra<S: Semiring>(
     let mut distances = vec![semiring.zero(); fst.state_count()];
     distances[0] = semiring.one();
     let mut parents = vec![(StateId::START, 0u32); fst.state_count()];
-    let mut queue = BinaryHeap::from([Ranked { semiring, weight: semiring.one(), item: StateId::START }]);
+    let mut queue = BinaryHeap::from([Ranked {
+        semiring,
+        weight: semiring.one(),
+        item: StateId::START,
+    }]);
     let (mut best, mut end) = (semiring.zero(), None);
-    while let Some(Ranked { weight, item: state, .. }) =
-        queue.pop().filter(|it| semiring.rank(&it.weight, &best).is_lt())
+    while let Some(Ranked {
+        weight,
+        item: state,
+        ..
+    }) = queue
+        .pop()
+        .filter(|it| semiring.rank(&it.weight, &best).is_lt())
     {
         if weight != distances[state.index()] {
             continue;
         }
-        let ended = fst.final_weight(state).map(|last| semiring.times(&weight, last));
+        let ended = fst
+            .final_weight(state)
+            .map(|last| semiring.times(&weight, last));
         if let Some(total) = ended.filter(|total| semiring.rank(total, &best).is_lt()) {
             (best, end) = (total, Some(state));
         }
         budget.spend(fst.transitions(state).len() + 1)?;
         for (position, arc) in (0..).zip(fst.transitions(state)) {
             let through = semiring.times(&weight, &arc.weight);
-            if semiring.rank(&through, &distances[arc.target.index()]).is_lt() {
+            if semiring
+                .rank(&through, &distances[arc.target.index()])
+                .is_lt()
+            {
                 distances[arc.target.index()] = through.clone();
                 parents[arc.target.index()] = (state, position);
-                queue.push(Ranked { semiring, weight: through, item: arc.target });
+                queue.push(Ranked {
+                    semiring,
+                    weight: through,
+                    item: arc.target,
+                });
             }
         }
     }
@@ -160,8 +224,24 @@ pub fn prune<S: Semiring>(
 ) -> Result<Fst<S::Weight>, Error> {
     require(semiring, &[Property::Ordered])?;
     let mut fst = trim(semiring, fst);
-    let behind = distances_from_start(&View { semiring, selects: true, mirrored: false }, &fst, budget)?;
-    let ahead = backward(&View { semiring, selects: true, mirrored: true }, &fst, budget)?;
+    let behind = distances_from_start(
+        &View {
+            semiring,
+            selects: true,
+            mirrored: false,
+        },
+        &fst,
+        budget,
+    )?;
+    let ahead = backward(
+        &View {
+            semiring,
+            selects: true,
+            mirrored: true,
+        },
+        &fst,
+        budget,
+    )?;
     let limit = semiring.times(&ahead[0], threshold);
     for (id, behind) in fst.states().zip(&behind) {
         let stays = |rest: &S::Weight| {
@@ -169,7 +249,9 @@ pub fn prune<S: Semiring>(
             semiring.rank(&total, &limit).is_le() || semiring.is_close(&total, &limit)
         };
         let state = fst.state_mut(id);
-        state.transitions.retain(|arc| stays(&semiring.times(&arc.weight, &ahead[arc.target.index()])));
+        state
+            .transitions
+            .retain(|arc| stays(&semiring.times(&arc.weight, &ahead[arc.target.index()])));
         state.final_weight.take_if(|last| !stays(last));
     }
     connect(&mut fst);

@@ -55,7 +55,12 @@ impl<S: Semiring> PartialEq for Candidate<'_, S> {
 
 impl<S: Semiring> Eq for Candidate<'_, S> {}
 
-fn add_to<K: Ord, S: Semiring>(semiring: &S, sums: &mut BTreeMap<K, S::Weight>, key: K, weight: S::Weight) {
+fn add_to<K: Ord, S: Semiring>(
+    semiring: &S,
+    sums: &mut BTreeMap<K, S::Weight>,
+    key: K,
+    weight: S::Weight,
+) {
     let sum = sums.entry(key).or_insert_with(|| semiring.zero());
     *sum = semiring.plus(sum, &weight);
 }
@@ -74,14 +79,30 @@ fn bounds<S: Semiring>(
         for &state in order {
             budget.spend(fst.transitions(state).len() + 1)?;
             let mut by_label = BTreeMap::new();
-            let mut length = if fst.is_final(state) { 0 } else { usize::MAX / 2 };
+            let mut length = if fst.is_final(state) {
+                0
+            } else {
+                usize::MAX / 2
+            };
             for arc in fst.transitions(state) {
                 let (bound, rest) = &bounds[arc.target.index()];
-                add_to(semiring, &mut by_label, arc.input, semiring.times(&arc.weight, bound));
+                add_to(
+                    semiring,
+                    &mut by_label,
+                    arc.input,
+                    semiring.times(&arc.weight, bound),
+                );
                 length = length.min(rest + 1);
             }
-            let options = by_label.into_values().chain(fst.final_weight(state).cloned());
-            let best = (options.min_by(|a, b| semiring.rank(a, b)).unwrap_or(semiring.zero()), length);
+            let options = by_label
+                .into_values()
+                .chain(fst.final_weight(state).cloned());
+            let best = (
+                options
+                    .min_by(|a, b| semiring.rank(a, b))
+                    .unwrap_or(semiring.zero()),
+                length,
+            );
             changed |= bounds[state.index()] != best;
             bounds[state.index()] = best;
         }
@@ -100,7 +121,13 @@ pub fn best_strings<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<BestStrings<S::Weight>, OutOfBudget> {
     let (order, cyclic) = postorder(acceptor);
-    let bounds = bounds(semiring, acceptor, &order, if cyclic { CYCLIC_ROUNDS } else { 1 }, budget)?;
+    let bounds = bounds(
+        semiring,
+        acceptor,
+        &order,
+        if cyclic { CYCLIC_ROUNDS } else { 1 },
+        budget,
+    )?;
     // Where a cycle keeps improving a string there is no best one, and length alone decides.
     let mut cycle_improves = false;
     if cyclic {
@@ -108,18 +135,45 @@ pub fn best_strings<S: Semiring>(
         cycle_improves = semiring.rank(&later[0].0, &bounds[0].0).is_lt();
     }
     let candidate = |prefix: Vec<Label>, states: BTreeMap<StateId, S::Weight>| {
-        let ahead = states.iter().map(|(state, weight)| semiring.times(weight, &bounds[state.index()].0));
+        let ahead = states
+            .iter()
+            .map(|(state, weight)| semiring.times(weight, &bounds[state.index()].0));
         let bound = ahead.fold(semiring.zero(), |sum, weight| semiring.plus(&sum, &weight));
-        let rest = states.keys().map(|state| bounds[state.index()].1).min().unwrap_or(0);
+        let rest = states
+            .keys()
+            .map(|state| bounds[state.index()].1)
+            .min()
+            .unwrap_or(0);
         let length = if cyclic { prefix.len() + rest } else { 0 };
-        let bound = if cycle_improves { semiring.zero() } else { bound };
-        Candidate { semiring, bound, length, prefix, states }
+        let bound = if cycle_improves {
+            semiring.zero()
+        } else {
+            bound
+        };
+        Candidate {
+            semiring,
+            bound,
+            length,
+            prefix,
+            states,
+        }
     };
-    let start = candidate(Vec::new(), BTreeMap::from([(StateId::START, semiring.one())]));
+    let start = candidate(
+        Vec::new(),
+        BTreeMap::from([(StateId::START, semiring.one())]),
+    );
     let mut queue = BinaryHeap::from([start]);
     let mut strings = Vec::new();
     while strings.len() < count {
-        let Some(Candidate { bound, mut prefix, states, .. }) = queue.pop() else { break };
+        let Some(Candidate {
+            bound,
+            mut prefix,
+            states,
+            ..
+        }) = queue.pop()
+        else {
+            break;
+        };
         if states.is_empty() {
             strings.push((prefix, bound));
             continue;
@@ -130,7 +184,12 @@ pub fn best_strings<S: Semiring>(
             budget.spend(MEMBER_COST * (acceptor.transitions(state).len() + 1))?;
             for arc in acceptor.transitions(state) {
                 let next = successors.entry(arc.input).or_default();
-                add_to(semiring, next, arc.target, semiring.times(weight, &arc.weight));
+                add_to(
+                    semiring,
+                    next,
+                    arc.target,
+                    semiring.times(weight, &arc.weight),
+                );
             }
             if let Some(last) = acceptor.final_weight(state) {
                 let sum = total.unwrap_or(semiring.zero());
@@ -142,10 +201,17 @@ pub fn best_strings<S: Semiring>(
         budget.spend(users * CANDIDATE_COST + users.saturating_sub(1) * prefix.len() / 2)?;
         let mut copy = || {
             users -= 1;
-            if users == 0 { std::mem::take(&mut prefix) } else { prefix.clone() }
+            if users == 0 {
+                std::mem::take(&mut prefix)
+            } else {
+                prefix.clone()
+            }
         };
         if let Some(bound) = total {
-            queue.push(Candidate { bound, ..candidate(copy(), BTreeMap::new()) });
+            queue.push(Candidate {
+                bound,
+                ..candidate(copy(), BTreeMap::new())
+            });
         }
         for (label, next) in successors {
             let mut longer = copy();
@@ -153,5 +219,9 @@ pub fn best_strings<S: Semiring>(
             queue.push(candidate(longer, next));
         }
     }
-    Ok(BestStrings { strings, complete: queue.is_empty(), endless: cyclic })
+    Ok(BestStrings {
+        strings,
+        complete: queue.is_empty(),
+        endless: cyclic,
+    })
 }

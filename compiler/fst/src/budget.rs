@@ -21,7 +21,11 @@ impl<'a> Budget<'a> {
 
     /// `interrupt` is called now and then, and may unwind to cancel the work.
     pub fn interruptible(units: u64, interrupt: &'a dyn Fn()) -> Self {
-        Self { left: units, since_poll: 0, interrupt }
+        Self {
+            left: units,
+            since_poll: 0,
+            interrupt,
+        }
     }
 
     /// A separate allowance that is cancelled together with this one.

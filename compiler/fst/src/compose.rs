@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::lazy::{Exits, Lazy};
 use crate::{
-    Budget, EPSILON, Error, Fst, Label, OTHER, Property, Semiring, StateId, Tape, Transducer, Transition,
-    Transitions, connect,
+    Budget, EPSILON, Error, Fst, Label, OTHER, Property, Semiring, StateId, Tape, Transducer,
+    Transition, Transitions, connect,
 };
 
 /// Up to this many transitions are checked for their order at each visit.
@@ -70,28 +70,51 @@ pub fn lazily<'a, S: Semiring>(
         let (a, b) = (first.state(left, budget)?, second.state(right, budget)?);
         if !commutes {
             for (is_weighted, state) in weighted.iter_mut().zip([&a, &b]) {
-                let mut weights = state.transitions.iter().map(|arc| &arc.weight).chain(&state.final_weight);
+                let mut weights = state
+                    .transitions
+                    .iter()
+                    .map(|arc| &arc.weight)
+                    .chain(&state.final_weight);
                 *is_weighted |= weights.any(|weight| *weight != semiring.one());
             }
             if weighted == [true; 2] {
                 return Err(Error::Lacks(Property::Commutative));
             }
         }
-        let (lefts, rights) = (outputs.sorted(left, a.transitions), inputs.sorted(right, b.transitions));
+        let (lefts, rights) = (
+            outputs.sorted(left, a.transitions),
+            inputs.sorted(right, b.transitions),
+        );
         budget.spend(lefts.len().min(rights.len()))?;
         let (deleting, lefts) = split_run(&lefts, Tape::Output, EPSILON);
         let (inserting, rights) = split_run(&rights, Tape::Input, EPSILON);
         for arc in deleting.iter().filter(|_| filter == Filter::Open) {
-            exits.add(arc.input, EPSILON, arc.weight.clone(), (arc.target, right, Filter::Open));
+            exits.add(
+                arc.input,
+                EPSILON,
+                arc.weight.clone(),
+                (arc.target, right, Filter::Open),
+            );
         }
         if !lefts.is_empty() || a.final_weight.is_some() {
-            let filter = if deleting.is_empty() { Filter::Open } else { Filter::SecondMoved };
+            let filter = if deleting.is_empty() {
+                Filter::Open
+            } else {
+                Filter::SecondMoved
+            };
             for arc in inserting {
-                exits.add(EPSILON, arc.output, arc.weight.clone(), (left, arc.target, filter));
+                exits.add(
+                    EPSILON,
+                    arc.output,
+                    arc.weight.clone(),
+                    (left, arc.target, filter),
+                );
             }
         }
         join(semiring, lefts, rights, exits, budget)?;
-        Ok(a.final_weight.zip(b.final_weight).map(|(a, b)| semiring.times(&a, &b)))
+        Ok(a.final_weight
+            .zip(b.final_weight)
+            .map(|(a, b)| semiring.times(&a, &b)))
     })
 }
 
@@ -116,12 +139,25 @@ fn join<S: Semiring>(
         (writing, lefts) = split_run(lefts, Tape::Output, a.output);
         (reading, rights) = split_run(rights, Tape::Input, a.output);
         budget.spend(writing.len() * reading.len())?;
-        for (a, b) in writing.iter().flat_map(|a| reading.iter().map(move |b| (a, b))) {
+        for (a, b) in writing
+            .iter()
+            .flat_map(|a| reading.iter().map(move |b| (a, b)))
+        {
             let weight = semiring.times(&a.weight, &b.weight);
             if a.input == OTHER && b.output == OTHER && a.output != OTHER {
-                exits.add(OTHER, EPSILON, weight, (a.target, b.target, Filter::OwesOther));
+                exits.add(
+                    OTHER,
+                    EPSILON,
+                    weight,
+                    (a.target, b.target, Filter::OwesOther),
+                );
             } else {
-                exits.add(a.input, b.output, weight, (a.target, b.target, Filter::Open));
+                exits.add(
+                    a.input,
+                    b.output,
+                    weight,
+                    (a.target, b.target, Filter::Open),
+                );
             }
         }
     }
@@ -137,8 +173,17 @@ fn skip_below<W>(sorted: &[Transition<W>], tape: Tape, label: Label) -> &[Transi
 
 /// The leading transitions that have `label`, and the rest.
 #[inline]
-fn split_run<W>(sorted: &[Transition<W>], tape: Tape, label: Label) -> (&[Transition<W>], &[Transition<W>]) {
-    sorted.split_at(sorted.iter().take_while(|arc| tape.pick(arc.input, arc.output) == label).count())
+fn split_run<W>(
+    sorted: &[Transition<W>],
+    tape: Tape,
+    label: Label,
+) -> (&[Transition<W>], &[Transition<W>]) {
+    sorted.split_at(
+        sorted
+            .iter()
+            .take_while(|arc| tape.pick(arc.input, arc.output) == label)
+            .count(),
+    )
 }
 
 /// Hands out a machine's transitions in the order of one tape.
@@ -150,11 +195,18 @@ struct Sorter<W> {
 
 impl<W: Clone> Sorter<W> {
     fn new(tape: Tape) -> Self {
-        Self { tape, known: FxHashMap::default() }
+        Self {
+            tape,
+            known: FxHashMap::default(),
+        }
     }
 
     #[inline]
-    fn sorted<'t>(&mut self, state: StateId, transitions: Transitions<'t, W>) -> Transitions<'t, W> {
+    fn sorted<'t>(
+        &mut self,
+        state: StateId,
+        transitions: Transitions<'t, W>,
+    ) -> Transitions<'t, W> {
         let tape = self.tape;
         let label = |arc: &Transition<W>| tape.pick(arc.input, arc.output);
         let sorted_copy = || {

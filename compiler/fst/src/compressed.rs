@@ -28,7 +28,11 @@ impl<W: Clone> Compressed<W> {
     }
 
     pub fn by_key<K: Eq + std::hash::Hash>(fst: &Fst<W>, key: impl Fn(&W) -> K) -> Self {
-        let mut packed = Self { weights: Vec::new(), ends: Vec::new(), bytes: Vec::new() };
+        let mut packed = Self {
+            weights: Vec::new(),
+            ends: Vec::new(),
+            bytes: Vec::new(),
+        };
         let mut keys = Interner::default();
         for state in fst.states() {
             let mut number = |weight: &W| {
@@ -38,14 +42,23 @@ impl<W: Clone> Compressed<W> {
             };
             let (ending, mut before) = (fst.final_weight(state).map(&mut number), 0);
             let offsets = fst.transitions(state).iter().map(|arc| {
-                let input = arc.input.wrapping_sub(std::mem::replace(&mut before, arc.input));
-                let (output, target) =
-                    (arc.output.wrapping_sub(arc.input), arc.target.0.wrapping_sub(state.0));
-                (input as i32, output as i32, number(&arc.weight), target as i32)
+                let input = arc
+                    .input
+                    .wrapping_sub(std::mem::replace(&mut before, arc.input));
+                let (output, target) = (
+                    arc.output.wrapping_sub(arc.input),
+                    arc.target.0.wrapping_sub(state.0),
+                );
+                (
+                    input as i32,
+                    output as i32,
+                    number(&arc.weight),
+                    target as i32,
+                )
             });
             let record: Record = (ending, offsets.collect());
-            packed.bytes =
-                postcard::to_extend(&record, packed.bytes).expect("a vector has room for any numbers");
+            packed.bytes = postcard::to_extend(&record, packed.bytes)
+                .expect("a vector has room for any numbers");
             packed.ends.push(packed.bytes.len() as u64);
         }
         packed
@@ -57,16 +70,22 @@ impl<W: Clone> Compressed<W> {
     }
 
     fn decode(&self, id: StateId) -> Option<StateView<'_, W>> {
-        let start = id.index().checked_sub(1).map_or(Some(&0), |before| self.ends.get(before))?;
-        let bytes = self
-            .bytes
-            .get(usize::try_from(*start).ok()?..usize::try_from(*self.ends.get(id.index())?).ok()?)?;
+        let start = id
+            .index()
+            .checked_sub(1)
+            .map_or(Some(&0), |before| self.ends.get(before))?;
+        let bytes = self.bytes.get(
+            usize::try_from(*start).ok()?..usize::try_from(*self.ends.get(id.index())?).ok()?,
+        )?;
         let (ending, offsets): Record = postcard::from_bytes(bytes).ok()?;
-        let (weight, mut input) = (|number: u32| self.weights.get(number as usize).cloned(), 0u32);
+        let (weight, mut input) = (
+            |number: u32| self.weights.get(number as usize).cloned(),
+            0u32,
+        );
         let transitions = offsets.into_iter().map(|(step, output, number, target)| {
             input = input.wrapping_add_signed(step);
-            let target =
-                Some(StateId(id.0.wrapping_add_signed(target))).filter(|it| it.index() < self.ends.len())?;
+            let target = Some(StateId(id.0.wrapping_add_signed(target)))
+                .filter(|it| it.index() < self.ends.len())?;
             Some(Transition {
                 input,
                 output: input.wrapping_add_signed(output),
@@ -75,7 +94,10 @@ impl<W: Clone> Compressed<W> {
             })
         });
         let transitions = Transitions::Computed(transitions.collect::<Option<_>>()?);
-        Some(StateView { transitions, final_weight: ending.map_or(Some(None), |it| weight(it).map(Some))? })
+        Some(StateView {
+            transitions,
+            final_weight: ending.map_or(Some(None), |it| weight(it).map(Some))?,
+        })
     }
 }
 

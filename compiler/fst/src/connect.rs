@@ -10,7 +10,10 @@ const MOST_SWEEPS: usize = 6;
 /// Trims `fst`, and tells for each former state whether it stayed.
 pub fn connect<W>(fst: &mut Fst<W>) -> Vec<bool> {
     let mut useful = leading_to_an_end(fst);
-    useful.iter_mut().zip(reachable(fst)).for_each(|(useful, reached)| *useful &= reached);
+    useful
+        .iter_mut()
+        .zip(reachable(fst))
+        .for_each(|(useful, reached)| *useful &= reached);
     fst.retain_states(&useful);
     useful
 }
@@ -36,7 +39,8 @@ fn reachable<W>(fst: &Fst<W>) -> Vec<bool> {
         behind.extend(reached[state.index()].then_some(state));
         while let Some(source) = behind.pop() {
             for arc in fst.transitions(source) {
-                if !std::mem::replace(&mut reached[arc.target.index()], true) && arc.target < state {
+                if !std::mem::replace(&mut reached[arc.target.index()], true) && arc.target < state
+                {
                     behind.push(arc.target);
                 }
             }
@@ -47,18 +51,28 @@ fn reachable<W>(fst: &Fst<W>) -> Vec<bool> {
 
 fn leading_to_an_end<W>(fst: &Fst<W>) -> Vec<bool> {
     let mut leads: Vec<bool> = fst.states().map(|state| fst.is_final(state)).collect();
-    let mut open: Vec<StateId> = fst.states().rev().filter(|state| !leads[state.index()]).collect();
+    let mut open: Vec<StateId> = fst
+        .states()
+        .rev()
+        .filter(|state| !leads[state.index()])
+        .collect();
     for _ in 0..MOST_SWEEPS {
         let before = open.len();
         open.retain(|&state| {
-            leads[state.index()] = fst.transitions(state).iter().any(|arc| leads[arc.target.index()]);
+            leads[state.index()] = fst
+                .transitions(state)
+                .iter()
+                .any(|arc| leads[arc.target.index()]);
             !leads[state.index()]
         });
         if open.len() == before {
             return leads;
         }
     }
-    let (order, _) = Predecessors::new(fst).leading_to(fst.states().filter(|state| leads[state.index()]));
-    order.into_iter().for_each(|state| leads[state.index()] = true);
+    let (order, _) =
+        Predecessors::new(fst).leading_to(fst.states().filter(|state| leads[state.index()]));
+    order
+        .into_iter()
+        .for_each(|state| leads[state.index()] = true);
     leads
 }

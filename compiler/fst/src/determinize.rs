@@ -11,7 +11,8 @@ use crate::remove_epsilon::sum_parallel;
 use crate::semiring::{accumulate, quotient, require};
 use crate::twins::{Cause, is_ambiguous, twins_fault};
 use crate::{
-    Budget, Error, Fst, Property, Semiring, StateId, Transducer, Transition, remove_epsilon, sequentialize,
+    Budget, Error, Fst, Property, Semiring, StateId, Transducer, Transition, remove_epsilon,
+    sequentialize,
 };
 
 const SMALL: usize = 1_000;
@@ -40,7 +41,12 @@ pub fn determinize<S: Semiring>(
     if fst.is_acceptor() {
         return expand(semiring, &fst, lazily(semiring, &fst), budget);
     }
-    let sequential = expand(semiring, &fst, sequentialize::lazily(semiring, &fst), budget)?;
+    let sequential = expand(
+        semiring,
+        &fst,
+        sequentialize::lazily(semiring, &fst),
+        budget,
+    )?;
     // Chains that start alike are joined, so that the result can be minimised.
     lazily(semiring, sequential).into_fst(budget)
 }
@@ -54,7 +60,11 @@ fn expand<S: Semiring>(
 ) -> Result<Fst<S::Weight>, Error> {
     let mut expansion = subsets.expansion();
     // The twins test is quadratic, so for a large machine it waits until the result grows larger still.
-    let share = if fst.size() <= SMALL { 0 } else { (1 << 20) + 32 * fst.size() as u64 };
+    let share = if fst.size() <= SMALL {
+        0
+    } else {
+        (1 << 20) + 32 * fst.size() as u64
+    };
     match budget.lend(share, |budget| expansion.resume(budget)) {
         Err(Error::OutOfBudget(_)) => {}
         done => return done.map(|()| expansion.finish()),
@@ -62,15 +72,20 @@ fn expand<S: Semiring>(
     let fault = budget.lend(MOST_FOR_TWINS.min(budget.left() / 2), |budget| {
         let siblings = twins_fault(semiring, fst.clone(), budget).ok()??;
         // Where a string has several paths, their sum may be tame though one of them is not.
-        Some((siblings.cause == Cause::Outputs || is_ambiguous(fst, budget) == Ok(false), siblings.into()))
+        Some((
+            siblings.cause == Cause::Outputs || is_ambiguous(fst, budget) == Ok(false),
+            siblings.into(),
+        ))
     });
     match fault {
         None => expansion.resume(budget)?,
         Some((true, siblings)) => return Err(Error::NotDeterminizable(siblings)),
-        Some((false, siblings)) => match budget.lend(budget.left() / 16, |budget| expansion.resume(budget)) {
-            Err(Error::OutOfBudget(_)) => return Err(Error::LikelyEndless(siblings)),
-            resumed => resumed?,
-        },
+        Some((false, siblings)) => {
+            match budget.lend(budget.left() / 16, |budget| expansion.resume(budget)) {
+                Err(Error::OutOfBudget(_)) => return Err(Error::LikelyEndless(siblings)),
+                resumed => resumed?,
+            }
+        }
     }
     Ok(expansion.finish())
 }
@@ -116,9 +131,16 @@ pub(crate) fn extend_moves<S: Semiring>(
     transitions: &[Transition<S::Weight>],
 ) {
     let zero = semiring.zero();
-    let scaled =
-        |arc: &Transition<S::Weight>| Transition { weight: semiring.times(residual, &arc.weight), ..*arc };
-    moves.extend(transitions.iter().map(scaled).filter(|arc| arc.weight != zero));
+    let scaled = |arc: &Transition<S::Weight>| Transition {
+        weight: semiring.times(residual, &arc.weight),
+        ..*arc
+    };
+    moves.extend(
+        transitions
+            .iter()
+            .map(scaled)
+            .filter(|arc| arc.weight != zero),
+    );
 }
 
 /// Sets of states with residual weights, numbered in the order in which they are first seen.
@@ -134,7 +156,13 @@ pub(crate) struct Subsets<'a, S: Semiring> {
 impl<'a, S: Semiring> Subsets<'a, S> {
     pub fn new(semiring: &'a S, start: &[(StateId, S::Weight)]) -> Self {
         let (members, candidate) = (Vec::new(), start.to_vec());
-        let mut subsets = Self { semiring, members, starts: vec![0], table: HashTable::new(), candidate };
+        let mut subsets = Self {
+            semiring,
+            members,
+            starts: vec![0],
+            table: HashTable::new(),
+            candidate,
+        };
         subsets.number_candidate();
         subsets
     }
@@ -158,14 +186,20 @@ impl<'a, S: Semiring> Subsets<'a, S> {
         budget.spend(moves.len())?;
         sum_parallel(semiring, moves);
         for group in moves.chunk_by(|a, b| a.pair() == b.pair()) {
-            let divide =
-                |divisor: S::Weight, arc: &Transition<_>| semiring.common_divisor(&divisor, &arc.weight);
+            let divide = |divisor: S::Weight, arc: &Transition<_>| {
+                semiring.common_divisor(&divisor, &arc.weight)
+            };
             let weight = group[1..].iter().fold(group[0].weight.clone(), divide);
             self.candidate.clear();
             for arc in group {
-                self.candidate.push((arc.target, quotient(semiring, &arc.weight, &weight)?));
+                self.candidate
+                    .push((arc.target, quotient(semiring, &arc.weight, &weight)?));
             }
-            transitions.push(Transition { weight, target: self.number_candidate(), ..group[0] });
+            transitions.push(Transition {
+                weight,
+                target: self.number_candidate(),
+                ..group[0]
+            });
         }
         Ok(())
     }
@@ -174,17 +208,25 @@ impl<'a, S: Semiring> Subsets<'a, S> {
         let semiring = self.semiring;
         let key = |(state, weight): &(StateId, S::Weight)| (*state, semiring.key(weight));
         let mut hasher = FxHasher::default();
-        self.candidate.iter().for_each(|member| key(member).hash(&mut hasher));
+        self.candidate
+            .iter()
+            .for_each(|member| key(member).hash(&mut hasher));
         let hash = hasher.finish() as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let is_it = |&(its_hash, id): &(u32, StateId)| {
-            its_hash == hash && self.members(id).iter().map(key).eq(self.candidate.iter().map(key))
+            its_hash == hash
+                && self
+                    .members(id)
+                    .iter()
+                    .map(key)
+                    .eq(self.candidate.iter().map(key))
         };
         if let Some(&(_, id)) = self.table.find(spread(hash), is_it) {
             return id;
         }
         let id = StateId(self.count() as u32);
-        self.table.insert_unique(spread(hash), (hash, id), |entry| spread(entry.0));
+        self.table
+            .insert_unique(spread(hash), (hash, id), |entry| spread(entry.0));
         self.members.append(&mut self.candidate);
         self.starts.push(self.members.len());
         id

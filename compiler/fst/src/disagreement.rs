@@ -5,8 +5,8 @@ use crate::lazy::Lazy;
 use crate::semiring::require;
 use crate::square::{Delay, Square, operand, ratio};
 use crate::{
-    Boolean, Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, Tape, best_strings, compose,
-    connect, project, remove_epsilon,
+    Boolean, Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, Tape, best_strings,
+    compose, connect, project, remove_epsilon,
 };
 
 /// What [`disagreements`] writes where two paths have parted for good.
@@ -34,50 +34,68 @@ pub fn disagreements<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Fst<()>, Error> {
     require(semiring, &[Property::Commutative, Property::Divisible])?;
-    let machines = [operand(semiring, first, budget)?.1, operand(semiring, second, budget)?.1];
+    let machines = [
+        operand(semiring, first, budget)?.1,
+        operand(semiring, second, budget)?.1,
+    ];
     let mut square = Square::new(machines.each_ref(), budget)?;
     square.connect();
     let mut delays = vec![Vec::new(); square.states.len()];
     delays[0].push((Delay::default(), semiring.one()));
-    let parting = Lazy::keyed(Progress::Alike(StateId::START, 0), |&progress, exits, budget| {
-        let (state, number) = match progress {
-            Progress::Alike(state, number) => (state, number),
-            Progress::Parting(state) => {
-                exits.add(EPSILON, PARTED, (), Progress::Parted(state));
-                return Ok(None);
-            }
-            Progress::Parted(state) => {
-                for link in state.iter().flat_map(|&state| square.fst.transitions(state)) {
-                    exits.add(link.input, EPSILON, (), Progress::Parted(Some(link.target)));
+    let parting = Lazy::keyed(
+        Progress::Alike(StateId::START, 0),
+        |&progress, exits, budget| {
+            let (state, number) = match progress {
+                Progress::Alike(state, number) => (state, number),
+                Progress::Parting(state) => {
+                    exits.add(EPSILON, PARTED, (), Progress::Parted(state));
+                    return Ok(None);
                 }
-                return Ok(state.is_none_or(|state| square.fst.is_final(state)).then_some(()));
+                Progress::Parted(state) => {
+                    for link in state
+                        .iter()
+                        .flat_map(|&state| square.fst.transitions(state))
+                    {
+                        exits.add(link.input, EPSILON, (), Progress::Parted(Some(link.target)));
+                    }
+                    return Ok(state
+                        .is_none_or(|state| square.fst.is_final(state))
+                        .then_some(()));
+                }
+            };
+            let (delay, weight) = delays[state.index()][number].clone();
+            for link in square.fst.transitions(state) {
+                budget.spend(4 + delay.len())?;
+                let next = (delay.after(link), ratio(semiring, &weight, link.weight)?);
+                let known = &mut delays[link.target.index()];
+                let mut found = known
+                    .iter()
+                    .position(|it| it.0 == next.0 && semiring.is_close(&it.1, &next.1));
+                if found.is_none() && known.len() < MOST_DELAYS && !next.0.is_hopeless() {
+                    found = Some(known.len());
+                    known.push(next);
+                }
+                let target = found.map_or(Progress::Parting(Some(link.target)), |it| {
+                    Progress::Alike(link.target, it)
+                });
+                exits.add(link.input, EPSILON, (), target);
             }
-        };
-        let (delay, weight) = delays[state.index()][number].clone();
-        for link in square.fst.transitions(state) {
-            budget.spend(4 + delay.len())?;
-            let next = (delay.after(link), ratio(semiring, &weight, link.weight)?);
-            let known = &mut delays[link.target.index()];
-            let mut found = known.iter().position(|it| it.0 == next.0 && semiring.is_close(&it.1, &next.1));
-            if found.is_none() && known.len() < MOST_DELAYS && !next.0.is_hopeless() {
-                found = Some(known.len());
-                known.push(next);
+            let [lefts, rights] = [0, 1]
+                .map(|side| &machines[side].endings[square.states[state.index()][side].index()]);
+            for pair in lefts
+                .iter()
+                .flat_map(|a| rights.iter().map(move |b| [a, b]))
+            {
+                let weighs_same =
+                    semiring.is_close(&ratio(semiring, &weight, Some(pair))?, &semiring.one());
+                if delay.then(pair) != Delay::default() || !weighs_same {
+                    exits.add(EPSILON, EPSILON, (), Progress::Parting(None));
+                    break;
+                }
             }
-            let target =
-                found.map_or(Progress::Parting(Some(link.target)), |it| Progress::Alike(link.target, it));
-            exits.add(link.input, EPSILON, (), target);
-        }
-        let [lefts, rights] =
-            [0, 1].map(|side| &machines[side].endings[square.states[state.index()][side].index()]);
-        for pair in lefts.iter().flat_map(|a| rights.iter().map(move |b| [a, b])) {
-            let weighs_same = semiring.is_close(&ratio(semiring, &weight, Some(pair))?, &semiring.one());
-            if delay.then(pair) != Delay::default() || !weighs_same {
-                exits.add(EPSILON, EPSILON, (), Progress::Parting(None));
-                break;
-            }
-        }
-        Ok(None)
-    });
+            Ok(None)
+        },
+    );
     let mut parting = parting.into_fst(budget)?;
     connect(&mut parting);
     Ok(parting)
@@ -102,24 +120,49 @@ pub fn two_outputs<S: Semiring>(
     let mut bare = bare;
     crate::name_symbols(&mut bare, &[crate::ANOTHER]);
     for input in &suspects {
-        let outputs = remove_epsilon(&Boolean, outputs_of(&Boolean, &bare, input, budget)?, budget)?;
+        let outputs = remove_epsilon(
+            &Boolean,
+            outputs_of(&Boolean, &bare, input, budget)?,
+            budget,
+        )?;
         if let [(a, _), (b, _)] = &best_strings(&Boolean, &outputs, 2, budget)?.strings[..] {
-            return Ok(Some(TwoOutputs { input: input.clone(), outputs: [a.clone(), b.clone()] }));
+            return Ok(Some(TwoOutputs {
+                input: input.clone(),
+                outputs: [a.clone(), b.clone()],
+            }));
         }
     }
-    if suspects.is_empty() { Ok(None) } else { Err(Error::Undecided) }
+    if suspects.is_empty() {
+        Ok(None)
+    } else {
+        Err(Error::Undecided)
+    }
 }
 
 pub(crate) const MOST_INPUTS: usize = 256;
 
 /// The shortest inputs of `fst`, up to [`MOST_INPUTS`].
-pub(crate) fn shortest_inputs<W>(fst: &Fst<W>, budget: &mut Budget) -> Result<Vec<Vec<Label>>, Error> {
+pub(crate) fn shortest_inputs<W>(
+    fst: &Fst<W>,
+    budget: &mut Budget,
+) -> Result<Vec<Vec<Label>>, Error> {
     let tropical = &crate::Tropical;
-    let mut lengths = remove_epsilon(tropical, project(fst.map_weights(|_| 0.0), Tape::Input), budget)?;
+    let mut lengths = remove_epsilon(
+        tropical,
+        project(fst.map_weights(|_| 0.0), Tape::Input),
+        budget,
+    )?;
     for state in lengths.states() {
-        lengths.transitions_mut(state).iter_mut().for_each(|arc| arc.weight = 1.0);
+        lengths
+            .transitions_mut(state)
+            .iter_mut()
+            .for_each(|arc| arc.weight = 1.0);
     }
-    Ok(best_strings(tropical, &lengths, MOST_INPUTS, budget)?.strings.into_iter().map(|it| it.0).collect())
+    Ok(best_strings(tropical, &lengths, MOST_INPUTS, budget)?
+        .strings
+        .into_iter()
+        .map(|it| it.0)
+        .collect())
 }
 
 /// The acceptor of what `fst` writes for `input`.
@@ -130,7 +173,12 @@ pub fn outputs_of<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Fst<S::Weight>, Error> {
     Ok(project(
-        compose(semiring, &Fst::chain(input.iter().copied(), semiring.one()), fst, budget)?,
+        compose(
+            semiring,
+            &Fst::chain(input.iter().copied(), semiring.one()),
+            fst,
+            budget,
+        )?,
         Tape::Output,
     ))
 }

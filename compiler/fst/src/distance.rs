@@ -26,18 +26,42 @@ pub fn distances_from_start<S: Semiring>(
     let mut places = vec![0; fst.state_count()];
     for states in components.in_order() {
         let inside = |target: StateId| components.are_together(target, states[0]);
-        if states.len() > 1 || fst.transitions(states[0]).iter().any(|arc| inside(arc.target)) {
-            (0..).zip(states).for_each(|(place, state)| places[state.index()] = place);
+        if states.len() > 1
+            || fst
+                .transitions(states[0])
+                .iter()
+                .any(|arc| inside(arc.target))
+        {
+            (0..)
+                .zip(states)
+                .for_each(|(place, state)| places[state.index()] = place);
             let place = |target: StateId| inside(target).then(|| places[target.index()] as usize);
-            let entering = states.iter().map(|state| distances[state.index()].clone()).collect();
-            let sums = Cycle { semiring, fst, states, place }.solve(entering, budget)?;
-            states.iter().zip(sums).for_each(|(state, sum)| distances[state.index()] = sum);
+            let entering = states
+                .iter()
+                .map(|state| distances[state.index()].clone())
+                .collect();
+            let sums = Cycle {
+                semiring,
+                fst,
+                states,
+                place,
+            }
+            .solve(entering, budget)?;
+            states
+                .iter()
+                .zip(sums)
+                .for_each(|(state, sum)| distances[state.index()] = sum);
         }
         for &state in states {
             budget.spend(fst.transitions(state).len() + 1)?;
-            for arc in fst.transitions(state).iter().filter(|arc| !inside(arc.target)) {
+            for arc in fst
+                .transitions(state)
+                .iter()
+                .filter(|arc| !inside(arc.target))
+            {
                 let through = semiring.times(&distances[state.index()], &arc.weight);
-                distances[arc.target.index()] = semiring.plus(&distances[arc.target.index()], &through);
+                distances[arc.target.index()] =
+                    semiring.plus(&distances[arc.target.index()], &through);
             }
         }
     }
@@ -50,7 +74,15 @@ pub fn distances_to_end<S: Semiring>(
     fst: &Fst<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Vec<S::Weight>, Error> {
-    backward(&View { semiring, selects: false, mirrored: true }, fst, budget)
+    backward(
+        &View {
+            semiring,
+            selects: false,
+            mirrored: true,
+        },
+        fst,
+        budget,
+    )
 }
 
 pub(crate) fn backward<S: Semiring>(
@@ -70,7 +102,10 @@ pub fn total_weight<S: Semiring>(
     // A divergent cycle that leads nowhere is no error.
     let fst = crate::trim(semiring, fst);
     let mut total = None;
-    for (state, distance) in fst.states().zip(distances_from_start(semiring, &fst, budget)?) {
+    for (state, distance) in fst
+        .states()
+        .zip(distances_from_start(semiring, &fst, budget)?)
+    {
         if let Some(last) = fst.final_weight(state) {
             accumulate(semiring, &mut total, semiring.times(&distance, last));
         }
@@ -85,7 +120,13 @@ pub fn all_pairs_distances<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Vec<Vec<S::Weight>>, Error> {
     let states: Vec<StateId> = fst.states().collect();
-    Cycle { semiring, fst, states: &states, place: |state: StateId| Some(state.index()) }.closure(budget)
+    Cycle {
+        semiring,
+        fst,
+        states: &states,
+        place: |state: StateId| Some(state.index()),
+    }
+    .closure(budget)
 }
 
 /// Some states, and the transitions among them.
@@ -113,7 +154,10 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
     fn solve(&self, entering: Vec<S::Weight>, budget: &mut Budget) -> Sums<S> {
         let (semiring, places) = (self.semiring, 0..self.states.len());
         let one = semiring.one();
-        let never_improves = |from: usize| self.links(from).all(|(_, it)| semiring.rank(&one, it).is_le());
+        let never_improves = |from: usize| {
+            self.links(from)
+                .all(|(_, it)| semiring.rank(&one, it).is_le())
+        };
         if semiring.has(Property::Path)
             && semiring.has(Property::Ordered)
             && places.clone().all(never_improves)
@@ -138,11 +182,16 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
         budget.spend(size.saturating_mul(size))?;
         let mut rows = vec![vec![zero.clone(); size]; size];
         for (from, row) in rows.iter_mut().enumerate() {
-            self.links(from).for_each(|(to, weight)| row[to] = semiring.plus(&row[to], weight));
+            self.links(from)
+                .for_each(|(to, weight)| row[to] = semiring.plus(&row[to], weight));
         }
         for via in 0..size {
             let onward = rows[via].clone();
-            let rounds = if onward[via] == zero { Some(semiring.one()) } else { semiring.star(&onward[via]) };
+            let rounds = if onward[via] == zero {
+                Some(semiring.one())
+            } else {
+                semiring.star(&onward[via])
+            };
             let rounds = rounds.ok_or(Error::Divergent)?;
             for row in rows.iter_mut().filter(|row| row[via] != zero) {
                 budget.spend(size)?;
@@ -152,17 +201,30 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
                 }
             }
         }
-        rows.iter_mut().enumerate().for_each(|(at, row)| row[at] = semiring.plus(&semiring.one(), &row[at]));
+        rows.iter_mut()
+            .enumerate()
+            .for_each(|(at, row)| row[at] = semiring.plus(&semiring.one(), &row[at]));
         Ok(rows)
     }
 
     fn best_first(&self, mut sums: Vec<S::Weight>, budget: &mut Budget) -> Sums<S> {
         let semiring = self.semiring;
-        let entered = sums.iter().enumerate().filter(|(_, weight)| **weight != semiring.zero());
-        let mut queue: BinaryHeap<_> =
-            entered.map(|(item, weight)| Ranked { semiring, weight: weight.clone(), item }).collect();
+        let entered = sums
+            .iter()
+            .enumerate()
+            .filter(|(_, weight)| **weight != semiring.zero());
+        let mut queue: BinaryHeap<_> = entered
+            .map(|(item, weight)| Ranked {
+                semiring,
+                weight: weight.clone(),
+                item,
+            })
+            .collect();
         let mut done = vec![false; sums.len()];
-        while let Some(Ranked { weight, item: from, .. }) = queue.pop() {
+        while let Some(Ranked {
+            weight, item: from, ..
+        }) = queue.pop()
+        {
             if std::mem::replace(&mut done[from], true) {
                 continue;
             }
@@ -171,7 +233,11 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
                 let through = semiring.times(&weight, step);
                 if semiring.rank(&through, &sums[to]).is_lt() {
                     sums[to] = through.clone();
-                    queue.push(Ranked { semiring, weight: through, item: to });
+                    queue.push(Ranked {
+                        semiring,
+                        weight: through,
+                        item: to,
+                    });
                 }
             }
         }
@@ -203,7 +269,12 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
                 break;
             }
             // A best path has no cycle, and what comes back no smaller will do so for ever.
-            let grows = || received.iter().zip(&earlier).all(|(now, then)| semiring.rank(now, then).is_le());
+            let grows = || {
+                received
+                    .iter()
+                    .zip(&earlier)
+                    .all(|(now, then)| semiring.rank(now, then).is_le())
+            };
             if (semiring.has(Property::Path) && sweep > sums.len()) || (counts && grows()) {
                 return Err(Error::Divergent);
             }

@@ -37,7 +37,11 @@ struct Measured<W> {
 
 impl<W> Measured<W> {
     fn leaf(expression: Expression<W>) -> Self {
-        Self { expression: expression.into(), size: 1, depth: 0 }
+        Self {
+            expression: expression.into(),
+            size: 1,
+            depth: 0,
+        }
     }
 
     fn join<'a>(parts: impl IntoIterator<Item = &'a Self>, is_choice: bool) -> Self
@@ -63,7 +67,11 @@ impl<W> Measured<W> {
             _ if is_choice => Expression::Choice(items).into(),
             _ => Expression::Sequence(items).into(),
         };
-        Self { expression, size, depth }
+        Self {
+            expression,
+            size,
+            depth,
+        }
     }
 }
 
@@ -94,12 +102,20 @@ impl<W> Network<W> {
             size: it.size,
             depth: it.depth + 1,
         });
-        exits.keys().for_each(|&target| _ = self.sources[target].remove(&state));
+        exits
+            .keys()
+            .for_each(|&target| _ = self.sources[target].remove(&state));
         for source in std::mem::take(&mut self.sources[state]) {
-            let Some(entry) = self.exits[source].remove(&state) else { continue };
+            let Some(entry) = self.exits[source].remove(&state) else {
+                continue;
+            };
             for (&target, exit) in &exits {
                 let way = Measured::join([&entry].into_iter().chain(&rounds).chain([exit]), false);
-                budget.spend(if way.depth > DEEPEST { usize::MAX } else { way.size.saturating_add(16) })?;
+                budget.spend(if way.depth > DEEPEST {
+                    usize::MAX
+                } else {
+                    way.size.saturating_add(16)
+                })?;
                 self.link(source, target, way);
             }
         }
@@ -114,23 +130,37 @@ pub fn to_expression<S: Semiring>(
 ) -> Result<Rc<Expression<S::Weight>>, Error> {
     let fst = remove_epsilon(semiring, fst, budget)?;
     let (start, end) = (fst.state_count(), fst.state_count() + 1);
-    let mut network =
-        Network { exits: vec![BTreeMap::new(); end + 1], sources: vec![BTreeSet::new(); end + 1] };
+    let mut network = Network {
+        exits: vec![BTreeMap::new(); end + 1],
+        sources: vec![BTreeSet::new(); end + 1],
+    };
     let weighed = |labels: Option<Expression<S::Weight>>, weight: &S::Weight| {
         let weight = (*weight != semiring.one()).then(|| Expression::Weight(weight.clone()));
-        Measured::join(&Vec::from_iter(labels.into_iter().chain(weight).map(Measured::leaf)), false)
+        Measured::join(
+            &Vec::from_iter(labels.into_iter().chain(weight).map(Measured::leaf)),
+            false,
+        )
     };
     network.link(start, 0, weighed(None, &semiring.one()));
     for state in fst.states() {
         for arc in fst.transitions(state) {
-            let labels = Expression::Labels { input: arc.input, output: arc.output };
-            network.link(state.index(), arc.target.index(), weighed(Some(labels), &arc.weight));
+            let labels = Expression::Labels {
+                input: arc.input,
+                output: arc.output,
+            };
+            network.link(
+                state.index(),
+                arc.target.index(),
+                weighed(Some(labels), &arc.weight),
+            );
         }
         fst.final_weight(state)
             .into_iter()
             .for_each(|last| network.link(state.index(), end, weighed(None, last)));
     }
-    let mut queue: BinaryHeap<_> = (0..start).map(|state| (Reverse(network.cost(state)), state)).collect();
+    let mut queue: BinaryHeap<_> = (0..start)
+        .map(|state| (Reverse(network.cost(state)), state))
+        .collect();
     while let Some((Reverse(cost), state)) = queue.pop() {
         if network.cost(state) > cost {
             queue.push((Reverse(network.cost(state)), state));
@@ -138,5 +168,7 @@ pub fn to_expression<S: Semiring>(
             network.eliminate(state, budget)?;
         }
     }
-    Ok(network.exits[start].remove(&end).map_or(Expression::Choice(Vec::new()).into(), |it| it.expression))
+    Ok(network.exits[start]
+        .remove(&end)
+        .map_or(Expression::Choice(Vec::new()).into(), |it| it.expression))
 }

@@ -81,8 +81,13 @@ impl<W> Fst<W> {
 
     /// A machine with `count` states, at least one, and no transition.
     pub fn with_states(count: usize) -> Self {
-        let states = (0..count.max(1)).map(|_| State { transitions: Vec::new(), final_weight: None });
-        Self { states: states.collect() }
+        let states = (0..count.max(1)).map(|_| State {
+            transitions: Vec::new(),
+            final_weight: None,
+        });
+        Self {
+            states: states.collect(),
+        }
     }
 
     /// The acceptor of one string.
@@ -102,7 +107,11 @@ impl<W> Fst<W> {
 
     /// Without a state, the machine accepts nothing.
     pub(crate) fn from_states(states: Vec<State<W>>) -> Self {
-        if states.is_empty() { Self::new() } else { Self { states } }
+        if states.is_empty() {
+            Self::new()
+        } else {
+            Self { states }
+        }
     }
 
     pub(crate) fn state_mut(&mut self, state: StateId) -> &mut State<W> {
@@ -110,12 +119,20 @@ impl<W> Fst<W> {
     }
 
     pub fn add_state(&mut self) -> StateId {
-        self.states.push(State { transitions: Vec::new(), final_weight: None });
+        self.states.push(State {
+            transitions: Vec::new(),
+            final_weight: None,
+        });
         StateId(self.states.len() as u32 - 1)
     }
 
     pub fn add(&mut self, from: StateId, input: Label, output: Label, weight: W, target: StateId) {
-        self.states[from.index()].transitions.push(Transition { input, output, weight, target });
+        self.states[from.index()].transitions.push(Transition {
+            input,
+            output,
+            weight,
+            target,
+        });
     }
 
     pub fn set_final(&mut self, state: StateId, weight: W) {
@@ -139,7 +156,10 @@ impl<W> Fst<W> {
     }
 
     pub fn transition_count(&self) -> usize {
-        self.states.iter().map(|state| state.transitions.len()).sum()
+        self.states
+            .iter()
+            .map(|state| state.transitions.len())
+            .sum()
     }
 
     /// States and transitions together.
@@ -148,27 +168,41 @@ impl<W> Fst<W> {
     }
 
     pub fn is_acceptor(&self) -> bool {
-        self.all_transitions().all(|(_, arc)| arc.input == arc.output)
+        self.all_transitions()
+            .all(|(_, arc)| arc.input == arc.output)
     }
 
     /// The weights of all transitions and final states.
     pub fn weights(&self) -> impl Iterator<Item = &W> {
-        self.states.iter().flat_map(|it| it.transitions.iter().map(|arc| &arc.weight).chain(&it.final_weight))
+        self.states.iter().flat_map(|it| {
+            it.transitions
+                .iter()
+                .map(|arc| &arc.weight)
+                .chain(&it.final_weight)
+        })
     }
 
     /// Gives each transition the input and output that `convert` makes of its own.
     pub fn relabel(&mut self, mut convert: impl FnMut(Label, Label) -> (Label, Label)) {
-        for arc in self.states.iter_mut().flat_map(|state| &mut state.transitions) {
+        for arc in self
+            .states
+            .iter_mut()
+            .flat_map(|state| &mut state.transitions)
+        {
             (arc.input, arc.output) = convert(arc.input, arc.output);
         }
     }
 
     pub fn sort_by_input(&mut self) {
-        self.states.iter_mut().for_each(|state| state.transitions.sort_by_key(Transition::pair));
+        self.states
+            .iter_mut()
+            .for_each(|state| state.transitions.sort_by_key(Transition::pair));
     }
 
     pub fn sort_by_output(&mut self) {
-        self.states.iter_mut().for_each(|it| it.transitions.sort_by_key(|arc| (arc.output, arc.input)));
+        self.states
+            .iter_mut()
+            .for_each(|it| it.transitions.sort_by_key(|arc| (arc.output, arc.input)));
     }
 
     /// Makes `state` the start, by swapping its number with the first state's.
@@ -177,7 +211,11 @@ impl<W> Fst<W> {
             return;
         }
         self.states.swap(0, state.index());
-        for arc in self.states.iter_mut().flat_map(|state| &mut state.transitions) {
+        for arc in self
+            .states
+            .iter_mut()
+            .flat_map(|state| &mut state.transitions)
+        {
             arc.target = arc.target.with_start(state);
         }
     }
@@ -192,7 +230,8 @@ impl<W> Fst<W> {
 
     /// Every transition, with the state that it leaves.
     pub fn all_transitions(&self) -> impl Iterator<Item = (StateId, &Transition<W>)> {
-        self.states().flat_map(|state| self.transitions(state).iter().map(move |arc| (state, arc)))
+        self.states()
+            .flat_map(|state| self.transitions(state).iter().map(move |arc| (state, arc)))
     }
 
     pub fn map_weights<V>(&self, mut convert: impl FnMut(&W) -> V) -> Fst<V> {
@@ -207,14 +246,19 @@ impl<W> Fst<W> {
                 .collect(),
             final_weight: state.final_weight.as_ref().map(&mut convert),
         });
-        Fst { states: states.collect() }
+        Fst {
+            states: states.collect(),
+        }
     }
 
     /// Copies the states of `other` in, unconnected, and returns its start state.
     pub fn absorb(&mut self, other: Self) -> StateId {
         let offset = self.states.len() as u32;
         for mut state in other.states {
-            state.transitions.iter_mut().for_each(|arc| arc.target.0 += offset);
+            state
+                .transitions
+                .iter_mut()
+                .for_each(|arc| arc.target.0 += offset);
             self.states.push(state);
         }
         StateId(offset)
@@ -240,7 +284,10 @@ impl<W> Fst<W> {
         self.states.retain(|_| flags.next() == Some(&true));
         for state in &mut self.states {
             state.transitions.retain(|arc| keep[arc.target.index()]);
-            state.transitions.iter_mut().for_each(|arc| arc.target = renumbered[arc.target.index()]);
+            state
+                .transitions
+                .iter_mut()
+                .for_each(|arc| arc.target = renumbered[arc.target.index()]);
         }
     }
 }
@@ -254,7 +301,11 @@ pub struct Builder<K, W> {
 
 impl<K: Clone + Eq + Hash, W> Builder<K, W> {
     pub fn new(start: K) -> Self {
-        Self { fst: Fst::new(), keys: Interner::from_iter([start]), visited: 0 }
+        Self {
+            fst: Fst::new(),
+            keys: Interner::from_iter([start]),
+            visited: 0,
+        }
     }
 
     /// The next state whose transitions have not been asked for.
@@ -269,7 +320,8 @@ impl<K: Clone + Eq + Hash, W> Builder<K, W> {
         if is_new {
             self.fst.add_state();
         }
-        self.fst.add(from, input, output, weight, StateId(index as u32));
+        self.fst
+            .add(from, input, output, weight, StateId(index as u32));
     }
 
     pub fn key(&self, state: StateId) -> &K {

@@ -70,7 +70,10 @@ impl Components {
 
     /// Tarjan's algorithm.
     pub fn new<W>(fst: &Fst<W>) -> Self {
-        let mut found = Self { of: vec![Self::NONE; fst.state_count()], states: Vec::new() };
+        let mut found = Self {
+            of: vec![Self::NONE; fst.state_count()],
+            states: Vec::new(),
+        };
         let mut numbers = vec![Self::NONE; fst.state_count()];
         numbers[0] = 0;
         let (mut open, mut visited, mut count) = (vec![StateId::START], 1, 0);
@@ -92,8 +95,13 @@ impl Components {
             let (state, lowest) = (*state, *lowest);
             stack.pop();
             if lowest == numbers[state.index()] {
-                let first = open.iter().rposition(|&member| member == state).unwrap_or(0);
-                open[first..].iter().for_each(|member| found.of[member.index()] = count);
+                let first = open
+                    .iter()
+                    .rposition(|&member| member == state)
+                    .unwrap_or(0);
+                open[first..]
+                    .iter()
+                    .for_each(|member| found.of[member.index()] = count);
                 found.states.extend(open.drain(first..));
                 count += 1;
             } else if let Some(parent) = stack.last_mut() {
@@ -122,7 +130,8 @@ pub(crate) struct Predecessors {
 impl Predecessors {
     pub fn new<W>(fst: &Fst<W>) -> Self {
         let mut starts = vec![0; fst.state_count() + 1];
-        fst.all_transitions().for_each(|(_, arc)| starts[arc.target.index()] += 1);
+        fst.all_transitions()
+            .for_each(|(_, arc)| starts[arc.target.index()] += 1);
         let mut total = 0;
         for start in &mut starts {
             total += *start;
@@ -170,7 +179,9 @@ pub(crate) fn route<W>(
     let mut queue = VecDeque::from([from]);
     while let Some(state) = queue.pop_front() {
         if is_goal(state) {
-            let back = std::iter::successors(parents[state.index()], |(parent, _)| parents[parent.index()]);
+            let back = std::iter::successors(parents[state.index()], |(parent, _)| {
+                parents[parent.index()]
+            });
             let mut path: Vec<_> = back.map(|(_, arc)| arc).collect();
             path.reverse();
             return Some(path);
@@ -187,5 +198,8 @@ pub(crate) fn route<W>(
 
 /// What a path reads.
 pub(crate) fn input_of<'a, W: 'a>(path: impl IntoIterator<Item = &'a Transition<W>>) -> Vec<Label> {
-    path.into_iter().map(|arc| arc.input).filter(|&label| label != EPSILON).collect()
+    path.into_iter()
+        .map(|arc| arc.input)
+        .filter(|&label| label != EPSILON)
+        .collect()
 }

@@ -62,17 +62,30 @@ pub(crate) struct Exits<'e, K, W> {
 impl<K, W> Exits<'_, K, W> {
     #[inline]
     pub fn add(&mut self, input: Label, output: Label, weight: W, target: K) {
-        self.transitions.push(Transition { input, output, weight, target: StateId::START });
+        self.transitions.push(Transition {
+            input,
+            output,
+            weight,
+            target: StateId::START,
+        });
         self.keys.push(target);
     }
 }
 
 impl<'a, W: Clone> Lazy<'a, W> {
     pub(crate) fn new(
-        expand: impl FnMut(StateId, &mut Vec<Transition<W>>, &mut Budget) -> Result<Option<W>, Error> + 'a,
+        expand: impl FnMut(StateId, &mut Vec<Transition<W>>, &mut Budget) -> Result<Option<W>, Error>
+        + 'a,
     ) -> Self {
-        let cache = Cache { states: FxHashMap::default(), size: 0, limit: DEFAULT_CACHE_SIZE };
-        Self { expand: RefCell::new(Box::new(expand)), cache: RefCell::new(cache) }
+        let cache = Cache {
+            states: FxHashMap::default(),
+            size: 0,
+            limit: DEFAULT_CACHE_SIZE,
+        };
+        Self {
+            expand: RefCell::new(Box::new(expand)),
+            cache: RefCell::new(cache),
+        }
     }
 
     /// The machine of all keys that can be reached from `start`.
@@ -84,7 +97,10 @@ impl<'a, W: Clone> Lazy<'a, W> {
         keys.number(start);
         Self::new(move |state, transitions, budget| {
             targets.clear();
-            let mut exits = Exits { transitions, keys: &mut targets };
+            let mut exits = Exits {
+                transitions,
+                keys: &mut targets,
+            };
             let final_weight = expand(&keys.keys[state.index()], &mut exits, budget)?;
             // Looking the keys up in one go lets their cache misses overlap.
             for (arc, key) in transitions.iter_mut().zip(targets.drain(..)) {
@@ -114,7 +130,11 @@ impl<'a, W: Clone> Lazy<'a, W> {
     }
 
     pub(crate) fn expansion(self) -> Expansion<'a, W> {
-        Expansion { expand: self.expand.into_inner(), states: Vec::new(), known: 1 }
+        Expansion {
+            expand: self.expand.into_inner(),
+            states: Vec::new(),
+            known: 1,
+        }
     }
 }
 
@@ -135,7 +155,10 @@ impl<W: Clone> Transducer for Lazy<'_, W> {
             cache.states.insert(id, (transitions.into(), final_weight));
         }
         let (transitions, final_weight) = cache.states[&id].clone();
-        Ok(StateView { transitions: Transitions::Computed(transitions), final_weight })
+        Ok(StateView {
+            transitions: Transitions::Computed(transitions),
+            final_weight,
+        })
     }
 }
 
@@ -151,10 +174,16 @@ impl<W: Clone> Expansion<'_, W> {
         let mut transitions = Vec::new();
         while self.states.len() < self.known {
             transitions.clear();
-            let final_weight = (self.expand)(StateId(self.states.len() as u32), &mut transitions, budget)?;
+            let final_weight =
+                (self.expand)(StateId(self.states.len() as u32), &mut transitions, budget)?;
             budget.spend(transitions.len() + STATE_COST)?;
-            self.known = transitions.iter().fold(self.known, |known, arc| known.max(arc.target.index() + 1));
-            self.states.push(State { transitions: transitions.clone(), final_weight });
+            self.known = transitions
+                .iter()
+                .fold(self.known, |known, arc| known.max(arc.target.index() + 1));
+            self.states.push(State {
+                transitions: transitions.clone(),
+                final_weight,
+            });
         }
         Ok(())
     }
@@ -172,7 +201,10 @@ struct Numbering<K> {
 
 impl<K> Default for Numbering<K> {
     fn default() -> Self {
-        Self { keys: Vec::new(), table: HashTable::new() }
+        Self {
+            keys: Vec::new(),
+            table: HashTable::new(),
+        }
     }
 }
 
@@ -181,7 +213,11 @@ impl<K: Eq + Hash> Numbering<K> {
     fn number(&mut self, key: K) -> StateId {
         let keys = &mut self.keys;
         let hash = |key: &K| FxBuildHasher.hash_one(key);
-        match self.table.entry(hash(&key), |id| keys[id.index()] == key, |id| hash(&keys[id.index()])) {
+        match self.table.entry(
+            hash(&key),
+            |id| keys[id.index()] == key,
+            |id| hash(&keys[id.index()]),
+        ) {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 keys.push(key);

@@ -81,7 +81,9 @@ pub use queue::sort_by_rank;
 pub use rational::{Tape, closure, concatenate, invert, project, union};
 pub use remove_epsilon::remove_epsilon;
 pub use reverse::reverse;
-pub use semiring::{Boolean, Builtin, Float, Log, Probability, Property, Rounded, Semiring, Tropical, View};
+pub use semiring::{
+    Boolean, Builtin, Float, Log, Probability, Property, Rounded, Semiring, Tropical, View,
+};
 pub use topological_sort::topological_sort;
 pub use transducer::{StateView, Transducer, Transitions};
 pub use twins::{Cause, Siblings, is_ambiguous, twins_fault};

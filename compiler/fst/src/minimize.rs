@@ -7,8 +7,8 @@
 use crate::graph::{Predecessors, input_of, route};
 use crate::semiring::{quotient, require};
 use crate::{
-    Budget, EPSILON, Error, Fst, OutOfBudget, Property, Semiring, StateId, determinize_pairs, partition,
-    push_labels, remove_epsilon,
+    Budget, EPSILON, Error, Fst, OutOfBudget, Property, Semiring, StateId, determinize_pairs,
+    partition, push_labels, remove_epsilon,
 };
 
 /// The smallest machine that is deterministic in its pairs of labels, as `fst` must be. If its
@@ -20,7 +20,10 @@ pub fn minimize<S: Semiring>(
 ) -> Result<Fst<S::Weight>, Error> {
     let minimal = minimize_pairs(semiring, fst, budget)?;
     let is_sequential = |state: StateId| {
-        minimal.transitions(state).windows(2).all(|it| it[0].input != it[1].input || it[0].input == EPSILON)
+        minimal
+            .transitions(state)
+            .windows(2)
+            .all(|it| it[0].input != it[1].input || it[0].input == EPSILON)
     };
     if minimal.is_acceptor() || minimal.uses_other() || !minimal.states().all(is_sequential) {
         return Ok(minimal);
@@ -40,7 +43,11 @@ fn minimize_pairs<S: Semiring>(
 ) -> Result<Fst<S::Weight>, Error> {
     let mut fst = remove_epsilon(semiring, fst, budget)?;
     fst.sort_by_input();
-    let branches = |state: StateId| fst.transitions(state).windows(2).any(|it| it[0].pair() == it[1].pair());
+    let branches = |state: StateId| {
+        fst.transitions(state)
+            .windows(2)
+            .any(|it| it[0].pair() == it[1].pair())
+    };
     if fst.states().any(branches) {
         let prefix = input_of(route(&fst, StateId::START, branches).unwrap_or_default());
         return Err(Error::NotDeterministic { prefix });
@@ -57,7 +64,11 @@ fn minimize_pairs<S: Semiring>(
     // Undoing the normal form leaves the weights of the states that stay where they were.
     let potentials = potentials.iter().zip(kept).filter(|(_, kept)| *kept);
     let inverses = potentials.map(|(potential, _)| quotient(semiring, &semiring.one(), potential));
-    crate::push::reweigh(semiring, &mut fst, &inverses.collect::<Result<Vec<_>, _>>()?)?;
+    crate::push::reweigh(
+        semiring,
+        &mut fst,
+        &inverses.collect::<Result<Vec<_>, _>>()?,
+    )?;
     Ok(fst)
 }
 
@@ -69,12 +80,20 @@ fn potentials<S: Semiring>(
     let (order, steps) = predecessors.leading_to(fst.states().filter(|&state| fst.is_final(state)));
     let mut potentials = vec![semiring.one(); fst.state_count()];
     for state in order {
-        let mut nearer =
-            fst.transitions(state).iter().filter(|it| steps[it.target.index()] < steps[state.index()]);
-        let through =
-            || nearer.next().map(|arc| semiring.times(&arc.weight, &potentials[arc.target.index()]));
-        potentials[state.index()] =
-            fst.final_weight(state).cloned().or_else(through).unwrap_or(semiring.one());
+        let mut nearer = fst
+            .transitions(state)
+            .iter()
+            .filter(|it| steps[it.target.index()] < steps[state.index()]);
+        let through = || {
+            nearer
+                .next()
+                .map(|arc| semiring.times(&arc.weight, &potentials[arc.target.index()]))
+        };
+        potentials[state.index()] = fst
+            .final_weight(state)
+            .cloned()
+            .or_else(through)
+            .unwrap_or(semiring.one());
     }
     potentials
 }
@@ -94,11 +113,18 @@ pub fn merge_states<S: Semiring>(
 /// Keeps the first state of each block, and tells for each former state whether it stayed.
 fn merge<W>(fst: &mut Fst<W>, blocks: &[u32]) -> Vec<bool> {
     let mut firsts = vec![None; blocks.len()];
-    let standing_for: Vec<StateId> =
-        fst.states().map(|state| *firsts[blocks[state.index()] as usize].get_or_insert(state)).collect();
-    let kept: Vec<bool> = fst.states().map(|state| standing_for[state.index()] == state).collect();
+    let standing_for: Vec<StateId> = fst
+        .states()
+        .map(|state| *firsts[blocks[state.index()] as usize].get_or_insert(state))
+        .collect();
+    let kept: Vec<bool> = fst
+        .states()
+        .map(|state| standing_for[state.index()] == state)
+        .collect();
     for state in fst.states().filter(|state| kept[state.index()]) {
-        fst.transitions_mut(state).iter_mut().for_each(|arc| arc.target = standing_for[arc.target.index()]);
+        fst.transitions_mut(state)
+            .iter_mut()
+            .for_each(|arc| arc.target = standing_for[arc.target.index()]);
     }
     fst.retain_states(&kept);
     kept
@@ -114,8 +140,9 @@ pub fn optimize<S: Semiring>(
     const MOST_GROWTH: u64 = 64;
     let fst = remove_epsilon(semiring, fst, budget)?;
     let share = (MOST_GROWTH * (fst.size() as u64 + 256)).min(budget.left() / 2);
-    let Ok(deterministic) = budget.lend(share, |budget| determinize_pairs(semiring, fst.clone(), budget))
-    else {
+    let Ok(deterministic) = budget.lend(share, |budget| {
+        determinize_pairs(semiring, fst.clone(), budget)
+    }) else {
         return Ok(merge_states(semiring, fst, budget)?);
     };
     let merged = merge_states(semiring, deterministic, budget)?;
@@ -124,5 +151,7 @@ pub fn optimize<S: Semiring>(
     }
     // Moving weights leaves rounding errors, so it is done only for a gain.
     let minimal = minimize_pairs(semiring, merged.clone(), budget).ok();
-    Ok(minimal.filter(|minimal| minimal.state_count() < merged.state_count()).unwrap_or(merged))
+    Ok(minimal
+        .filter(|minimal| minimal.state_count() < merged.state_count())
+        .unwrap_or(merged))
 }

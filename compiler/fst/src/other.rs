@@ -20,7 +20,11 @@ pub fn name_symbols<W: Clone>(fst: &mut Fst<W>, symbols: &[Label]) {
             if arc.input == OTHER || arc.output == OTHER {
                 transitions.extend(symbols.iter().map(|&symbol| {
                     let named = |label: Label| if label == OTHER { symbol } else { label };
-                    Transition { input: named(arc.input), output: named(arc.output), ..arc.clone() }
+                    Transition {
+                        input: named(arc.input),
+                        output: named(arc.output),
+                        ..arc.clone()
+                    }
                 }));
             }
         }
@@ -29,6 +33,7 @@ pub fn name_symbols<W: Clone>(fst: &mut Fst<W>, symbols: &[Label]) {
 
 impl<W> Fst<W> {
     pub fn uses_other(&self) -> bool {
-        self.all_transitions().any(|(_, arc)| arc.input == OTHER || arc.output == OTHER)
+        self.all_transitions()
+            .any(|(_, arc)| arc.input == OTHER || arc.output == OTHER)
     }
 }

@@ -21,8 +21,9 @@ pub(crate) fn alike<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Vec<u32>, OutOfBudget> {
     for state in fst.states() {
-        let by_weight =
-            |a: &Transition<_>, b: &Transition<_>| semiring.key(&a.weight).cmp(&semiring.key(&b.weight));
+        let by_weight = |a: &Transition<_>, b: &Transition<_>| {
+            semiring.key(&a.weight).cmp(&semiring.key(&b.weight))
+        };
         fst.transitions_mut(state)
             .sort_unstable_by(|a, b| a.pair().cmp(&b.pair()).then_with(|| by_weight(a, b)));
     }
@@ -37,7 +38,11 @@ pub(crate) fn alike<S: Semiring>(
         }
         return Ok(blocks);
     }
-    machine.refine(Partition::new(shapes), &predecessors.unwrap_or_else(|| Predecessors::new(fst)), budget)
+    machine.refine(
+        Partition::new(shapes),
+        &predecessors.unwrap_or_else(|| Predecessors::new(fst)),
+        budget,
+    )
 }
 
 struct Machine<'a, S: Semiring> {
@@ -48,9 +53,16 @@ struct Machine<'a, S: Semiring> {
 impl<S: Semiring> Machine<'_, S> {
     /// Numbers the states by their final weights and their transitions, the targets aside.
     fn shapes(&self) -> Vec<u32> {
-        let ending = |state: StateId| self.fst.final_weight(state).map(|weight| self.semiring.key(weight));
+        let ending = |state: StateId| {
+            self.fst
+                .final_weight(state)
+                .map(|weight| self.semiring.key(weight))
+        };
         let labels = |state: StateId| {
-            self.fst.transitions(state).iter().map(|it| (it.pair(), self.semiring.key(&it.weight)))
+            self.fst
+                .transitions(state)
+                .iter()
+                .map(|it| (it.pair(), self.semiring.key(&it.weight)))
         };
         let mut table: HashTable<(u64, StateId, u32)> = HashTable::new();
         let number = |state: StateId| {
@@ -61,7 +73,11 @@ impl<S: Semiring> Machine<'_, S> {
             let is_it = |it: &(u64, StateId, u32)| {
                 it.0 == hash && ending(it.1) == ending(state) && labels(it.1).eq(labels(state))
             };
-            table.entry(hash, is_it, |it| it.0).or_insert((hash, state, count)).get().2
+            table
+                .entry(hash, is_it, |it| it.0)
+                .or_insert((hash, state, count))
+                .get()
+                .2
         };
         self.fst.states().map(number).collect()
     }
@@ -103,12 +119,17 @@ impl<S: Semiring> Machine<'_, S> {
                 ));
             }
             signed.sort_unstable();
-            signed.chunk_by(|a, b| a.0 == b.0).for_each(|members| partition.split(members, &mut moved));
+            signed
+                .chunk_by(|a, b| a.0 == b.0)
+                .for_each(|members| partition.split(members, &mut moved));
             for state in moved.drain(..) {
-                let fresh = |source: &&StateId| !std::mem::replace(&mut is_suspect[source.index()], true);
+                let fresh =
+                    |source: &&StateId| !std::mem::replace(&mut is_suspect[source.index()], true);
                 suspects.extend(predecessors.of(state).iter().filter(fresh));
             }
-            suspects.iter().for_each(|state| is_suspect[state.index()] = false);
+            suspects
+                .iter()
+                .for_each(|state| is_suspect[state.index()] = false);
         }
         Ok(partition.blocks)
     }
@@ -139,15 +160,19 @@ impl Signatures {
         items[start..].hash(&mut hasher);
         let hash = hasher.finish() as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let list =
-            |number: usize| &items[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]];
-        let is_it =
-            |&(its_hash, number): &(u32, u32)| its_hash == hash && *list(number as usize) == items[start..];
+        let list = |number: usize| {
+            &items[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
+        };
+        let is_it = |&(its_hash, number): &(u32, u32)| {
+            its_hash == hash && *list(number as usize) == items[start..]
+        };
         if let Some(&(_, number)) = table.find(spread(hash), is_it) {
             items.truncate(start);
             return number;
         }
-        table.insert_unique(spread(hash), (hash, ends.len() as u32), |entry| spread(entry.0));
+        table.insert_unique(spread(hash), (hash, ends.len() as u32), |entry| {
+            spread(entry.0)
+        });
         ends.push(items.len());
         ends.len() as u32 - 1
     }
@@ -167,11 +192,19 @@ impl Partition {
         let mut states: Vec<StateId> = (0..blocks.len() as u32).map(StateId).collect();
         states.sort_unstable_by_key(|state| blocks[state.index()]);
         let mut places = vec![0; states.len()];
-        (0..).zip(&states).for_each(|(place, state)| places[state.index()] = place);
+        (0..)
+            .zip(&states)
+            .for_each(|(place, state)| places[state.index()] = place);
         let runs = states.chunk_by(|a, b| blocks[a.index()] == blocks[b.index()]);
-        let ranges =
-            runs.map(|run| places[run[0].index()]..places[run[0].index()] + run.len() as u32).collect();
-        Self { blocks, states, places, ranges }
+        let ranges = runs
+            .map(|run| places[run[0].index()]..places[run[0].index()] + run.len() as u32)
+            .collect();
+        Self {
+            blocks,
+            states,
+            places,
+            ranges,
+        }
     }
 
     fn size(&self, block: u32) -> usize {
@@ -188,17 +221,22 @@ impl Partition {
             parts.push(rest.start..rest.start + group.len() as u32);
             for &(_, _, state) in group {
                 let displaced = self.states[rest.start as usize];
-                self.states.swap(rest.start as usize, self.places[state.index()] as usize);
+                self.states
+                    .swap(rest.start as usize, self.places[state.index()] as usize);
                 self.places.swap(displaced.index(), state.index());
                 rest.start += 1;
             }
         }
         parts.extend((!rest.is_empty()).then_some(rest));
-        let largest = (0..parts.len()).max_by_key(|&part| parts[part].len()).unwrap_or(0);
+        let largest = (0..parts.len())
+            .max_by_key(|&part| parts[part].len())
+            .unwrap_or(0);
         self.ranges[block] = parts.swap_remove(largest);
         for part in parts {
             let states = &self.states[part.start as usize..part.end as usize];
-            states.iter().for_each(|state| self.blocks[state.index()] = self.ranges.len() as u32);
+            states
+                .iter()
+                .for_each(|state| self.blocks[state.index()] = self.ranges.len() as u32);
             moved.extend(states);
             self.ranges.push(part);
         }

@@ -5,8 +5,8 @@ use crate::graph::Predecessors;
 use crate::real_time::{Text, common_prefix_length};
 use crate::semiring::{quotient, require};
 use crate::{
-    Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, distances_from_start, distances_to_end,
-    trim,
+    Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, distances_from_start,
+    distances_to_end, trim,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,10 @@ pub fn push_weights<S: Semiring>(
     } else {
         require(semiring, &[Property::Commutative])?;
         let distances = distances_from_start(semiring, &fst, budget)?;
-        distances.iter().map(|it| quotient(semiring, &semiring.one(), it)).collect::<Result<_, _>>()?
+        distances
+            .iter()
+            .map(|it| quotient(semiring, &semiring.one(), it))
+            .collect::<Result<_, _>>()?
     };
     potentials[0] = semiring.one();
     reweigh(semiring, &mut fst, &potentials)?;
@@ -47,8 +50,11 @@ pub(crate) fn reweigh<S: Semiring>(
     for (id, own) in fst.states().zip(potentials) {
         let state = fst.state_mut(id);
         for arc in &mut state.transitions {
-            arc.weight =
-                quotient(semiring, &semiring.times(&arc.weight, &potentials[arc.target.index()]), own)?;
+            arc.weight = quotient(
+                semiring,
+                &semiring.times(&arc.weight, &potentials[arc.target.index()]),
+                own,
+            )?;
         }
         if let Some(last) = &mut state.final_weight {
             *last = quotient(semiring, last, own)?;
@@ -59,7 +65,10 @@ pub(crate) fn reweigh<S: Semiring>(
 
 /// Gives the machine a start to which no transition leads back.
 fn set_start_apart<W: Clone>(fst: &mut Fst<W>) {
-    if fst.all_transitions().any(|(_, arc)| arc.target == StateId::START) {
+    if fst
+        .all_transitions()
+        .any(|(_, arc)| arc.target == StateId::START)
+    {
         let copy = fst.add_state();
         *fst.state_mut(copy) = fst.state_mut(StateId::START).clone();
         fst.start_at(copy);
@@ -79,15 +88,25 @@ pub fn push_labels<S: Semiring>(
     }
     let certain = certain_outputs(&fst, budget)?;
     let mut pushed = Fst::with_states(fst.state_count());
-    let write =
-        |pushed: &mut Fst<_>, from: StateId, input: Label, text: &[Label], weight, mut target: StateId| {
-            for &label in text.iter().skip(1).rev() {
-                let before = pushed.add_state();
-                pushed.add(before, EPSILON, label, semiring.one(), target);
-                target = before;
-            }
-            pushed.add(from, input, text.first().copied().unwrap_or(EPSILON), weight, target);
-        };
+    let write = |pushed: &mut Fst<_>,
+                 from: StateId,
+                 input: Label,
+                 text: &[Label],
+                 weight,
+                 mut target: StateId| {
+        for &label in text.iter().skip(1).rev() {
+            let before = pushed.add_state();
+            pushed.add(before, EPSILON, label, semiring.one(), target);
+            target = before;
+        }
+        pushed.add(
+            from,
+            input,
+            text.first().copied().unwrap_or(EPSILON),
+            weight,
+            target,
+        );
+    };
     for state in fst.states() {
         pushed.state_mut(state).final_weight = fst.final_weight(state).cloned();
         for arc in fst.transitions(state) {
@@ -105,14 +124,25 @@ pub fn push_labels<S: Semiring>(
     }
     if !certain[0].is_empty() {
         let start = pushed.add_state();
-        write(&mut pushed, start, EPSILON, &certain[0], semiring.one(), StateId::START);
+        write(
+            &mut pushed,
+            start,
+            EPSILON,
+            &certain[0],
+            semiring.one(),
+            StateId::START,
+        );
         pushed.start_at(start);
     }
     Ok(pushed)
 }
 
 fn written_before(output: Label, rest: &[Label]) -> Text {
-    (output != EPSILON).then_some(output).into_iter().chain(rest.iter().copied()).collect()
+    (output != EPSILON)
+        .then_some(output)
+        .into_iter()
+        .chain(rest.iter().copied())
+        .collect()
 }
 
 /// For each state of a trimmed machine, the longest string with which all its outputs start.
@@ -126,15 +156,22 @@ fn certain_outputs<W>(fst: &Fst<W>, budget: &mut Budget) -> Result<Vec<Text>, Er
         is_queued[state.index()] = false;
         let mut common = fst.is_final(state).then(Text::new);
         for arc in fst.transitions(state) {
-            let Some(rest) = &certain[arc.target.index()] else { continue };
+            let Some(rest) = &certain[arc.target.index()] else {
+                continue;
+            };
             budget.spend(rest.len() + 1)?;
             let mut text = written_before(arc.output, rest);
-            text.truncate(common.as_ref().map_or(text.len(), |common| common_prefix_length(common, &text)));
+            text.truncate(
+                common
+                    .as_ref()
+                    .map_or(text.len(), |common| common_prefix_length(common, &text)),
+            );
             common = Some(text);
         }
         if certain[state.index()] != common {
             certain[state.index()] = common;
-            let fresh = |source: &&StateId| !std::mem::replace(&mut is_queued[source.index()], true);
+            let fresh =
+                |source: &&StateId| !std::mem::replace(&mut is_queued[source.index()], true);
             queue.extend(predecessors.of(state).iter().filter(fresh));
         }
     }

@@ -14,7 +14,9 @@ pub(crate) struct Ranked<'a, S: Semiring, T> {
 impl<S: Semiring, T: Ord> Ord for Ranked<'_, S, T> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        self.semiring.rank(&other.weight, &self.weight).then_with(|| other.item.cmp(&self.item))
+        self.semiring
+            .rank(&other.weight, &self.weight)
+            .then_with(|| other.item.cmp(&self.item))
     }
 }
 
@@ -34,12 +36,19 @@ impl<S: Semiring, T: Ord> Eq for Ranked<'_, S, T> {}
 
 /// Puts the best first, and keeps the order of ties. Unlike the standard sorts, it can't panic where a
 /// semiring's `rank` is no order.
-pub fn sort_by_rank<S: Semiring, T>(semiring: &S, items: &mut Vec<T>, weight: impl Fn(&T) -> &S::Weight) {
+pub fn sort_by_rank<S: Semiring, T>(
+    semiring: &S,
+    items: &mut Vec<T>,
+    weight: impl Fn(&T) -> &S::Weight,
+) {
     if items.len() < 2 {
         return;
     }
-    let ranked =
-        items.iter().enumerate().map(|(item, it)| Ranked { semiring, weight: weight(it).clone(), item });
+    let ranked = items.iter().enumerate().map(|(item, it)| Ranked {
+        semiring,
+        weight: weight(it).clone(),
+        item,
+    });
     let order = std::collections::BinaryHeap::from_iter(ranked).into_sorted_vec();
     let mut unsorted = Vec::from_iter(items.drain(..).map(Some));
     items.extend(order.iter().rev().filter_map(|it| unsorted[it.item].take()));

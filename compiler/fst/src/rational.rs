@@ -17,7 +17,11 @@ impl Tape {
 }
 
 /// The paths of both.
-pub fn union<S: Semiring>(semiring: &S, first: Fst<S::Weight>, second: Fst<S::Weight>) -> Fst<S::Weight> {
+pub fn union<S: Semiring>(
+    semiring: &S,
+    first: Fst<S::Weight>,
+    second: Fst<S::Weight>,
+) -> Fst<S::Weight> {
     let mut both = Fst::new();
     for operand in [first, second] {
         let start = both.absorb(operand);
@@ -90,8 +94,13 @@ pub(crate) mod lazily {
         for arc in state.transitions.iter() {
             exits.add(arc.input, arc.output, arc.weight.clone(), place(arc.target));
         }
-        let Some(next) = then else { return Ok(state.final_weight) };
-        state.final_weight.into_iter().for_each(|weight| exits.add(EPSILON, EPSILON, weight, next));
+        let Some(next) = then else {
+            return Ok(state.final_weight);
+        };
+        state
+            .final_weight
+            .into_iter()
+            .for_each(|weight| exits.add(EPSILON, EPSILON, weight, next));
         Ok(None)
     }
 
@@ -103,8 +112,18 @@ pub(crate) mod lazily {
     ) -> Lazy<'a, S::Weight> {
         Lazy::keyed(Place::Outside, move |&place, exits, budget| match place {
             Place::Outside => {
-                exits.add(EPSILON, EPSILON, semiring.one(), Place::First(first.start()));
-                exits.add(EPSILON, EPSILON, semiring.one(), Place::Second(second.start()));
+                exits.add(
+                    EPSILON,
+                    EPSILON,
+                    semiring.one(),
+                    Place::First(first.start()),
+                );
+                exits.add(
+                    EPSILON,
+                    EPSILON,
+                    semiring.one(),
+                    Place::Second(second.start()),
+                );
                 Ok(None)
             }
             Place::First(state) => copy((&first, state), Place::First, None, exits, budget),
@@ -118,11 +137,14 @@ pub(crate) mod lazily {
         second: impl Transducer<Weight = W> + 'a,
     ) -> Lazy<'a, W> {
         let then = Some(Place::Second(second.start()));
-        Lazy::keyed(Place::First(first.start()), move |&place, exits, budget| match place {
-            Place::Outside => Ok(None),
-            Place::First(state) => copy((&first, state), Place::First, then, exits, budget),
-            Place::Second(state) => copy((&second, state), Place::Second, None, exits, budget),
-        })
+        Lazy::keyed(
+            Place::First(first.start()),
+            move |&place, exits, budget| match place {
+                Place::Outside => Ok(None),
+                Place::First(state) => copy((&first, state), Place::First, then, exits, budget),
+                Place::Second(state) => copy((&second, state), Place::Second, None, exits, budget),
+            },
+        )
     }
 
     /// The lazy form of [`crate::closure`].
@@ -132,7 +154,13 @@ pub(crate) mod lazily {
     ) -> Lazy<'a, S::Weight> {
         Lazy::keyed(Place::Outside, move |&place, exits, budget| {
             if let Place::First(state) = place {
-                return copy((&body, state), Place::First, Some(Place::Outside), exits, budget);
+                return copy(
+                    (&body, state),
+                    Place::First,
+                    Some(Place::Outside),
+                    exits,
+                    budget,
+                );
             }
             exits.add(EPSILON, EPSILON, semiring.one(), Place::First(body.start()));
             Ok(Some(semiring.one()))
@@ -160,6 +188,8 @@ pub(crate) mod lazily {
 
     /// The lazy form of [`crate::project`].
     pub fn project<'a, T: Transducer + 'a>(fst: T, tape: Tape) -> Lazy<'a, T::Weight> {
-        relabel(fst, move |input, output| (tape.pick(input, output), tape.pick(input, output)))
+        relabel(fst, move |input, output| {
+            (tape.pick(input, output), tape.pick(input, output))
+        })
     }
 }

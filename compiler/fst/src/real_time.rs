@@ -28,13 +28,27 @@ impl<W: Clone> RealTime<W> {
     ) -> Result<Self, Error> {
         let mut is_entered = vec![false; fst.state_count()];
         is_entered[0] = true;
-        fst.all_transitions().for_each(|(_, arc)| is_entered[arc.target.index()] |= arc.input != EPSILON);
-        let mut machine = Self { steps: Vec::new(), endings: Vec::new() };
+        fst.all_transitions()
+            .for_each(|(_, arc)| is_entered[arc.target.index()] |= arc.input != EPSILON);
+        let mut machine = Self {
+            steps: Vec::new(),
+            endings: Vec::new(),
+        };
         for state in fst.states() {
             let (mut steps, mut endings) = (Vec::new(), Vec::new());
             if is_entered[state.index()] {
-                let nothing = Emission { text: Text::new(), weight: semiring.one() };
-                gather(semiring, fst, (state, nothing), &mut steps, &mut endings, budget)?;
+                let nothing = Emission {
+                    text: Text::new(),
+                    weight: semiring.one(),
+                };
+                gather(
+                    semiring,
+                    fst,
+                    (state, nothing),
+                    &mut steps,
+                    &mut endings,
+                    budget,
+                )?;
             }
             steps.sort_by_key(|step| step.input);
             machine.steps.push(steps);
@@ -65,7 +79,12 @@ pub(crate) fn gather<S: Semiring>(
         let state = fst.state(id, budget)?;
         budget.spend((state.transitions.len() + 1) * (4 + so_far.text.len() / 4))?;
         let then = |output: Label, weight: &S::Weight| Emission {
-            text: so_far.text.iter().copied().chain((output != EPSILON).then_some(output)).collect(),
+            text: so_far
+                .text
+                .iter()
+                .copied()
+                .chain((output != EPSILON).then_some(output))
+                .collect(),
             weight: semiring.times(&so_far.weight, weight),
         };
         endings.extend(state.final_weight.iter().map(|last| then(EPSILON, last)));
@@ -77,7 +96,12 @@ pub(crate) fn gather<S: Semiring>(
             if arc.input == EPSILON {
                 stack.push((depth + 1, arc.target, weight));
             } else {
-                steps.push(Transition { input: arc.input, output: arc.output, weight, target: arc.target });
+                steps.push(Transition {
+                    input: arc.input,
+                    output: arc.output,
+                    weight,
+                    target: arc.target,
+                });
             }
         }
     }

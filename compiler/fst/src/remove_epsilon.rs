@@ -43,20 +43,31 @@ pub fn lazily<'a, S: Semiring>(
                 weight: semiring.times(distance, &arc.weight),
                 ..*arc
             };
-            audible.extend(state.transitions.iter().filter(|arc| !arc.is_silent()).map(scaled));
+            audible.extend(
+                state
+                    .transitions
+                    .iter()
+                    .filter(|arc| !arc.is_silent())
+                    .map(scaled),
+            );
             if let Some(last) = &state.final_weight {
                 accumulate(semiring, &mut final_weight, semiring.times(distance, last));
             }
         }
         sum_parallel(semiring, &mut audible);
-        audible.drain(..).for_each(|arc| exits.add(arc.input, arc.output, arc.weight, arc.target));
+        audible
+            .drain(..)
+            .for_each(|arc| exits.add(arc.input, arc.output, arc.weight, arc.target));
         Ok(final_weight)
     })
 }
 
 /// Sorts by labels and target, and sums the transitions that differ only in weight.
 #[inline]
-pub(crate) fn sum_parallel<S: Semiring>(semiring: &S, transitions: &mut Vec<Transition<S::Weight>>) {
+pub(crate) fn sum_parallel<S: Semiring>(
+    semiring: &S,
+    transitions: &mut Vec<Transition<S::Weight>>,
+) {
     transitions.sort_unstable_by_key(|arc| (arc.pair(), arc.target));
     transitions.dedup_by(|later, kept| {
         let is_parallel = later.pair() == kept.pair() && later.target == kept.target;
@@ -104,5 +115,10 @@ fn closure<S: Semiring>(
         }
     }
     let distances = distances_from_start(semiring, &silent.fst, budget)?;
-    Ok(silent.fst.states().map(|id| *silent.key(id)).zip(distances).collect())
+    Ok(silent
+        .fst
+        .states()
+        .map(|id| *silent.key(id))
+        .zip(distances)
+        .collect())
 }

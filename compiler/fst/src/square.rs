@@ -2,7 +2,8 @@
 
 use crate::real_time::{Emission, RealTime, Text, common_prefix_length};
 use crate::{
-    ANOTHER, Budget, Builder, Error, Fst, Semiring, StateId, Transition, name_symbols, remove_epsilon,
+    ANOTHER, Budget, Builder, Error, Fst, Semiring, StateId, Transition, name_symbols,
+    remove_epsilon,
 };
 
 /// An acceptor of inputs, in which a transition has the emissions of both paths for its weight.
@@ -32,7 +33,8 @@ impl<'a, W> Square<'a, W> {
     pub fn new([first, second]: [&'a RealTime<W>; 2], budget: &mut Budget) -> Result<Self, Error> {
         let mut square = Builder::new([StateId::START; 2]);
         while let Some((id, [left, right])) = square.next_state() {
-            if !first.endings[left.index()].is_empty() && !second.endings[right.index()].is_empty() {
+            if !first.endings[left.index()].is_empty() && !second.endings[right.index()].is_empty()
+            {
                 square.fst.set_final(id, None);
             }
             let mut rights = &second.steps[right.index()][..];
@@ -41,11 +43,20 @@ impl<'a, W> Square<'a, W> {
                 rights = &rights[rights.iter().take_while(|b| b.input < a.input).count()..];
                 for b in rights.iter().take_while(|b| b.input == a.input) {
                     budget.spend(4)?;
-                    square.add(id, a.input, a.input, Some([&a.weight, &b.weight]), [a.target, b.target]);
+                    square.add(
+                        id,
+                        a.input,
+                        a.input,
+                        Some([&a.weight, &b.weight]),
+                        [a.target, b.target],
+                    );
                 }
             }
         }
-        Ok(Self { states: square.fst.states().map(|id| *square.key(id)).collect(), fst: square.fst })
+        Ok(Self {
+            states: square.fst.states().map(|id| *square.key(id)).collect(),
+            fst: square.fst,
+        })
     }
 
     /// Keeps the pairs from which both paths can end together.
@@ -63,14 +74,20 @@ pub(crate) struct Delay([Text; 2]);
 
 impl Delay {
     pub fn then<W>(&self, emissions: [&Emission<W>; 2]) -> Self {
-        let [a, b]: [Text; 2] =
-            std::array::from_fn(|side| self.0[side].iter().chain(&emissions[side].text).copied().collect());
+        let [a, b]: [Text; 2] = std::array::from_fn(|side| {
+            self.0[side]
+                .iter()
+                .chain(&emissions[side].text)
+                .copied()
+                .collect()
+        });
         let common = common_prefix_length(&a, &b);
         Self([a[common..].into(), b[common..].into()])
     }
 
     pub fn after<W>(&self, arc: &Transition<Pair<W>>) -> Self {
-        arc.weight.map_or_else(|| self.clone(), |emissions| self.then(emissions))
+        arc.weight
+            .map_or_else(|| self.clone(), |emissions| self.then(emissions))
     }
 
     pub fn len(&self) -> usize {
@@ -89,6 +106,8 @@ pub(crate) fn ratio<S: Semiring>(
     so_far: &S::Weight,
     emissions: Pair<S::Weight>,
 ) -> Result<S::Weight, Error> {
-    let Some([a, b]) = emissions else { return Ok(so_far.clone()) };
+    let Some([a, b]) = emissions else {
+        return Ok(so_far.clone());
+    };
     crate::semiring::quotient(semiring, &semiring.times(so_far, &a.weight), &b.weight)
 }

@@ -14,7 +14,8 @@ pub trait Transducer {
     }
 
     /// `id` is the start, or the target of a transition that has been handed out.
-    fn state(&self, id: StateId, budget: &mut Budget) -> Result<StateView<'_, Self::Weight>, Error>;
+    fn state(&self, id: StateId, budget: &mut Budget)
+    -> Result<StateView<'_, Self::Weight>, Error>;
 
     /// The states that can be reached, as a stored machine.
     fn to_fst(&self, budget: &mut Budget) -> Result<Fst<Self::Weight>, Error> {
@@ -61,7 +62,10 @@ impl<W: Clone> Transducer for Fst<W> {
     #[inline]
     fn state(&self, id: StateId, _: &mut Budget) -> Result<StateView<'_, W>, Error> {
         let transitions = Transitions::Stored(self.transitions(id));
-        Ok(StateView { transitions, final_weight: self.final_weight(id).cloned() })
+        Ok(StateView {
+            transitions,
+            final_weight: self.final_weight(id).cloned(),
+        })
     }
 }
 

@@ -42,15 +42,27 @@ pub fn twins_fault<S: Semiring>(
 ) -> Result<Option<Siblings>, Error> {
     let (fst, machine) = operand(semiring, fst, budget)?;
     let square = Square::new([&machine; 2], budget)?;
-    let test = Test { square: &square.fst, components: Components::new(&square.fst) };
+    let test = Test {
+        square: &square.fst,
+        components: Components::new(&square.fst),
+    };
     let mut fault = test.outputs(budget)?.map(|fault| (Cause::Outputs, fault));
     if fault.is_none() && fst.weights().any(|weight| *weight != semiring.one()) {
         require(semiring, &[Property::Commutative, Property::Divisible])?;
-        fault = test.weights(semiring, budget)?.map(|fault| (Cause::Weights, fault));
+        fault = test
+            .weights(semiring, budget)?
+            .map(|fault| (Cause::Weights, fault));
     }
     Ok(fault.map(|(cause, Fault { prefix, at, cycle })| {
-        let ending = |state: StateId| input_of(route(&fst, state, |it| fst.is_final(it)).unwrap_or_default());
-        Siblings { cause, prefix, cycle, endings: square.states[at.index()].map(ending) }
+        let ending = |state: StateId| {
+            input_of(route(&fst, state, |it| fst.is_final(it)).unwrap_or_default())
+        };
+        Siblings {
+            cause,
+            prefix,
+            cycle,
+            endings: square.states[at.index()].map(ending),
+        }
     }))
 }
 
@@ -110,7 +122,10 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
             done += 1;
             let links = self.square.transitions(state);
             budget.spend(4 * links.len() + 8)?;
-            for link in links.iter().filter(|link| self.components.are_together(link.target, entry)) {
+            for link in links
+                .iter()
+                .filter(|link| self.components.are_together(link.target, entry))
+            {
                 let next = step(&spread[&state].0, link)?;
                 match spread.entry(link.target) {
                     Entry::Vacant(slot) => {
@@ -119,9 +134,12 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
                     }
                     Entry::Occupied(slot) if are_equal(&slot.get().0, &next) => {}
                     Entry::Occupied(_) => {
-                        let home = route(self.square, link.target, |it| it == entry).unwrap_or_default();
+                        let home =
+                            route(self.square, link.target, |it| it == entry).unwrap_or_default();
                         let known = [path_to(&spread, link.target), home.clone()].concat();
-                        let after = known.iter().try_fold(value.clone(), |value, link| step(&value, link))?;
+                        let after = known
+                            .iter()
+                            .try_fold(value.clone(), |value, link| step(&value, link))?;
                         let other = [path_to(&spread, state), vec![link], home].concat();
                         return Ok(Spreading::Changed(input_of(if are_equal(&after, &value) {
                             other
@@ -139,9 +157,15 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
         // Only before a cycle that writes does the delay matter.
         let writes_in_cycle = |(state, link): &(StateId, Link<W>)| {
             self.components.are_together(*state, link.target)
-                && link.weight.is_some_and(|pair| pair.iter().any(|it| !it.text.is_empty()))
+                && link
+                    .weight
+                    .is_some_and(|pair| pair.iter().any(|it| !it.text.is_empty()))
         };
-        let writing = self.square.all_transitions().filter(writes_in_cycle).map(|(state, _)| state);
+        let writing = self
+            .square
+            .all_transitions()
+            .filter(writes_in_cycle)
+            .map(|(state, _)| state);
         let (_, steps) = Predecessors::new(self.square).leading_to(writing);
         let mut seen = FxHashSet::default();
         let mut entries = VecDeque::from([(StateId::START, Delay::default(), Vec::new())]);
@@ -149,11 +173,21 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
             if seen.contains(&(entry, delay.clone())) {
                 continue;
             }
-            let (order, spread) =
-                match self.spread((entry, delay), |it, link| Ok(it.after(link)), Delay::eq, budget)? {
-                    Spreading::Changed(cycle) => return Ok(Some(Fault { prefix, at: entry, cycle })),
-                    Spreading::Consistent(order, spread) => (order, spread),
-                };
+            let (order, spread) = match self.spread(
+                (entry, delay),
+                |it, link| Ok(it.after(link)),
+                Delay::eq,
+                budget,
+            )? {
+                Spreading::Changed(cycle) => {
+                    return Ok(Some(Fault {
+                        prefix,
+                        at: entry,
+                        cycle,
+                    }));
+                }
+                Spreading::Consistent(order, spread) => (order, spread),
+            };
             let mut queued = FxHashSet::default();
             for state in order {
                 let delay = &spread[&state].0;
@@ -164,8 +198,12 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
                         && steps[link.target.index()] != u32::MAX
                         && queued.insert((link.target, delay.after(link)))
                     {
-                        let longer =
-                            [prefix.clone(), input_of(path_to(&spread, state)), vec![link.input]].concat();
+                        let longer = [
+                            prefix.clone(),
+                            input_of(path_to(&spread, state)),
+                            vec![link.input],
+                        ]
+                        .concat();
                         budget.spend(16 + longer.len() + delay.len())?;
                         entries.push_back((link.target, delay.after(link), longer));
                     }
@@ -190,10 +228,14 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
                 continue;
             }
             let step = |so_far: &W, link: Link<W>| ratio(semiring, so_far, link.weight);
-            if let Spreading::Changed(cycle) =
-                self.spread((at, semiring.one()), step, |a, b| semiring.is_close(a, b), budget)?
-            {
-                let prefix = input_of(route(self.square, StateId::START, |it| it == at).unwrap_or_default());
+            if let Spreading::Changed(cycle) = self.spread(
+                (at, semiring.one()),
+                step,
+                |a, b| semiring.is_close(a, b),
+                budget,
+            )? {
+                let prefix =
+                    input_of(route(self.square, StateId::START, |it| it == at).unwrap_or_default());
                 return Ok(Some(Fault { prefix, at, cycle }));
             }
         }

@@ -54,10 +54,18 @@ impl Alphabet {
 
     /// The coarsest classes that keep apart what any of these does.
     pub fn joint<'a>(all: impl Iterator<Item = &'a Arc<Self>> + Clone) -> Arc<Self> {
-        if let Some(first) = all.clone().next().filter(|first| all.clone().all(|it| it == *first)) {
+        if let Some(first) = all
+            .clone()
+            .next()
+            .filter(|first| all.clone().all(|it| it == *first))
+        {
             return first.clone();
         }
-        let mut named = Vec::from_iter(all.clone().flat_map(|it| it.symbols()).map(|it| (it, OTHERS)));
+        let mut named = Vec::from_iter(
+            all.clone()
+                .flat_map(|it| it.symbols())
+                .map(|it| (it, OTHERS)),
+        );
         named.sort();
         named.dedup();
         let (mut count, mut splits) = (2, FxHashMap::default());
@@ -90,7 +98,10 @@ impl Alphabet {
     pub fn members(&self, class: Class) -> impl Iterator<Item = Symbol> {
         let (example, is_single) = (self.example(class), self.size(class) == 1);
         let searched = if is_single { &[][..] } else { &self.named };
-        let named = searched.iter().filter(move |it| it.1 == class).map(|it| it.0);
+        let named = searched
+            .iter()
+            .filter(move |it| it.1 == class)
+            .map(|it| it.0);
         named.chain((is_single || class == OTHERS).then_some(example))
     }
 

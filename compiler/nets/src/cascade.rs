@@ -60,19 +60,36 @@ impl Evaluator<'_> {
                     .map(|&it| self.pass(it, net, passage))
                     .collect::<Result<Vec<_>, _>>()?;
                 let union = Net::union(&Vec::from_iter(all.iter().map(|it| &**it)), budget);
-                return self.blaming(id, union.and_then(|it| it.tidy(budget)).map(Net::without_unused));
+                return self.blaming(
+                    id,
+                    union
+                        .and_then(|it| it.tidy(budget))
+                        .map(Net::without_unused),
+                );
             }
             let stage = self.net(id)?;
             if passage != Passage::Up && stage.is_idle_after(net) {
                 return Ok(net.clone());
             }
             let result = match passage {
-                Passage::Down => net.composed(&stage, budget).map(|it| it.projected(Side::Lower)),
-                Passage::Up => stage.composed(net, budget).map(|it| it.projected(Side::Upper)),
+                Passage::Down => net
+                    .composed(&stage, budget)
+                    .map(|it| it.projected(Side::Lower)),
+                Passage::Up => stage
+                    .composed(net, budget)
+                    .map(|it| it.projected(Side::Upper)),
                 Passage::Whole => net.composed(&stage, budget),
             };
-            let result = result.and_then(|it| it.tidy(budget)).map(Net::without_unused);
-            self.blaming(id, result).map(|it| if it.key() == net.key() { net.clone() } else { it })
+            let result = result
+                .and_then(|it| it.tidy(budget))
+                .map(Net::without_unused);
+            self.blaming(id, result).map(|it| {
+                if it.key() == net.key() {
+                    net.clone()
+                } else {
+                    it
+                }
+            })
         })
     }
 
@@ -87,8 +104,14 @@ impl Evaluator<'_> {
     /// The paths of a term for one input, to which it may add its flags.
     fn paths(&self, id: TermId, word: &[Symbol]) -> Built {
         let (budget, input) = (&mut self.building(), Net::word(word));
-        let Some(flags) = &self.terms.get(id).flags else { return self.image(id, &Arc::new(input)) };
-        let paths = self.pass(id, &self.blaming(id, input.passing(flags, budget))?, Passage::Whole)?;
+        let Some(flags) = &self.terms.get(id).flags else {
+            return self.image(id, &Arc::new(input));
+        };
+        let paths = self.pass(
+            id,
+            &self.blaming(id, input.passing(flags, budget))?,
+            Passage::Whole,
+        )?;
         self.blaming(id, paths.obeying(None, budget))
     }
 
@@ -105,14 +128,23 @@ impl Evaluator<'_> {
             _ if !upward => self.paths(id, word)?,
             None => self.preimage(id, &Arc::new(Net::word(word)))?,
             Some(flags) => {
-                let (input, inverse) = (Net::word(word).passing(flags, budget), self.net(id)?.inverted());
+                let (input, inverse) = (
+                    Net::word(word).passing(flags, budget),
+                    self.net(id)?.inverted(),
+                );
                 self.blaming(
                     id,
-                    input.and_then(|it| it.composed(&inverse, budget)?.trimmed().obeying(None, budget)),
+                    input.and_then(|it| {
+                        it.composed(&inverse, budget)?
+                            .trimmed()
+                            .obeying(None, budget)
+                    }),
                 )?
             }
         };
-        Ok(self.blaming(id, paths.visible_outputs(budget))?.words(most, true))
+        Ok(self
+            .blaming(id, paths.visible_outputs(budget))?
+            .words(most, true))
     }
 
     /// One way from `word` to `output`, which has no flags.
@@ -164,14 +196,21 @@ impl Evaluator<'_> {
         let before = self.remembered(("source", term.key, language.key(), after), || {
             (self.source(id, language, after), after.len())
         })?;
-        let Some(moves) = moves else { return Some(before) };
+        let Some(moves) = moves else {
+            return Some(before);
+        };
         if matches!(term.op, Op::Prefer { .. }) {
             let language = Arc::new(Net::word(&before));
             return self.origin(branch(&language)?, &language, after, Some(moves));
         }
         let sites = self.sites(id, &before, after).unwrap_or_default();
         if !sites.is_empty() || text_of(&before) != text_of(after) {
-            moves.push(Move { stage: id, before: before.clone(), after: after.to_vec(), sites });
+            moves.push(Move {
+                stage: id,
+                before: before.clone(),
+                after: after.to_vec(),
+                sites,
+            });
         }
         Some(before)
     }
@@ -182,24 +221,46 @@ impl Evaluator<'_> {
         if language.accepts(after) && net.some_outputs(after, TRIED).iter().any(|it| it == after) {
             return Some(after.to_vec());
         }
-        let inverse =
-            self.remembered_net(("inverse", self.terms.key(stage)), || Ok(Arc::new(net.inverted()))).ok()?;
-        let listed = inverse.some_outputs(after, TRIED).into_iter().filter(|it| language.accepts(it));
+        let inverse = self
+            .remembered_net(("inverse", self.terms.key(stage)), || {
+                Ok(Arc::new(net.inverted()))
+            })
+            .ok()?;
+        let listed = inverse
+            .some_outputs(after, TRIED)
+            .into_iter()
+            .filter(|it| language.accepts(it));
         listed.min_by_key(Vec::len).or_else(|| {
             let budget = &mut self.building();
-            let all =
-                Net::word(after).composed(&inverse, budget).ok()?.projected(Side::Lower).tidy(budget).ok()?;
-            all.filtered(language, true, budget).ok()?.trimmed().shortest()
+            let all = Net::word(after)
+                .composed(&inverse, budget)
+                .ok()?
+                .projected(Side::Lower)
+                .tidy(budget)
+                .ok()?;
+            all.filtered(language, true, budget)
+                .ok()?
+                .trimmed()
+                .shortest()
         })
     }
 
     /// Where the rules of a stage apply on one way from `before` to `after`.
-    pub(crate) fn sites(&self, stage: TermId, before: &[Symbol], after: &[Symbol]) -> Option<Vec<Site>> {
+    pub(crate) fn sites(
+        &self,
+        stage: TermId,
+        before: &[Symbol],
+        after: &[Symbol],
+    ) -> Option<Vec<Site>> {
         self.terms.rules_of(stage)?;
         let net = self.marked(stage, None, false).ok()?;
-        let class = |word: &[Symbol], at: usize| word.get(at).and_then(|&it| net.alphabet.class(it));
-        let paths =
-            Net::explore(&net.alphabet, (0, 0, 0), &mut self.budget(), |&(state, read, written), out| {
+        let class =
+            |word: &[Symbol], at: usize| word.get(at).and_then(|&it| net.alphabet.class(it));
+        let paths = Net::explore(
+            &net.alphabet,
+            (0, 0, 0),
+            &mut self.budget(),
+            |&(state, read, written), out| {
                 for &edge in net.leaving(state) {
                     let fits = |own, word, at| own == EPSILON || Some(own) == class(word, at);
                     let is_copy = edge.upper != EPSILON && before.get(read) == after.get(written);
@@ -213,16 +274,29 @@ impl Evaluator<'_> {
                     }
                 }
                 net.is_final(state) && (read, written) == (before.len(), after.len())
-            });
+            },
+        );
         let paths = paths.ok()?.trimmed();
         let (mut sites, mut state, mut at) = (Vec::<Site>::new(), 0, [0, 0]);
         // Each edge reads or writes something, so there is no cycle.
         while !paths.is_final(state) {
-            let edge: &Edge<u32> = paths.leaving(state).iter().max_by_key(|edge| edge.mark != 0)?;
-            if let Some(rule) = rule_of(edge.mark).filter(|&it| crate::replace::mark(it, true) == edge.mark) {
-                sites.push(Site { rule, input: at[0]..at[0], output: at[1]..at[1] });
+            let edge: &Edge<u32> = paths
+                .leaving(state)
+                .iter()
+                .max_by_key(|edge| edge.mark != 0)?;
+            if let Some(rule) =
+                rule_of(edge.mark).filter(|&it| crate::replace::mark(it, true) == edge.mark)
+            {
+                sites.push(Site {
+                    rule,
+                    input: at[0]..at[0],
+                    output: at[1]..at[1],
+                });
             }
-            at = [at[0] + usize::from(edge.upper != EPSILON), at[1] + usize::from(edge.written() != EPSILON)];
+            at = [
+                at[0] + usize::from(edge.upper != EPSILON),
+                at[1] + usize::from(edge.written() != EPSILON),
+            ];
             if let Some(site) = sites.last_mut().filter(|_| edge.mark != 0) {
                 (site.input.end, site.output.end) = at.into();
             }
@@ -237,14 +311,24 @@ impl Evaluator<'_> {
         let term = self.terms.get(id);
         let mut all = match term.op {
             Op::Compose if term.is_staged() => {
-                term.operands.iter().fold(vec![word.to_vec()], |words, &stage| {
-                    words.iter().flat_map(|word| self.some_outputs(stage, word)).take(MOST).collect()
-                })
+                term.operands
+                    .iter()
+                    .fold(vec![word.to_vec()], |words, &stage| {
+                        words
+                            .iter()
+                            .flat_map(|word| self.some_outputs(stage, word))
+                            .take(MOST)
+                            .collect()
+                    })
             }
-            _ if term.is_staged() => {
-                term.operands.iter().flat_map(|&it| self.some_outputs(it, word)).collect()
-            }
-            _ => self.net(id).map_or(Vec::new(), |net| net.some_outputs(word, MOST)),
+            _ if term.is_staged() => term
+                .operands
+                .iter()
+                .flat_map(|&it| self.some_outputs(it, word))
+                .collect(),
+            _ => self
+                .net(id)
+                .map_or(Vec::new(), |net| net.some_outputs(word, MOST)),
         };
         all.truncate(MOST);
         all
@@ -254,6 +338,8 @@ impl Evaluator<'_> {
 impl Net {
     /// The lower side without flags.
     pub(crate) fn visible_outputs(&self, budget: &mut rulelint_fst::Budget) -> Done<Self> {
-        self.projected(Side::Lower).with_flags_erased(None, budget)?.tidy(budget)
+        self.projected(Side::Lower)
+            .with_flags_erased(None, budget)?
+            .tidy(budget)
     }
 }

@@ -67,7 +67,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(crate) fn blaming<T>(&self, term: TermId, result: Done<T>) -> Result<Arc<T>, Failure> {
-        result.map(Arc::new).map_err(|_| Failure(self.terms.key(term)))
+        result
+            .map(Arc::new)
+            .map_err(|_| Failure(self.terms.key(term)))
     }
 
     pub fn net(&self, id: TermId) -> Built {
@@ -75,28 +77,55 @@ impl<'a> Evaluator<'a> {
         self.remembered_net(term.key, || match term.op {
             Op::Broken => Err(Failure(term.key)),
             Op::Compose => self.composition(id),
-            Op::Replace(_) => {
-                self.blaming(id, self.marked(id, None, false)?.unmarked().tidy(&mut self.building()))
-            }
+            Op::Replace(_) => self.blaming(
+                id,
+                self.marked(id, None, false)?
+                    .unmarked()
+                    .tidy(&mut self.building()),
+            ),
             _ => {
-                let operands = term.operands.iter().map(|&it| self.net(it)).collect::<Result<Vec<_>, _>>()?;
-                let (operands, budget) =
-                    (Vec::from_iter(operands.iter().map(|it| &**it)), &mut self.building());
+                let operands = term
+                    .operands
+                    .iter()
+                    .map(|&it| self.net(it))
+                    .collect::<Result<Vec<_>, _>>()?;
+                let (operands, budget) = (
+                    Vec::from_iter(operands.iter().map(|it| &**it)),
+                    &mut self.building(),
+                );
                 let net = build(&term.op, &operands, budget).and_then(|net| net.tidy(budget));
-                let forgets = matches!(term.op, Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..));
-                self.blaming(id, if forgets { net.map(Net::without_unused) } else { net })
+                let forgets = matches!(
+                    term.op,
+                    Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..)
+                );
+                self.blaming(
+                    id,
+                    if forgets {
+                        net.map(Net::without_unused)
+                    } else {
+                        net
+                    },
+                )
             }
         })
     }
 
     /// A stage of rules, or `only` some of them, with a mark on each edge that a rule writes.
-    pub(crate) fn marked(&self, stage: TermId, only: Option<&[usize]>, like_foma: bool) -> Built<u32> {
+    pub(crate) fn marked(
+        &self,
+        stage: TermId,
+        only: Option<&[usize]>,
+        like_foma: bool,
+    ) -> Built<u32> {
         self.remembered_net(("marked", self.terms.key(stage), only, like_foma), || {
             if let Op::Pass(flags) = &self.terms[stage] {
                 let inner = self.marked(self.terms.operands(stage)[0], only, like_foma)?;
                 return self.blaming(stage, inner.passing(flags, &mut self.building()));
             }
-            let (_, replace) = self.terms.rules_of(stage).ok_or(Failure(self.terms.key(stage)))?;
+            let (_, replace) = self
+                .terms
+                .rules_of(stage)
+                .ok_or(Failure(self.terms.key(stage)))?;
             let mut nets = replace.try_map(|&it| self.net(it))?;
             for (index, rule) in nets.rules.iter_mut().enumerate() {
                 if only.is_some_and(|only| !only.contains(&index)) {
@@ -112,30 +141,39 @@ impl<'a> Evaluator<'a> {
     fn flatten(&self, id: TermId, nets: &mut Vec<Arc<Net>>) -> Result<(), Failure> {
         let term = self.terms.get(id);
         if term.is_staged() && matches!(term.op, Op::Compose) {
-            return term.operands.iter().try_for_each(|&it| self.flatten(it, nets));
+            return term
+                .operands
+                .iter()
+                .try_for_each(|&it| self.flatten(it, nets));
         }
         nets.push(self.net(id)?);
         Ok(())
     }
 
     fn composition(&self, id: TermId) -> Built {
-        let compose =
-            |first: &Net, second: &Net, budget: &mut Budget| first.composed(second, budget)?.tidy(budget);
+        let compose = |first: &Net, second: &Net, budget: &mut Budget| {
+            first.composed(second, budget)?.tidy(budget)
+        };
         let operands = self.terms.operands(id);
         let mut nets = vec![self.net(operands[0])?];
         if nets[0].is_open(Side::Lower) {
             // Rules alone: small neighbours first, since each step costs at least the larger one's size.
-            operands[1..].iter().try_for_each(|&it| self.net(it).map(|net| nets.push(net)))?;
-            while let Some(at) =
-                (1..nets.len()).min_by_key(|&at| nets[at - 1].state_count() * nets[at].state_count())
+            operands[1..]
+                .iter()
+                .try_for_each(|&it| self.net(it).map(|net| nets.push(net)))?;
+            while let Some(at) = (1..nets.len())
+                .min_by_key(|&at| nets[at - 1].state_count() * nets[at].state_count())
                 && nets[0].is_open(Side::Lower)
                 && nets.iter().all(|net| net.is_open(Side::Lower))
             {
                 let second = nets.remove(at);
-                nets[at - 1] = self.blaming(id, compose(&nets[at - 1], &second, &mut self.building()))?;
+                nets[at - 1] =
+                    self.blaming(id, compose(&nets[at - 1], &second, &mut self.building()))?;
             }
         } else {
-            operands[1..].iter().try_for_each(|&it| self.flatten(it, &mut nets))?;
+            operands[1..]
+                .iter()
+                .try_for_each(|&it| self.flatten(it, &mut nets))?;
         }
         // Behind a lexicon, rules can't multiply each other's states: it has few of their combinations.
         let mut whole = nets[0].clone();
@@ -162,9 +200,12 @@ impl<'a> Evaluator<'a> {
                 term.op,
                 Op::Compose | Op::Union | Op::Invert | Op::Pass(_) | Op::Prefer { .. }
             ) {
-                term.operands.iter().try_for_each(|&it| self.multichars(it).map(|it| all.extend(it.iter())))
+                term.operands
+                    .iter()
+                    .try_for_each(|&it| self.multichars(it).map(|it| all.extend(it.iter())))
             } else {
-                self.net(id).map(|net| all.extend(net.symbols().filter(|it| it.is_multichar())))
+                self.net(id)
+                    .map(|net| all.extend(net.symbols().filter(|it| it.is_multichar())))
             };
             all.sort_unstable();
             all.dedup();
@@ -175,7 +216,11 @@ impl<'a> Evaluator<'a> {
 
 fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
     let side = |net: &Net, side, budget: &mut Budget| {
-        if net.is_acceptor() { Ok(net.clone()) } else { net.projected(side).tidy(budget) }
+        if net.is_acceptor() {
+            Ok(net.clone())
+        } else {
+            net.projected(side).tidy(budget)
+        }
     };
     match op {
         Op::Word(word) => Ok(Net::word(word)),
@@ -183,9 +228,8 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         Op::Concatenate => Net::concatenation(nets, budget),
         Op::Intersect => nets[0].filtered(nets[1], true, budget),
         Op::Minus => nets[0].filtered(nets[1], false, budget),
-        Op::Cross => {
-            side(nets[0], Side::Upper, budget)?.crossed(&side(nets[1], Side::Upper, budget)?, budget)
-        }
+        Op::Cross => side(nets[0], Side::Upper, budget)?
+            .crossed(&side(nets[1], Side::Upper, budget)?, budget),
         Op::Shuffle => nets[0].shuffled(nets[1], budget),
         Op::Ignore => nets[0].ignoring(nets[1], budget),
         Op::Invert => Ok(nets[0].inverted()),
@@ -193,8 +237,18 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         Op::Project(side) => Ok(nets[0].projected(*side)),
         Op::Repeat(least, most) => nets[0].repeated(*least, *most, budget),
         Op::Prefer { .. } => {
-            let refused = Net::everything().filtered(&side(nets[0], Side::Upper, budget)?, false, budget)?;
-            Net::union(&[nets[0], &refused.tidy(budget)?.composed(nets[1], budget)?.tidy(budget)?], budget)
+            let refused =
+                Net::everything().filtered(&side(nets[0], Side::Upper, budget)?, false, budget)?;
+            Net::union(
+                &[
+                    nets[0],
+                    &refused
+                        .tidy(budget)?
+                        .composed(nets[1], budget)?
+                        .tidy(budget)?,
+                ],
+                budget,
+            )
         }
         Op::Substitute(old, new) => nets[0].substituted(*old, *new, budget),
         Op::Splice(old) => nets[0].spliced(*old, nets[1], budget),
@@ -204,8 +258,15 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         Op::Unflag(feature) => nets[0].without_flags(feature.as_deref(), budget),
         Op::Close => {
             let named = Vec::from_iter(nets[0].symbols());
-            let known = if named.is_empty() { Net::word(&[]) } else { Net::any_of(&named, true) };
-            let closed = known.composed(nets[0], budget)?.tidy(budget)?.composed(&known, budget)?;
+            let known = if named.is_empty() {
+                Net::word(&[])
+            } else {
+                Net::any_of(&named, true)
+            };
+            let closed = known
+                .composed(nets[0], budget)?
+                .tidy(budget)?
+                .composed(&known, budget)?;
             debug_assert!(closed.edges.iter().all(|edge| edge.upper != OTHERS));
             Ok(closed)
         }

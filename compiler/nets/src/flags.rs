@@ -9,10 +9,16 @@ use crate::{Done, Symbol};
 /// The operator, the feature and the value.
 pub(crate) fn parse(name: &str) -> Option<(u8, &str, Option<&str>)> {
     let mut parts = name.strip_prefix('@')?.strip_suffix('@')?.split('.');
-    let (&[operator], feature, value) = (parts.next()?.as_bytes(), parts.next()?, parts.next()) else {
+    let (&[operator], feature, value) = (parts.next()?.as_bytes(), parts.next()?, parts.next())
+    else {
         return None;
     };
-    let fits = if value.is_some() { &b"UNPERD"[..] } else { b"CRD" }.contains(&operator);
+    let fits = if value.is_some() {
+        &b"UNPERD"[..]
+    } else {
+        b"CRD"
+    }
+    .contains(&operator);
     (fits && parts.next().is_none() && !feature.is_empty() && value != Some(""))
         .then_some((operator, feature, value))
 }
@@ -60,10 +66,15 @@ impl Flags {
                 b'E' => features.insert_full(it.to_owned()).0,
                 _ => values.insert_full(it.to_owned()).0 + 1,
             });
-            Some(Flag { operator, feature: features.insert_full(feature.to_owned()).0, value: value as i32 })
+            Some(Flag {
+                operator,
+                feature: features.insert_full(feature.to_owned()).0,
+                value: value as i32,
+            })
         };
-        let by_class =
-            (0..alphabet.count() as u32).map(|class| alphabet.example(class).with_name(&mut read)).collect();
+        let by_class = (0..alphabet.count() as u32)
+            .map(|class| alphabet.example(class).with_name(&mut read))
+            .collect();
         Self { by_class, features }
     }
 }
@@ -84,9 +95,17 @@ impl Net {
     pub(crate) fn obeying(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
         let all = Flags::of(&self.with_flags_apart(budget)?.alphabet);
         // One feature at a time keeps the net small, unless features are compared with each other.
-        let are_linked = all.by_class.iter().flatten().any(|flag| flag.operator == b'E');
+        let are_linked = all
+            .by_class
+            .iter()
+            .flatten()
+            .any(|flag| flag.operator == b'E');
         let mut net = self.clone();
-        for name in all.features.iter().filter(|name| only.is_none_or(|only| only == *name)) {
+        for name in all
+            .features
+            .iter()
+            .filter(|name| only.is_none_or(|only| only == *name))
+        {
             let apart = net.with_flags_apart(budget)?;
             let flags = Flags::of(&apart.alphabet);
             let feature = flags.features.get_index_of(name);
@@ -98,7 +117,9 @@ impl Net {
                     {
                         None => out.add(edge, (edge.target, held)),
                         Some(flag) => {
-                            let Some(value) = flag.after(&settings[held]) else { continue };
+                            let Some(value) = flag.after(&settings[held]) else {
+                                continue;
+                            };
                             let mut next = settings[held].clone();
                             next[flag.feature] = value;
                             out.add(edge, (edge.target, settings.insert_full(next).0));
@@ -114,7 +135,11 @@ impl Net {
 
     /// The same relation without the flags of one feature, or of all.
     pub(crate) fn without_flags(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
-        let net = self.obeying(only, budget)?.inverted().obeying(only, budget)?.inverted();
+        let net = self
+            .obeying(only, budget)?
+            .inverted()
+            .obeying(only, budget)?
+            .inverted();
         net.with_flags_erased(only, budget)
     }
 
@@ -126,10 +151,18 @@ impl Net {
                 .with_name(|it| parse(it).is_some_and(|it| only.is_none_or(|only| only == it.1)))
         };
         let goes = Vec::from_iter((0..net.alphabet.count() as u32).map(goes));
-        let kept = net.alphabet.named.iter().copied().filter(|it| !goes[it.1 as usize]);
+        let kept = net
+            .alphabet
+            .named
+            .iter()
+            .copied()
+            .filter(|it| !goes[it.1 as usize]);
         let (alphabet, classes) = Alphabet::grouped(kept.collect(), net.alphabet.count());
         Ok(net.rewritten(&alphabet, |edge, out| {
-            let (upper, lower) = (classes[edge.upper as usize], classes[edge.written() as usize]);
+            let (upper, lower) = (
+                classes[edge.upper as usize],
+                classes[edge.written() as usize],
+            );
             let is_copy = edge.lower == crate::net::SAME || upper | lower == EPSILON;
             out.push(if is_copy {
                 Edge::copying(upper, edge.target)

@@ -53,11 +53,17 @@ impl Lexicon {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.pairs.iter().flatten().copied().filter(|&it| it != Symbol::EPSILON)
+        self.pairs
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|&it| it != Symbol::EPSILON)
     }
 
     pub(crate) fn key(&self) -> Key {
-        *self.key.get_or_init(|| Key::of((self.pairs.as_slice(), &self.items, &self.bridges)))
+        *self
+            .key
+            .get_or_init(|| Key::of((self.pairs.as_slice(), &self.items, &self.bridges)))
     }
 
     pub(crate) fn build(&self, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
@@ -66,11 +72,19 @@ impl Lexicon {
         let alphabet = Alphabet::joint(nets.iter().map(|net| &net.alphabet).chain([&own]));
         let class = |symbol| alphabet.class(symbol).unwrap_or(OTHERS);
         let labels = self.pairs.iter().map(|&[upper, lower]| {
-            Edge::new(class(upper), if upper == lower { SAME } else { class(lower) }, 0)
+            Edge::new(
+                class(upper),
+                if upper == lower { SAME } else { class(lower) },
+                0,
+            )
         });
         let labels: Vec<Edge> = labels.collect();
         let starts = [0].into_iter().chain(self.ends.iter().copied());
-        let mut entries = Vec::from_iter(starts.zip(&self.ends).map(|(start, &end)| &self.items[start..end]));
+        let mut entries = Vec::from_iter(
+            starts
+                .zip(&self.ends)
+                .map(|(start, &end)| &self.items[start..end]),
+        );
         entries.sort_unstable();
 
         let first = self.count.max(1) + 2;
@@ -82,10 +96,15 @@ impl Lexicon {
             ));
         }
         for tail in 0..tails.len() as u32 {
-            edges.extend(tails.get(tail).chunks(2).map(|step| match step[0].checked_sub(ENDING) {
-                Some(next) => (first + tail, Edge::copying(EPSILON, next)),
-                None => (first + tail, labels[step[0] as usize].to(first + step[1])),
-            }));
+            edges.extend(
+                tails
+                    .get(tail)
+                    .chunks(2)
+                    .map(|step| match step[0].checked_sub(ENDING) {
+                        Some(next) => (first + tail, Edge::copying(EPSILON, next)),
+                        None => (first + tail, labels[step[0] as usize].to(first + step[1])),
+                    }),
+            );
         }
         let (mut count, mut placed) = (first + tails.len() as State, FxHashMap::default());
         for (net, &(sublexicon, next)) in nets.iter().zip(&self.bridges) {
@@ -96,14 +115,23 @@ impl Lexicon {
                 budget.spend(net.size())?;
                 for at in net.states() {
                     edges.extend(
-                        net.leaving(at).iter().map(|edge| (start + at, edge.to(start + edge.target))),
+                        net.leaving(at)
+                            .iter()
+                            .map(|edge| (start + at, edge.to(start + edge.target))),
                     );
-                    edges.extend(net.is_final(at).then(|| (start + at, Edge::copying(EPSILON, state(next)))));
+                    edges.extend(
+                        net.is_final(at)
+                            .then(|| (start + at, Edge::copying(EPSILON, state(next)))),
+                    );
                 }
                 count += net.state_count() as State;
             }
         }
-        Ok(Net::from_edges(&alphabet, edges, &Vec::from_iter((0..count).map(|it| it == 1))))
+        Ok(Net::from_edges(
+            &alphabet,
+            edges,
+            &Vec::from_iter((0..count).map(|it| it == 1)),
+        ))
     }
 }
 

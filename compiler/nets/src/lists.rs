@@ -23,7 +23,9 @@ impl Lists {
     }
 
     pub fn get(&self, number: u32) -> &[u32] {
-        let start = number.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        let start = number
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
         &self.items[start..self.ends[number as usize]]
     }
 
@@ -36,11 +38,15 @@ impl Lists {
 
     pub fn number(&mut self, list: &[u32]) -> u32 {
         let hash = FxBuildHasher.hash_one(list) as u32;
-        if let Some(found) = self.table.find(spread(hash), |it| it.1 == hash && self.get(it.0) == list) {
+        if let Some(found) = self
+            .table
+            .find(spread(hash), |it| it.1 == hash && self.get(it.0) == list)
+        {
             return found.0;
         }
         let number = self.push(list);
-        self.table.insert_unique(spread(hash), (number, hash), |it| spread(it.1));
+        self.table
+            .insert_unique(spread(hash), (number, hash), |it| spread(it.1));
         number
     }
 }

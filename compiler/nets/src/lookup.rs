@@ -46,16 +46,30 @@ impl Lookup {
         mut steps: usize,
         mut found: impl FnMut(&[Symbol]) -> bool,
     ) -> bool {
-        let Self { waiting, classes, output, settings } = self;
+        let Self {
+            waiting,
+            classes,
+            output,
+            settings,
+        } = self;
         let (features, mut is_complete) = (manner.flags.features.len(), true);
         classes.clear();
         classes.extend(word.iter().map(|&it| net.alphabet.class(it)));
         settings.clear();
         settings.resize(features, 0);
         waiting.clear();
-        waiting.push(Branch { state: 0, read: 0, written: 0, symbol: Symbol::EPSILON, settings: 0, run: 0 });
+        waiting.push(Branch {
+            state: 0,
+            read: 0,
+            written: 0,
+            symbol: Symbol::EPSILON,
+            settings: 0,
+            run: 0,
+        });
         while let Some(at) = waiting.pop() {
-            let Some(left) = steps.checked_sub(1) else { return false };
+            let Some(left) = steps.checked_sub(1) else {
+                return false;
+            };
             steps = left;
             output.truncate(at.written as usize);
             output.extend(Some(at.symbol).filter(|&it| it != Symbol::EPSILON));
@@ -68,10 +82,14 @@ impl Lookup {
                 (all, &[][..])
             } else {
                 let empty = all.iter().take_while(|edge| edge.upper == EPSILON).count();
-                (&all[..empty], next.map_or(&[][..], |class| net.reading(at.state, class)))
+                (
+                    &all[..empty],
+                    next.map_or(&[][..], |class| net.reading(at.state, class)),
+                )
             };
             for edge in first.iter().chain(second) {
-                let is_silent = edge.upper == EPSILON || (features > 0 && manner.silent[edge.upper as usize]);
+                let is_silent =
+                    edge.upper == EPSILON || (features > 0 && manner.silent[edge.upper as usize]);
                 if !is_silent && Some(edge.upper) != next {
                     continue;
                 } else if is_silent && at.run == LONGEST_RUN {
@@ -80,18 +98,35 @@ impl Lookup {
                 }
                 let mut held = at.settings as usize;
                 if let Some(&Some(flag)) = manner.flags.by_class.get(edge.upper as usize) {
-                    let Some(value) = flag.after(&settings[held..]) else { continue };
+                    let Some(value) = flag.after(&settings[held..]) else {
+                        continue;
+                    };
                     if value != settings[held + flag.feature] {
                         settings.extend_from_within(held..held + features);
                         held = settings.len() - features;
                         settings[held + flag.feature] = value;
                     }
                 }
-                let read = if is_silent { Symbol::EPSILON } else { word[at.read as usize] };
+                let read = if is_silent {
+                    Symbol::EPSILON
+                } else {
+                    word[at.read as usize]
+                };
                 let mut follow = |symbol| {
-                    let (read, run) = if is_silent { (at.read, at.run + 1) } else { (at.read + 1, 0) };
+                    let (read, run) = if is_silent {
+                        (at.read, at.run + 1)
+                    } else {
+                        (at.read + 1, 0)
+                    };
                     let (written, settings) = (output.len() as u32, held as u32);
-                    waiting.push(Branch { state: edge.target, read, written, symbol, settings, run });
+                    waiting.push(Branch {
+                        state: edge.target,
+                        read,
+                        written,
+                        symbol,
+                        settings,
+                        run,
+                    });
                 };
                 let may_write = |symbol: &Symbol| edge.upper != edge.lower || *symbol != read;
                 match manner.members.get(edge.lower as usize) {
@@ -108,7 +143,12 @@ impl Lookup {
                         }
                         follow(example);
                     }
-                    None => net.alphabet.members(edge.lower).filter(may_write).take(1).for_each(follow),
+                    None => net
+                        .alphabet
+                        .members(edge.lower)
+                        .filter(may_write)
+                        .take(1)
+                        .for_each(follow),
                 }
             }
         }
@@ -120,8 +160,14 @@ impl Net {
     /// At most `most` outputs, and perhaps not all. Flags are symbols like others here.
     pub(crate) fn some_outputs(&self, word: &[Symbol], most: usize) -> Vec<Word> {
         thread_local!(static LOOKUP: std::cell::RefCell<Lookup> = Default::default());
-        let (manner, mut all) =
-            (Manner { flags: &Flags::default(), silent: &[], members: &[] }, Vec::<Word>::new());
+        let (manner, mut all) = (
+            Manner {
+                flags: &Flags::default(),
+                silent: &[],
+                members: &[],
+            },
+            Vec::<Word>::new(),
+        );
         LOOKUP.with_borrow_mut(|lookup| {
             lookup.run(self, &manner, word, 2000 + 20 * word.len(), |output| {
                 all.extend((!all.iter().any(|it| it == output)).then(|| output.to_vec()));

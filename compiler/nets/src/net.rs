@@ -49,7 +49,12 @@ pub(crate) struct Edge<M = ()> {
 
 impl<M: Mark> Edge<M> {
     pub fn new(upper: Class, lower: Class, target: State) -> Self {
-        Self { upper, lower, mark: M::default(), target }
+        Self {
+            upper,
+            lower,
+            mark: M::default(),
+            target,
+        }
     }
 
     pub fn copying(class: Class, target: State) -> Self {
@@ -69,11 +74,19 @@ impl<M: Mark> Edge<M> {
     }
 
     pub fn written(&self) -> Class {
-        if self.lower == SAME { self.upper } else { self.lower }
+        if self.lower == SAME {
+            self.upper
+        } else {
+            self.lower
+        }
     }
 
     pub fn on(&self, side: Side) -> Class {
-        if side == Side::Upper { self.upper } else { self.written() }
+        if side == Side::Upper {
+            self.upper
+        } else {
+            self.written()
+        }
     }
 }
 
@@ -91,7 +104,13 @@ impl<M: Mark> Net<M> {
     /// To be filled state by state: its edges, and then [`Self::close`].
     pub(crate) fn blank(alphabet: &Arc<Alphabet>) -> Self {
         let alphabet = alphabet.clone();
-        Self { alphabet, firsts: vec![0], edges: Vec::new(), finals: Vec::new(), key: OnceLock::new() }
+        Self {
+            alphabet,
+            firsts: vec![0],
+            edges: Vec::new(),
+            finals: Vec::new(),
+            key: OnceLock::new(),
+        }
     }
 
     pub(crate) fn close(&mut self, is_final: bool) {
@@ -119,7 +138,9 @@ impl<M: Mark> Net<M> {
         all.sort_unstable_by_key(|it| it.0);
         let (mut net, mut all) = (Self::blank(alphabet), all.into_iter().peekable());
         for (state, &is_final) in (0..).zip(finals) {
-            net.edges.extend(std::iter::from_fn(|| all.next_if(|it| it.0 == state).map(|it| it.1)));
+            net.edges.extend(std::iter::from_fn(|| {
+                all.next_if(|it| it.0 == state).map(|it| it.1)
+            }));
             net.close(is_final);
         }
         net
@@ -136,8 +157,11 @@ impl<M: Mark> Net<M> {
         budget: &mut Budget,
         mut expand: impl FnMut(&K, &mut Frontier<K, M>) -> bool,
     ) -> Done<Self> {
-        let mut frontier =
-            Frontier { net: Self::blank(alphabet), seen: Interner::from_iter([start]), work: 0 };
+        let mut frontier = Frontier {
+            net: Self::blank(alphabet),
+            seen: Interner::from_iter([start]),
+            work: 0,
+        };
         while let Some(key) = frontier.seen.get_index(frontier.net.finals.len()).cloned() {
             let is_final = expand(&key, &mut frontier);
             frontier.net.close(is_final);
@@ -188,7 +212,9 @@ impl<M: Mark> Net<M> {
     /// For each class, whether an edge has it on this side.
     pub(crate) fn used(&self, side: Side) -> Vec<bool> {
         let mut used = vec![false; self.alphabet.count()];
-        self.edges.iter().for_each(|edge| used[edge.on(side) as usize] = true);
+        self.edges
+            .iter()
+            .for_each(|edge| used[edge.on(side) as usize] = true);
         used
     }
 
@@ -210,7 +236,9 @@ impl<M: Mark> Net<M> {
         let mut net = Net::blank(alphabet);
         net.edges.reserve(self.edges.len());
         for state in self.states() {
-            self.leaving(state).iter().for_each(|&edge| rewrite(edge, &mut net.edges));
+            self.leaving(state)
+                .iter()
+                .for_each(|&edge| rewrite(edge, &mut net.edges));
             net.close(self.is_final(state));
         }
         net
@@ -231,14 +259,34 @@ impl<M: Mark> Net<M> {
         if (0..).zip(&parts).all(|(class, parts)| parts[..] == [class]) {
             return Ok(Cow::Borrowed(self));
         }
-        let width = |class: Class| if class == SAME { 1 } else { parts[class as usize].len() };
-        budget.spend(self.edges.iter().map(|edge| width(edge.upper) * width(edge.lower)).sum())?;
+        let width = |class: Class| {
+            if class == SAME {
+                1
+            } else {
+                parts[class as usize].len()
+            }
+        };
+        budget.spend(
+            self.edges
+                .iter()
+                .map(|edge| width(edge.upper) * width(edge.lower))
+                .sum(),
+        )?;
         Ok(Cow::Owned(self.rewritten(joint, |edge, out| {
             for &upper in &parts[edge.upper as usize] {
-                let lowers = if edge.lower == SAME { &[SAME][..] } else { &parts[edge.lower as usize] };
-                let possible =
-                    lowers.iter().filter(|&&it| it != upper || it == EPSILON || joint.size(it) > 1);
-                out.extend(possible.map(|&lower| Edge { upper, lower, ..edge }));
+                let lowers = if edge.lower == SAME {
+                    &[SAME][..]
+                } else {
+                    &parts[edge.lower as usize]
+                };
+                let possible = lowers
+                    .iter()
+                    .filter(|&&it| it != upper || it == EPSILON || joint.size(it) > 1);
+                out.extend(possible.map(|&lower| Edge {
+                    upper,
+                    lower,
+                    ..edge
+                }));
             }
         })))
     }
@@ -250,7 +298,8 @@ impl<M: Mark> Net<M> {
             for edge in &self.edges {
                 let labels = u128::from(edge.upper) << 96 | u128::from(edge.lower) << 64;
                 bytes.extend(
-                    (labels | u128::from(edge.mark.number()) << 32 | u128::from(edge.target)).to_le_bytes(),
+                    (labels | u128::from(edge.mark.number()) << 32 | u128::from(edge.target))
+                        .to_le_bytes(),
                 );
             }
             Key::of((bytes, &self.firsts, &self.finals, &self.alphabet.named))
@@ -268,7 +317,9 @@ impl<K: Eq + Hash, M: Mark> Frontier<K, M> {
     /// An edge with the labels of `edge`.
     pub fn add(&mut self, edge: Edge<M>, target: K) {
         self.work += 1;
-        self.net.edges.push(edge.to(self.seen.insert_full(target).0 as State));
+        self.net
+            .edges
+            .push(edge.to(self.seen.insert_full(target).0 as State));
     }
 }
 
@@ -281,7 +332,9 @@ pub(crate) struct Sources {
 impl Sources {
     pub fn of<M: Mark>(net: &Net<M>) -> Self {
         let mut firsts = vec![0; net.state_count() + 1];
-        net.edges.iter().for_each(|edge| firsts[edge.target as usize] += 1);
+        net.edges
+            .iter()
+            .for_each(|edge| firsts[edge.target as usize] += 1);
         (1..firsts.len()).for_each(|at| firsts[at] += firsts[at - 1]);
         let mut sources = vec![0; net.edges.len()];
         for state in net.states() {
@@ -296,10 +349,15 @@ impl Sources {
     /// For each state, the number of edges to a final one, or `u32::MAX`.
     pub fn distances(&self, finals: &[bool]) -> Vec<u32> {
         let mut distances = Vec::from_iter(finals.iter().map(|&it| if it { 0 } else { u32::MAX }));
-        let (mut queue, mut done) = (Vec::from_iter((0..finals.len()).filter(|&it| finals[it])), 0);
+        let (mut queue, mut done) = (
+            Vec::from_iter((0..finals.len()).filter(|&it| finals[it])),
+            0,
+        );
         while let Some(&state) = queue.get(done) {
             done += 1;
-            for &source in &self.sources[self.firsts[state] as usize..self.firsts[state + 1] as usize] {
+            for &source in
+                &self.sources[self.firsts[state] as usize..self.firsts[state + 1] as usize]
+            {
                 if distances[source as usize] == u32::MAX {
                     distances[source as usize] = distances[state] + 1;
                     queue.push(source as usize);

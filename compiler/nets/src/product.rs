@@ -8,9 +8,16 @@ use crate::rational::aligned;
 use crate::{Done, Symbol};
 
 /// The lower labels that pair every member of `upper` with every member of `lower`.
-fn all_pairs(alphabet: &Alphabet, upper: Class, lower: Class) -> impl Iterator<Item = Class> + use<> {
+fn all_pairs(
+    alphabet: &Alphabet,
+    upper: Class,
+    lower: Class,
+) -> impl Iterator<Item = Class> + use<> {
     let overlap = upper == lower && upper != EPSILON;
-    overlap.then_some(SAME).into_iter().chain((!overlap || alphabet.size(upper) > 1).then_some(lower))
+    overlap
+        .then_some(SAME)
+        .into_iter()
+        .chain((!overlap || alphabet.size(upper) > 1).then_some(lower))
 }
 
 impl Net {
@@ -19,14 +26,21 @@ impl Net {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
         let (first, second) = (&*parts[0], &*parts[1]);
         let deletes = Vec::from_iter(
-            first.states().map(|it| first.leaving(it).iter().any(|edge| edge.lower == EPSILON)),
+            first
+                .states()
+                .map(|it| first.leaving(it).iter().any(|edge| edge.lower == EPSILON)),
         );
         let key = |p: State, q: State, has_inserted: bool| {
             u64::from(p) << 32 | u64::from(q) << 1 | u64::from(has_inserted)
         };
         Self::explore(&alphabet, 0u64, budget, |&state, out| {
-            let (p, q, has_inserted) = ((state >> 32) as State, state as State >> 1, state & 1 == 1);
-            for &edge in second.leaving(q).iter().take_while(|edge| edge.upper == EPSILON) {
+            let (p, q, has_inserted) =
+                ((state >> 32) as State, state as State >> 1, state & 1 == 1);
+            for &edge in second
+                .leaving(q)
+                .iter()
+                .take_while(|edge| edge.upper == EPSILON)
+            {
                 out.add(edge, key(p, edge.target, deletes[p as usize]));
             }
             out.work += first.leaving(p).len() / 4;
@@ -45,11 +59,14 @@ impl Net {
                         continue;
                     }
                     // Of two symbols, the other of the other is the first.
-                    let returns =
-                        above.upper == middle && below.lower == middle && alphabet.size(middle) == 2;
-                    for lower in
-                        all_pairs(&alphabet, above.upper, below.lower).take(if returns { 1 } else { 2 })
-                    {
+                    let returns = above.upper == middle
+                        && below.lower == middle
+                        && alphabet.size(middle) == 2;
+                    for lower in all_pairs(&alphabet, above.upper, below.lower).take(if returns {
+                        1
+                    } else {
+                        2
+                    }) {
                         out.add(Edge::new(above.upper, lower, 0), target);
                     }
                 }
@@ -67,7 +84,10 @@ impl Net {
             out.work += rivals.len() / 4;
             for &edge in own.leaving(p) {
                 while rivals.next_if(|it| it.label() < edge.label()).is_some() {}
-                let next = rivals.peek().filter(|it| it.label() == edge.label()).map(|it| it.target);
+                let next = rivals
+                    .peek()
+                    .filter(|it| it.label() == edge.label())
+                    .map(|it| it.target);
                 if next.is_some() || !shared {
                     out.add(edge, (edge.target, next));
                 }
@@ -80,9 +100,17 @@ impl Net {
     pub(crate) fn crossed(&self, other: &Self, budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
         let moves = |net: &Self, state: Option<State>| {
-            let edges =
-                state.into_iter().flat_map(|it| net.leaving(it)).map(|edge| (edge.upper, Some(edge.target)));
-            Vec::from_iter(edges.chain(state.is_none_or(|it| net.is_final(it)).then_some((EPSILON, None))))
+            let edges = state
+                .into_iter()
+                .flat_map(|it| net.leaving(it))
+                .map(|edge| (edge.upper, Some(edge.target)));
+            Vec::from_iter(
+                edges.chain(
+                    state
+                        .is_none_or(|it| net.is_final(it))
+                        .then_some((EPSILON, None)),
+                ),
+            )
         };
         Self::explore(&alphabet, (Some(0), Some(0)), budget, |&(p, q), out| {
             let (lowers, mut is_final) = (moves(&parts[1], q), false);
@@ -103,34 +131,58 @@ impl Net {
     pub(crate) fn shuffled(&self, other: &Self, budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
         Self::explore(&alphabet, (0, 0), budget, |&(p, q), out| {
-            parts[0].leaving(p).iter().for_each(|&edge| out.add(edge, (edge.target, q)));
-            parts[1].leaving(q).iter().for_each(|&edge| out.add(edge, (p, edge.target)));
+            parts[0]
+                .leaving(p)
+                .iter()
+                .for_each(|&edge| out.add(edge, (edge.target, q)));
+            parts[1]
+                .leaving(q)
+                .iter()
+                .for_each(|&edge| out.add(edge, (p, edge.target)));
             parts[0].is_final(p) && parts[1].is_final(q)
         })
     }
 
     /// `self => left _ right, …`: the strings in which no occurrence stands outside all contexts.
     pub(crate) fn restricted(&self, contexts: &[[&Self; 2]], budget: &mut Budget) -> Done<Self> {
-        let (all, padding) = (&Self::everything(), &Self::any_of(&[Symbol::OTHER, Symbol::BOUNDARY], true));
-        let (edge, marker) = (&Self::word(&[Symbol::BOUNDARY]), &Self::word(&[Symbol::MARKER]));
+        let (all, padding) = (
+            &Self::everything(),
+            &Self::any_of(&[Symbol::OTHER, Symbol::BOUNDARY], true),
+        );
+        let (edge, marker) = (
+            &Self::word(&[Symbol::BOUNDARY]),
+            &Self::word(&[Symbol::MARKER]),
+        );
         // Once a context names the boundary, foma lets the `?` of all other operands match it.
         let names_it = |net: &Self| net.alphabet.class(Symbol::BOUNDARY).is_some();
         let is_named = contexts.as_flattened().iter().any(|it| names_it(it));
         let widened = |net: &Self, budget: &mut Budget| {
-            if is_named && !names_it(net) { net.with_boundary_among_others(budget) } else { Ok(net.clone()) }
+            if is_named && !names_it(net) {
+                net.with_boundary_among_others(budget)
+            } else {
+                Ok(net.clone())
+            }
         };
         let marked = |[left, centre, right]: [&Self; 3], budget: &mut Budget| {
-            Self::concatenation(&[padding, left, marker, centre, marker, right, padding], budget)?
-                .tidy(budget)
+            Self::concatenation(
+                &[padding, left, marker, centre, marker, right, padding],
+                budget,
+            )?
+            .tidy(budget)
         };
         let empty = &Self::word(&[]);
         let mut stray = marked([empty, &widened(self, budget)?, empty], budget)?;
         for [left, right] in contexts {
-            let fitting = marked([&widened(left, budget)?, padding, &widened(right, budget)?], budget)?;
+            let fitting = marked(
+                [&widened(left, budget)?, padding, &widened(right, budget)?],
+                budget,
+            )?;
             stray = stray.filtered(&fitting, false, budget)?.tidy(budget)?;
         }
         let words = Self::concatenation(&[edge, all, edge], budget)?.tidy(budget)?;
-        let unmarked = stray.substituted(Symbol::MARKER, Symbol::EPSILON, budget)?.tidy(budget)?;
+        let unmarked = stray
+            .substituted(Symbol::MARKER, Symbol::EPSILON, budget)?
+            .tidy(budget)?;
         let stray = unmarked.filtered(&words, true, budget)?.substituted(
             Symbol::BOUNDARY,
             Symbol::EPSILON,
@@ -140,15 +192,18 @@ impl Net {
     }
 
     fn with_boundary_among_others(&self, budget: &mut Budget) -> Done<Self> {
-        let alphabet = Alphabet::joint([&self.alphabet, &Alphabet::of([Symbol::BOUNDARY])].into_iter());
+        let alphabet =
+            Alphabet::joint([&self.alphabet, &Alphabet::of([Symbol::BOUNDARY])].into_iter());
         let boundary = alphabet.class(Symbol::BOUNDARY).unwrap_or(OTHERS);
-        Ok(self.over(&alphabet, budget)?.rewritten(&alphabet, |edge, out| {
-            out.extend(
-                [edge]
-                    .into_iter()
-                    .chain((edge.upper == OTHERS).then(|| Edge::copying(boundary, edge.target))),
-            );
-        }))
+        Ok(self
+            .over(&alphabet, budget)?
+            .rewritten(&alphabet, |edge, out| {
+                out.extend(
+                    [edge].into_iter().chain(
+                        (edge.upper == OTHERS).then(|| Edge::copying(boundary, edge.target)),
+                    ),
+                );
+            }))
     }
 
     /// Whether it copies every string of the symbols that `before` writes, and does nothing else with them.
@@ -157,20 +212,35 @@ impl Net {
         if written[OTHERS as usize] {
             return false;
         }
-        for &(symbol, _) in before.alphabet.named.iter().filter(|it| written[it.1 as usize]) {
-            let Some(class) = self.alphabet.class(symbol) else { return false };
+        for &(symbol, _) in before
+            .alphabet
+            .named
+            .iter()
+            .filter(|it| written[it.1 as usize])
+        {
+            let Some(class) = self.alphabet.class(symbol) else {
+                return false;
+            };
             arrives[class as usize] = true;
         }
         let count = arrives.iter().filter(|&&it| it).count();
         let (mut seen, mut waiting) = (vec![false; self.state_count()], vec![0]);
         while let Some(state) = waiting.pop() {
-            let edges =
-                || self.leaving(state).iter().filter(|it| it.upper == EPSILON || arrives[it.upper as usize]);
-            if !self.is_final(state) || edges().count() != count || edges().any(|edge| edge.lower != SAME) {
+            let edges = || {
+                self.leaving(state)
+                    .iter()
+                    .filter(|it| it.upper == EPSILON || arrives[it.upper as usize])
+            };
+            if !self.is_final(state)
+                || edges().count() != count
+                || edges().any(|edge| edge.lower != SAME)
+            {
                 return false;
             }
             waiting.extend(
-                edges().map(|it| it.target).filter(|&it| !std::mem::replace(&mut seen[it as usize], true)),
+                edges()
+                    .map(|it| it.target)
+                    .filter(|&it| !std::mem::replace(&mut seen[it as usize], true)),
             );
         }
         true

@@ -14,8 +14,15 @@ pub(crate) type Aligned<'n> = (Arc<Alphabet>, Vec<Cow<'n, Net>>);
 /// The nets over the classes that they share.
 pub(crate) fn aligned<'n>(nets: &[&'n Net], budget: &mut Budget) -> Done<Aligned<'n>> {
     let alphabet = Alphabet::joint(nets.iter().map(|net| &net.alphabet));
-    budget.spend(nets.iter().map(|net| net.size() + alphabet.count() / 4).sum())?;
-    let nets = nets.iter().map(|net| net.over(&alphabet, budget)).collect::<Done<_>>()?;
+    budget.spend(
+        nets.iter()
+            .map(|net| net.size() + alphabet.count() / 4)
+            .sum(),
+    )?;
+    let nets = nets
+        .iter()
+        .map(|net| net.over(&alphabet, budget))
+        .collect::<Done<_>>()?;
     Ok((alphabet, nets))
 }
 
@@ -24,7 +31,10 @@ impl Net {
         let word = Vec::from_iter(word.iter().copied().filter(|&it| it != Symbol::EPSILON));
         let mut net = Self::blank(&Alphabet::of(word.iter().copied()));
         for (target, &symbol) in (1..).zip(&word) {
-            net.edges.push(Edge::copying(net.alphabet.class(symbol).unwrap_or(OTHERS), target));
+            net.edges.push(Edge::copying(
+                net.alphabet.class(symbol).unwrap_or(OTHERS),
+                target,
+            ));
             net.close(false);
         }
         net.close(true);
@@ -34,15 +44,26 @@ impl Net {
     /// One of these symbols, or with `repeats` any number of them. [`Symbol::OTHER`] stands for all ordinary ones.
     pub(crate) fn any_of(symbols: &[Symbol], repeats: bool) -> Self {
         let is_open = symbols.contains(&Symbol::OTHER);
-        let named = Alphabet::of(symbols.iter().copied().filter(|it| !is_open || it.is_special()));
+        let named = Alphabet::of(
+            symbols
+                .iter()
+                .copied()
+                .filter(|it| !is_open || it.is_special()),
+        );
         let (alphabet, _) = if named.symbols().any(Symbol::is_special) {
             (named, Vec::new())
         } else {
             Alphabet::grouped(named.symbols().map(|it| (it, 2)).collect(), 3)
         };
         let classes = (if is_open { OTHERS } else { OTHERS + 1 })..alphabet.count() as u32;
-        let edges = classes.map(|class| (0, Edge::copying(class, u32::from(!repeats)))).collect();
-        Self::from_edges(&alphabet, edges, if repeats { &[true] } else { &[false, true] })
+        let edges = classes
+            .map(|class| (0, Edge::copying(class, u32::from(!repeats))))
+            .collect();
+        Self::from_edges(
+            &alphabet,
+            edges,
+            if repeats { &[true] } else { &[false, true] },
+        )
     }
 
     /// `?*`
@@ -54,8 +75,15 @@ impl Net {
     fn append(&mut self, part: &Self, exit: Option<State>) {
         let offset = self.state_count() as State;
         for state in part.states() {
-            self.edges.extend(exit.filter(|_| part.is_final(state)).map(|it| Edge::copying(EPSILON, it)));
-            self.edges.extend(part.leaving(state).iter().map(|edge| edge.to(edge.target + offset)));
+            self.edges.extend(
+                exit.filter(|_| part.is_final(state))
+                    .map(|it| Edge::copying(EPSILON, it)),
+            );
+            self.edges.extend(
+                part.leaving(state)
+                    .iter()
+                    .map(|edge| edge.to(edge.target + offset)),
+            );
             self.close(exit.is_none() && part.is_final(state));
         }
     }
@@ -75,14 +103,22 @@ impl Net {
     pub(crate) fn concatenation(nets: &[&Self], budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(nets, budget)?;
         let mut net = Self::blank(&alphabet);
-        parts
-            .iter()
-            .for_each(|part| net.append(part, Some((net.state_count() + part.state_count()) as State)));
+        parts.iter().for_each(|part| {
+            net.append(
+                part,
+                Some((net.state_count() + part.state_count()) as State),
+            )
+        });
         net.close(true);
         Ok(net)
     }
 
-    pub(crate) fn repeated(&self, least: u32, most: Option<u32>, budget: &mut Budget) -> Done<Self> {
+    pub(crate) fn repeated(
+        &self,
+        least: u32,
+        most: Option<u32>,
+        budget: &mut Budget,
+    ) -> Done<Self> {
         let copies = most.unwrap_or(least.max(1));
         budget.spend((copies as usize).saturating_mul(4 * (self.size() + 2)))?;
         let (mut net, width) = (Self::blank(&self.alphabet), self.state_count() as State + 1);
@@ -91,7 +127,10 @@ impl Net {
             net.close(copy >= least);
             net.append(self, Some((copy + 1) * width));
         }
-        net.edges.extend(most.is_none().then(|| Edge::copying(EPSILON, (copies - 1) * width + 1)));
+        net.edges.extend(
+            most.is_none()
+                .then(|| Edge::copying(EPSILON, (copies - 1) * width + 1)),
+        );
         net.close(copies >= least);
         Ok(net)
     }
@@ -102,11 +141,16 @@ impl Net {
         let (own, other) = (&parts[0], &parts[1]);
         Self::explore(&alphabet, (0, None), budget, |&(state, inside), out| {
             let Some(inner) = inside else {
-                own.leaving(state).iter().for_each(|&edge| out.add(edge, (edge.target, None)));
+                own.leaving(state)
+                    .iter()
+                    .for_each(|&edge| out.add(edge, (edge.target, None)));
                 out.add(Edge::copying(EPSILON, 0), (state, Some(0)));
                 return own.is_final(state);
             };
-            other.leaving(inner).iter().for_each(|&edge| out.add(edge, (state, Some(edge.target))));
+            other
+                .leaving(inner)
+                .iter()
+                .for_each(|&edge| out.add(edge, (state, Some(edge.target))));
             if other.is_final(inner) {
                 out.add(Edge::copying(EPSILON, 0), (state, None));
             }
@@ -122,16 +166,22 @@ impl Net {
         let joint = Alphabet::joint([&self.alphabet, &Alphabet::of([old, new])].into_iter());
         let kept = joint.named.iter().copied().filter(|it| it.0 != old);
         let (alphabet, mut classes) = Alphabet::grouped(kept.collect(), joint.count());
-        classes[joint.class(old).unwrap_or(OTHERS) as usize] = alphabet.class(new).unwrap_or(OTHERS);
-        Ok(self.over(&joint, budget)?.rewritten(&alphabet, |edge, out| {
-            let (upper, lower) = (classes[edge.upper as usize], classes[edge.written() as usize]);
-            let is_copy = edge.lower == SAME || (upper == lower && edge.upper != edge.lower);
-            out.push(if is_copy {
-                Edge::copying(upper, edge.target)
-            } else {
-                Edge::new(upper, lower, edge.target)
-            });
-        }))
+        classes[joint.class(old).unwrap_or(OTHERS) as usize] =
+            alphabet.class(new).unwrap_or(OTHERS);
+        Ok(self
+            .over(&joint, budget)?
+            .rewritten(&alphabet, |edge, out| {
+                let (upper, lower) = (
+                    classes[edge.upper as usize],
+                    classes[edge.written() as usize],
+                );
+                let is_copy = edge.lower == SAME || (upper == lower && edge.upper != edge.lower);
+                out.push(if is_copy {
+                    Edge::copying(upper, edge.target)
+                } else {
+                    Edge::new(upper, lower, edge.target)
+                });
+            }))
     }
 
     /// With a path of `other` in the place of each edge that copies `old`.
@@ -153,7 +203,10 @@ impl Net {
                 }
                 return own.is_final(state);
             };
-            other.leaving(inner).iter().for_each(|&edge| out.add(edge, (state, Some(edge.target))));
+            other
+                .leaving(inner)
+                .iter()
+                .for_each(|&edge| out.add(edge, (state, Some(edge.target))));
             if other.is_final(inner) {
                 out.add(Edge::copying(EPSILON, 0), (state, None));
             }
@@ -164,11 +217,15 @@ impl Net {
 
 impl<M: Mark> Net<M> {
     pub(crate) fn projected(&self, side: Side) -> Net {
-        self.rewritten(&self.alphabet, |edge, out| out.push(Edge::copying(edge.on(side), edge.target)))
+        self.rewritten(&self.alphabet, |edge, out| {
+            out.push(Edge::copying(edge.on(side), edge.target))
+        })
     }
 
     pub(crate) fn unmarked(&self) -> Net {
-        self.rewritten(&self.alphabet, |edge, out| out.push(Edge::new(edge.upper, edge.lower, edge.target)))
+        self.rewritten(&self.alphabet, |edge, out| {
+            out.push(Edge::new(edge.upper, edge.lower, edge.target))
+        })
     }
 
     pub(crate) fn inverted(&self) -> Self {
@@ -176,7 +233,11 @@ impl<M: Mark> Net<M> {
             out.push(if edge.lower == SAME {
                 edge
             } else {
-                Edge { upper: edge.lower, lower: edge.upper, ..edge }
+                Edge {
+                    upper: edge.lower,
+                    lower: edge.upper,
+                    ..edge
+                }
             });
         })
     }
@@ -184,27 +245,43 @@ impl<M: Mark> Net<M> {
     pub(crate) fn reversed(&self) -> Self {
         let mut edges = Vec::new();
         for state in self.states() {
-            edges.extend(self.leaving(state).iter().map(|edge| (edge.target + 1, edge.to(state + 1))));
-            edges.extend(self.is_final(state).then(|| (0, Edge::copying(EPSILON, state + 1))));
+            edges.extend(
+                self.leaving(state)
+                    .iter()
+                    .map(|edge| (edge.target + 1, edge.to(state + 1))),
+            );
+            edges.extend(
+                self.is_final(state)
+                    .then(|| (0, Edge::copying(EPSILON, state + 1))),
+            );
         }
-        Self::from_edges(&self.alphabet, edges, &Vec::from_iter((0..=self.state_count()).map(|it| it == 1)))
+        Self::from_edges(
+            &self.alphabet,
+            edges,
+            &Vec::from_iter((0..=self.state_count()).map(|it| it == 1)),
+        )
     }
 
     /// Lets `flags` pass anywhere. Those that it does not name are no longer matched by `?`.
     pub(crate) fn passing(&self, flags: &[Symbol], budget: &mut Budget) -> Done<Self> {
         let together = Net::any_of(flags, true).alphabet;
         let alphabet = Alphabet::joint([&self.alphabet, &together].into_iter());
-        let classes = alphabet.ordinary().filter(|&it| together.class(alphabet.example(it)) != Some(OTHERS));
+        let classes = alphabet
+            .ordinary()
+            .filter(|&it| together.class(alphabet.example(it)) != Some(OTHERS));
         let classes = Vec::from_iter(classes);
-        let is_new =
-            |class| classes.contains(&class) && self.alphabet.class(alphabet.example(class)) == Some(OTHERS);
+        let is_new = |class| {
+            classes.contains(&class) && self.alphabet.class(alphabet.example(class)) == Some(OTHERS)
+        };
         let is_new = Vec::from_iter((0..alphabet.count() as u32).map(is_new));
         budget.spend(self.state_count() * classes.len())?;
         let (own, mut net) = (self.over(&alphabet, budget)?, Self::blank(&alphabet));
         for state in own.states() {
-            let kept = |edge: &&Edge<M>| !is_new[edge.upper as usize] && !is_new[edge.written() as usize];
+            let kept =
+                |edge: &&Edge<M>| !is_new[edge.upper as usize] && !is_new[edge.written() as usize];
             net.edges.extend(own.leaving(state).iter().filter(kept));
-            net.edges.extend(classes.iter().map(|&class| Edge::copying(class, state)));
+            net.edges
+                .extend(classes.iter().map(|&class| Edge::copying(class, state)));
             net.close(own.is_final(state));
         }
         Ok(net)

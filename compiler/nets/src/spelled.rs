@@ -22,7 +22,13 @@ impl Net {
         let members = Vec::from_iter(
             (0..self.alphabet.count() as u32).map(|it| Vec::from_iter(self.alphabet.members(it))),
         );
-        let letter = |symbol, other| if symbol == Symbol::OTHER { other } else { Letter::Symbol(symbol) };
+        let letter = |symbol, other| {
+            if symbol == Symbol::OTHER {
+                other
+            } else {
+                Letter::Symbol(symbol)
+            }
+        };
         for state in self.states() {
             for edge in self.leaving(state) {
                 for &upper in &members[edge.upper as usize] {
@@ -30,10 +36,15 @@ impl Net {
                         visit(state, [letter(upper, Letter::Identity); 2], edge.target)?;
                         continue;
                     }
-                    for &lower in
-                        members[edge.lower as usize].iter().filter(|&&it| it != upper || it == Symbol::OTHER)
+                    for &lower in members[edge.lower as usize]
+                        .iter()
+                        .filter(|&&it| it != upper || it == Symbol::OTHER)
                     {
-                        visit(state, [upper, lower].map(|it| letter(it, Letter::Unknown)), edge.target)?;
+                        visit(
+                            state,
+                            [upper, lower].map(|it| letter(it, Letter::Unknown)),
+                            edge.target,
+                        )?;
                     }
                 }
             }
@@ -42,11 +53,17 @@ impl Net {
     }
 
     /// Each edge's ends, the symbols that it reads, and those that it writes unless it copies.
-    pub fn edges_by_class(&self) -> impl Iterator<Item = ([u32; 2], Vec<Symbol>, Option<Vec<Symbol>>)> {
+    pub fn edges_by_class(
+        &self,
+    ) -> impl Iterator<Item = ([u32; 2], Vec<Symbol>, Option<Vec<Symbol>>)> {
         let members = |class| Vec::from_iter(self.alphabet.members(class));
         self.states().flat_map(move |state| {
             self.leaving(state).iter().map(move |edge| {
-                ([state, edge.target], members(edge.upper), (edge.lower != SAME).then(|| members(edge.lower)))
+                (
+                    [state, edge.target],
+                    members(edge.upper),
+                    (edge.lower != SAME).then(|| members(edge.lower)),
+                )
             })
         })
     }
@@ -54,7 +71,12 @@ impl Net {
     /// The named symbols that stand on one side.
     pub fn symbols_on(&self, side: crate::Side) -> Vec<Symbol> {
         let used = self.used(side);
-        self.alphabet.named.iter().filter(|it| used[it.1 as usize]).map(|it| it.0).collect()
+        self.alphabet
+            .named
+            .iter()
+            .filter(|it| used[it.1 as usize])
+            .map(|it| it.0)
+            .collect()
     }
 
     /// The shortest strings of an acceptor.

@@ -73,7 +73,10 @@ impl Store {
     pub fn age(&self) {
         let mut all = self.lock();
         if all.fresh > all.kept.max(LEAST_GENERATION) {
-            *all = Generations { old: std::mem::take(&mut all.young), ..Generations::default() };
+            *all = Generations {
+                old: std::mem::take(&mut all.young),
+                ..Generations::default()
+            };
         }
     }
 }

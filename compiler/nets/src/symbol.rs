@@ -43,7 +43,9 @@ impl Symbol {
     pub fn with_name<T>(self, read: impl FnOnce(&str) -> T) -> T {
         match self.0 & 0xff {
             LONG => read(&LONG_NAMES.read().unwrap_or_else(PoisonError::into_inner)[&self.0]),
-            length @ ..LONG => read(str::from_utf8(&self.0.to_be_bytes()[..length as usize]).unwrap_or("")),
+            length @ ..LONG => {
+                read(str::from_utf8(&self.0.to_be_bytes()[..length as usize]).unwrap_or(""))
+            }
             _ => read(if self == Self::BOUNDARY { ".#." } else { "?" }),
         }
     }
@@ -70,6 +72,8 @@ impl Symbol {
 /// A word as users see it: without its flags.
 pub fn text_of(word: &[Symbol]) -> String {
     let mut text = String::with_capacity(word.len());
-    word.iter().filter(|it| !it.is_flag()).for_each(|it| it.with_name(|name| text.push_str(name)));
+    word.iter()
+        .filter(|it| !it.is_flag())
+        .for_each(|it| it.with_name(|name| text.push_str(name)));
     text
 }

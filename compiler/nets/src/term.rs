@@ -127,19 +127,28 @@ impl Terms {
     /// `roots`, and all that they are made of. Operands come before what holds them.
     pub fn parts(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
         let mut is_part = vec![false; self.all.len()];
-        roots.into_iter().for_each(|root| is_part[root.0 as usize] = true);
+        roots
+            .into_iter()
+            .for_each(|root| is_part[root.0 as usize] = true);
         for (at, term) in self.all.iter().enumerate().rev() {
             if is_part[at] {
-                term.operands.iter().for_each(|operand| is_part[operand.0 as usize] = true);
+                term.operands
+                    .iter()
+                    .for_each(|operand| is_part[operand.0 as usize] = true);
             }
         }
-        (0..).zip(is_part).filter(|it| it.1).map(|it| TermId(it.0)).collect()
+        (0..)
+            .zip(is_part)
+            .filter(|it| it.1)
+            .map(|it| TermId(it.0))
+            .collect()
     }
 
     pub fn add(&mut self, op: Op, operands: &[TermId]) -> TermId {
         let parts = || operands.iter().map(|&id| self.get(id));
-        let mut flags =
-            Vec::from_iter(parts().flat_map(|it| it.flags.iter().flat_map(|it| it.iter().copied())));
+        let mut flags = Vec::from_iter(
+            parts().flat_map(|it| it.flags.iter().flat_map(|it| it.iter().copied())),
+        );
         match &op {
             Op::Word(word) => flags.extend(word.iter().filter(|it| it.is_flag())),
             Op::Lexicon(lexicon) => flags.extend(lexicon.symbols().filter(|it| it.is_flag())),
@@ -151,11 +160,18 @@ impl Terms {
         flags.dedup();
         let is_staged = matches!(op, Op::Compose | Op::Union);
         self.all.push(Term {
-            key: Key::of((&op, SmallVec::<[Key; 4]>::from_iter(parts().map(|it| it.key)))),
+            key: Key::of((
+                &op,
+                SmallVec::<[Key; 4]>::from_iter(parts().map(|it| it.key)),
+            )),
             is_broken: matches!(op, Op::Broken) || parts().any(|it| it.is_broken),
             has_rules: matches!(op, Op::Replace(_)) || parts().any(|it| it.has_rules),
             flags: (!flags.is_empty()).then(|| flags.into()),
-            stages: if is_staged { parts().fold(0, |all, it| it.stages.saturating_add(all)) } else { 1 },
+            stages: if is_staged {
+                parts().fold(0, |all, it| it.stages.saturating_add(all))
+            } else {
+                1
+            },
             depth: 1 + parts().map(|it| it.depth).max().unwrap_or(0),
             operands: operands.into(),
             op,
@@ -175,9 +191,12 @@ impl Terms {
     /// The rules that a stage consists of, if it does.
     pub fn rules_of(&self, stage: TermId) -> Option<(TermId, Replace)> {
         match &self[stage] {
-            Op::Replace(placed) => {
-                Some((stage, placed.try_map(|&at| self.operands(stage).get(at).copied().ok_or(())).ok()?))
-            }
+            Op::Replace(placed) => Some((
+                stage,
+                placed
+                    .try_map(|&at| self.operands(stage).get(at).copied().ok_or(()))
+                    .ok()?,
+            )),
             Op::Pass(_) => self.rules_of(self.operands(stage)[0]),
             _ => None,
         }
@@ -221,7 +240,10 @@ impl Terms {
         }
         stages[1..].iter().fold(stages[0], |first, &second| {
             let operands = [[first, second], [second, first]].map(|[own, other]| {
-                self.get(other).flags.clone().map_or(own, |flags| self.pass(own, &flags))
+                self.get(other)
+                    .flags
+                    .clone()
+                    .map_or(own, |flags| self.pass(own, &flags))
             });
             self.add(Op::Compose, &operands)
         })
@@ -234,8 +256,13 @@ impl Terms {
             return known;
         }
         let passed = if self.get(term).is_staged() && self.get(term).flags.is_none() {
-            let operands =
-                Vec::from_iter(self.get(term).operands.clone().into_iter().map(|it| self.pass(it, flags)));
+            let operands = Vec::from_iter(
+                self.get(term)
+                    .operands
+                    .clone()
+                    .into_iter()
+                    .map(|it| self.pass(it, flags)),
+            );
             self.add(self[term].clone(), &operands)
         } else {
             self.add(Op::Pass(flags.clone()), &[term])

@@ -11,13 +11,18 @@ use crate::net::{Edge, Mark, Net, SAME, STATE_COST, Sources, State};
 const UNSEEN: u32 = u32::MAX;
 
 fn mix(first: u64, second: u64) -> u64 {
-    let product = u128::from(first ^ 0x2d35_8dcc_aa6c_78a5) * u128::from(second ^ 0x8bb8_4b93_962e_acc9);
+    let product =
+        u128::from(first ^ 0x2d35_8dcc_aa6c_78a5) * u128::from(second ^ 0x8bb8_4b93_962e_acc9);
     product as u64 ^ (product >> 64) as u64
 }
 
 impl<M: Mark> Net<M> {
     pub(crate) fn tidy(self, budget: &mut Budget) -> Done<Self> {
-        Ok(self.trimmed().determinized(budget)?.minimized(budget)?.compacted())
+        Ok(self
+            .trimmed()
+            .determinized(budget)?
+            .minimized(budget)?
+            .compacted())
     }
 
     /// Without the states from which no final one is reached.
@@ -28,11 +33,18 @@ impl<M: Mark> Net<M> {
         } else if !numbers.contains(&UNSEEN) {
             return self;
         }
-        numbers.iter_mut().filter(|it| **it != UNSEEN).zip(0..).for_each(|(it, number)| *it = number);
+        numbers
+            .iter_mut()
+            .filter(|it| **it != UNSEEN)
+            .zip(0..)
+            .for_each(|(it, number)| *it = number);
         let mut net = Self::blank(&self.alphabet);
         net.edges.reserve(self.edges.len());
         for state in self.states().filter(|&it| numbers[it as usize] != UNSEEN) {
-            let edges = self.leaving(state).iter().map(|edge| edge.to(numbers[edge.target as usize]));
+            let edges = self
+                .leaving(state)
+                .iter()
+                .map(|edge| edge.to(numbers[edge.target as usize]));
             net.edges.extend(edges.filter(|edge| edge.target != UNSEEN));
             net.close(self.is_final(state));
         }
@@ -42,7 +54,8 @@ impl<M: Mark> Net<M> {
     fn determinized(self, budget: &mut Budget) -> Done<Self> {
         let is_deterministic = |state: State| {
             let edges = self.leaving(state);
-            !edges.first().is_some_and(Edge::is_empty) && edges.is_sorted_by(|a, b| a.label() != b.label())
+            !edges.first().is_some_and(Edge::is_empty)
+                && edges.is_sorted_by(|a, b| a.label() != b.label())
         };
         if self.states().all(is_deterministic) {
             return Ok(self);
@@ -60,9 +73,9 @@ impl<M: Mark> Net<M> {
             let members = subsets.lists.get(net.state_count() as State);
             let is_final = members.iter().any(|&state| self.is_final(state));
             edges.clear();
-            members
-                .iter()
-                .for_each(|&it| edges.extend(self.leaving(it).iter().filter(|edge| !edge.is_empty())));
+            members.iter().for_each(|&it| {
+                edges.extend(self.leaving(it).iter().filter(|edge| !edge.is_empty()))
+            });
             match members.len() {
                 ..2 => {}
                 2..5 => edges.sort_by_key(Edge::label),
@@ -81,16 +94,24 @@ impl<M: Mark> Net<M> {
 
     /// The states in the order in which a depth-first search leaves them, and for each whether it reaches a cycle.
     pub(crate) fn post_order(&self) -> (Vec<State>, Vec<bool>) {
-        let (mut order, mut path) =
-            (Vec::with_capacity(self.state_count()), vec![(0, self.leaving(0).iter())]);
-        let (mut seen, mut loops) = (vec![false; self.state_count()], vec![true; self.state_count()]);
+        let (mut order, mut path) = (
+            Vec::with_capacity(self.state_count()),
+            vec![(0, self.leaving(0).iter())],
+        );
+        let (mut seen, mut loops) = (
+            vec![false; self.state_count()],
+            vec![true; self.state_count()],
+        );
         seen[0] = true;
         while let Some((state, rest)) = path.last_mut() {
             if let Some(edge) = rest.find(|edge| !seen[edge.target as usize]) {
                 seen[edge.target as usize] = true;
                 path.push((edge.target, self.leaving(edge.target).iter()));
             } else {
-                loops[*state as usize] = self.leaving(*state).iter().any(|edge| loops[edge.target as usize]);
+                loops[*state as usize] = self
+                    .leaving(*state)
+                    .iter()
+                    .any(|edge| loops[edge.target as usize]);
                 order.push(*state);
                 path.pop();
             }
@@ -106,10 +127,14 @@ impl<M: Mark> Net<M> {
     fn minimized(self, budget: &mut Budget) -> Done<Self> {
         let (order, loops) = self.post_order();
         let label = |edge: &Edge<M>| {
-            (u64::from(edge.upper) << 32 | u64::from(edge.lower)) ^ u64::from(edge.mark.number()) << 44
+            (u64::from(edge.upper) << 32 | u64::from(edge.lower))
+                ^ u64::from(edge.mark.number()) << 44
         };
         let future = |state: State, hashes: &[u64]| {
-            let steps = self.leaving(state).iter().map(|edge| mix(label(edge), hashes[edge.target as usize]));
+            let steps = self
+                .leaving(state)
+                .iter()
+                .map(|edge| mix(label(edge), hashes[edge.target as usize]));
             steps.fold(mix(u64::from(self.is_final(state)), 1), u64::wrapping_add)
         };
         let mut hashes = vec![0; self.state_count()];
@@ -122,7 +147,10 @@ impl<M: Mark> Net<M> {
         while !open.is_empty() {
             budget.spend(open.len())?;
             fresh.clear();
-            fresh.extend(open.iter().map(|&it| mix(future(it, &hashes), hashes[it as usize])));
+            fresh.extend(
+                open.iter()
+                    .map(|&it| mix(future(it, &hashes), hashes[it as usize])),
+            );
             sizes.clear();
             for (&state, &hash) in open.iter().zip(&fresh) {
                 hashes[state as usize] = hash;
@@ -142,15 +170,19 @@ impl<M: Mark> Net<M> {
     fn quotient(&self, reachable: &[State], hashes: &[u64]) -> Option<Self> {
         let mut firsts = FxHashMap::with_capacity_and_hasher(reachable.len(), Default::default());
         let mut leaders = vec![0; self.state_count()];
-        reachable
-            .iter()
-            .for_each(|&it| leaders[it as usize] = *firsts.entry(hashes[it as usize]).or_insert(it));
+        reachable.iter().for_each(|&it| {
+            leaders[it as usize] = *firsts.entry(hashes[it as usize]).or_insert(it)
+        });
         let led = |edge: &Edge<M>| edge.to(leaders[edge.target as usize]);
         let follows = |&state: &State| {
             let leader = leaders[state as usize];
             leader == state
                 || self.is_final(leader) == self.is_final(state)
-                    && self.leaving(leader).iter().map(led).eq(self.leaving(state).iter().map(led))
+                    && self
+                        .leaving(leader)
+                        .iter()
+                        .map(led)
+                        .eq(self.leaving(state).iter().map(led))
         };
         reachable.iter().all(follows).then_some(())?;
         let (mut net, mut queue) = (Self::blank(&self.alphabet), vec![leaders[0]]);
@@ -178,46 +210,81 @@ impl<M: Mark> Net<M> {
                 let mut note = |class: Class, partner: Class, side: u64| {
                     let role = u64::from(partner) << 32 | u64::from(edge.mark.number()) << 1 | side;
                     let print = &mut prints[class as usize];
-                    *print =
-                        [print[0].wrapping_add(mix(ends, role)), print[1].wrapping_add(mix(role, !ends))];
+                    *print = [
+                        print[0].wrapping_add(mix(ends, role)),
+                        print[1].wrapping_add(mix(role, !ends)),
+                    ];
                 };
-                note(edge.upper, if edge.upper == edge.lower { !edge.upper - 1 } else { edge.lower }, 0);
+                note(
+                    edge.upper,
+                    if edge.upper == edge.lower {
+                        !edge.upper - 1
+                    } else {
+                        edge.lower
+                    },
+                    0,
+                );
                 if edge.lower != SAME {
                     note(edge.lower, edge.upper, 1);
                 }
             }
         }
-        let (mut firsts, mut leaders) = (FxHashMap::default(), Vec::from_iter(0..prints.len() as Class));
+        let (mut firsts, mut leaders) = (
+            FxHashMap::default(),
+            Vec::from_iter(0..prints.len() as Class),
+        );
         for class in self.alphabet.ordinary() {
             leaders[class as usize] = *firsts.entry(prints[class as usize]).or_insert(class);
         }
         if (0..).zip(&leaders).all(|(class, &leader)| class == leader) {
             return self;
         }
-        let named = self.alphabet.named.iter().map(|&(symbol, class)| (symbol, leaders[class as usize]));
+        let named = self
+            .alphabet
+            .named
+            .iter()
+            .map(|&(symbol, class)| (symbol, leaders[class as usize]));
         self.regrouped(named.collect(), |class| leaders[class as usize] == class)
     }
 
     /// With the edges of the classes that are `kept`, whose new members are `named`.
     fn regrouped(&self, named: Vec<(crate::Symbol, Class)>, kept: impl Fn(Class) -> bool) -> Self {
         let (alphabet, classes) = Alphabet::grouped(named, self.alphabet.count());
-        let renamed = |class: Class| if class == SAME { SAME } else { classes[class as usize] };
+        let renamed = |class: Class| {
+            if class == SAME {
+                SAME
+            } else {
+                classes[class as usize]
+            }
+        };
         self.rewritten(&alphabet, |edge, out| {
             if kept(edge.upper) && kept(edge.written()) {
-                out.push(Edge { upper: renamed(edge.upper), lower: renamed(edge.lower), ..edge });
+                out.push(Edge {
+                    upper: renamed(edge.upper),
+                    lower: renamed(edge.lower),
+                    ..edge
+                });
             }
         })
     }
 
     /// Forgets the symbols that no edge has, where that changes nothing.
     pub(crate) fn without_unused(self) -> Self {
-        let used: FxHashSet<Class> =
-            self.edges.iter().flat_map(|edge| [edge.upper, edge.written()]).collect();
+        let used: FxHashSet<Class> = self
+            .edges
+            .iter()
+            .flat_map(|edge| [edge.upper, edge.written()])
+            .collect();
         if used.contains(&OTHERS) || self.alphabet.named.iter().all(|it| used.contains(&it.1)) {
             return self;
         }
         self.regrouped(
-            self.alphabet.named.iter().copied().filter(|it| used.contains(&it.1)).collect(),
+            self.alphabet
+                .named
+                .iter()
+                .copied()
+                .filter(|it| used.contains(&it.1))
+                .collect(),
             |_| true,
         )
     }
@@ -242,8 +309,11 @@ impl<M: Mark> Subsets<'_, M> {
         let mut done = 0;
         while let Some(&state) = states.get(done) {
             done += 1;
-            for edge in
-                self.net.leaving(state).iter().take_while(|edge| edge.upper == EPSILON && edge.is_empty())
+            for edge in self
+                .net
+                .leaving(state)
+                .iter()
+                .take_while(|edge| edge.upper == EPSILON && edge.is_empty())
             {
                 self.work += 1;
                 if !std::mem::replace(&mut self.is_in[edge.target as usize], true) {
@@ -253,7 +323,12 @@ impl<M: Mark> Subsets<'_, M> {
         }
         states.retain(|&it| {
             self.is_in[it as usize] = false;
-            self.net.is_final(it) || self.net.leaving(it).last().is_some_and(|edge| !edge.is_empty())
+            self.net.is_final(it)
+                || self
+                    .net
+                    .leaving(it)
+                    .last()
+                    .is_some_and(|edge| !edge.is_empty())
         });
         states.sort_unstable();
         let number = match states[..] {

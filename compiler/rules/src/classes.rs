@@ -26,7 +26,10 @@ impl Classes {
         let sets: Interner<&SymbolSet> = sets.into_iter().collect();
         let ranges = sets.iter().flat_map(|set| set.ranges());
         let bounds = ranges.flat_map(|&(first, last)| [first, Symbol(last.0 + 1)]);
-        let mut starts: Vec<Symbol> = bounds.filter(|&s| s <= Symbol::UNNAMED).chain([Symbol(0)]).collect();
+        let mut starts: Vec<Symbol> = bounds
+            .filter(|&s| s <= Symbol::UNNAMED)
+            .chain([Symbol(0)])
+            .collect();
         starts.sort_unstable();
         starts.dedup();
 
@@ -48,7 +51,9 @@ impl Classes {
         for (run, group) in groups.into_iter().enumerate() {
             let (index, is_new) = numbers.insert_full(group);
             if is_new {
-                let is_single = starts.get(run + 1).is_some_and(|next| next.0 == starts[run].0 + 1);
+                let is_single = starts
+                    .get(run + 1)
+                    .is_some_and(|next| next.0 == starts[run].0 + 1);
                 firsts.push((starts[run], is_single));
             } else {
                 firsts[index + 1].1 = false;
@@ -60,7 +65,12 @@ impl Classes {
             run += usize::from(starts.get(run + 1) == Some(&Symbol(code as u32)));
             run_classes[run]
         });
-        Self { starts, run_classes, ascii, firsts }
+        Self {
+            starts,
+            run_classes,
+            ascii,
+            firsts,
+        }
     }
 
     /// The number of classes, the edge included.
@@ -91,7 +101,9 @@ impl Classes {
 
     /// The classes that share a symbol with `set`, ascending.
     pub fn within(&self, set: &SymbolSet) -> Vec<ClassId> {
-        let mut classes: Vec<ClassId> = runs(&self.starts, set).map(|run| self.run_classes[run]).collect();
+        let mut classes: Vec<ClassId> = runs(&self.starts, set)
+            .map(|run| self.run_classes[run])
+            .collect();
         classes.sort_unstable();
         classes.dedup();
         classes
@@ -101,7 +113,10 @@ impl Classes {
     pub fn members(&self) -> Vec<SymbolSet> {
         let mut ranges = vec![Vec::new(); self.count()];
         for (run, &class) in self.run_classes.iter().enumerate() {
-            let last = self.starts.get(run + 1).map_or(Symbol::UNNAMED, |next| Symbol(next.0 - 1));
+            let last = self
+                .starts
+                .get(run + 1)
+                .map_or(Symbol::UNNAMED, |next| Symbol(next.0 - 1));
             ranges[class as usize].push((self.starts[run], last));
         }
         ranges.into_iter().map(SymbolSet::from_ranges).collect()
@@ -110,5 +125,7 @@ impl Classes {
 
 fn runs(starts: &[Symbol], set: &SymbolSet) -> impl Iterator<Item = usize> {
     let after = |symbol: Symbol| starts.partition_point(|&start| start <= symbol);
-    set.ranges().iter().flat_map(move |&(first, last)| after(first) - 1..after(last))
+    set.ranges()
+        .iter()
+        .flat_map(move |&(first, last)| after(first) - 1..after(last))
 }

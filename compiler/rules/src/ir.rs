@@ -61,11 +61,21 @@ impl Pattern {
     pub const EMPTY: Self = Self::Sequence(Vec::new());
 
     pub fn literal(symbols: impl IntoIterator<Item = Symbol>) -> Self {
-        Self::Sequence(symbols.into_iter().map(|symbol| Self::Set(SymbolSet::single(symbol))).collect())
+        Self::Sequence(
+            symbols
+                .into_iter()
+                .map(|symbol| Self::Set(SymbolSet::single(symbol)))
+                .collect(),
+        )
     }
 
     pub fn repeat(self, min: u32, max: Option<u32>) -> Self {
-        Self::Repeat { body: Box::new(self), min, max, greedy: true }
+        Self::Repeat {
+            body: Box::new(self),
+            min,
+            max,
+            greedy: true,
+        }
     }
 
     pub fn children(&self) -> &[Self] {
@@ -127,13 +137,19 @@ impl Pattern {
             Self::Look { .. } | Self::Weight(_) => Some(0),
             Self::Choice(items) => {
                 let length = items.first()?.fixed_length()?;
-                items.iter().all(|item| item.fixed_length() == Some(length)).then_some(length)
+                items
+                    .iter()
+                    .all(|item| item.fixed_length() == Some(length))
+                    .then_some(length)
             }
-            Self::Repeat { body, min, max, .. } => {
-                body.fixed_length()?.checked_mul(*min as usize).filter(|_| Some(*min) == *max)
-            }
+            Self::Repeat { body, min, max, .. } => body
+                .fixed_length()?
+                .checked_mul(*min as usize)
+                .filter(|_| Some(*min) == *max),
             Self::Intersection(pair) | Self::Difference(pair) => pair[0].fixed_length(),
-            Self::Sequence(_) | Self::Part(..) => self.children().iter().map(Self::fixed_length).sum(),
+            Self::Sequence(_) | Self::Part(..) => {
+                self.children().iter().map(Self::fixed_length).sum()
+            }
         }
     }
 
@@ -141,7 +157,9 @@ impl Pattern {
     pub fn is_bounded(&self) -> bool {
         match self {
             Self::Repeat { max: None, .. } => false,
-            Self::Look { side: Side::Behind, .. } => true,
+            Self::Look {
+                side: Side::Behind, ..
+            } => true,
             _ => self.children().iter().all(Self::is_bounded),
         }
     }
@@ -151,22 +169,30 @@ impl Pattern {
         let leading = match self {
             Self::Set(set) => return set.clone(),
             Self::Sequence(items) => {
-                &items[..items.iter().position(|it| !it.is_nullable()).map_or(items.len(), |at| at + 1)]
+                &items[..items
+                    .iter()
+                    .position(|it| !it.is_nullable())
+                    .map_or(items.len(), |at| at + 1)]
             }
             _ => self.children(),
         };
-        leading.iter().fold(SymbolSet::default(), |all, item| all.union(&item.first_symbols()))
+        leading.iter().fold(SymbolSet::default(), |all, item| {
+            all.union(&item.first_symbols())
+        })
     }
 
     /// The size with counted repetitions written out, which bounds the size of its program.
     pub fn expanded_size(&self) -> usize {
-        let inner =
-            self.children().iter().fold(1, |sum: usize, child| sum.saturating_add(child.expanded_size()));
+        let inner = self.children().iter().fold(1, |sum: usize, child| {
+            sum.saturating_add(child.expanded_size())
+        });
         match self {
             Self::Repeat { body, min, max, .. } => {
                 // A loop over a body that can be empty holds the body twice.
                 let copies = (max.unwrap_or(min.saturating_add(1)) as usize).max(1);
-                inner.saturating_mul(copies).saturating_mul(if body.is_nullable() { 2 } else { 1 })
+                inner
+                    .saturating_mul(copies)
+                    .saturating_mul(if body.is_nullable() { 2 } else { 1 })
             }
             _ => inner,
         }
@@ -176,7 +202,9 @@ impl Pattern {
         let all = |items: &[Self]| items.iter().map(Self::reversed).collect::<Vec<_>>();
         let both = |pair: &[Self; 2]| Box::new([pair[0].reversed(), pair[1].reversed()]);
         match self {
-            Self::Sequence(items) => Self::Sequence(items.iter().rev().map(Self::reversed).collect()),
+            Self::Sequence(items) => {
+                Self::Sequence(items.iter().rev().map(Self::reversed).collect())
+            }
             Self::Choice(items) => Self::Choice(all(items)),
             Self::Repeat { body, min, max, .. } => body.reversed().repeat(*min, *max),
             Self::Intersection(pair) => Self::Intersection(both(pair)),
@@ -202,7 +230,10 @@ pub struct Context {
 }
 
 impl Context {
-    pub const ANYWHERE: Self = Self { left: Pattern::EMPTY, right: Pattern::EMPTY };
+    pub const ANYWHERE: Self = Self {
+        left: Pattern::EMPTY,
+        right: Pattern::EMPTY,
+    };
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -228,7 +259,12 @@ pub struct History {
 
 impl Rule {
     pub fn new(cases: Vec<Case>, contexts: Vec<Context>) -> Self {
-        Self { cases, contexts, optional: false, history: History::default() }
+        Self {
+            cases,
+            contexts,
+            optional: false,
+            history: History::default(),
+        }
     }
 
     /// Whether it depends on what its block has done so far.
@@ -238,8 +274,13 @@ impl Rule {
 
     /// The rule that matches wherever this one may, whatever its block has done so far.
     pub fn relaxed(&self) -> Self {
-        let mut rule =
-            Self { history: History { step: self.history.step, ..History::default() }, ..self.clone() };
+        let mut rule = Self {
+            history: History {
+                step: self.history.step,
+                ..History::default()
+            },
+            ..self.clone()
+        };
         rule.contexts
             .iter_mut()
             .filter(|_| self.history.reads_output)
@@ -249,19 +290,26 @@ impl Rule {
 
     /// Whether its outputs are [templates](Symbol::KEEP).
     pub fn has_templates(&self) -> bool {
-        self.cases.iter().any(|case| case.output.contains(&Pattern::takes_focus))
+        self.cases
+            .iter()
+            .any(|case| case.output.contains(&Pattern::takes_focus))
     }
 
     /// The foci and both sides of each context.
     pub fn match_patterns(&self) -> impl Iterator<Item = &Pattern> {
-        let sides = self.contexts.iter().flat_map(|context| [&context.left, &context.right]);
+        let sides = self
+            .contexts
+            .iter()
+            .flat_map(|context| [&context.left, &context.right]);
         self.cases.iter().map(|case| &case.focus).chain(sides)
     }
 
     /// Whether a focus of each may start with the same symbol.
     pub fn may_start_like(&self, other: &Self) -> bool {
         let starts = |rule: &Self| {
-            rule.cases.iter().fold(SymbolSet::default(), |all, case| all.union(&case.focus.first_symbols()))
+            rule.cases.iter().fold(SymbolSet::default(), |all, case| {
+                all.union(&case.focus.first_symbols())
+            })
         };
         !starts(self).intersection(&starts(other)).is_empty()
     }
@@ -270,13 +318,21 @@ impl Rule {
     pub fn written(&self) -> SymbolSet {
         let sets = self.cases.iter().flat_map(|case| case.output.sets());
         SymbolSet::from_ranges(
-            sets.flat_map(|set| set.ranges()).copied().filter(|range| range.0 < Symbol::KEEP),
+            sets.flat_map(|set| set.ranges())
+                .copied()
+                .filter(|range| range.0 < Symbol::KEEP),
         )
     }
 
     fn mirrored(&self) -> Self {
-        let case = |case: &Case| Case { focus: case.focus.reversed(), output: case.output.reversed() };
-        let context = |it: &Context| Context { left: it.right.reversed(), right: it.left.reversed() };
+        let case = |case: &Case| Case {
+            focus: case.focus.reversed(),
+            output: case.output.reversed(),
+        };
+        let context = |it: &Context| Context {
+            left: it.right.reversed(),
+            right: it.left.reversed(),
+        };
         Self {
             cases: self.cases.iter().map(case).collect(),
             contexts: self.contexts.iter().map(context).collect(),
@@ -350,7 +406,10 @@ impl Stage {
 
     /// The stage that replaces each of these strings, the longest first.
     pub fn table(rows: impl IntoIterator<Item = (Word, Word)>) -> Self {
-        let case = |(from, to)| Case { focus: Pattern::literal(from), output: Pattern::literal(to) };
+        let case = |(from, to)| Case {
+            focus: Pattern::literal(from),
+            output: Pattern::literal(to),
+        };
         Self::everywhere(rows.into_iter().map(case).collect())
     }
 
@@ -364,12 +423,20 @@ impl Stage {
 
     fn everywhere(cases: Vec<Case>) -> Self {
         let rule = Rule::new(cases, vec![Context::ANYWHERE]);
-        Self { rules: vec![rule], opaque: false, ..Self::OPAQUE }
+        Self {
+            rules: vec![rule],
+            opaque: false,
+            ..Self::OPAQUE
+        }
     }
 
     /// Every symbol that an output names.
     pub fn written(&self) -> SymbolSet {
-        SymbolSet::from_ranges(self.rules.iter().flat_map(|rule| rule.written().ranges().to_vec()))
+        SymbolSet::from_ranges(
+            self.rules
+                .iter()
+                .flat_map(|rule| rule.written().ranges().to_vec()),
+        )
     }
 
     /// Whether a focus may match at several lengths that all count.
@@ -383,12 +450,18 @@ impl Stage {
     }
 
     pub fn is_weighted(&self) -> bool {
-        self.rules.iter().flat_map(|rule| &rule.cases).any(|case| case.output.is_weighted())
+        self.rules
+            .iter()
+            .flat_map(|rule| &rule.cases)
+            .any(|case| case.output.is_weighted())
     }
 
     /// The stage with only these rules, numbered anew in this order.
     pub fn select(&self, ids: &[RuleId]) -> Self {
-        Self { rules: ids.iter().map(|&id| self.rule(id).clone()).collect(), ..*self }
+        Self {
+            rules: ids.iter().map(|&id| self.rule(id).clone()).collect(),
+            ..*self
+        }
     }
 
     /// The rules as a scan from the left sees them: a scan from the right runs on the reversed word.
@@ -403,7 +476,11 @@ impl Stage {
     /// transition that writes a larger class can only be a copy. So is each symbol of a set that is
     /// moved, if it has at most `most_moved`.
     pub(crate) fn sets(&self, most_moved: usize) -> Vec<SymbolSet> {
-        let mut sets = Vec::from_iter((0..self.width).filter(|_| self.width > 1).map(SymbolSet::of_feature));
+        let mut sets = Vec::from_iter(
+            (0..self.width)
+                .filter(|_| self.width > 1)
+                .map(SymbolSet::of_feature),
+        );
         for rule in &self.rules {
             sets.extend(
                 [Symbol::KEEP, Symbol::DROP]
@@ -417,7 +494,10 @@ impl Stage {
                     Pattern::Set(set) => sets.push(set.clone()),
                     // A transducer can remember which symbol it moves only by its class.
                     Pattern::Part(Part::Moved, body) => {
-                        let small = body.sets().into_iter().filter(|set| set.len() <= most_moved);
+                        let small = body
+                            .sets()
+                            .into_iter()
+                            .filter(|set| set.len() <= most_moved);
                         sets.extend(small.flat_map(SymbolSet::iter).map(SymbolSet::single));
                     }
                     _ => {}

@@ -28,7 +28,8 @@ pub const MAGIC: &[u8; 12] = b"\x89rulelint\r\n\0";
 const PLUGIN: &str = "plugin";
 const NET: &str = "net";
 const VERSION: u32 = 1;
-const NORMALIZATIONS: [Normalization; 3] = [Normalization::None, Normalization::Nfc, Normalization::Nfd];
+const NORMALIZATIONS: [Normalization; 3] =
+    [Normalization::None, Normalization::Nfc, Normalization::Nfd];
 
 pub struct MachineFile {
     pub spelling: Spelling,
@@ -73,14 +74,19 @@ struct Body<W> {
 }
 
 fn ranges(set: &SymbolSet) -> Ranges {
-    set.ranges().iter().map(|(first, last)| (first.0, last.0)).collect()
+    set.ranges()
+        .iter()
+        .map(|(first, last)| (first.0, last.0))
+        .collect()
 }
 
 fn set(ranges: &Ranges) -> Option<SymbolSet> {
     let range = |&(first, last): &(u32, u32)| {
         (first <= last && last <= Symbol::UNNAMED.0).then_some((Symbol(first), Symbol(last)))
     };
-    Some(SymbolSet::from_ranges(ranges.iter().map(range).collect::<Option<Vec<_>>>()?))
+    Some(SymbolSet::from_ranges(
+        ranges.iter().map(range).collect::<Option<Vec<_>>>()?,
+    ))
 }
 
 impl MachineFile {
@@ -94,11 +100,20 @@ impl MachineFile {
             Transducers::Builtin(semiring, all) => {
                 self.body(semiring.name(), all, |weight| semiring.key(weight))
             }
-            Transducers::Plugin(module, all) => [&self.body(PLUGIN, all, Vec::clone), &module[..]].concat(),
+            Transducers::Plugin(module, all) => {
+                [&self.body(PLUGIN, all, Vec::clone), &module[..]].concat()
+            }
             Transducers::Net(net) => [&[NET.len() as u8], NET.as_bytes(), net].concat(),
         };
         let (length, checksum) = (body.len() as u64, crc32fast::hash(&body));
-        [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes(), &checksum.to_le_bytes(), &body].concat()
+        [
+            &MAGIC[..],
+            &VERSION.to_le_bytes(),
+            &length.to_le_bytes(),
+            &checksum.to_le_bytes(),
+            &body,
+        ]
+        .concat()
     }
 
     fn body<W: Clone + Serialize, K: Eq + Hash>(
@@ -107,10 +122,20 @@ impl MachineFile {
         transducers: &[Transducer<W>],
         key: impl Fn(&W) -> K,
     ) -> Vec<u8> {
-        let Spelling { lowercase, input, output, declared, alphabet, single_line, vocabulary } =
-            &self.spelling;
+        let Spelling {
+            lowercase,
+            input,
+            output,
+            declared,
+            alphabet,
+            single_line,
+            vocabulary,
+        } = &self.spelling;
         let stored = |it: &Transducer<W>| {
-            (it.members().iter().map(ranges).collect(), Compressed::by_key(&it.fst, &key))
+            (
+                it.members().iter().map(ranges).collect(),
+                Compressed::by_key(&it.fst, &key),
+            )
         };
         let body = Body {
             semiring: semiring.into(),
@@ -120,9 +145,11 @@ impl MachineFile {
                 .map(|form| NORMALIZATIONS.iter().take_while(|it| *it != form).count() as u8),
             declared: declared.clone(),
             alphabet: alphabet.as_ref().map(ranges),
-            vocabulary: vocabulary
-                .as_ref()
-                .map(|it| it.entries().map(|(name, values)| (name.into(), values.to_vec())).collect()),
+            vocabulary: vocabulary.as_ref().map(|it| {
+                it.entries()
+                    .map(|(name, values)| (name.into(), values.to_vec()))
+                    .collect()
+            }),
             transducers: transducers.iter().map(stored).collect(),
         };
         postcard::to_allocvec(&body).expect("a vector has room for any numbers")
@@ -138,8 +165,10 @@ impl MachineFile {
         }
         let (&length, rest) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
         let (&checksum, body) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
-        let (length, is_intact) =
-            (u64::from_le_bytes(length), crc32fast::hash(body) == u32::from_le_bytes(checksum));
+        let (length, is_intact) = (
+            u64::from_le_bytes(length),
+            crc32fast::hash(body) == u32::from_le_bytes(checksum),
+        );
         if (body.len() as u64) < length && !is_intact {
             return Err(LoadError::Truncated);
         }
@@ -152,16 +181,26 @@ impl MachineFile {
     fn read(bytes: &[u8]) -> Option<Self> {
         let (name, rest): (&str, _) = postcard::take_from_bytes(bytes).ok()?;
         if name == NET {
-            return Some(Self { spelling: Spelling::default(), transducers: Transducers::Net(rest.into()) });
+            return Some(Self {
+                spelling: Spelling::default(),
+                transducers: Transducers::Net(rest.into()),
+            });
         } else if name == PLUGIN {
             let (body, module) = postcard::take_from_bytes(bytes).ok()?;
             let (spelling, all) = Self::checked(body, |_| true)?;
-            return Some(Self { spelling, transducers: Transducers::Plugin(module.into(), all) });
+            return Some(Self {
+                spelling,
+                transducers: Transducers::Plugin(module.into(), all),
+            });
         }
         let semiring = Builtin::from_name(name)?;
-        let is_sound = |&weight: &f64| semiring.cost(weight).is_finite() && weight != semiring.zero();
+        let is_sound =
+            |&weight: &f64| semiring.cost(weight).is_finite() && weight != semiring.zero();
         let (spelling, all) = Self::checked(postcard::from_bytes(bytes).ok()?, is_sound)?;
-        Some(Self { spelling, transducers: Transducers::Builtin(semiring, all) })
+        Some(Self {
+            spelling,
+            transducers: Transducers::Builtin(semiring, all),
+        })
     }
 
     /// A checksum guards against accidents only, so nothing that is read is trusted.
@@ -169,8 +208,9 @@ impl MachineFile {
         body: Body<W>,
         is_sound: impl Fn(&W) -> bool,
     ) -> Option<(Spelling, Vec<Transducer<W>>)> {
-        let [input, output] =
-            body.normalizations.map(|place| NORMALIZATIONS.get(usize::from(place)).copied());
+        let [input, output] = body
+            .normalizations
+            .map(|place| NORMALIZATIONS.get(usize::from(place)).copied());
         let spelling = Spelling {
             lowercase: body.lowercase,
             single_line: body.single_line,
@@ -181,20 +221,34 @@ impl MachineFile {
             }),
             input: input?,
             output: output?,
-            alphabet: body.alphabet.as_ref().map_or(Some(None), |ranges| set(ranges).map(Some))?,
-            declared: Some(body.declared).filter(|names| names.iter().all(|name| !name.is_empty()))?,
+            alphabet: body
+                .alphabet
+                .as_ref()
+                .map_or(Some(None), |ranges| set(ranges).map(Some))?,
+            declared: Some(body.declared)
+                .filter(|names| names.iter().all(|name| !name.is_empty()))?,
         };
         let transducer = |(members, stored): &(Vec<Ranges>, Compressed<W>)| {
             let members: Vec<SymbolSet> = members.iter().map(set).collect::<Option<_>>()?;
-            let (classes, fst) = (Classes::new(&members), stored.to_fst(&mut Budget::new(u64::MAX)).ok()?);
+            let (classes, fst) = (
+                Classes::new(&members),
+                stored.to_fst(&mut Budget::new(u64::MAX)).ok()?,
+            );
             let are_labels_sound = fst.all_transitions().all(|(_, arc)| {
-                let is_symbol =
-                    arc.output == EPSILON || arc.output == arc.input || classes.is_single(arc.output);
+                let is_symbol = arc.output == EPSILON
+                    || arc.output == arc.input
+                    || classes.is_single(arc.output);
                 is_symbol && (arc.input.max(arc.output) as usize) < classes.count()
             });
             (classes.members() == members && are_labels_sound && fst.weights().all(&is_sound))
                 .then(|| Transducer::new(classes, fst))
         };
-        Some((spelling, body.transducers.iter().map(transducer).collect::<Option<_>>()?))
+        Some((
+            spelling,
+            body.transducers
+                .iter()
+                .map(transducer)
+                .collect::<Option<_>>()?,
+        ))
     }
 }

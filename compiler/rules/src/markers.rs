@@ -6,8 +6,8 @@
 //! `<1` or `<2` there counts one derivation twice. And `replace` can insist on the longest focus.
 
 use rulelint_fst::{
-    Budget, Builder, Dfa, EPSILON, Error, Fst, Interner, Label, OutOfBudget, Semiring, StateId, compose,
-    reverse,
+    Budget, Builder, Dfa, EPSILON, Error, Fst, Interner, Label, OutOfBudget, Semiring, StateId,
+    compose, reverse,
 };
 
 use crate::Machine;
@@ -50,20 +50,35 @@ type Built<S> = Result<Fst<<S as Semiring>::Weight>, Error>;
 
 /// The transducer, over the classes of `machine`, of a stage with one rule that does not backtrack.
 /// It reads in the direction of the scan.
-pub(crate) fn compile<S: Semiring>(semiring: &S, machine: &Machine, budget: &mut Budget) -> Built<S> {
+pub(crate) fn compile<S: Semiring>(
+    semiring: &S,
+    machine: &Machine,
+    budget: &mut Budget,
+) -> Built<S> {
     let (stage, classes) = (machine.stage(), &machine.classes);
     let rules = stage.scan_rules();
     let construction = Construction::new(semiring, classes, &rules[0], stage.matching, budget)?;
     let mut outputs = Outputs::default();
-    let cases = rules[0].cases.iter().map(|case| outputs.add(&case.output, classes, budget));
+    let cases = rules[0]
+        .cases
+        .iter()
+        .map(|case| outputs.add(&case.output, classes, budget));
     let cases: Vec<OutputId> = cases.collect::<Result<_, _>>()?;
 
     let simultaneous = stage.direction == Direction::Simultaneous;
-    let (r, f) = (construction.mark_right_contexts(budget)?, construction.mark_foci(budget)?);
+    let (r, f) = (
+        construction.mark_right_contexts(budget)?,
+        construction.mark_foci(budget)?,
+    );
     let replace = construction.replace(&outputs, &cases, !simultaneous, budget)?;
     let l = construction.check_left_contexts(simultaneous, budget)?;
-    let rest = if simultaneous { [f, l, replace] } else { [f, replace, l] };
-    rest.iter().try_fold(r, |so_far, next| compose(semiring, &so_far, next, budget))
+    let rest = if simultaneous {
+        [f, l, replace]
+    } else {
+        [f, replace, l]
+    };
+    rest.iter()
+        .try_fold(r, |so_far, next| compose(semiring, &so_far, next, budget))
 }
 
 /// A focus under way: the set of left contexts that held, and the state of the focus automaton.
@@ -86,11 +101,17 @@ impl<'a, S: Semiring> Construction<'a, S> {
     ) -> Result<Self, OutOfBudget> {
         let foci: Vec<&Pattern> = rule.cases.iter().map(|case| &case.focus).collect();
         let lefts: Vec<&Pattern> = rule.contexts.iter().map(|context| &context.left).collect();
-        let rights: Vec<Pattern> = rule.contexts.iter().map(|context| context.right.reversed()).collect();
+        let rights: Vec<Pattern> = rule
+            .contexts
+            .iter()
+            .map(|context| context.right.reversed())
+            .collect();
         let left = match_all(&lefts, classes, Anchor::Anywhere, budget)?;
         let right = match_all(&Vec::from_iter(&rights), classes, Anchor::Anywhere, budget)?;
         let sets = |dfa: &Dfa<Matches>| {
-            dfa.states().map(|state| dfa.verdict(state).clone()).collect::<Interner<_>>()
+            dfa.states()
+                .map(|state| dfa.verdict(state).clone())
+                .collect::<Interner<_>>()
         };
         let (left_sets, right_sets) = (sets(&left), sets(&right));
         let mut markers = vec![Marker::Inside];
@@ -101,7 +122,18 @@ impl<'a, S: Semiring> Construction<'a, S> {
         }
         let focus = match_all(&foci, classes, Anchor::Start, budget)?;
         let (optional, longest) = (rule.optional, matching == Matching::Longest);
-        Ok(Self { semiring, classes, optional, longest, focus, left, right, left_sets, right_sets, markers })
+        Ok(Self {
+            semiring,
+            classes,
+            optional,
+            longest,
+            focus,
+            left,
+            right,
+            left_sets,
+            right_sets,
+            markers,
+        })
     }
 
     fn labelled_markers(&self) -> impl Iterator<Item = (Label, Marker)> {
@@ -125,17 +157,22 @@ impl<'a, S: Semiring> Construction<'a, S> {
             budget.spend(self.classes.count())?;
             let holding = self.right.verdict(state);
             if !holding.is_empty() && !is_marked {
-                let is_it =
-                    |marker: Marker| matches!(marker, Marker::Right(set) if self.right_sets[set] == *holding);
+                let is_it = |marker: Marker| matches!(marker, Marker::Right(set) if self.right_sets[set] == *holding);
                 for (label, _) in self.labelled_markers().filter(|&(_, marker)| is_it(marker)) {
                     r.add(id, EPSILON, label, one(), (state, true));
                 }
                 continue;
             }
             r.fst.set_final(id, one());
-            self.classes
-                .all()
-                .for_each(|class| r.add(id, class, class, one(), (self.right.next(state, class), false)));
+            self.classes.all().for_each(|class| {
+                r.add(
+                    id,
+                    class,
+                    class,
+                    one(),
+                    (self.right.next(state, class), false),
+                )
+            });
         }
         Ok(reverse(&r.fst, one()))
     }
@@ -163,29 +200,54 @@ impl<'a, S: Semiring> Construction<'a, S> {
                 continue;
             }
             f.fst.set_final(id, one());
-            let mut add = |label: Label, mut next: Vec<(u32, StateId)>, due: Matches, is_empty: bool| {
-                next.sort_unstable();
-                next.dedup();
-                f.add(id, label, label, one(), (next, (!due.is_empty()).then_some((due, is_empty))));
-            };
+            let mut add =
+                |label: Label, mut next: Vec<(u32, StateId)>, due: Matches, is_empty: bool| {
+                    next.sort_unstable();
+                    next.dedup();
+                    f.add(
+                        id,
+                        label,
+                        label,
+                        one(),
+                        (next, (!due.is_empty()).then_some((due, is_empty))),
+                    );
+                };
             for class in self.classes.all() {
                 let before = |&(context, after): &(u32, StateId)| {
-                    let sources =
-                        self.focus.states().filter(move |&state| self.focus.next(state, class) == after);
+                    let sources = self
+                        .focus
+                        .states()
+                        .filter(move |&state| self.focus.next(state, class) == after);
                     sources.map(move |state| (context, state))
                 };
                 let next: Vec<_> = viable.iter().flat_map(before).collect();
-                let due = next.iter().filter(|pair| pair.1 == StateId::START).map(|pair| pair.0).collect();
+                let due = next
+                    .iter()
+                    .filter(|pair| pair.1 == StateId::START)
+                    .map(|pair| pair.0)
+                    .collect();
                 add(class, next, due, false);
             }
             for (label, marker) in self.labelled_markers() {
                 let Marker::Right(set) = marker else { continue };
                 let contexts = &self.right_sets[set];
-                let ends = self.focus.states().filter(|&state| self.case_at(state).is_some());
-                let ending = ends.flat_map(|state| contexts.iter().map(move |&context| (context, state)));
-                let due =
-                    if self.case_at(StateId::START).is_some() { contexts.clone() } else { Matches::new() };
-                add(label, viable.iter().copied().chain(ending).collect(), due, true);
+                let ends = self
+                    .focus
+                    .states()
+                    .filter(|&state| self.case_at(state).is_some());
+                let ending =
+                    ends.flat_map(|state| contexts.iter().map(move |&context| (context, state)));
+                let due = if self.case_at(StateId::START).is_some() {
+                    contexts.clone()
+                } else {
+                    Matches::new()
+                };
+                add(
+                    label,
+                    viable.iter().copied().chain(ending).collect(),
+                    due,
+                    true,
+                );
             }
         }
         Ok(reverse(&f.fst, one()))
@@ -203,16 +265,24 @@ impl<'a, S: Semiring> Construction<'a, S> {
         let weights = outputs.parsed_weights(self.semiring);
         let weight = |id: u32| weights[id as usize].clone();
         let ends = |(left, state): Open, right: usize| {
-            self.case_at(state).filter(|_| meet(&self.left_sets[left], &self.right_sets[right]))
+            self.case_at(state)
+                .filter(|_| meet(&self.left_sets[left], &self.right_sets[right]))
         };
         // The second part holds the foci that were ended as the longest, and so must not match again.
-        let mut replace = Builder::<(Replacing, Vec<Open>), _>::new((Replacing::Outside, Vec::new()));
+        let mut replace =
+            Builder::<(Replacing, Vec<Open>), _>::new((Replacing::Outside, Vec::new()));
         while let Some((id, (step, closed))) = replace.next_state() {
             budget.spend((self.classes.count() + self.markers.len()) * (closed.len() + 1))?;
             if let Replacing::Writing(branch, state) = step {
                 for arc in outputs.acceptor(branch).transitions(state) {
                     let next = (Replacing::Writing(branch, arc.target), closed.clone());
-                    replace.add(id, EPSILON, arc.output, arc.weight.map_or_else(one, weight), next);
+                    replace.add(
+                        id,
+                        EPSILON,
+                        arc.output,
+                        arc.weight.map_or_else(one, weight),
+                        next,
+                    );
                 }
                 if outputs.acceptor(branch).is_final(state) {
                     replace.add(id, EPSILON, EPSILON, one(), (Replacing::Outside, closed));
@@ -223,20 +293,32 @@ impl<'a, S: Semiring> Construction<'a, S> {
                 replace.fst.set_final(id, one());
             }
             for class in self.classes.all() {
-                let advance = |&(left, state): &Open| Some((left, self.advance_focus(state, class)?));
+                let advance =
+                    |&(left, state): &Open| Some((left, self.advance_focus(state, class)?));
                 let mut closed: Vec<Open> = closed.iter().filter_map(advance).collect();
                 closed.sort_unstable();
                 closed.dedup();
                 match step {
-                    Replacing::Outside => replace.add(id, class, class, one(), (Replacing::Outside, closed)),
-                    Replacing::Focus { open, only_empty: false } => {
+                    Replacing::Outside => {
+                        replace.add(id, class, class, one(), (Replacing::Outside, closed))
+                    }
+                    Replacing::Focus {
+                        open,
+                        only_empty: false,
+                    } => {
                         let Some(open) = advance(&open) else { continue };
                         replace.add(
                             id,
                             class,
                             EPSILON,
                             one(),
-                            (Replacing::Focus { open, only_empty: false }, closed),
+                            (
+                                Replacing::Focus {
+                                    open,
+                                    only_empty: false,
+                                },
+                                closed,
+                            ),
                         );
                     }
                     _ => {}
@@ -249,19 +331,31 @@ impl<'a, S: Semiring> Construction<'a, S> {
                     replace.add(id, label, output, one(), (next, closed));
                 };
                 match (&step, marker) {
-                    (_, Marker::Right(right)) if closed.iter().any(|&open| ends(open, right).is_some()) => {}
-                    (Replacing::Outside, Marker::Right(_)) | (Replacing::Focus { .. }, Marker::Inside) => {
+                    (_, Marker::Right(right))
+                        if closed.iter().any(|&open| ends(open, right).is_some()) => {}
+                    (Replacing::Outside, Marker::Right(_))
+                    | (Replacing::Focus { .. }, Marker::Inside) => {
                         add(EPSILON, step.clone(), None);
                     }
-                    (Replacing::Outside, Marker::Skip { .. }) => add(opening, Replacing::Outside, None),
+                    (Replacing::Outside, Marker::Skip { .. }) => {
+                        add(opening, Replacing::Outside, None)
+                    }
                     (Replacing::Outside, Marker::Apply { left, empty }) => {
                         // An optional rule reaches the longer focus by skipping this marker.
                         let only_empty = empty && self.optional;
-                        add(opening, Replacing::Focus { open: (left, StateId::START), only_empty }, None);
+                        add(
+                            opening,
+                            Replacing::Focus {
+                                open: (left, StateId::START),
+                                only_empty,
+                            },
+                            None,
+                        );
                     }
                     (&Replacing::Focus { open, .. }, Marker::Right(right)) => {
                         add(EPSILON, step.clone(), None);
-                        for &branch in ends(open, right).map_or(&[][..], |case| outputs.branches(cases[case]))
+                        for &branch in
+                            ends(open, right).map_or(&[][..], |case| outputs.branches(cases[case]))
                         {
                             add(
                                 EPSILON,
@@ -284,7 +378,9 @@ impl<'a, S: Semiring> Construction<'a, S> {
         while let Some((id, state)) = l.next_state() {
             budget.spend(self.classes.count() + self.markers.len())?;
             l.fst.set_final(id, one());
-            self.classes.all().for_each(|class| l.add(id, class, class, one(), self.left.next(state, class)));
+            self.classes
+                .all()
+                .for_each(|class| l.add(id, class, class, one(), self.left.next(state, class)));
             for (label, marker) in self.labelled_markers() {
                 let passes = match marker {
                     Marker::Apply { left, .. } | Marker::Skip { left } => {
@@ -293,7 +389,13 @@ impl<'a, S: Semiring> Construction<'a, S> {
                     Marker::Right(_) | Marker::Inside => true,
                 };
                 if passes {
-                    l.add(id, label, if keeps_markers { label } else { EPSILON }, one(), state);
+                    l.add(
+                        id,
+                        label,
+                        if keeps_markers { label } else { EPSILON },
+                        one(),
+                        state,
+                    );
                 }
             }
         }

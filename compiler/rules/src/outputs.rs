@@ -53,31 +53,51 @@ impl Outputs {
     ) -> Result<OutputId, OutOfBudget> {
         let mut branches = Vec::new();
         if let Some(text) = plain_text(pattern, classes) {
-            branches.push(Branch { acceptor: chain(&text), text: Some(text), occurrence: 0 });
+            branches.push(Branch {
+                acceptor: chain(&text),
+                text: Some(text),
+                occurrence: 0,
+            });
         } else {
             let mut acceptor = Acceptor::new();
             let end = self.append(&mut acceptor, StateId::START, pattern, classes, budget)?;
             acceptor.set_final(end, None);
             connect(&mut acceptor);
             match texts(&acceptor) {
-                None => branches.push(Branch { acceptor, text: None, occurrence: 0 }),
+                None => branches.push(Branch {
+                    acceptor,
+                    text: None,
+                    occurrence: 0,
+                }),
                 Some(texts) => {
                     for (index, text) in texts.iter().enumerate() {
-                        let occurrence = texts[..index].iter().filter(|earlier| *earlier == text).count();
-                        branches.push(Branch { acceptor: chain(text), text: Some(text.clone()), occurrence });
+                        let occurrence = texts[..index]
+                            .iter()
+                            .filter(|earlier| *earlier == text)
+                            .count();
+                        branches.push(Branch {
+                            acceptor: chain(text),
+                            text: Some(text.clone()),
+                            occurrence,
+                        });
                     }
                 }
             }
         }
-        let mut ids: Vec<_> =
-            branches.into_iter().map(|it| BranchId(self.branches.insert_full(it).0 as u32)).collect();
+        let mut ids: Vec<_> = branches
+            .into_iter()
+            .map(|it| BranchId(self.branches.insert_full(it).0 as u32))
+            .collect();
         ids.sort_unstable();
         Ok(OutputId(self.outputs.insert_full(ids).0 as u32))
     }
 
     /// By [`WeightId`]. Lowering has refused the weights that can't be read.
     pub fn parsed_weights<S: Semiring>(&self, semiring: &S) -> Vec<S::Weight> {
-        self.weights.iter().map(|text| semiring.parse(text).unwrap_or(semiring.zero())).collect()
+        self.weights
+            .iter()
+            .map(|text| semiring.parse(text).unwrap_or(semiring.zero()))
+            .collect()
     }
 
     pub fn branches(&self, output: OutputId) -> &[BranchId] {
@@ -102,7 +122,8 @@ impl Outputs {
     }
 
     pub fn is_plain(&self, output: OutputId) -> bool {
-        self.text(output).is_some_and(|text| text.weights.is_empty())
+        self.text(output)
+            .is_some_and(|text| text.weights.is_empty())
     }
 
     /// Adds the paths of `pattern` behind `from`, and returns where they end. A part without weights
@@ -128,7 +149,11 @@ impl Outputs {
             Pattern::Sequence(items) if pattern.is_weighted() => {
                 let mut at = from;
                 for run in items.chunk_by(|a, b| !a.is_weighted() && !b.is_weighted()) {
-                    let part = if run.len() == 1 { &run[0] } else { &Pattern::Sequence(run.to_vec()) };
+                    let part = if run.len() == 1 {
+                        &run[0]
+                    } else {
+                        &Pattern::Sequence(run.to_vec())
+                    };
                     at = self.append(acceptor, at, part, classes, budget)?;
                 }
                 link(acceptor, at, end);
@@ -162,7 +187,13 @@ impl Outputs {
                 link(acceptor, from, states[0]);
                 for (state, &here) in dfa.states().zip(&states) {
                     for class in classes.all() {
-                        acceptor.add(here, class, class, None, states[dfa.next(state, class).index()]);
+                        acceptor.add(
+                            here,
+                            class,
+                            class,
+                            None,
+                            states[dfa.next(state, class).index()],
+                        );
                     }
                     if !dfa.verdict(state).is_empty() {
                         link(acceptor, here, end);
@@ -179,7 +210,9 @@ fn plain_text(pattern: &Pattern, classes: &Classes) -> Option<Text> {
     let mut text = Some(Text::default());
     pattern.walk(&mut |part| match (part, &mut text) {
         (Pattern::Sequence(_), _) => {}
-        (Pattern::Set(set), Some(text)) if set.len() == 1 => text.classes.push(classes.of(set.ranges()[0].0)),
+        (Pattern::Set(set), Some(text)) if set.len() == 1 => {
+            text.classes.push(classes.of(set.ranges()[0].0))
+        }
         _ => text = None,
     });
     text
@@ -189,7 +222,12 @@ fn chain(text: &Text) -> Acceptor {
     let weights = text.weights.iter().map(|&weight| (EPSILON, Some(weight)));
     let mut acceptor = Acceptor::new();
     let mut at = StateId::START;
-    for (class, weight) in text.classes.iter().map(|&class| (class, None)).chain(weights) {
+    for (class, weight) in text
+        .classes
+        .iter()
+        .map(|&class| (class, None))
+        .chain(weights)
+    {
         let next = acceptor.add_state();
         acceptor.add(at, class, class, weight, next);
         at = next;
@@ -208,7 +246,9 @@ fn texts(acceptor: &Acceptor) -> Option<Vec<Text>> {
         }
         for arc in acceptor.transitions(state) {
             let mut longer = text.clone();
-            longer.classes.extend((arc.input != EPSILON).then_some(arc.input));
+            longer
+                .classes
+                .extend((arc.input != EPSILON).then_some(arc.input));
             longer.weights.extend(arc.weight);
             stack.push((arc.target, depth + 1, longer));
         }

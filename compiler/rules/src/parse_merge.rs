@@ -48,7 +48,8 @@ struct Automata {
 }
 
 fn dead_state(dfa: &Dfa<Matches>) -> Option<StateId> {
-    dfa.states().find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state))
+    dfa.states()
+        .find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state))
 }
 
 impl Automata {
@@ -74,8 +75,11 @@ impl Automata {
         }
         promises.barred_contexts.retain(|thread| !is_dead(thread));
         promises.owed_contexts.retain(|thread| !self.holds(*thread));
-        for threads in [&mut promises.barred_foci, &mut promises.barred_contexts, &mut promises.owed_contexts]
-        {
+        for threads in [
+            &mut promises.barred_foci,
+            &mut promises.barred_contexts,
+            &mut promises.owed_contexts,
+        ] {
             threads.sort_unstable();
             threads.dedup();
         }
@@ -84,20 +88,36 @@ impl Automata {
 
     fn read(&self, promises: &Promises, class: Label) -> Option<Promises> {
         let advance = |&(set, state): &Thread| (set, self.right.next(state, class));
-        let barred_foci: Threads =
-            promises.barred_foci.iter().filter_map(|&it| self.advance_focus(it, class)).collect();
-        let ending =
-            barred_foci.iter().filter(|&&it| self.case_at(it).is_some()).map(|it| (it.0, StateId::START));
+        let barred_foci: Threads = promises
+            .barred_foci
+            .iter()
+            .filter_map(|&it| self.advance_focus(it, class))
+            .collect();
+        let ending = barred_foci
+            .iter()
+            .filter(|&&it| self.case_at(it).is_some())
+            .map(|it| (it.0, StateId::START));
         self.settle(Promises {
-            barred_contexts: promises.barred_contexts.iter().map(advance).chain(ending).collect(),
+            barred_contexts: promises
+                .barred_contexts
+                .iter()
+                .map(advance)
+                .chain(ending)
+                .collect(),
             owed_contexts: promises.owed_contexts.iter().map(advance).collect(),
             barred_foci,
         })
     }
 
     fn may_end(&self, promises: &Promises) -> bool {
-        self.read(&Promises { barred_foci: Threads::new(), ..promises.clone() }, EDGE)
-            .is_some_and(|last| last.owed_contexts.is_empty())
+        self.read(
+            &Promises {
+                barred_foci: Threads::new(),
+                ..promises.clone()
+            },
+            EDGE,
+        )
+        .is_some_and(|last| last.owed_contexts.is_empty())
     }
 }
 
@@ -119,21 +139,47 @@ pub(crate) fn compile<S: Semiring>(
 ) -> Result<Fst<S::Weight>, Error> {
     let (rules, classes) = (machine.stage().scan_rules(), &machine.classes);
     let foci: Vec<&Pattern> = rules[0].cases.iter().map(|case| &case.focus).collect();
-    let (lefts, rights): (Vec<_>, Vec<_>) = rules[0].contexts.iter().map(|it| (&it.left, &it.right)).unzip();
+    let (lefts, rights): (Vec<_>, Vec<_>) = rules[0]
+        .contexts
+        .iter()
+        .map(|it| (&it.left, &it.right))
+        .unzip();
     let left = match_all(&lefts, classes, Anchor::Anywhere, budget)?;
     let focus = match_all(&foci, classes, Anchor::Start, budget)?;
     let right = match_all(&rights, classes, Anchor::Start, budget)?;
     let mut outputs = Outputs::default();
-    let cases = rules[0].cases.iter().map(|case| outputs.add(&case.output, classes, budget));
+    let cases = rules[0]
+        .cases
+        .iter()
+        .map(|case| outputs.add(&case.output, classes, budget));
     let cases = cases.collect::<Result<_, _>>()?;
     let weights = outputs.parsed_weights(semiring);
-    let start = (left.next(StateId::START, EDGE), Step::Between { may_be_empty: true }, Promises::default());
+    let start = (
+        left.next(StateId::START, EDGE),
+        Step::Between { may_be_empty: true },
+        Promises::default(),
+    );
     let (dead_focus, dead_right) = (dead_state(&focus), dead_state(&right));
-    let automata = Automata { left, focus, right, left_sets: Interner::default(), dead_focus, dead_right };
-    let mut merger = Merger { semiring, machine, automata, outputs, cases, result: Builder::new(start) };
+    let automata = Automata {
+        left,
+        focus,
+        right,
+        left_sets: Interner::default(),
+        dead_focus,
+        dead_right,
+    };
+    let mut merger = Merger {
+        semiring,
+        machine,
+        automata,
+        outputs,
+        cases,
+        result: Builder::new(start),
+    };
     while let Some((id, (left, step, promises))) = merger.result.next_state() {
-        let threads =
-            promises.barred_foci.len() + promises.barred_contexts.len() + promises.owed_contexts.len();
+        let threads = promises.barred_foci.len()
+            + promises.barred_contexts.len()
+            + promises.owed_contexts.len();
         budget.spend(classes.count() * (threads + 4))?;
         match step {
             Step::Between { may_be_empty } => merger.between(id, left, may_be_empty, promises),
@@ -141,7 +187,9 @@ pub(crate) fn compile<S: Semiring>(
             Step::Writing(branch, state) => {
                 for arc in merger.outputs.acceptor(branch).transitions(state) {
                     let left = merger.left_after(left, arc.output, false);
-                    let weight = arc.weight.map_or(semiring.one(), |id| weights[id as usize].clone());
+                    let weight = arc
+                        .weight
+                        .map_or(semiring.one(), |id| weights[id as usize].clone());
                     merger.result.add(
                         id,
                         EPSILON,
@@ -170,29 +218,42 @@ impl<S: Semiring> Merger<'_, S> {
     /// The left context's state after a symbol of a site's input or output.
     fn left_after(&self, left: StateId, class: Label, is_input: bool) -> StateId {
         let reads_input = self.machine.stage().direction == Direction::Simultaneous;
-        if class != EPSILON && is_input == reads_input { self.automata.left.next(left, class) } else { left }
+        if class != EPSILON && is_input == reads_input {
+            self.automata.left.next(left, class)
+        } else {
+            left
+        }
     }
 
     fn between(&mut self, id: StateId, left: StateId, may_be_empty: bool, mut promises: Promises) {
         // Parse: here a left context ends. Merge: here the replacement starts.
         let holding = self.automata.left.verdict(left).clone();
         if !holding.is_empty() {
-            let thread = (self.automata.left_sets.insert_full(holding).0 as u32, StateId::START);
+            let thread = (
+                self.automata.left_sets.insert_full(holding).0 as u32,
+                StateId::START,
+            );
             self.replace(id, left, (thread, may_be_empty), &promises);
             if !self.machine.stage().rules[0].optional {
                 promises.barred_foci.push(thread);
-                promises
-                    .barred_contexts
-                    .extend((may_be_empty && self.automata.case_at(thread).is_some()).then_some(thread));
+                promises.barred_contexts.extend(
+                    (may_be_empty && self.automata.case_at(thread).is_some()).then_some(thread),
+                );
             }
         }
-        let Some(promises) = self.automata.settle(promises) else { return };
+        let Some(promises) = self.automata.settle(promises) else {
+            return;
+        };
         if self.automata.may_end(&promises) {
             self.result.fst.set_final(id, self.semiring.one());
         }
         for class in self.machine.classes.all() {
             if let Some(next) = self.automata.read(&promises, class) {
-                let key = (self.automata.left.next(left, class), Step::Between { may_be_empty: true }, next);
+                let key = (
+                    self.automata.left.next(left, class),
+                    Step::Between { may_be_empty: true },
+                    next,
+                );
                 self.result.add(id, class, class, self.semiring.one(), key);
             }
         }
@@ -207,20 +268,38 @@ impl<S: Semiring> Merger<'_, S> {
         promises: &Promises,
     ) {
         for class in self.machine.classes.all() {
-            let Some(longer) = self.automata.advance_focus(thread, class) else { continue };
+            let Some(longer) = self.automata.advance_focus(thread, class) else {
+                continue;
+            };
             if let Some(next) = self.automata.read(promises, class) {
-                let key = (self.left_after(left, class, true), Step::Focus(longer), next);
-                self.result.add(id, class, EPSILON, self.semiring.one(), key);
+                let key = (
+                    self.left_after(left, class, true),
+                    Step::Focus(longer),
+                    next,
+                );
+                self.result
+                    .add(id, class, EPSILON, self.semiring.one(), key);
             }
         }
-        let Some(case) = self.automata.case_at(thread).filter(|_| may_end) else { return };
+        let Some(case) = self.automata.case_at(thread).filter(|_| may_end) else {
+            return;
+        };
         let mut promises = promises.clone();
         promises.owed_contexts.push((thread.0, StateId::START));
-        promises.barred_foci.extend((self.machine.stage().matching == Matching::Longest).then_some(thread));
-        let Some(promises) = self.automata.settle(promises) else { return };
+        promises
+            .barred_foci
+            .extend((self.machine.stage().matching == Matching::Longest).then_some(thread));
+        let Some(promises) = self.automata.settle(promises) else {
+            return;
+        };
         for &branch in self.outputs.branches(self.cases[case]) {
-            let key = (left, Step::Writing(branch, StateId::START), promises.clone());
-            self.result.add(id, EPSILON, EPSILON, self.semiring.one(), key);
+            let key = (
+                left,
+                Step::Writing(branch, StateId::START),
+                promises.clone(),
+            );
+            self.result
+                .add(id, EPSILON, EPSILON, self.semiring.one(), key);
         }
     }
 }

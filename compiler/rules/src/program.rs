@@ -92,7 +92,9 @@ impl Program {
     /// Where a consuming op goes on `class`.
     pub fn after(&self, id: OpId, class: ClassId) -> Option<OpId> {
         match &self[id] {
-            Op::Consume { classes, next, .. } if classes.binary_search(&class).is_ok() => Some(*next),
+            Op::Consume { classes, next, .. } if classes.binary_search(&class).is_ok() => {
+                Some(*next)
+            }
             _ => None,
         }
     }
@@ -110,7 +112,12 @@ type Assembled = Result<OpId, OutOfBudget>;
 
 impl<'a, 'b> Assembler<'a, 'b> {
     pub fn new(classes: &'a Classes, budget: &'a mut Budget<'b>) -> Self {
-        Self { program: Program::default(), classes, budget, looks: FxHashMap::default() }
+        Self {
+            program: Program::default(),
+            classes,
+            budget,
+            looks: FxHashMap::default(),
+        }
     }
 
     pub fn push(&mut self, op: Op) -> Assembled {
@@ -124,24 +131,41 @@ impl<'a, 'b> Assembler<'a, 'b> {
             Pattern::Set(set) => {
                 let classes = self.classes.within(set);
                 self.budget.spend(classes.len())?;
-                self.push(Op::Consume { classes: classes.into(), role, next })
+                self.push(Op::Consume {
+                    classes: classes.into(),
+                    role,
+                    next,
+                })
             }
-            Pattern::Edge => self.push(Op::Consume { classes: smallvec![EDGE], role, next }),
+            Pattern::Edge => self.push(Op::Consume {
+                classes: smallvec![EDGE],
+                role,
+                next,
+            }),
             Pattern::Weight(_) => Ok(next),
-            Pattern::Sequence(items) => {
-                items.iter().rev().try_fold(next, |next, it| self.pattern(it, role, next))
-            }
+            Pattern::Sequence(items) => items
+                .iter()
+                .rev()
+                .try_fold(next, |next, it| self.pattern(it, role, next)),
             Pattern::Choice(items) => {
-                let entries =
-                    items.iter().map(|item| self.pattern(item, role, next)).collect::<Result<_, _>>()?;
+                let entries = items
+                    .iter()
+                    .map(|item| self.pattern(item, role, next))
+                    .collect::<Result<_, _>>()?;
                 self.push(Op::Split(entries))
             }
-            Pattern::Repeat { body, min, max, greedy } => {
+            Pattern::Repeat {
+                body,
+                min,
+                max,
+                greedy,
+            } => {
                 let mut entry = next;
                 match max {
                     None => {
                         entry = self.push(Op::Split(SmallVec::new()))?;
-                        self.program.ops[entry.index()] = self.round(body, role, *greedy, entry, next)?;
+                        self.program.ops[entry.index()] =
+                            self.round(body, role, *greedy, entry, next)?;
                     }
                     Some(max) => {
                         for _ in *min..*max {
@@ -155,16 +179,38 @@ impl<'a, 'b> Assembler<'a, 'b> {
             Pattern::Intersection(pair) | Pattern::Difference(pair) => {
                 let both = matches!(pattern, Pattern::Intersection(_));
                 let wanted: &[u32] = if both { &[0, 1] } else { &[0] };
-                let dfa = match_all(&[&pair[0], &pair[1]], self.classes, Anchor::Start, self.budget)?;
-                let dfa =
-                    dfa.map_verdicts(|found| if found[..] == *wanted { smallvec![0] } else { smallvec![] });
+                let dfa = match_all(
+                    &[&pair[0], &pair[1]],
+                    self.classes,
+                    Anchor::Start,
+                    self.budget,
+                )?;
+                let dfa = dfa.map_verdicts(|found| {
+                    if found[..] == *wanted {
+                        smallvec![0]
+                    } else {
+                        smallvec![]
+                    }
+                });
                 let dfa = dfa.minimize(self.budget)?;
                 self.automaton(&dfa, role, &[next])
             }
-            Pattern::Look { side: Side::Ahead, negated, body } => self.ahead(body, *negated, next),
-            Pattern::Look { side: Side::Behind, negated, body } => {
+            Pattern::Look {
+                side: Side::Ahead,
+                negated,
+                body,
+            } => self.ahead(body, *negated, next),
+            Pattern::Look {
+                side: Side::Behind,
+                negated,
+                body,
+            } => {
                 let look = self.behind(body, Tape::Input)?;
-                self.push(Op::Behind { look, negated: *negated, next })
+                self.push(Op::Behind {
+                    look,
+                    negated: *negated,
+                    next,
+                })
             }
             Pattern::Part(Part::Kept, body) => self.pattern(body, Role::Kept, next),
             Pattern::Part(Part::Moved, body) => self.pattern(body, Role::Moved, next),
@@ -185,7 +231,11 @@ impl<'a, 'b> Assembler<'a, 'b> {
         if body.is_nullable() {
             entry = self.redirect(entry, &mut FxHashMap::from_iter([(again, exit)]))?;
         }
-        Ok(Op::Split(if greedy { smallvec![entry, exit] } else { smallvec![exit, entry] }))
+        Ok(Op::Split(if greedy {
+            smallvec![entry, exit]
+        } else {
+            smallvec![exit, entry]
+        }))
     }
 
     /// A copy of the ops that `id` reaches without consuming, with the targets in `copies` replaced.
@@ -212,7 +262,11 @@ impl<'a, 'b> Assembler<'a, 'b> {
     pub fn ahead(&mut self, body: &Pattern, negated: bool, next: OpId) -> Assembled {
         let found = self.push(Op::Found(0))?;
         let entry = self.pattern(body, Role::Context, found)?;
-        self.push(Op::Ahead { entry, negated, next })
+        self.push(Op::Ahead {
+            entry,
+            negated,
+            next,
+        })
     }
 
     pub fn behind(&mut self, body: &Pattern, tape: Tape) -> Result<LookId, OutOfBudget> {
@@ -231,19 +285,36 @@ impl<'a, 'b> Assembler<'a, 'b> {
     /// A minimal automaton that goes on to `exits[n]` where pattern `n` has matched.
     /// Consuming more is preferred to leaving.
     pub fn automaton(&mut self, dfa: &Dfa<Matches>, role: Role, exits: &[OpId]) -> Assembled {
-        let entries =
-            dfa.states().map(|_| self.push(Op::Split(SmallVec::new()))).collect::<Result<Vec<_>, _>>()?;
-        let dead = dfa.states().find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state));
+        let entries = dfa
+            .states()
+            .map(|_| self.push(Op::Split(SmallVec::new())))
+            .collect::<Result<Vec<_>, _>>()?;
+        let dead = dfa
+            .states()
+            .find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state));
         for state in dfa.states() {
-            let mut moves: Vec<_> =
-                dfa.row(state).iter().copied().zip(0..).filter(|m| Some(m.0) != dead).collect();
+            let mut moves: Vec<_> = dfa
+                .row(state)
+                .iter()
+                .copied()
+                .zip(0..)
+                .filter(|m| Some(m.0) != dead)
+                .collect();
             moves.sort_unstable();
             let mut targets = SmallVec::new();
             for group in moves.chunk_by(|a, b| a.0 == b.0) {
                 let classes = group.iter().map(|&(_, class)| class).collect();
-                targets.push(self.push(Op::Consume { classes, role, next: entries[group[0].0.index()] })?);
+                targets.push(self.push(Op::Consume {
+                    classes,
+                    role,
+                    next: entries[group[0].0.index()],
+                })?);
             }
-            targets.extend(dfa.verdict(state).first().map(|&pattern| exits[pattern as usize]));
+            targets.extend(
+                dfa.verdict(state)
+                    .first()
+                    .map(|&pattern| exits[pattern as usize]),
+            );
             self.program.ops[entries[state.index()].index()] = Op::Split(targets);
         }
         Ok(entries[0])

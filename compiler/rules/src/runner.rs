@@ -67,12 +67,19 @@ impl<S: Semiring> Runner<S> {
             machine: machine.clone(),
             transducer: OnceCell::new(),
         };
-        Self { stages: machines.iter().map(prepare).collect(), semiring, engine }
+        Self {
+            stages: machines.iter().map(prepare).collect(),
+            semiring,
+            engine,
+        }
     }
 
     /// Whether a stage may change `word`. Asking is much cheaper than running it.
     pub fn may_fire(&self, stage: usize, word: &[Symbol]) -> bool {
-        self.stages[stage].machine.footprint.may_fire(Signature::of_word(word))
+        self.stages[stage]
+            .machine
+            .footprint
+            .may_fire(Signature::of_word(word))
     }
 
     pub fn semiring(&self) -> &S {
@@ -93,14 +100,26 @@ impl<S: Semiring> Runner<S> {
             if !stage.machine.footprint.may_fire(signature) {
                 continue;
             }
-            if self.engine == Engine::Wfst || !stage.machine.rewrite(&current, &mut next, &mut record) {
-                return self.branch(&self.stages[index..], (current, weight), None, count, budget);
+            if self.engine == Engine::Wfst
+                || !stage.machine.rewrite(&current, &mut next, &mut record)
+            {
+                return self.branch(
+                    &self.stages[index..],
+                    (current, weight),
+                    None,
+                    count,
+                    budget,
+                );
             }
             weight = self.weigh(stage, weight, &record);
             std::mem::swap(&mut current, &mut next);
             signature = Signature::of_word(&current);
         }
-        Ok(Results { words: vec![(current, weight)], complete: true, endless: false })
+        Ok(Results {
+            words: vec![(current, weight)],
+            complete: true,
+            endless: false,
+        })
     }
 
     /// The `count` best results of one stage, as if the rule `without` were not in it.
@@ -112,14 +131,19 @@ impl<S: Semiring> Runner<S> {
         count: usize,
         budget: &mut Budget,
     ) -> Result<Results<S::Weight>, Error> {
-        self.branch(&self.stages[stage..=stage], (word.to_vec(), self.semiring.one()), without, count, budget)
+        self.branch(
+            &self.stages[stage..=stage],
+            (word.to_vec(), self.semiring.one()),
+            without,
+            count,
+            budget,
+        )
     }
 
     fn weigh(&self, stage: &Prepared<S::Weight>, start: S::Weight, record: &Record) -> S::Weight {
-        record
-            .weights
-            .iter()
-            .fold(start, |product, &id| self.semiring.times(&product, &stage.weights[id as usize]))
+        record.weights.iter().fold(start, |product, &id| {
+            self.semiring.times(&product, &stage.weights[id as usize])
+        })
     }
 
     fn branch(
@@ -140,8 +164,15 @@ impl<S: Semiring> Runner<S> {
                     continue;
                 }
                 Candidates::Lattice(lattice) => match self.transducer(stage, budget) {
-                    Some(transducer) if would_interleave(&self.semiring, [&lattice, transducer.fst()]) => {
-                        self.step(stage, all_words(&self.semiring, &lattice, budget)?, without, budget)?
+                    Some(transducer)
+                        if would_interleave(&self.semiring, [&lattice, transducer.fst()]) =>
+                    {
+                        self.step(
+                            stage,
+                            all_words(&self.semiring, &lattice, budget)?,
+                            without,
+                            budget,
+                        )?
                     }
                     Some(transducer) => {
                         self.settle(transducer.image(&self.semiring, &lattice, budget)?, budget)?
@@ -163,7 +194,11 @@ impl<S: Semiring> Runner<S> {
                 rulelint_fst::sort_by_rank(&self.semiring, &mut words, |it| &it.1);
                 complete &= words.len() <= count;
                 words.truncate(count);
-                Results { words, complete: true, endless: false }
+                Results {
+                    words,
+                    complete: true,
+                    endless: false,
+                }
             }
         };
         results.complete &= complete;
@@ -178,7 +213,10 @@ impl<S: Semiring> Runner<S> {
         budget: &mut Budget,
     ) -> Result<Candidates<S::Weight>, Error> {
         let machine = &stage.machine;
-        let mut record = Record { without, ..Record::default() };
+        let mut record = Record {
+            without,
+            ..Record::default()
+        };
         let mut results: BTreeMap<Word, S::Weight> = BTreeMap::new();
         let mut lattice = Fst::new();
         for (word, weight) in words {
@@ -186,17 +224,24 @@ impl<S: Semiring> Runner<S> {
             let mut output = Word::new();
             let insists = self.engine == Engine::Wfst && self.transducer(stage, budget).is_some();
             if !insists && machine.rewrite(&word, &mut output, &mut record) {
-                let sum = results.entry(output).or_insert_with(|| self.semiring.zero());
+                let sum = results
+                    .entry(output)
+                    .or_insert_with(|| self.semiring.zero());
                 *sum = self.semiring.plus(sum, &self.weigh(stage, weight, &record));
                 continue;
             }
-            let prefers = insists || (self.engine == Engine::Auto && machine.stage().order == Order::Single);
-            let transducer = (prefers && without.is_none()).then(|| self.transducer(stage, budget)).flatten();
+            let prefers =
+                insists || (self.engine == Engine::Auto && machine.stage().order == Order::Single);
+            let transducer = (prefers && without.is_none())
+                .then(|| self.transducer(stage, budget))
+                .flatten();
             let own = match transducer {
                 Some(transducer) => {
                     transducer.image(&self.semiring, &chain(&self.semiring, &word), budget)?
                 }
-                None => machine.lattice(&word, without, budget)?.map_weights(|&id| self.weight(stage, id)),
+                None => machine
+                    .lattice(&word, without, budget)?
+                    .map_weights(|&id| self.weight(stage, id)),
             };
             let start = lattice.absorb(own);
             lattice.add(StateId::START, EPSILON, EPSILON, weight, start);
@@ -211,18 +256,30 @@ impl<S: Semiring> Runner<S> {
         self.settle(lattice, budget)
     }
 
-    fn settle(&self, lattice: Fst<S::Weight>, budget: &mut Budget) -> Result<Candidates<S::Weight>, Error> {
+    fn settle(
+        &self,
+        lattice: Fst<S::Weight>,
+        budget: &mut Budget,
+    ) -> Result<Candidates<S::Weight>, Error> {
         let lattice = remove_epsilon(&self.semiring, lattice, budget)?;
-        let attempt =
-            budget.lend(budget.left() / 16, |budget| list(&self.semiring, &lattice, MOST_LISTED, budget));
+        let attempt = budget.lend(budget.left() / 16, |budget| {
+            list(&self.semiring, &lattice, MOST_LISTED, budget)
+        });
         Ok(match attempt {
-            Ok(Results { words, complete: true, .. }) => Candidates::Words(words),
+            Ok(Results {
+                words,
+                complete: true,
+                ..
+            }) => Candidates::Words(words),
             _ => Candidates::Lattice(lattice),
         })
     }
 
     fn weight(&self, stage: &Prepared<S::Weight>, id: Option<u32>) -> S::Weight {
-        id.map_or_else(|| self.semiring.one(), |id| stage.weights[id as usize].clone())
+        id.map_or_else(
+            || self.semiring.one(),
+            |id| stage.weights[id as usize].clone(),
+        )
     }
 
     fn transducer<'a>(
@@ -232,7 +289,16 @@ impl<S: Semiring> Runner<S> {
     ) -> Option<&'a Transducer<S::Weight>> {
         let build = || {
             let budget = &mut budget.fork(TRANSDUCER_BUDGET);
-            Some(Transducer::of_stage(&self.semiring, &stage.machine, Construction::Markers, budget).ok()?.0)
+            Some(
+                Transducer::of_stage(
+                    &self.semiring,
+                    &stage.machine,
+                    Construction::Markers,
+                    budget,
+                )
+                .ok()?
+                .0,
+            )
         };
         stage.transducer.get_or_init(build).as_ref()
     }

@@ -19,7 +19,11 @@ impl Signature {
     }
 
     pub fn of_set(set: &SymbolSet) -> Self {
-        if set.len() > 512 { Self::ALL } else { set.iter().map(Self::of_symbol).collect() }
+        if set.len() > 512 {
+            Self::ALL
+        } else {
+            set.iter().map(Self::of_symbol).collect()
+        }
     }
 
     #[inline]
@@ -30,7 +34,11 @@ impl Signature {
 
 impl FromIterator<Signature> for Signature {
     fn from_iter<I: IntoIterator<Item = Self>>(signatures: I) -> Self {
-        Self(signatures.into_iter().fold(0, |all, signature| all | signature.0))
+        Self(
+            signatures
+                .into_iter()
+                .fold(0, |all, signature| all | signature.0),
+        )
     }
 }
 
@@ -55,14 +63,28 @@ impl Footprint {
         let cases = || stage.rules.iter().flat_map(|rule| &rule.cases);
         let moves = |pattern: &Pattern| matches!(pattern, Pattern::Part(Part::Moved, _));
         if stage.opaque || cases().any(|case| case.focus.contains(&moves)) {
-            return Self { needs, writes: Signature::ALL, writes_any_symbol: true, deletes: true };
+            return Self {
+                needs,
+                writes: Signature::ALL,
+                writes_any_symbol: true,
+                deletes: true,
+            };
         }
-        let writes = stage.rules.iter().map(|rule| Signature::of_set(&rule.written())).collect();
+        let writes = stage
+            .rules
+            .iter()
+            .map(|rule| Signature::of_set(&rule.written()))
+            .collect();
         // What stands beside a kept part is dropped without an output in its place.
         let keeps = |pattern: &Pattern| matches!(pattern, Pattern::Part(..));
         let deletes = cases().any(|case| case.output.is_nullable() || case.focus.contains(&keeps))
             || stage.rules.iter().any(Rule::has_templates);
-        Self { needs, writes, writes_any_symbol: false, deletes }
+        Self {
+            needs,
+            writes,
+            writes_any_symbol: false,
+            deletes,
+        }
     }
 
     #[inline]
@@ -73,7 +95,10 @@ impl Footprint {
 
 /// At a word's first site nothing has been written yet, so every context reads the input.
 fn rule_needs(rule: &Rule) -> Vec<Signature> {
-    let contexts = rule.contexts.iter().map(|context| [needs(&context.left), needs(&context.right)].concat());
+    let contexts = rule
+        .contexts
+        .iter()
+        .map(|context| [needs(&context.left), needs(&context.right)].concat());
     let foci = rule.cases.iter().map(|case| needs(&case.focus));
     [either(foci.collect()), either(contexts.collect())].concat()
 }
@@ -92,7 +117,12 @@ fn either(mut options: Vec<Vec<Signature>>) -> Vec<Signature> {
     if options.len() == 1 {
         return options.remove(0);
     }
-    let narrowest = |option: &Vec<Signature>| option.iter().copied().min_by_key(|need| need.0.count_ones());
+    let narrowest = |option: &Vec<Signature>| {
+        option
+            .iter()
+            .copied()
+            .min_by_key(|need| need.0.count_ones())
+    };
     options
         .iter()
         .map(narrowest)

@@ -61,15 +61,20 @@ impl Spelling {
 
     /// Makes whole tokens of `word`, in a grammar that has tokens.
     pub(crate) fn complete(&self, word: Word) -> Word {
-        self.vocabulary.as_ref().map(|vocabulary| vocabulary.complete(&word)).unwrap_or(word)
+        self.vocabulary
+            .as_ref()
+            .map(|vocabulary| vocabulary.complete(&word))
+            .unwrap_or(word)
     }
 
     /// The text of each symbol or token of a `word` that `input` has become.
     pub fn units(&self, input: &str, word: &[Symbol]) -> Vec<String> {
         match &self.vocabulary {
-            Some(vocabulary) => {
-                vocabulary.retag(input, self.input, word).iter().map(Token::to_string).collect()
-            }
+            Some(vocabulary) => vocabulary
+                .retag(input, self.input, word)
+                .iter()
+                .map(Token::to_string)
+                .collect(),
             None => word.iter().map(|&symbol| self.text(&[symbol])).collect(),
         }
     }
@@ -81,7 +86,10 @@ impl Spelling {
 
     /// One symbol by itself. A tagger's is `pos=nn`, or `pos=*` for the values that it does not name.
     pub fn name(&self, symbol: Symbol) -> String {
-        let meaning = self.vocabulary.as_ref().and_then(|vocabulary| vocabulary.meaning(symbol));
+        let meaning = self
+            .vocabulary
+            .as_ref()
+            .and_then(|vocabulary| vocabulary.meaning(symbol));
         meaning.map_or_else(
             || self.text(&[symbol]),
             |(feature, value)| format!("{feature}={}", value.unwrap_or("*")),
@@ -91,7 +99,9 @@ impl Spelling {
     /// The form in which two texts are equal if they say the same.
     pub fn canonical(&self, text: &str) -> String {
         let text = self.input.apply(text);
-        let Some(_) = self.vocabulary else { return text.into_owned() };
+        let Some(_) = self.vocabulary else {
+            return text.into_owned();
+        };
         let mut tokens = Token::sentence(&text);
         tokens.iter_mut().for_each(|token| token.features.sort());
         join(&tokens)
@@ -103,7 +113,11 @@ impl Spelling {
         let mut word = Vec::with_capacity(text.len());
         let mut rest = &*text;
         while let Some(first) = rest.chars().next() {
-            let matching = self.declared.iter().enumerate().filter(|(_, name)| rest.starts_with(*name));
+            let matching = self
+                .declared
+                .iter()
+                .enumerate()
+                .filter(|(_, name)| rest.starts_with(*name));
             let (symbol, length) = match matching.max_by_key(|(_, name)| name.len()) {
                 Some((index, name)) => (Symbol(Symbol::FIRST_DECLARED + index as u32), name.len()),
                 None => (first.into(), first.len_utf8()),
@@ -122,9 +136,11 @@ impl Spelling {
         let mut text = String::with_capacity(word.len());
         for symbol in word {
             match symbol.0.checked_sub(Symbol::FIRST_DECLARED) {
-                Some(index) => {
-                    text.push_str(self.declared.get(index as usize).map_or("\u{fffd}", |name| name))
-                }
+                Some(index) => text.push_str(
+                    self.declared
+                        .get(index as usize)
+                        .map_or("\u{fffd}", |name| name),
+                ),
                 None => text.push(symbol.as_char().unwrap_or('\u{fffd}')),
             }
         }
@@ -133,15 +149,20 @@ impl Spelling {
 
     /// Like [`Self::text`], but tokens keep what `input` says of them and the grammar does not name.
     pub fn text_for(&self, input: &str, word: &[Symbol]) -> String {
-        self.vocabulary
-            .as_ref()
-            .map_or_else(|| self.text(word), |it| join(&it.retag(input, self.input, word)))
+        self.vocabulary.as_ref().map_or_else(
+            || self.text(word),
+            |it| join(&it.retag(input, self.input, word)),
+        )
     }
 
     /// The text of the word that `input` is after the last stage.
     pub fn write(&self, input: &str, word: &[Symbol]) -> String {
         let text = self.text_for(input, word);
-        if self.output == Normalization::None { text } else { self.output.apply(&text).into_owned() }
+        if self.output == Normalization::None {
+            text
+        } else {
+            self.output.apply(&text).into_owned()
+        }
     }
 
     /// Each declared symbol, with its characters.
@@ -157,11 +178,15 @@ impl Spelling {
     /// The first symbol of `word` that is not in the alphabet.
     pub fn outsider(&self, word: &[Symbol]) -> Option<Symbol> {
         let alphabet = self.alphabet.as_ref()?;
-        word.iter().copied().find(|&symbol| !alphabet.contains(symbol))
+        word.iter()
+            .copied()
+            .find(|&symbol| !alphabet.contains(symbol))
     }
 
     pub fn declared_symbols(&self) -> SymbolSet {
-        (0..self.declared.len() as u32).map(|index| Symbol(Symbol::FIRST_DECLARED + index)).collect()
+        (0..self.declared.len() as u32)
+            .map(|index| Symbol(Symbol::FIRST_DECLARED + index))
+            .collect()
     }
 
     /// The symbols that exist.
@@ -170,15 +195,22 @@ impl Spelling {
             return vocabulary.symbols();
         }
         let scalars = [('\0', '\u{d7ff}'), ('\u{e000}', char::MAX)];
-        let scalars = SymbolSet::from_ranges(scalars.map(|(first, last)| (first.into(), last.into())));
+        let scalars =
+            SymbolSet::from_ranges(scalars.map(|(first, last)| (first.into(), last.into())));
         scalars.union(&self.declared_symbols())
     }
 
     /// The symbols of the inputs that analysis considers, normalisation aside.
     pub fn input_symbols(&self) -> SymbolSet {
         let all = self.universe();
-        let all = if self.single_line { all.difference(&SymbolSet::single('\n')) } else { all };
-        self.alphabet.as_ref().map_or(all.clone(), |alphabet| all.intersection(alphabet))
+        let all = if self.single_line {
+            all.difference(&SymbolSet::single('\n'))
+        } else {
+            all
+        };
+        self.alphabet
+            .as_ref()
+            .map_or(all.clone(), |alphabet| all.intersection(alphabet))
     }
 
     /// Whether some text is read as `word`. If not, no input holds `word` anywhere.

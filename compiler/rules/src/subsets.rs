@@ -39,7 +39,11 @@ pub(crate) fn close(
         }
         match &program[id] {
             Op::Split(targets) => stack.extend(targets),
-            Op::Behind { look, negated, next } => {
+            Op::Behind {
+                look,
+                negated,
+                next,
+            } => {
                 stack.extend((holding.binary_search(look).is_ok() != *negated).then_some(next));
             }
             _ => reach(id),
@@ -70,27 +74,36 @@ pub(crate) fn match_all(
         subset
     };
     let start = closure(&mut entries.clone());
-    let restart = if anchor == Anchor::Anywhere { &entries[..] } else { &[] };
+    let restart = if anchor == Anchor::Anywhere {
+        &entries[..]
+    } else {
+        &[]
+    };
     let mut stacks = vec![Vec::new(); classes.count()];
-    let dfa = Dfa::explore(start, classes.count(), budget, |subset, successors, budget| {
-        let mut matches = Matches::new();
-        for &id in subset {
-            match &program[id] {
-                Op::Consume { classes, next, .. } => {
-                    classes.iter().for_each(|&c| stacks[c as usize].push(*next))
+    let dfa = Dfa::explore(
+        start,
+        classes.count(),
+        budget,
+        |subset, successors, budget| {
+            let mut matches = Matches::new();
+            for &id in subset {
+                match &program[id] {
+                    Op::Consume { classes, next, .. } => {
+                        classes.iter().for_each(|&c| stacks[c as usize].push(*next))
+                    }
+                    Op::Found(number) => matches.push(*number),
+                    _ => {}
                 }
-                Op::Found(number) => matches.push(*number),
-                _ => {}
             }
-        }
-        for stack in &mut stacks {
-            stack.extend(restart);
-            let next = closure(stack);
-            budget.spend(next.len())?;
-            successors.push(next);
-        }
-        Ok(matches)
-    })?;
+            for stack in &mut stacks {
+                stack.extend(restart);
+                let next = closure(stack);
+                budget.spend(next.len())?;
+                successors.push(next);
+            }
+            Ok(matches)
+        },
+    )?;
     dfa.minimize(budget)
 }
 
@@ -98,25 +111,37 @@ impl Pattern {
     /// Its strings over `symbols`, unless there are more than `most`.
     pub fn strings(&self, symbols: &SymbolSet, most: usize) -> Option<Vec<Word>> {
         const BUDGET: u64 = 10_000_000;
-        let (classes, budget) =
-            (Classes::new(self.sets().into_iter().chain([symbols])), &mut Budget::new(BUDGET));
-        let (dfa, members) = (match_all(&[self], &classes, Anchor::Start, budget).ok()?, classes.members());
+        let (classes, budget) = (
+            Classes::new(self.sets().into_iter().chain([symbols])),
+            &mut Budget::new(BUDGET),
+        );
+        let (dfa, members) = (
+            match_all(&[self], &classes, Anchor::Start, budget).ok()?,
+            classes.members(),
+        );
         let mut acceptor = Fst::with_states(dfa.state_count());
         for state in dfa.states() {
             classes
                 .within(symbols)
                 .into_iter()
                 .for_each(|class| acceptor.add(state, class, class, (), dfa.next(state, class)));
-            dfa.verdict(state).iter().for_each(|_| acceptor.set_final(state, ()));
+            dfa.verdict(state)
+                .iter()
+                .for_each(|_| acceptor.set_final(state, ()));
         }
         connect(&mut acceptor);
         let (mut strings, mut open) = (Vec::new(), vec![(StateId::START, Word::new())]);
         while let Some((state, word)) = open.pop() {
             for arc in acceptor.transitions(state) {
                 let symbols = &members[arc.input as usize];
-                (word.len() < acceptor.state_count() && strings.len() + open.len() + symbols.len() <= most)
+                (word.len() < acceptor.state_count()
+                    && strings.len() + open.len() + symbols.len() <= most)
                     .then_some(())?;
-                open.extend(symbols.iter().map(|symbol| (arc.target, [&word[..], &[symbol]].concat())));
+                open.extend(
+                    symbols
+                        .iter()
+                        .map(|symbol| (arc.target, [&word[..], &[symbol]].concat())),
+                );
             }
             strings.extend(acceptor.is_final(state).then_some(word));
         }

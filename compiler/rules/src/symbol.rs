@@ -98,10 +98,19 @@ impl SymbolSet {
     }
 
     pub fn complement(&self) -> Self {
-        let starts = [0].into_iter().chain(self.0.iter().map(|range| range.1.0 + 1));
-        let ends = self.0.iter().map(|range| range.0.0).chain([Symbol::UNNAMED.0 + 1]);
+        let starts = [0]
+            .into_iter()
+            .chain(self.0.iter().map(|range| range.1.0 + 1));
+        let ends = self
+            .0
+            .iter()
+            .map(|range| range.0.0)
+            .chain([Symbol::UNNAMED.0 + 1]);
         let gaps = starts.zip(ends).filter(|(start, end)| start < end);
-        Self(gaps.map(|(start, end)| (Symbol(start), Symbol(end - 1))).collect())
+        Self(
+            gaps.map(|(start, end)| (Symbol(start), Symbol(end - 1)))
+                .collect(),
+        )
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
@@ -122,7 +131,10 @@ impl SymbolSet {
     }
 
     pub fn len(&self) -> usize {
-        self.0.iter().map(|range| (range.1.0 - range.0.0) as usize + 1).sum()
+        self.0
+            .iter()
+            .map(|range| (range.1.0 - range.0.0) as usize + 1)
+            .sum()
     }
 
     /// The first few members, the most legible first.
@@ -134,7 +146,9 @@ impl SymbolSet {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Symbol> {
-        self.0.iter().flat_map(|range| (range.0.0..=range.1.0).map(Symbol))
+        self.0
+            .iter()
+            .flat_map(|range| (range.0.0..=range.1.0).map(Symbol))
     }
 }
 
@@ -148,7 +162,8 @@ pub(crate) fn illegibility(symbol: Symbol) -> u8 {
     match symbol.as_char() {
         Some('a'..='z') => 0,
         Some(letter @ 'ß'..)
-            if letter.is_alphabetic() && !unicode_normalization::char::is_combining_mark(letter) =>
+            if letter.is_alphabetic()
+                && !unicode_normalization::char::is_combining_mark(letter) =>
         {
             1
         }

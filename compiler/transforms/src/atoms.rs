@@ -20,16 +20,22 @@ pub(crate) struct Atoms {
 
 /// The sets that a rule tests, and the characters that it writes.
 pub(crate) fn sets_of(rule: &Rule) -> Vec<SymbolSet> {
-    let mut sets = Vec::from_iter(
-        rule.output
-            .iter()
-            .filter_map(|it| if let Piece::Char(it) = it { Some(SymbolSet::single(*it)) } else { None }),
-    );
+    let mut sets = Vec::from_iter(rule.output.iter().filter_map(|it| {
+        if let Piece::Char(it) = it {
+            Some(SymbolSet::single(*it))
+        } else {
+            None
+        }
+    }));
     for part in [&rule.before, &rule.key, &rule.after] {
         Element::walk(part, &mut |element| match element {
             Element::Char(character) => sets.push(SymbolSet::single(*character)),
             Element::Set(set) => sets.extend(
-                set.strings.iter().flatten().map(|&it| SymbolSet::single(it)).chain([set.characters.clone()]),
+                set.strings
+                    .iter()
+                    .flatten()
+                    .map(|&it| SymbolSet::single(it))
+                    .chain([set.characters.clone()]),
             ),
             _ => {}
         });
@@ -41,7 +47,9 @@ impl Atoms {
     pub fn new(sets: impl IntoIterator<Item = SymbolSet>, budget: &mut Budget) -> Done<Self> {
         let sets = Interner::from_iter(sets.into_iter().chain([all_characters()]));
         let mut bounds = Vec::from_iter(
-            sets.iter().flat_map(|it| it.ranges()).flat_map(|it| [it.0.code(), it.1.code() + 1]),
+            sets.iter()
+                .flat_map(|it| it.ranges())
+                .flat_map(|it| [it.0.code(), it.1.code() + 1]),
         );
         bounds.sort_unstable();
         bounds.dedup();
@@ -49,8 +57,8 @@ impl Atoms {
         for set in &sets {
             splits.clear();
             for range in set.ranges() {
-                let [first, end] =
-                    [range.0.code(), range.1.code() + 1].map(|code| bounds.partition_point(|&it| it < code));
+                let [first, end] = [range.0.code(), range.1.code() + 1]
+                    .map(|code| bounds.partition_point(|&it| it < code));
                 budget.spend(end - first)?;
                 for class in &mut classes[first..end] {
                     *class = *splits.entry(*class).or_insert_with(|| {
@@ -60,10 +68,14 @@ impl Atoms {
                 }
             }
         }
-        let (mut numbers, mut ranges, mut stretches) =
-            (Interner::default(), Vec::<Vec<(Symbol, Symbol)>>::new(), Vec::new());
+        let (mut numbers, mut ranges, mut stretches) = (
+            Interner::default(),
+            Vec::<Vec<(Symbol, Symbol)>>::new(),
+            Vec::new(),
+        );
         for (ends, class) in bounds.windows(2).zip(classes) {
-            let Some((first, last)) = char::from_u32(ends[0]).zip(char::from_u32(ends[1] - 1)) else {
+            let Some((first, last)) = char::from_u32(ends[0]).zip(char::from_u32(ends[1] - 1))
+            else {
                 continue;
             };
             let atom = numbers.insert_full(class).0;

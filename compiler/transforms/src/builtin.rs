@@ -56,7 +56,8 @@ fn continues_word(character: char) -> bool {
 
 /// Whether it may be the second part of a composed character.
 pub(crate) fn may_join(character: char) -> bool {
-    is_in(GeneralCategoryGroup::Mark, character) || matches!(character, '\u{1160}'..='\u{11ff}' | '\u{16d67}')
+    is_in(GeneralCategoryGroup::Mark, character)
+        || matches!(character, '\u{1160}'..='\u{11ff}' | '\u{16d67}')
 }
 
 impl Form {
@@ -66,7 +67,9 @@ impl Form {
             Self::Nfc => out.extend(ComposingNormalizerBorrowed::new_nfc().normalize_iter(text)),
             Self::Nfkc => out.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter(text)),
             Self::Nfd => out.extend(DecomposingNormalizerBorrowed::new_nfd().normalize_iter(text)),
-            Self::Nfkd => out.extend(DecomposingNormalizerBorrowed::new_nfkd().normalize_iter(text)),
+            Self::Nfkd => {
+                out.extend(DecomposingNormalizerBorrowed::new_nfkd().normalize_iter(text))
+            }
         }
     }
 
@@ -79,7 +82,8 @@ impl Form {
     /// Whether it stays as it is, and does nothing to the text before it.
     #[inline]
     pub(crate) fn is_calm(self, character: char) -> bool {
-        static PAGES: [[OnceLock<[bool; 256]>; 256]; 4] = [const { [const { OnceLock::new() }; 256] }; 4];
+        static PAGES: [[OnceLock<[bool; 256]>; 256]; 4] =
+            [const { [const { OnceLock::new() }; 256] }; 4];
         let (number, place) = (character as usize >> 8, character as usize & 0xff);
         let is_calm = |place| {
             char::from_u32((number << 8 | place) as u32)
@@ -93,7 +97,10 @@ impl Form {
 
     fn apply(self, mut run: &[char], out: &mut Vec<char>) {
         while let Some(first) = run.iter().position(|&it| !self.is_calm(it)) {
-            let end = run[first..].iter().position(|&it| self.is_calm(it)).map_or(run.len(), |it| first + it);
+            let end = run[first..]
+                .iter()
+                .position(|&it| self.is_calm(it))
+                .map_or(run.len(), |it| first + it);
             out.extend(&run[..first.saturating_sub(1)]);
             self.extend(&run[first.saturating_sub(1)..end], out);
             run = &run[end..];
@@ -106,9 +113,11 @@ impl Hex {
     fn of(self, character: char) -> String {
         let code = u32::from(character);
         match self {
-            Self::Java => {
-                character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04X}")).collect()
-            }
+            Self::Java => character
+                .encode_utf16(&mut [0; 2])
+                .iter()
+                .map(|unit| format!("\\u{unit:04X}"))
+                .collect(),
             Self::C if code > 0xffff => format!("\\U{code:08X}"),
             Self::C => format!("\\u{code:04X}"),
             Self::Unicode => format!("U+{code:04X}"),
@@ -125,7 +134,9 @@ impl Builtin {
     pub(crate) fn leaves_alone(self, run: &[char]) -> bool {
         match self {
             Self::Normalize(form) => run.iter().all(|&it| form.is_calm(it)),
-            Self::Lower => run.iter().all(|&it| !it.is_uppercase() && (it.is_ascii() || it.is_lowercase())),
+            Self::Lower => run
+                .iter()
+                .all(|&it| !it.is_uppercase() && (it.is_ascii() || it.is_lowercase())),
             _ => false,
         }
     }
@@ -144,12 +155,14 @@ impl Builtin {
 
     fn change_case(self, run: &[char], ahead: &[char], out: &mut Vec<char>) {
         let (mapper, root) = (CaseMapper::new(), &LanguageIdentifier::UNKNOWN);
-        let mut starts_word = self == Self::Title && !out.last().is_some_and(|&it| continues_word(it));
+        let mut starts_word =
+            self == Self::Title && !out.last().is_some_and(|&it| continues_word(it));
         for (at, &character) in run.iter().enumerate() {
             let mut bytes = [0; 4];
             let text = &*character.encode_utf8(&mut bytes);
             let is_final = || {
-                meets_cased(out.iter().rev()) && !meets_cased(run[at + 1..].iter().chain(ahead.iter().rev()))
+                meets_cased(out.iter().rev())
+                    && !meets_cased(run[at + 1..].iter().chain(ahead.iter().rev()))
             };
             match (character, self == Self::Upper || starts_word) {
                 (..='\x7f', true) => out.push(character.to_ascii_uppercase()),
@@ -158,7 +171,11 @@ impl Builtin {
                 (_, false) => out.extend(mapper.lowercase_to_string(text, root).chars()),
                 _ if starts_word => out.extend(
                     mapper
-                        .titlecase_segment_with_only_case_data_to_string(text, root, Default::default())
+                        .titlecase_segment_with_only_case_data_to_string(
+                            text,
+                            root,
+                            Default::default(),
+                        )
                         .chars(),
                 ),
                 _ => out.extend(mapper.uppercase_to_string(text, root).chars()),
@@ -177,16 +194,22 @@ fn name(character: char) -> String {
         "unassigned"
     };
     let name = unicode_names2::name(character)
-        .map_or(format!("<{kind}-{:04X}>", u32::from(character)), |it| it.to_string());
+        .map_or(format!("<{kind}-{:04X}>", u32::from(character)), |it| {
+            it.to_string()
+        });
     format!("\\N{{{name}}}")
 }
 
 fn part_words(run: &[char], out: &mut Vec<char>) {
     let (text, is_letter) = (String::from_iter(run), |it| {
-        is_in(GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Mark), it)
+        is_in(
+            GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Mark),
+            it,
+        )
     });
-    let ends =
-        Vec::from_iter(icu_segmenter::WordSegmenter::new_dictionary(Default::default()).segment_str(&text));
+    let ends = Vec::from_iter(
+        icu_segmenter::WordSegmenter::new_dictionary(Default::default()).segment_str(&text),
+    );
     for word in ends.windows(2) {
         if text[..word[0]].ends_with(is_letter) && text[word[0]..].starts_with(is_letter) {
             out.push(' ');

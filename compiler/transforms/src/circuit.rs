@@ -73,13 +73,21 @@ impl Builder<'_, '_> {
 
     fn read(&mut self, set: SymbolSet, next: GateId) -> Done<GateId> {
         let set = self.sets.insert_full(set).0 as u32;
-        self.add(Gate::Read { set, next, in_key: self.part == Part::Key })
+        self.add(Gate::Read {
+            set,
+            next,
+            in_key: self.part == Part::Key,
+        })
     }
 
     /// `next` is what follows if nothing is read, and what follows otherwise.
     fn sequence(&mut self, elements: &[Element], mut next: [GateId; 2]) -> Done<GateId> {
         for at in 0..elements.len() {
-            let element = &elements[if self.part == Part::Before { at } else { elements.len() - 1 - at }];
+            let element = &elements[if self.part == Part::Before {
+                at
+            } else {
+                elements.len() - 1 - at
+            }];
             let first = self.element(element, next)?;
             next = [
                 first,
@@ -100,19 +108,28 @@ impl Builder<'_, '_> {
                 let mut gate = self.read(set.characters.clone(), moved)?;
                 for string in set.strings.iter().rev() {
                     let string = Vec::from_iter(string.iter().map(|&it| Element::Char(it)));
-                    let choice =
-                        [self.sequence(&string, [TRUE; 2])?, self.sequence(&string, [moved; 2])?, gate];
+                    let choice = [
+                        self.sequence(&string, [TRUE; 2])?,
+                        self.sequence(&string, [moved; 2])?,
+                        gate,
+                    ];
                     gate = self.add(Gate::If(choice))?;
                 }
                 let edge = if set.contains(EDGE) {
-                    self.add(Gate::Edge { in_key: self.part == Part::Key })?
+                    self.add(Gate::Edge {
+                        in_key: self.part == Part::Key,
+                    })?
                 } else {
                     FALSE
                 };
                 self.add(Gate::If([edge, idle, gate]))
             }
             Element::Segment(_, body) => self.sequence(body, [idle, moved]),
-            Element::Repeat { body, optional, many } => {
+            Element::Repeat {
+                body,
+                optional,
+                many,
+            } => {
                 let (test, mut again) = (self.sequence(body, [TRUE; 2])?, moved);
                 if *many {
                     let number = self.loops.len();
@@ -122,7 +139,11 @@ impl Builder<'_, '_> {
                     self.loops[number] = self.add(Gate::If([test, round, moved]))?;
                 }
                 let round = self.sequence(body, [idle, again])?;
-                self.add(Gate::If([test, round, if *optional { idle } else { FALSE }]))
+                self.add(Gate::If([
+                    test,
+                    round,
+                    if *optional { idle } else { FALSE },
+                ]))
             }
         }
     }
@@ -135,7 +156,11 @@ impl Builder<'_, '_> {
         };
         if is_behind {
             self.part = Part::Before;
-            return if is_erratic(rule) { Ok(TRUE) } else { self.sequence(&rule.before, [end; 2]) };
+            return if is_erratic(rule) {
+                Ok(TRUE)
+            } else {
+                self.sequence(&rule.before, [end; 2])
+            };
         }
         self.part = Part::After;
         let after = self.sequence(&rule.after, [end; 2])?;
@@ -168,9 +193,17 @@ impl Circuit {
         budget: &mut Budget,
     ) -> Done<Self> {
         let gates = Interner::from_iter([false, true].map(Gate::Constant));
-        let mut builder =
-            Builder { atoms, budget, gates, sets: Interner::default(), loops: Vec::new(), part: Part::Key };
-        let entries = rules.map(|rule| builder.rule(rule, is_behind)).collect::<Done<_>>()?;
+        let mut builder = Builder {
+            atoms,
+            budget,
+            gates,
+            sets: Interner::default(),
+            loops: Vec::new(),
+            part: Part::Key,
+        };
+        let entries = rules
+            .map(|rule| builder.rule(rule, is_behind))
+            .collect::<Done<_>>()?;
         let sets = Vec::from_iter(builder.sets.iter().map(|it| builder.atoms.meeting(it)));
         let resolved = |gate: &Gate| {
             if let Gate::Loop(number) = gate {
@@ -179,18 +212,32 @@ impl Circuit {
                 *gate
             }
         };
-        let (gates, mut reads) =
-            (Vec::from_iter(builder.gates.iter().map(resolved)), vec![Vec::new(); atoms.count()]);
+        let (gates, mut reads) = (
+            Vec::from_iter(builder.gates.iter().map(resolved)),
+            vec![Vec::new(); atoms.count()],
+        );
         for (id, gate) in (0..).zip(&gates) {
             if let &Gate::Read { set, next, .. } = gate {
                 budget.spend(sets[set as usize].len())?;
-                sets[set as usize].iter().for_each(|&atom| reads[atom as usize].push([id, next]));
+                sets[set as usize]
+                    .iter()
+                    .for_each(|&atom| reads[atom as usize].push([id, next]));
             }
         }
         let (choices, holding) = (choices_in_order(&gates), vec![false; gates.len()]);
-        let mut circuit =
-            Self { entries, gates, reads, choices, states: Interner::default(), rows: Vec::new(), holding };
-        let edge = circuit.gates.iter().position(|it| *it == Gate::Edge { in_key: false });
+        let mut circuit = Self {
+            entries,
+            gates,
+            reads,
+            choices,
+            states: Interner::default(),
+            rows: Vec::new(),
+            holding,
+        };
+        let edge = circuit
+            .gates
+            .iter()
+            .position(|it| *it == Gate::Edge { in_key: false });
         circuit.state_with(Vec::from_iter(edge.map(|it| it as GateId)));
         Ok(circuit)
     }
@@ -198,14 +245,18 @@ impl Circuit {
     /// Adds the choices that follow from the other gates that hold.
     fn state_with(&mut self, mut holding: Vec<GateId>) -> State {
         holding.push(TRUE);
-        holding.iter().for_each(|&it| self.holding[it as usize] = true);
+        holding
+            .iter()
+            .for_each(|&it| self.holding[it as usize] = true);
         for &(id, [test, yes, no]) in &self.choices {
             if self.holding[if self.holding[test as usize] { yes } else { no } as usize] {
                 self.holding[id as usize] = true;
                 holding.push(id);
             }
         }
-        holding.iter().for_each(|&it| self.holding[it as usize] = false);
+        holding
+            .iter()
+            .for_each(|&it| self.holding[it as usize] = false);
         holding.sort_unstable();
         self.states.insert_full(holding).0 as State
     }
@@ -215,11 +266,17 @@ impl Circuit {
         self.rows.resize(self.states.len(), Vec::new());
         if self.rows[state as usize].is_empty() {
             let mut held = vec![false; self.gates.len()];
-            self.states[state as usize].iter().for_each(|&it| held[it as usize] = true);
+            self.states[state as usize]
+                .iter()
+                .for_each(|&it| held[it as usize] = true);
             for atom in 0..self.reads.len() {
                 budget.spend(2 + (self.reads[atom].len() + self.choices.len()) / 8)?;
                 let next = self.state_with(
-                    self.reads[atom].iter().filter(|it| held[it[1] as usize]).map(|it| it[0]).collect(),
+                    self.reads[atom]
+                        .iter()
+                        .filter(|it| held[it[1] as usize])
+                        .map(|it| it[0])
+                        .collect(),
                 );
                 self.rows[state as usize].push(next);
             }
@@ -236,7 +293,10 @@ impl Circuit {
                 Gate::Read { in_key: false, .. } | Gate::Edge { in_key: false }
             )
         };
-        let edge = self.gates.iter().position(|it| *it == Gate::Edge { in_key: true });
+        let edge = self
+            .gates
+            .iter()
+            .position(|it| *it == Gate::Edge { in_key: true });
         self.state_with(
             self.states[state as usize]
                 .iter()
@@ -264,7 +324,9 @@ impl Circuit {
         loop {
             match self.gates[gate as usize] {
                 Gate::If([test, yes, no]) => gate = if self.holds(state, test) { yes } else { no },
-                Gate::Read { next, in_key: true, .. } => return Some(next),
+                Gate::Read {
+                    next, in_key: true, ..
+                } => return Some(next),
                 _ => return None,
             }
         }
@@ -276,7 +338,9 @@ fn choices_in_order(gates: &[Gate]) -> Vec<(GateId, [GateId; 3])> {
     let (mut order, mut is_seen) = (Vec::new(), vec![false; gates.len()]);
     let mut waiting = Vec::from_iter((0..gates.len() as GateId).rev().map(|id| (id, false)));
     while let Some((id, is_ready)) = waiting.pop() {
-        let Gate::If(parts) = gates[id as usize] else { continue };
+        let Gate::If(parts) = gates[id as usize] else {
+            continue;
+        };
         if is_ready {
             order.push((id, parts));
         } else if !std::mem::replace(&mut is_seen[id as usize], true) {

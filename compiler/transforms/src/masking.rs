@@ -31,8 +31,9 @@ fn ahead(rule: &Rule) -> Vec<Identity> {
 fn masks(first: &Rule, second: &Rule) -> bool {
     let [own, other] = [first, second].map(|rule| Vec::from_iter(rule.before.iter().map(identity)));
     let is_as_long = first.key.len() + first.after.len() == second.key.len() + second.after.len();
-    let anchors_allow =
-        first.anchors == second.anchors || first.anchors == [false; 2] || second.anchors == [true; 2];
+    let anchors_allow = first.anchors == second.anchors
+        || first.anchors == [false; 2]
+        || second.anchors == [true; 2];
     other.ends_with(&own)
         && (!is_as_long
             || (first.key.len() <= second.key.len() && (own.len() < other.len() || anchors_allow)))
@@ -41,12 +42,25 @@ fn masks(first: &Rule, second: &Rule) -> bool {
 impl Pass {
     /// The rules for which ICU refuses the pass, each with the rule that is said to mask it.
     pub fn masked(&self) -> Vec<[usize; 2]> {
-        let (mut earlier, mut found) = (FxHashMap::<Vec<Identity>, Vec<usize>>::default(), Vec::new());
-        for (index, rule) in self.rules.iter().enumerate().filter(|it| !it.1.starts().is_empty()) {
+        let (mut earlier, mut found) = (
+            FxHashMap::<Vec<Identity>, Vec<usize>>::default(),
+            Vec::new(),
+        );
+        for (index, rule) in self
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|it| !it.1.starts().is_empty())
+        {
             let own = ahead(rule);
-            let rivals = (0..=own.len().min(1000)).filter_map(|length| earlier.get(&own[..length])).flatten();
+            let rivals = (0..=own.len().min(1000))
+                .filter_map(|length| earlier.get(&own[..length]))
+                .flatten();
             found.extend(
-                rivals.filter(|&&it| masks(&self.rules[it], rule)).min().map(|&rival| [index, rival]),
+                rivals
+                    .filter(|&&it| masks(&self.rules[it], rule))
+                    .min()
+                    .map(|&rival| [index, rival]),
             );
             earlier.entry(own).or_default().push(index);
         }

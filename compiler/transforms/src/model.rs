@@ -73,7 +73,11 @@ pub enum Step {
 
 impl Element {
     pub fn parts(&self) -> &[Self] {
-        if let Self::Repeat { body, .. } | Self::Segment(_, body) = self { body } else { &[] }
+        if let Self::Repeat { body, .. } | Self::Segment(_, body) = self {
+            body
+        } else {
+            &[]
+        }
     }
 
     /// Calls `visit` on each of `elements`, and on all inside them.
@@ -98,8 +102,13 @@ impl Element {
     /// The characters with which a match may start, if it can't be empty anywhere but at an end of the text.
     pub(crate) fn starts(elements: &[Self]) -> Option<SymbolSet> {
         let mut all = Vec::new();
-        Self::add_starts(elements, &mut all)
-            .then(|| if let [only] = &all[..] { only.clone() } else { union(&all) })
+        Self::add_starts(elements, &mut all).then(|| {
+            if let [only] = &all[..] {
+                only.clone()
+            } else {
+                union(&all)
+            }
+        })
     }
 
     fn add_starts(elements: &[Self], all: &mut Vec<SymbolSet>) -> bool {
@@ -110,7 +119,10 @@ impl Element {
             }
             Self::Set(set) => {
                 all.extend(
-                    set.strings.iter().map(|it| SymbolSet::single(it[0])).chain([set.characters.clone()]),
+                    set.strings
+                        .iter()
+                        .map(|it| SymbolSet::single(it[0]))
+                        .chain([set.characters.clone()]),
                 );
                 true
             }
@@ -124,14 +136,17 @@ impl Rule {
     /// The characters at which it may apply.
     pub(crate) fn starts(&self) -> SymbolSet {
         let with_context = || Element::starts(&[&self.key[..], &self.after].concat());
-        Element::starts(&self.key).or_else(with_context).unwrap_or_else(crate::all_characters)
+        Element::starts(&self.key)
+            .or_else(with_context)
+            .unwrap_or_else(crate::all_characters)
     }
 
     pub(crate) fn segment(&self, number: usize) -> Option<&Element> {
         let mut found = None;
         for part in [&self.before, &self.key, &self.after] {
             Element::walk(part, &mut |it| {
-                found = found.or(matches!(it, Element::Segment(own, _) if *own == number).then_some(it))
+                found =
+                    found.or(matches!(it, Element::Segment(own, _) if *own == number).then_some(it))
             });
         }
         found
@@ -145,7 +160,12 @@ impl Rule {
 
 impl Pass {
     pub fn new(tag: Tag, rules: Vec<Rule>, has_gaps: bool) -> Self {
-        Self { tag, rules, has_gaps, index: OnceLock::new() }
+        Self {
+            tag,
+            rules,
+            has_gaps,
+            index: OnceLock::new(),
+        }
     }
 
     /// Whether the cursor may move back into a left context.
@@ -177,15 +197,32 @@ impl Step {
         match self {
             Self::Filtered(_, inner) => inner.normalizes(),
             Self::Chain(steps) => steps.iter().any(Self::normalizes),
-            _ => matches!(self, Self::Builtin(_, Builtin::Normalize(_)) | Self::ByScript(_)),
+            _ => matches!(
+                self,
+                Self::Builtin(_, Builtin::Normalize(_)) | Self::ByScript(_)
+            ),
         }
     }
 
     /// The passes that are written in its own file.
     pub fn own_passes(&self) -> impl Iterator<Item = &Pass> {
-        let inner = if let Self::Filtered(_, inner) = self { inner } else { self };
-        let steps = if let Self::Chain(steps) = inner { &steps[..] } else { &[] };
-        steps.iter().filter_map(|it| if let Self::Pass(pass) = it { Some(&**pass) } else { None })
+        let inner = if let Self::Filtered(_, inner) = self {
+            inner
+        } else {
+            self
+        };
+        let steps = if let Self::Chain(steps) = inner {
+            &steps[..]
+        } else {
+            &[]
+        };
+        steps.iter().filter_map(|it| {
+            if let Self::Pass(pass) = it {
+                Some(&**pass)
+            } else {
+                None
+            }
+        })
     }
 
     /// Whether it may change text before the run that it is given.

@@ -30,7 +30,9 @@ fn loose(name: &str) -> String {
 }
 
 fn is_named(name: &str, names: [&[u8]; 2]) -> bool {
-    names.iter().any(|it| loose(&String::from_utf8_lossy(it)) == name)
+    names
+        .iter()
+        .any(|it| loose(&String::from_utf8_lossy(it)) == name)
 }
 
 fn of_ranges(ranges: impl Iterator<Item = RangeInclusive<u32>>) -> SymbolSet {
@@ -55,7 +57,9 @@ fn enumerated<P: EnumeratedProperty + ParseableEnumeratedProperty + PartialEq>(
 
 fn category(value: &str) -> Option<SymbolSet> {
     let group = PropertyParser::<GeneralCategoryGroup>::new().get_loose(value)?;
-    Some(of_ranges(CodePointMapData::<GeneralCategory>::new().iter_ranges_for_group(group)))
+    Some(of_ranges(
+        CodePointMapData::<GeneralCategory>::new().iter_ranges_for_group(group),
+    ))
 }
 
 pub fn script(name: &str) -> Option<Script> {
@@ -97,7 +101,9 @@ fn with_value(name: &str, value: &str) -> Option<SymbolSet> {
         ("ccc" | "canonicalcombiningclass", Ok(class)) => {
             return Some(having(props::CanonicalCombiningClass(class)));
         }
-        ("na" | "name", _) => return unicode_names2::character(value.trim()).map(SymbolSet::single),
+        ("na" | "name", _) => {
+            return unicode_names2::character(value.trim()).map(SymbolSet::single);
+        }
         ("scx" | "scriptextensions", _) => {
             return Some(of_ranges(
                 icu_properties::script::ScriptWithExtensions::new()
@@ -119,13 +125,15 @@ fn with_value(name: &str, value: &str) -> Option<SymbolSet> {
 }
 
 fn by_itself(name: &str) -> Option<SymbolSet> {
-    category(name).or_else(|| script(name).map(having)).or_else(|| match &*loose(name) {
-        "any" => Some(all_characters()),
-        "ascii" => Some(of_ranges([0..=127].into_iter())),
-        "assigned" => Some(all_characters().difference(&having(GeneralCategory::Unassigned))),
-        "space" => binary("whitespace"),
-        name => binary(name),
-    })
+    category(name)
+        .or_else(|| script(name).map(having))
+        .or_else(|| match &*loose(name) {
+            "any" => Some(all_characters()),
+            "ascii" => Some(of_ranges([0..=127].into_iter())),
+            "assigned" => Some(all_characters().difference(&having(GeneralCategory::Unassigned))),
+            "space" => binary("whitespace"),
+            name => binary(name),
+        })
 }
 
 /// `query` is a name, or a name, `=` and a value.
@@ -139,9 +147,17 @@ pub fn lookup(query: &str) -> Result<SymbolSet, Lack> {
         return Ok(set.clone());
     }
     let (name, value) = query.split_once('=').unwrap_or((query, ""));
-    let found = if value.is_empty() { by_itself(name) } else { with_value(&loose(name), value) };
+    let found = if value.is_empty() {
+        by_itself(name)
+    } else {
+        with_value(&loose(name), value)
+    };
     let set = found.ok_or_else(|| {
-        if NOT_IN_ICU4X.split(' ').any(|it| it == loose(name)) { Lack::Unsupported } else { Lack::Unknown }
+        if NOT_IN_ICU4X.split(' ').any(|it| it == loose(name)) {
+            Lack::Unsupported
+        } else {
+            Lack::Unknown
+        }
     })?;
     known.insert(query.into(), set.clone());
     Ok(set)

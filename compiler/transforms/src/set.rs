@@ -10,7 +10,8 @@ pub const EDGE: char = '\u{ffff}';
 /// Without the surrogates, which no text holds.
 pub fn all_characters() -> SymbolSet {
     SymbolSet::from_ranges(
-        [('\0', '\u{d7ff}'), ('\u{e000}', char::MAX)].map(|(first, last)| (first.into(), last.into())),
+        [('\0', '\u{d7ff}'), ('\u{e000}', char::MAX)]
+            .map(|(first, last)| (first.into(), last.into())),
     )
 }
 
@@ -21,7 +22,10 @@ pub fn characters(set: &SymbolSet) -> impl Iterator<Item = char> {
 /// The most legible of its first members.
 pub(crate) fn example(set: &SymbolSet) -> Option<char> {
     const MOST_EXAMINED: usize = 128;
-    set.iter().take(MOST_EXAMINED).min_by_key(|it| it.illegibility()).and_then(Symbol::as_char)
+    set.iter()
+        .take(MOST_EXAMINED)
+        .min_by_key(|it| it.illegibility())
+        .and_then(Symbol::as_char)
 }
 
 pub(crate) fn set_of(characters: impl IntoIterator<Item = char>) -> SymbolSet {
@@ -44,9 +48,15 @@ impl Set {
     pub fn new(characters: &SymbolSet, strings: BTreeSet<Vec<char>>) -> Self {
         let mut strings = Vec::from_iter(strings.into_iter().filter(|it| it.len() > 1));
         strings.sort_by_key(|it| std::cmp::Reverse(it.len()));
-        let ascii =
-            characters.iter().take_while(|it| it.code() < 128).fold(0, |all, it| all | 1 << it.code());
-        Self { characters: characters.intersection(&all_characters()), strings, ascii }
+        let ascii = characters
+            .iter()
+            .take_while(|it| it.code() < 128)
+            .fold(0, |all, it| all | 1 << it.code());
+        Self {
+            characters: characters.intersection(&all_characters()),
+            strings,
+            ascii,
+        }
     }
 
     #[inline]
@@ -60,6 +70,7 @@ impl Set {
 
     /// Those of its strings too.
     pub fn letters(&self) -> SymbolSet {
-        self.characters.union(&set_of(self.strings.iter().flatten().copied()))
+        self.characters
+            .union(&set_of(self.strings.iter().flatten().copied()))
     }
 }

@@ -55,6 +55,9 @@ pub enum Cause {
 
 impl Cause {
     pub(crate) fn at(self, place: impl Into<String>) -> Fault {
-        Fault::Failed { cause: self, place: place.into() }
+        Fault::Failed {
+            cause: self,
+            place: place.into(),
+        }
     }
 }

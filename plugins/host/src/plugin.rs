@@ -49,12 +49,20 @@ impl Worker {
     fn call(&mut self, export: Export, arguments: [&[u8]; 2]) -> Result<Answer, Cause> {
         // An instance that has been used may only have run out of memory that it never frees.
         let is_used = self.instance.is_some();
-        self.attempt(export, arguments)
-            .or_else(|cause| if is_used { self.attempt(export, arguments) } else { Err(cause) })
+        self.attempt(export, arguments).or_else(|cause| {
+            if is_used {
+                self.attempt(export, arguments)
+            } else {
+                Err(cause)
+            }
+        })
     }
 
     fn attempt(&mut self, export: Export, arguments: [&[u8]; 2]) -> Result<Answer, Cause> {
-        let mut instance = self.instance.take().map_or_else(|| Instance::new(&self.module), Ok)?;
+        let mut instance = self
+            .instance
+            .take()
+            .map_or_else(|| Instance::new(&self.module), Ok)?;
         let answer = match instance.call(export, arguments) {
             Ok(Reply::Number(number)) => Ok(Answer::Number(number)),
             Ok(Reply::Bytes(bytes)) => Ok(Answer::Bytes(self.intern(bytes))),
@@ -91,15 +99,24 @@ impl Worker {
                 Export::Format => Err(Cause::NoValue),
                 _ => self.call(Export::Format, [weight.bytes(), &[]]),
             };
-            let Ok(Answer::Bytes(text)) = text else { return None };
-            Some(format!("<{}>", crate::session::printable(&String::from_utf8_lossy(text.bytes()))))
+            let Ok(Answer::Bytes(text)) = text else {
+                return None;
+            };
+            Some(format!(
+                "<{}>",
+                crate::session::printable(&String::from_utf8_lossy(text.bytes()))
+            ))
         });
         let shown: Vec<String> = shown.collect::<Option<_>>().unwrap_or_default();
         let is_short = !shown.is_empty() && shown.iter().all(|text| text.len() < 100);
         format!(
             "in `{}`{}",
             export.name(),
-            if is_short { format!(" of {}", shown.join(" and ")) } else { String::new() }
+            if is_short {
+                format!(" of {}", shown.join(" and "))
+            } else {
+                String::new()
+            }
         )
     }
 }
@@ -108,12 +125,22 @@ impl Plugin {
     /// `source` is a binary module, or its text.
     pub fn load(source: &[u8]) -> Result<Arc<Self>, Fault> {
         let module = sandbox::compile(source)?;
-        let instance = Some(Instance::new(&module).map_err(|cause| cause.at("while it was started"))?);
+        let instance =
+            Some(Instance::new(&module).map_err(|cause| cause.at("while it was started"))?);
         let (weights, memo, live) = Default::default();
-        let mut worker =
-            Worker { module: module.clone(), instance, weights, memo, remembered: 0, live, fuel_used: 0 };
+        let mut worker = Worker {
+            module: module.clone(),
+            instance,
+            weights,
+            memo,
+            remembered: 0,
+            live,
+            fuel_used: 0,
+        };
         let mut ask = |export: Export| {
-            worker.call(export, [&[], &[]]).map_err(|cause| cause.at(worker.place(export, &[])))
+            worker
+                .call(export, [&[], &[]])
+                .map_err(|cause| cause.at(worker.place(export, &[])))
         };
         // Another version may have other exports, so this is asked first.
         if sandbox::has(&module, Export::Abi)?
@@ -126,10 +153,16 @@ impl Plugin {
             Answer::Bytes(weight) => Ok(weight),
             _ => Err(Cause::NoValue.at(format!("in `{}`", export.name()))),
         });
-        let claims = if let Answer::Number(bits) = ask(Export::Properties)? { bits } else { 0 };
+        let claims = if let Answer::Number(bits) = ask(Export::Properties)? {
+            bits
+        } else {
+            0
+        };
         let optional = [Export::Divide, Export::Star, Export::Less, Export::Close];
-        let optional =
-            optional.into_iter().filter(|&export| sandbox::has(&module, export) == Ok(true)).collect();
+        let optional = optional
+            .into_iter()
+            .filter(|&export| sandbox::has(&module, export) == Ok(true))
+            .collect();
         Ok(Arc::new(Self {
             source: source.into(),
             zero: zero?,
@@ -156,17 +189,31 @@ impl Plugin {
 
     /// The weight that has these bytes.
     pub fn weight(&self, bytes: &[u8]) -> Weight {
-        self.worker.lock().unwrap_or_else(PoisonError::into_inner).intern(bytes)
+        self.worker
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .intern(bytes)
     }
 
     /// With the fuel that it took, which is none where the answer was remembered.
-    pub(crate) fn call(&self, export: Export, arguments: &[&Weight]) -> (Result<Answer, Fault>, u64) {
+    pub(crate) fn call(
+        &self,
+        export: Export,
+        arguments: &[&Weight],
+    ) -> (Result<Answer, Fault>, u64) {
         let worker = &mut *self.worker.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (export, arguments[0].clone(), arguments[arguments.len() - 1].clone());
+        let key = (
+            export,
+            arguments[0].clone(),
+            arguments[arguments.len() - 1].clone(),
+        );
         if let Some(answer) = worker.memo.get(&key) {
             return (Ok(answer.clone()), 0);
         }
-        let answer = worker.call(export, [key.1.bytes(), arguments.get(1).map_or(&[], |it| it.bytes())]);
+        let answer = worker.call(
+            export,
+            [key.1.bytes(), arguments.get(1).map_or(&[], |it| it.bytes())],
+        );
         let answer = answer.and_then(|answer| match (export, &answer) {
             (Export::Plus | Export::Times | Export::Format, Answer::Nothing) => Err(Cause::NoValue),
             (Export::Format, Answer::Bytes(text)) if str::from_utf8(text.bytes()).is_err() => {
@@ -178,7 +225,11 @@ impl Plugin {
             Err(cause) => Err(cause.at(worker.place(export, arguments))),
             Ok(_) if worker.live.load(Ordering::Relaxed) > LIVE_BYTES => Err(Fault::TooManyWeights),
             Ok(answer) => {
-                let result = if let Answer::Bytes(weight) = &answer { weight.room() } else { 0 };
+                let result = if let Answer::Bytes(weight) = &answer {
+                    weight.room()
+                } else {
+                    0
+                };
                 worker.make_room(key.1.room() + key.2.room() + result);
                 worker.memo.insert(key, answer.clone());
                 Ok(answer)

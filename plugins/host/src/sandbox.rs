@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use wasmtime::{
-    Cache, CacheConfig, Config, Engine, ExternType, Memory, Module, ResourceLimiter, Store, Trap, TypedFunc,
+    Cache, CacheConfig, Config, Engine, ExternType, Memory, Module, ResourceLimiter, Store, Trap,
+    TypedFunc,
 };
 
 use crate::Fault;
@@ -61,8 +62,13 @@ fn engine() -> Result<&'static Engine, Fault> {
     static ENGINE: OnceLock<Result<Engine, String>> = OnceLock::new();
     let start = || {
         let mut config = Config::new();
-        config.consume_fuel(true).max_wasm_stack(STACK_BYTES).wasm_backtrace_max_frames(None);
-        config.cranelift_nan_canonicalization(true).relaxed_simd_deterministic(true);
+        config
+            .consume_fuel(true)
+            .max_wasm_stack(STACK_BYTES)
+            .wasm_backtrace_max_frames(None);
+        config
+            .cranelift_nan_canonicalization(true)
+            .relaxed_simd_deterministic(true);
         config.wasm_multi_memory(false).wasm_memory64(false);
         // The default takes gigabytes of address space.
         config
@@ -77,7 +83,10 @@ fn engine() -> Result<&'static Engine, Fault> {
         }));
         Engine::new(&config).map_err(|error| error.to_string())
     };
-    ENGINE.get_or_init(start).as_ref().map_err(|cause| Fault::NoEngine(cause.clone()))
+    ENGINE
+        .get_or_init(start)
+        .as_ref()
+        .map_err(|cause| Fault::NoEngine(cause.clone()))
 }
 
 /// A binary module or its text.
@@ -92,10 +101,14 @@ pub(crate) fn compile(source: &[u8]) -> Result<Module, Fault> {
         let place = line.map_or(String::new(), |line| format!(", on line {line}"));
         Fault::Invalid(format!("{}{place}", message.lines().next().unwrap_or("")))
     })?;
-    let module =
-        Module::new(engine()?, &binary).map_err(|error| Fault::Invalid(error.root_cause().to_string()))?;
+    let module = Module::new(engine()?, &binary)
+        .map_err(|error| Fault::Invalid(error.root_cause().to_string()))?;
     match module.imports().next() {
-        Some(import) => Err(Fault::Imports(format!("{}.{}", import.module(), import.name()))),
+        Some(import) => Err(Fault::Imports(format!(
+            "{}.{}",
+            import.module(),
+            import.name()
+        ))),
         None => Ok(module.clone()),
     }
 }
@@ -105,14 +118,21 @@ pub(crate) fn has(module: &Module, export: Export) -> Result<bool, Fault> {
     check_type(module, EXPORTS[export as usize])
 }
 
-fn check_type(module: &Module, (name, wanted): (&'static str, &'static str)) -> Result<bool, Fault> {
+fn check_type(
+    module: &Module,
+    (name, wanted): (&'static str, &'static str),
+) -> Result<bool, Fault> {
     let list = |types: &mut dyn Iterator<Item = wasmtime::ValType>| {
         Vec::from_iter(types.map(|it| it.to_string())).join(", ")
     };
     match module.get_export(name) {
         None => Ok(false),
         Some(ExternType::Func(it))
-            if format!("({}) -> {}", list(&mut it.params()), list(&mut it.results())) == wanted =>
+            if format!(
+                "({}) -> {}",
+                list(&mut it.params()),
+                list(&mut it.results())
+            ) == wanted =>
         {
             Ok(true)
         }
@@ -126,18 +146,40 @@ pub(crate) fn check_exports(module: &Module) -> Result<(), Fault> {
             return Err(Fault::Lacks(export.0));
         }
     }
-    module.get_export("memory").filter(|it| it.memory().is_some()).map(drop).ok_or(Fault::Lacks("memory"))
+    module
+        .get_export("memory")
+        .filter(|it| it.memory().is_some())
+        .map(drop)
+        .ok_or(Fault::Lacks("memory"))
 }
 
 struct Limiter;
 
 impl ResourceLimiter for Limiter {
-    fn memory_growing(&mut self, _: usize, wanted: usize, _: Option<usize>) -> wasmtime::Result<bool> {
-        if wanted > MEMORY_BYTES { Err(Cause::Memory.into()) } else { Ok(true) }
+    fn memory_growing(
+        &mut self,
+        _: usize,
+        wanted: usize,
+        _: Option<usize>,
+    ) -> wasmtime::Result<bool> {
+        if wanted > MEMORY_BYTES {
+            Err(Cause::Memory.into())
+        } else {
+            Ok(true)
+        }
     }
 
-    fn table_growing(&mut self, _: usize, wanted: usize, _: Option<usize>) -> wasmtime::Result<bool> {
-        if wanted > TABLE_ELEMENTS { Err(Cause::Table.into()) } else { Ok(true) }
+    fn table_growing(
+        &mut self,
+        _: usize,
+        wanted: usize,
+        _: Option<usize>,
+    ) -> wasmtime::Result<bool> {
+        if wanted > TABLE_ELEMENTS {
+            Err(Cause::Table.into())
+        } else {
+            Ok(true)
+        }
     }
 
     fn tables(&self) -> usize {
@@ -151,7 +193,13 @@ impl From<wasmtime::Error> for Cause {
             (Some(cause), _) => cause.clone(),
             (_, Some(Trap::OutOfFuel)) => Self::Fuel,
             (_, Some(Trap::StackOverflow)) => Self::Stack,
-            _ => Self::Trap(error.root_cause().to_string().trim_start_matches("wasm trap: ").into()),
+            _ => Self::Trap(
+                error
+                    .root_cause()
+                    .to_string()
+                    .trim_start_matches("wasm trap: ")
+                    .into(),
+            ),
         }
     }
 }
@@ -195,7 +243,11 @@ impl Instance {
             }
             .ok()
         });
-        Ok(Self { memory: instance.get_memory(&mut store, "memory"), store, functions })
+        Ok(Self {
+            memory: instance.get_memory(&mut store, "memory"),
+            store,
+            functions,
+        })
     }
 
     /// That of the last call.
@@ -216,7 +268,9 @@ impl Instance {
             .data_mut(&mut self.store)
             .get_mut(start as usize..)
             .and_then(|rest| rest.get_mut(..length));
-        let (first, second) = room.ok_or(Cause::Allocation(start, length as u32))?.split_at_mut(a.len());
+        let (first, second) = room
+            .ok_or(Cause::Allocation(start, length as u32))?
+            .split_at_mut(a.len());
         first.copy_from_slice(a);
         second.copy_from_slice(b);
         Ok(start)
@@ -229,12 +283,22 @@ impl Instance {
             self.functions[export as usize],
             Some(Function::Unary(_) | Function::Binary(_) | Function::Test(_))
         );
-        let (a, [a_length, b_length]) =
-            (if has_arguments { self.lay(arguments)? } else { 0 }, arguments.map(|it| it.len() as u32));
+        let (a, [a_length, b_length]) = (
+            if has_arguments {
+                self.lay(arguments)?
+            } else {
+                0
+            },
+            arguments.map(|it| it.len() as u32),
+        );
         let (store, both) = (&mut self.store, (a, a_length, a + a_length, b_length));
         let packed = match &self.functions[export as usize] {
-            Some(Function::Number(function)) => return Ok(Reply::Number(function.call(store, ())?)),
-            Some(Function::Test(function)) => return Ok(Reply::Number(function.call(store, both)?)),
+            Some(Function::Number(function)) => {
+                return Ok(Reply::Number(function.call(store, ())?));
+            }
+            Some(Function::Test(function)) => {
+                return Ok(Reply::Number(function.call(store, both)?));
+            }
             Some(Function::Constant(function)) => function.call(store, ())?,
             Some(Function::Unary(function)) => function.call(store, (a, a_length))?,
             Some(Function::Binary(function)) => function.call(store, both)?,
@@ -244,9 +308,12 @@ impl Instance {
             return Ok(Reply::Nothing);
         }
         let (start, length) = ((packed >> 32) as u32, packed as u32);
-        let bytes = self
-            .memory
-            .and_then(|memory| memory.data(&self.store).get(start as usize..)?.get(..length as usize));
+        let bytes = self.memory.and_then(|memory| {
+            memory
+                .data(&self.store)
+                .get(start as usize..)?
+                .get(..length as usize)
+        });
         match bytes.ok_or(Cause::Pointer(start, length))? {
             bytes if bytes.len() > WEIGHT_BYTES => Err(Cause::WeightSize),
             bytes => Ok(Reply::Bytes(bytes)),

@@ -38,7 +38,13 @@ pub(crate) fn printable(text: &str) -> String {
     if text.contains(char::is_control) {
         return text
             .chars()
-            .map(|it| if it.is_control() { it.escape_unicode().to_string() } else { it.into() })
+            .map(|it| {
+                if it.is_control() {
+                    it.escape_unicode().to_string()
+                } else {
+                    it.into()
+                }
+            })
             .collect();
     }
     text.to_owned()
@@ -46,13 +52,24 @@ pub(crate) fn printable(text: &str) -> String {
 
 impl Session {
     pub fn new(plugin: Arc<Plugin>) -> Self {
-        let state = Arc::new(State { fault: OnceLock::new(), fuel: TASK_FUEL.into() });
-        Self { plugin, state, is_monotone: false, is_trusting: true }
+        let state = Arc::new(State {
+            fault: OnceLock::new(),
+            fuel: TASK_FUEL.into(),
+        });
+        Self {
+            plugin,
+            state,
+            is_monotone: false,
+            is_trusting: true,
+        }
     }
 
     /// The same semiring for another piece of work.
     pub fn fresh(&self) -> Self {
-        Self { is_monotone: self.is_monotone, ..Self::new(self.plugin.clone()) }
+        Self {
+            is_monotone: self.is_monotone,
+            ..Self::new(self.plugin.clone())
+        }
     }
 
     pub fn plugin(&self) -> &Plugin {
@@ -65,7 +82,9 @@ impl Session {
 
     /// Starts a task that is as large as this many words or questions.
     pub fn refuel(&self, tasks: u64) {
-        self.state.fuel.store(TASK_FUEL.saturating_mul(tasks), Relaxed);
+        self.state
+            .fuel
+            .store(TASK_FUEL.saturating_mul(tasks), Relaxed);
     }
 
     /// Whether weights can be ranked at all: by `less`, or by which one `plus` returns.
@@ -79,10 +98,17 @@ impl Session {
 
     /// Tests the laws on `weights`, and finds out whether the best paths can be searched for.
     pub fn examine(&mut self, weights: &[Weight]) -> Vec<Violation> {
-        let suspect = Self { is_trusting: false, ..self.clone() };
+        let suspect = Self {
+            is_trusting: false,
+            ..self.clone()
+        };
         let violations = laws::violations(&suspect, weights);
         self.is_monotone = self.has_order() && laws::respects_order(&suspect, weights);
-        if self.fault().is_some() { Vec::new() } else { violations }
+        if self.fault().is_some() {
+            Vec::new()
+        } else {
+            violations
+        }
     }
 
     fn call(&self, export: Export, arguments: &[&Weight]) -> Answer {
@@ -91,21 +117,37 @@ impl Session {
         }
         let (answer, used) = self.plugin.call(export, arguments);
         let is_exhausted = used > 0 && self.state.fuel.fetch_sub(used, Relaxed) < used;
-        let answer = answer.and_then(|answer| if is_exhausted { Err(Fault::TooSlow) } else { Ok(answer) });
-        answer.map_err(|fault| self.state.fault.set(fault)).unwrap_or(Answer::Nothing)
+        let answer = answer.and_then(|answer| {
+            if is_exhausted {
+                Err(Fault::TooSlow)
+            } else {
+                Ok(answer)
+            }
+        });
+        answer
+            .map_err(|fault| self.state.fault.set(fault))
+            .unwrap_or(Answer::Nothing)
     }
 
     fn weight(&self, export: Export, arguments: &[&Weight]) -> Option<Weight> {
-        if let Answer::Bytes(weight) = self.call(export, arguments) { Some(weight) } else { None }
+        if let Answer::Bytes(weight) = self.call(export, arguments) {
+            Some(weight)
+        } else {
+            None
+        }
     }
 
     fn holds(&self, export: Export, a: &Weight, b: &Weight) -> bool {
-        self.plugin.has(export) && matches!(self.call(export, &[a, b]), Answer::Number(truth) if truth != 0)
+        self.plugin.has(export)
+            && matches!(self.call(export, &[a, b]), Answer::Number(truth) if truth != 0)
     }
 
     #[inline]
     fn combine(&self, export: Export, neutral: &Weight, a: &Weight, b: &Weight) -> Weight {
-        match (self.is_trusting && a == neutral, self.is_trusting && b == neutral) {
+        match (
+            self.is_trusting && a == neutral,
+            self.is_trusting && b == neutral,
+        ) {
             (true, _) => b.clone(),
             (_, true) => a.clone(),
             _ => self.weight(export, &[a, b]).unwrap_or_else(|| self.one()),
@@ -138,11 +180,19 @@ impl Semiring for Session {
     }
     fn star(&self, a: &Weight) -> Option<Weight> {
         let is_known = self.is_trusting && *a == self.plugin.one && self.has(Property::Idempotent);
-        if is_known { Some(self.one()) } else { self.weight(Export::Star, &[a]) }
+        if is_known {
+            Some(self.one())
+        } else {
+            self.weight(Export::Star, &[a])
+        }
     }
     fn rank(&self, a: &Weight, b: &Weight) -> Ordering {
         let is_better = |a: &Weight, b: &Weight| {
-            if self.plugin.has(Export::Less) { self.holds(Export::Less, a, b) } else { self.plus(a, b) == *a }
+            if self.plugin.has(Export::Less) {
+                self.holds(Export::Less, a, b)
+            } else {
+                self.plus(a, b) == *a
+            }
         };
         match () {
             () if !self.has_order() || self.is_close(a, b) => Ordering::Equal,
@@ -172,7 +222,9 @@ impl Semiring for Session {
     }
     fn format(&self, a: &Weight) -> String {
         self.weight(Export::Format, &[a])
-            .map_or("?".into(), |text| printable(&String::from_utf8_lossy(text.bytes())))
+            .map_or("?".into(), |text| {
+                printable(&String::from_utf8_lossy(text.bytes()))
+            })
     }
     /// So that a machine without weights stays without.
     fn common_divisor(&self, a: &Weight, b: &Weight) -> Weight {

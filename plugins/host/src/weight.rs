@@ -48,7 +48,8 @@ impl Drop for Stored {
 impl PartialEq for Weight {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || (self.0.hash == other.0.hash && self.bytes() == other.bytes())
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.hash == other.0.hash && self.bytes() == other.bytes())
     }
 }
 

@@ -33,7 +33,8 @@ pub unsafe fn text<'a>(start: *const u8, length: usize) -> &'a str {
 /// # Safety
 /// `start` must point at `length` bytes.
 pub unsafe fn weight<W: Bytes>(start: *const u8, length: usize) -> W {
-    W::read(&mut core::slice::from_raw_parts(start, length)).expect("rulelint passes what the plugin wrote")
+    W::read(&mut core::slice::from_raw_parts(start, length))
+        .expect("rulelint passes what the plugin wrote")
 }
 
 fn packed(bytes: Vec<u8>) -> i64 {
@@ -80,8 +81,8 @@ mod runtime {
             if START.load(Relaxed) == 0 {
                 START.store(size, Relaxed);
             }
-            let first =
-                (START.load(Relaxed) + USED.load(Relaxed) + layout.align() - 1) & !(layout.align() - 1);
+            let first = (START.load(Relaxed) + USED.load(Relaxed) + layout.align() - 1)
+                & !(layout.align() - 1);
             let end = first.saturating_add(layout.size());
             if end > size && wasm32::memory_grow(0, (end - size) / PAGE + 1) == usize::MAX {
                 return core::ptr::null_mut();

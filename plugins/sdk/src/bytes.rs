@@ -59,7 +59,11 @@ impl<T: Bytes> Bytes for Option<T> {
     }
 
     fn read(bytes: &mut &[u8]) -> Option<Self> {
-        Some(if bool::read(bytes)? { Some(T::read(bytes)?) } else { None })
+        Some(if bool::read(bytes)? {
+            Some(T::read(bytes)?)
+        } else {
+            None
+        })
     }
 }
 
@@ -102,7 +106,8 @@ mod tests {
     #[test]
     fn a_weight_is_read_back_and_zero_has_one_form() {
         type Weight = (Vec<Option<String>>, f64);
-        let (weight, mut bytes): (Weight, _) = ((alloc::vec![None, Some("é".into())], -0.0), Vec::new());
+        let (weight, mut bytes): (Weight, _) =
+            ((alloc::vec![None, Some("é".into())], -0.0), Vec::new());
         weight.write(&mut bytes);
         assert_eq!(Weight::read(&mut &bytes[..]), Some(weight));
         assert!(bytes.ends_with(&[0; 8]));

@@ -22,9 +22,17 @@ pub struct Chunks<R> {
 /// Each line's text, and its end.
 pub fn lines(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     std::iter::from_fn(move || {
-        let (text, rest) =
-            bytes.split_at(bytes.iter().position(|&it| it == b'\n' || it == b'\r').unwrap_or(bytes.len()));
-        let (end, later) = rest.split_at(if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) });
+        let (text, rest) = bytes.split_at(
+            bytes
+                .iter()
+                .position(|&it| it == b'\n' || it == b'\r')
+                .unwrap_or(bytes.len()),
+        );
+        let (end, later) = rest.split_at(if rest.starts_with(b"\r\n") {
+            2
+        } else {
+            rest.len().min(1)
+        });
         (!std::mem::replace(&mut bytes, later).is_empty()).then_some((text, end))
     })
 }
@@ -36,12 +44,22 @@ fn line_count(bytes: &[u8]) -> usize {
             .map(|part| usize::from(part.iter().map(|&it| u8::from(it == wanted)).sum::<u8>()))
             .sum::<usize>()
     };
-    if count(b'\r') == 0 { count(b'\n') } else { lines(bytes).count() }
+    if count(b'\r') == 0 {
+        count(b'\n')
+    } else {
+        lines(bytes).count()
+    }
 }
 
 impl<R: Read> Chunks<R> {
     pub fn new(input: R) -> Self {
-        Self { input, pending: Vec::new(), decoder: None, has_started: false, line: 1 }
+        Self {
+            input,
+            pending: Vec::new(),
+            decoder: None,
+            has_started: false,
+            line: 1,
+        }
     }
 
     /// Returns whether the input goes on.
@@ -53,7 +71,9 @@ impl<R: Read> Chunks<R> {
                 count += self.input.read(&mut raw[1..])?;
             }
             let marked = encoding_rs::Encoding::for_bom(&raw[..count]).map(|it| it.0);
-            self.decoder = marked.filter(|&it| it != encoding_rs::UTF_8).map(|it| it.new_decoder());
+            self.decoder = marked
+                .filter(|&it| it != encoding_rs::UTF_8)
+                .map(|it| it.new_decoder());
         }
         match &mut self.decoder {
             None => self.pending.extend(&raw[..count]),
@@ -75,14 +95,20 @@ impl<R: Read> Chunks<R> {
             }
             // A last CR may be half of a CRLF.
             let fresh = &self.pending[known..];
-            if let Some(at) =
-                fresh.strip_suffix(b"\r").unwrap_or(fresh).iter().rposition(|&it| it == b'\n' || it == b'\r')
+            if let Some(at) = fresh
+                .strip_suffix(b"\r")
+                .unwrap_or(fresh)
+                .iter()
+                .rposition(|&it| it == b'\n' || it == b'\r')
             {
                 break known + at + 1;
             }
         };
         let rest = self.pending.split_off(end);
-        let chunk = Chunk { bytes: std::mem::replace(&mut self.pending, rest), line: self.line };
+        let chunk = Chunk {
+            bytes: std::mem::replace(&mut self.pending, rest),
+            line: self.line,
+        };
         self.line += line_count(&chunk.bytes);
         Ok((end > 0).then_some(chunk))
     }

@@ -27,7 +27,9 @@ fn split(line: &[u8], number: usize) -> [&[u8]; 3] {
 pub fn read_all(printer: &mut Printer) -> Result<(), Failure> {
     let mut is_conllu = match printer.arguments.input {
         Input::Conllu if !printer.applier.is_tagger() => {
-            return Err(Failure::Message("only a grammar with a `tagger` reads CoNLL-U".into()));
+            return Err(Failure::Message(
+                "only a grammar with a `tagger` reads CoNLL-U".into(),
+            ));
         }
         Input::Auto if printer.applier.is_tagger() => None,
         input => Some(input == Input::Conllu),
@@ -39,16 +41,20 @@ pub fn read_all(printer: &mut Printer) -> Result<(), Failure> {
         if !printer.applier.is_tagger() {
             words(printer, &chunk)?;
         }
-        for (number, (text, end)) in
-            (chunk.line..).zip(lines(if printer.applier.is_tagger() { &chunk.bytes } else { &[] }))
-        {
+        for (number, (text, end)) in (chunk.line..).zip(lines(if printer.applier.is_tagger() {
+            &chunk.bytes
+        } else {
+            &[]
+        })) {
             held.push((number, [text, end].concat()));
             let text = split(text, number)[1];
             let is_blank = text.trim_ascii().is_empty();
-            is_conllu = is_conllu
-                .or_else(|| (!is_blank).then(|| Sentence::may_start_with(&String::from_utf8_lossy(text))));
+            is_conllu = is_conllu.or_else(|| {
+                (!is_blank).then(|| Sentence::may_start_with(&String::from_utf8_lossy(text)))
+            });
             if is_conllu == Some(false) {
-                held.drain(..).try_for_each(|(number, line)| plain(printer, number, &line))?;
+                held.drain(..)
+                    .try_for_each(|(number, line)| plain(printer, number, &line))?;
             } else if is_blank && is_conllu.is_some() {
                 sentence(printer, &std::mem::take(&mut held))?;
             }
@@ -58,7 +64,9 @@ pub fn read_all(printer: &mut Printer) -> Result<(), Failure> {
     if is_conllu == Some(true) {
         return Ok(sentence(printer, &held)?);
     }
-    Ok(held.iter().try_for_each(|(number, line)| plain(printer, *number, line))?)
+    Ok(held
+        .iter()
+        .try_for_each(|(number, line)| plain(printer, *number, line))?)
 }
 
 /// A word on each line.
@@ -66,7 +74,10 @@ pub fn words(printer: &mut Printer, chunk: &Chunk) -> io::Result<()> {
     if chunk.line == 1 {
         printer.check_form(&String::from_utf8_lossy(&chunk.bytes));
     }
-    let Some(all) = str::from_utf8(&chunk.bytes).ok().filter(|_| printer.is_terse()) else {
+    let Some(all) = str::from_utf8(&chunk.bytes)
+        .ok()
+        .filter(|_| printer.is_terse())
+    else {
         return (chunk.line..)
             .zip(lines(&chunk.bytes))
             .try_for_each(|(number, line)| plain(printer, number, line.0));
@@ -93,7 +104,11 @@ fn plain(printer: &mut Printer, number: usize, line: &[u8]) -> io::Result<()> {
     let text = split(line, number)[1];
     match str::from_utf8(text) {
         Ok(word) => printer.word(word, Some(number)),
-        Err(_) => printer.print(&String::from_utf8_lossy(text), &Err(NOT_UTF8.into()), Some(number)),
+        Err(_) => printer.print(
+            &String::from_utf8_lossy(text),
+            &Err(NOT_UTF8.into()),
+            Some(number),
+        ),
     }
 }
 
@@ -101,17 +116,28 @@ fn plain(printer: &mut Printer, number: usize, line: &[u8]) -> io::Result<()> {
 fn sentence(printer: &mut Printer, lines: &[(usize, Vec<u8>)]) -> io::Result<()> {
     let parts = |(number, line): &'_ (usize, Vec<u8>)| split(line, *number).map(<[u8]>::to_vec);
     let mut all: Vec<[Vec<u8>; 3]> = lines.iter().map(parts).collect();
-    let filled: Vec<usize> = (0..all.len()).filter(|&at| !all[at][1].trim_ascii().is_empty()).collect();
+    let filled: Vec<usize> = (0..all.len())
+        .filter(|&at| !all[at][1].trim_ascii().is_empty())
+        .collect();
     let number = |place: usize| lines[filled[place]].0;
-    let texts = filled.iter().enumerate().map(|(place, &at)| str::from_utf8(&all[at][1]).map_err(|_| place));
+    let texts = filled
+        .iter()
+        .enumerate()
+        .map(|(place, &at)| str::from_utf8(&all[at][1]).map_err(|_| place));
     let writes_conllu = printer.arguments.format == Format::Text
         && printer.arguments.strategy != Strategy::All
         && !printer.arguments.align;
     let mut tagged = Vec::new();
-    match texts.collect::<Result<Vec<&str>, usize>>().as_deref().map(Sentence::parse) {
+    match texts
+        .collect::<Result<Vec<&str>, usize>>()
+        .as_deref()
+        .map(Sentence::parse)
+    {
         _ if filled.is_empty() => {}
         Err(&place) => printer.refuse(number(place), NOT_UTF8),
-        Ok(Err(errors)) => errors.iter().for_each(|error| printer.refuse(number(error.line), &error.cause)),
+        Ok(Err(errors)) => errors
+            .iter()
+            .for_each(|error| printer.refuse(number(error.line), &error.cause)),
         Ok(Ok(sentence)) if !writes_conllu => printer.word(&sentence.plain(), Some(number(0)))?,
         Ok(Ok(sentence)) => match sentence.tagged(&printer.applier) {
             Ok(lines) => tagged = lines,
@@ -121,6 +147,12 @@ fn sentence(printer: &mut Printer, lines: &[(usize, Vec<u8>)]) -> io::Result<()>
             }
         },
     }
-    filled.iter().zip(tagged).for_each(|(&at, line)| all[at][1] = line.into_bytes());
-    all.iter().flatten().filter(|_| writes_conllu).try_for_each(|bytes| printer.out.write_all(bytes))
+    filled
+        .iter()
+        .zip(tagged)
+        .for_each(|(&at, line)| all[at][1] = line.into_bytes());
+    all.iter()
+        .flatten()
+        .filter(|_| writes_conllu)
+        .try_for_each(|bytes| printer.out.write_all(bytes))
 }

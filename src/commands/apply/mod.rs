@@ -25,14 +25,17 @@ pub fn run(arguments: &Apply) -> Result<Status, Failure> {
     let (runnable, threads) = (Runnable::new(arguments)?, arguments.threads.get());
     runnable.with_printer(arguments, |mut printer| {
         if printer.count().is_some() {
-            printer
-                .applier
-                .can_rank()
-                .map_err(|error| Failure::Message(format!("can't choose the best outputs: {error}")))?;
+            printer.applier.can_rank().map_err(|error| {
+                Failure::Message(format!("can't choose the best outputs: {error}"))
+            })?;
         }
         let printed = if !arguments.words.is_empty() {
             printer.check_form(&arguments.words.join("\n"));
-            arguments.words.iter().try_for_each(|word| printer.word(word, None)).map_err(Into::into)
+            arguments
+                .words
+                .iter()
+                .try_for_each(|word| printer.word(word, None))
+                .map_err(Into::into)
         } else if threads > 1 && !printer.applier.is_tagger() && arguments.input != Input::Conllu {
             return parallel::run(&runnable, arguments, threads);
         } else {
@@ -45,8 +48,10 @@ pub fn run(arguments: &Apply) -> Result<Status, Failure> {
 
 impl Runnable {
     fn new(arguments: &Apply) -> Result<Self, Failure> {
-        let (file, needs_stages) =
-            (&arguments.grammar.file, arguments.align || arguments.strategy != Strategy::Greedy);
+        let (file, needs_stages) = (
+            &arguments.grammar.file,
+            arguments.align || arguments.strategy != Strategy::Greedy,
+        );
         if selection::is_machine_file(file) {
             if needs_stages {
                 return Err(Failure::in_file(
@@ -55,10 +60,15 @@ impl Runnable {
                 ));
             }
             return Ok(Self::MachineFile(
-                std::fs::read(file).map_err(|error| Failure::in_file(file, error))?.into(),
+                std::fs::read(file)
+                    .map_err(|error| Failure::in_file(file, error))?
+                    .into(),
             ));
         }
-        let (analysis, names) = (Workspace::default().snapshot(), Names::new(std::slice::from_ref(file)));
+        let (analysis, names) = (
+            Workspace::default().snapshot(),
+            Names::new(std::slice::from_ref(file)),
+        );
         let id = selection::one(&analysis, &arguments.grammar)?;
         let id = selection::without_errors(
             &analysis,
@@ -83,9 +93,12 @@ impl Runnable {
         let (analysis, id) = match self {
             Self::Grammar(analysis, id) => (analysis, id),
             Self::MachineFile(bytes) => {
-                let machine = Compiled::load(bytes).unwrap_or(Err("it has changed while it was read".into()));
+                let machine =
+                    Compiled::load(bytes).unwrap_or(Err("it has changed while it was read".into()));
                 return work(Printer::new(
-                    machine.map_err(|error| Failure::in_file(file, error))?.applier(arguments.up),
+                    machine
+                        .map_err(|error| Failure::in_file(file, error))?
+                        .applier(arguments.up),
                     None,
                     arguments,
                 ));
@@ -107,7 +120,12 @@ impl Runnable {
         };
         work(Printer::new(
             applier,
-            Some(Explainer { analysis, id, names: &Names::new(std::slice::from_ref(file)), strategy }),
+            Some(Explainer {
+                analysis,
+                id,
+                names: &Names::new(std::slice::from_ref(file)),
+                strategy,
+            }),
             arguments,
         ))
     }

@@ -15,10 +15,17 @@ const WAITING: usize = 2;
 /// What a chunk gives, also if it ends in a failure.
 type Answer = (Vec<u8>, io::Result<Status>);
 
-fn work(mut printer: Printer, chunks: &Receiver<Chunk>, answers: &SyncSender<Answer>) -> Result<(), Failure> {
+fn work(
+    mut printer: Printer,
+    chunks: &Receiver<Chunk>,
+    answers: &SyncSender<Answer>,
+) -> Result<(), Failure> {
     for chunk in chunks {
         let status = input::words(&mut printer, &chunk).map(|()| printer.status);
-        if answers.send((std::mem::take(&mut printer.out), status)).is_err() {
+        if answers
+            .send((std::mem::take(&mut printer.out), status))
+            .is_err()
+        {
             break;
         }
     }
@@ -29,9 +36,13 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
     std::thread::scope(|scope| {
         let (mut senders, mut receivers) = (Vec::new(), Vec::new());
         for _ in 0..threads {
-            let ((to_worker, chunks), (answers, from_worker), own) =
-                (sync_channel(WAITING), sync_channel(WAITING), runnable.clone());
-            let worker = move || own.with_printer(arguments, |printer| work(printer, &chunks, &answers));
+            let ((to_worker, chunks), (answers, from_worker), own) = (
+                sync_channel(WAITING),
+                sync_channel(WAITING),
+                runnable.clone(),
+            );
+            let worker =
+                move || own.with_printer(arguments, |printer| work(printer, &chunks, &answers));
             std::thread::Builder::new()
                 .stack_size(rulelint_engine::STACK_SIZE)
                 .spawn_scoped(scope, worker)?;
@@ -53,7 +64,11 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
         });
         let dealer = scope.spawn(move || -> io::Result<()> {
             for sender in senders.iter().cycle() {
-                if chunks.recv().unwrap_or(Ok(None))?.is_none_or(|chunk| sender.send(chunk).is_err()) {
+                if chunks
+                    .recv()
+                    .unwrap_or(Ok(None))?
+                    .is_none_or(|chunk| sender.send(chunk).is_err())
+                {
                     break;
                 }
             }
@@ -62,11 +77,16 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
         let mut answers = receivers.iter().cycle().map_while(|it| it.recv().ok());
         let status = answers.try_fold(Status::Success, |worst, (printed, status): Answer| {
             let mut out = io::stdout().lock();
-            out.write_all(&printed).and_then(|()| out.flush()).and(status).map(|it| worst.max(it))
+            out.write_all(&printed)
+                .and_then(|()| out.flush())
+                .and(status)
+                .map(|it| worst.max(it))
         });
         drop(receivers);
         _ = stop.send(Ok(None));
-        dealer.join().map_err(|_| io::Error::other("reading the input has failed"))??;
+        dealer
+            .join()
+            .map_err(|_| io::Error::other("reading the input has failed"))??;
         Ok(status?)
     })
 }

@@ -8,20 +8,28 @@ use serde_json::{Value, json};
 
 use crate::paths::{Names, position};
 
-const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_');
 
 /// The message, and each note on a line of its own.
 fn full_text(diagnostic: &Diagnostic) -> String {
     diagnostic
         .notes
         .iter()
-        .fold(diagnostic.message.clone(), |all, note| format!("{all}\n{}: {}", note.kind.name(), note.text))
+        .fold(diagnostic.message.clone(), |all, note| {
+            format!("{all}\n{}: {}", note.kind.name(), note.text)
+        })
 }
 
 /// In SARIF, braces mark placeholders and `[…](…)` is a link.
 fn message(text: &str) -> Value {
     let text = if text.contains("](") {
-        text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]")
+        text.replace('\\', "\\\\")
+            .replace('[', "\\[")
+            .replace(']', "\\]")
     } else {
         text.into()
     };
@@ -29,10 +37,15 @@ fn message(text: &str) -> Value {
 }
 
 fn location(analysis: &Analysis, names: &Names, span: &Span) -> Value {
-    let (name, [start, end]) =
-        (names.of(&span.file), [span.start, span.end].map(|it| position(analysis, span, it)));
-    let path =
-        utf8_percent_encode(&name.replace(std::path::MAIN_SEPARATOR, "/"), ESCAPED_IN_URIS).to_string();
+    let (name, [start, end]) = (
+        names.of(&span.file),
+        [span.start, span.end].map(|it| position(analysis, span, it)),
+    );
+    let path = utf8_percent_encode(
+        &name.replace(std::path::MAIN_SEPARATOR, "/"),
+        ESCAPED_IN_URIS,
+    )
+    .to_string();
     let uri = if std::path::Path::new(&name).is_absolute() {
         format!("file:///{}", path.trim_start_matches('/'))
     } else {
@@ -43,7 +56,10 @@ fn location(analysis: &Analysis, names: &Names, span: &Span) -> Value {
 
 pub fn sarif(analysis: &Analysis, names: &Names, diagnostics: &[Diagnostic]) -> Value {
     let rule = |code: &Code| {
-        let (whole, summary) = (code.explanation(), code.explanation().lines().next().unwrap_or(""));
+        let (whole, summary) = (
+            code.explanation(),
+            code.explanation().lines().next().unwrap_or(""),
+        );
         json!({"id": code.name(), "shortDescription": message(summary), "help": message(whole)})
     };
     let result = |diagnostic: &Diagnostic| {
@@ -73,23 +89,38 @@ pub fn github(
     names: &Names,
     diagnostics: &[Diagnostic],
 ) -> io::Result<()> {
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    diagnostics.iter().try_for_each(|diagnostic @ Diagnostic { span, .. }| {
-        let level = if diagnostic.severity == Severity::Info { "notice" } else { diagnostic.severity.name() };
-        let file = data(&names.of(&span.file)).replace(':', "%3A").replace(',', "%2C");
-        let [(line, column), (end_line, end_column)] =
-            [span.start, span.end].map(|it| position(analysis, span, it));
-        let columns =
-            if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
-        let related = diagnostic
-            .related
-            .iter()
-            .map(|it| format!("\n{}: {}", names.place(analysis, &it.span), it.message));
-        let text = data(&related.fold(full_text(diagnostic), |all, it| all + &it));
-        writeln!(
-            out,
-            "::{level} file={file},line={line},endLine={end_line}{columns},title={}::{text}",
-            diagnostic.code.name()
-        )
-    })
+    let data = |text: &str| {
+        text.replace('%', "%25")
+            .replace('\r', "%0D")
+            .replace('\n', "%0A")
+    };
+    diagnostics
+        .iter()
+        .try_for_each(|diagnostic @ Diagnostic { span, .. }| {
+            let level = if diagnostic.severity == Severity::Info {
+                "notice"
+            } else {
+                diagnostic.severity.name()
+            };
+            let file = data(&names.of(&span.file))
+                .replace(':', "%3A")
+                .replace(',', "%2C");
+            let [(line, column), (end_line, end_column)] =
+                [span.start, span.end].map(|it| position(analysis, span, it));
+            let columns = if line == end_line {
+                format!(",col={column},endColumn={end_column}")
+            } else {
+                String::new()
+            };
+            let related = diagnostic
+                .related
+                .iter()
+                .map(|it| format!("\n{}: {}", names.place(analysis, &it.span), it.message));
+            let text = data(&related.fold(full_text(diagnostic), |all, it| all + &it));
+            writeln!(
+                out,
+                "::{level} file={file},line={line},endLine={end_line}{columns},title={}::{text}",
+                diagnostic.code.name()
+            )
+        })
 }

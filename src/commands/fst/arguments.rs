@@ -60,7 +60,10 @@ pub enum Weights {
 }
 
 fn semiring(name: &str) -> Result<Weights, String> {
-    let plugin = || name.contains(['.', '/', '\\']).then(|| Weights::Plugin(name.into()));
+    let plugin = || {
+        name.contains(['.', '/', '\\'])
+            .then(|| Weights::Plugin(name.into()))
+    };
     let names = || Builtin::ALL.map(Builtin::name).join(", ");
     Builtin::from_name(name)
         .map(Weights::Builtin)

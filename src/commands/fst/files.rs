@@ -33,7 +33,10 @@ fn text(name: &Path, bytes: Vec<u8>) -> Result<String, Failure> {
     }
     let line = |before: &[u8]| 1 + before.iter().filter(|&&byte| byte == b'\n').count();
     let refusal = |line: usize| {
-        Failure::in_file(name, format!("line {line}: this is neither UTF-8 text nor an OpenFst file"))
+        Failure::in_file(
+            name,
+            format!("line {line}: this is neither UTF-8 text nor an OpenFst file"),
+        )
     };
     if let Some(at) = bytes.iter().position(|&byte| byte == 0) {
         return Err(refusal(line(&bytes[..at])));
@@ -45,13 +48,19 @@ fn text(name: &Path, bytes: Vec<u8>) -> Result<String, Failure> {
 fn table(path: Option<&Path>) -> Result<Option<Symbols>, Failure> {
     let Some(path) = path else { return Ok(None) };
     let text = text(path, std::fs::read(path).map_err(unreadable(path))?)?;
-    Symbols::parse(&text).map(Some).map_err(|error| Failure::in_file(path, error))
+    Symbols::parse(&text)
+        .map(Some)
+        .map_err(|error| Failure::in_file(path, error))
 }
 
 /// `0 1 a 0.5` is also a transition that writes "0.5".
 fn looks_like_weights<F>(document: &Document<F>) -> bool {
-    let names =
-        || document.fst.all_transitions().filter_map(|(_, arc)| document.outputs.as_ref()?.name(arc.output));
+    let names = || {
+        document
+            .fst
+            .all_transitions()
+            .filter_map(|(_, arc)| document.outputs.as_ref()?.name(arc.output))
+    };
     names().all(|name| name.parse::<f64>().is_ok()) && names().any(|name| name.contains('.'))
 }
 
@@ -60,17 +69,28 @@ impl Opened {
         if path == "-" && io::stdin().is_terminal() {
             return Err(Failure::Message("name a file, or pipe a machine in".into()));
         }
-        let name = if path == "-" { Path::new("standard input") } else { path }.to_owned();
+        let name = if path == "-" {
+            Path::new("standard input")
+        } else {
+            path
+        }
+        .to_owned();
         let mut source: Box<dyn Read> = if path == "-" {
             Box::new(io::stdin().lock())
         } else {
             Box::new(File::open(path).map_err(unreadable(path))?)
         };
         let mut start = Vec::new();
-        source.by_ref().take(MAGIC.len() as u64).read_to_end(&mut start).map_err(unreadable(&name))?;
+        source
+            .by_ref()
+            .take(MAGIC.len() as u64)
+            .read_to_end(&mut start)
+            .map_err(unreadable(&name))?;
         let is_binary = start == MAGIC;
-        let mut rest =
-            BufReader::with_capacity(1 << 16, Box::new(Cursor::new(start).chain(source)) as Box<dyn Read>);
+        let mut rest = BufReader::with_capacity(
+            1 << 16,
+            Box::new(Cursor::new(start).chain(source)) as Box<dyn Read>,
+        );
         let header = is_binary
             .then(|| Header::read(&mut rest))
             .transpose()
@@ -83,10 +103,20 @@ impl Opened {
         semiring: &S,
         options: &Options,
     ) -> Result<Document<S::Weight>, Failure> {
-        let (inputs, outputs) = (table(options.isymbols.as_deref())?, table(options.osymbols.as_deref())?);
+        let (inputs, outputs) = (
+            table(options.isymbols.as_deref())?,
+            table(options.osymbols.as_deref())?,
+        );
         let mut bytes = Vec::new();
-        self.rest.read_to_end(&mut bytes).map_err(unreadable(&self.name))?;
-        let reading = att::Reading { acceptor: options.acceptor, names: options.names, inputs, outputs };
+        self.rest
+            .read_to_end(&mut bytes)
+            .map_err(unreadable(&self.name))?;
+        let reading = att::Reading {
+            acceptor: options.acceptor,
+            names: options.names,
+            inputs,
+            outputs,
+        };
         let document = att::read(semiring, &text(&self.name, bytes)?, &reading);
         let document = document.map_err(|error| Failure::in_file(&self.name, error))?;
         if !options.acceptor && looks_like_weights(&document) {
@@ -96,15 +126,28 @@ impl Opened {
         Ok(document)
     }
 
-    pub fn read<F: Float>(self, semiring: &Rounded<F>, options: &Options) -> Result<Document<F>, Failure> {
-        let Some(header) = self.header else { return self.read_text(semiring, options) };
-        let (inputs, outputs) = (table(options.isymbols.as_deref())?, table(options.osymbols.as_deref())?);
-        let mut document =
-            header.read_machine::<F>(self.rest).map_err(|error| Failure::in_file(&self.name, error))?;
-        (document.inputs, document.outputs) = (inputs.or(document.inputs), outputs.or(document.outputs));
+    pub fn read<F: Float>(
+        self,
+        semiring: &Rounded<F>,
+        options: &Options,
+    ) -> Result<Document<F>, Failure> {
+        let Some(header) = self.header else {
+            return self.read_text(semiring, options);
+        };
+        let (inputs, outputs) = (
+            table(options.isymbols.as_deref())?,
+            table(options.osymbols.as_deref())?,
+        );
+        let mut document = header
+            .read_machine::<F>(self.rest)
+            .map_err(|error| Failure::in_file(&self.name, error))?;
+        (document.inputs, document.outputs) =
+            (inputs.or(document.inputs), outputs.or(document.outputs));
         // The file holds costs.
         if semiring.exact() == Builtin::Boolean {
-            document.fst = document.fst.map_weights(|&cost| F::round(cost.into().is_finite().into()));
+            document.fst = document
+                .fst
+                .map_weights(|&cost| F::round(cost.into().is_finite().into()));
         }
         Ok(document)
     }

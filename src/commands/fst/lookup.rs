@@ -7,8 +7,8 @@ use std::path::Path;
 use memmap2::Mmap;
 use rulelint_fst::format::{Compact, Document, Symbols};
 use rulelint_fst::{
-    Budget, EPSILON, Error, Label, OTHER, Rounded, Semiring, Transducer, best_strings, name_symbols,
-    outputs_of, remove_epsilon,
+    Budget, EPSILON, Error, Label, OTHER, Rounded, Semiring, Transducer, best_strings,
+    name_symbols, outputs_of, remove_epsilon,
 };
 
 use super::arguments::{Options, Weights};
@@ -32,11 +32,17 @@ pub fn in_mapped_file(
         machine.header.arc_type.semiring(),
         [&machine.header.inputs, &machine.header.outputs].map(Option::as_ref),
     );
-    let is_as_stored = options.semiring.as_ref().is_none_or(|it| *it == Weights::Builtin(stored))
+    let is_as_stored = options
+        .semiring
+        .as_ref()
+        .is_none_or(|it| *it == Weights::Builtin(stored))
         && options.isymbols.is_none()
         && options.osymbols.is_none();
     (is_as_stored && tables[0].is_none_or(|table| table.name(OTHER).is_none())).then(|| {
-        let (semiring, budget) = (Rounded::<f32>::new(stored, options.delta), &mut super::budget(options, 0));
+        let (semiring, budget) = (
+            Rounded::<f32>::new(stored, options.delta),
+            &mut super::budget(options, 0),
+        );
         lines(&semiring, &machine, tables, words, count, budget)
             .map_err(|error| words::explain(error, tables[0]))
     })
@@ -58,7 +64,14 @@ pub fn in_document<S: Semiring>(
         machine.outputs.clone_from(&machine.inputs);
     }
     machine.fst.sort_by_input();
-    lines(semiring, &machine.fst, [machine.inputs.as_ref(), machine.outputs.as_ref()], words, count, budget)
+    lines(
+        semiring,
+        &machine.fst,
+        [machine.inputs.as_ref(), machine.outputs.as_ref()],
+        words,
+        count,
+        budget,
+    )
 }
 
 fn lines<S: Semiring>(
@@ -73,12 +86,19 @@ fn lines<S: Semiring>(
     for word in words {
         let mut found = Vec::new();
         if let Some(labels) = cut(word, inputs) {
-            let lattice = remove_epsilon(semiring, outputs_of(semiring, machine, &labels, budget)?, budget)?;
+            let lattice = remove_epsilon(
+                semiring,
+                outputs_of(semiring, machine, &labels, budget)?,
+                budget,
+            )?;
             let best = best_strings(semiring, &lattice, count, budget)?;
             if !best.complete && count > 1 {
                 terminal::complain(
                     "note",
-                    &format!("{} has more than {count} outputs", rulelint_engine::quote(word)),
+                    &format!(
+                        "{} has more than {count} outputs",
+                        rulelint_engine::quote(word)
+                    ),
                 );
             }
             found = best.strings;
@@ -87,10 +107,18 @@ fn lines<S: Semiring>(
             _ = writeln!(text, "{word}");
         }
         for (labels, weight) in found {
-            let characters =
-                || labels.iter().map(|&label| char::from_u32(label).unwrap_or('\u{fffd}')).collect();
+            let characters = || {
+                labels
+                    .iter()
+                    .map(|&label| char::from_u32(label).unwrap_or('\u{fffd}'))
+                    .collect()
+            };
             let output = outputs.map_or_else(characters, |_| words::spell(outputs, &labels));
-            _ = writeln!(text, "{word}\t{output}\t{}", reports::weight(semiring, &weight));
+            _ = writeln!(
+                text,
+                "{word}\t{output}\t{}",
+                reports::weight(semiring, &weight)
+            );
         }
     }
     Ok(text)
@@ -98,12 +126,20 @@ fn lines<S: Semiring>(
 
 /// The longest symbol comes first. A space that is no symbol only parts two.
 fn cut(word: &str, table: Option<&Symbols>) -> Option<Vec<Label>> {
-    let Some(table) = table else { return Some(word.chars().map(Label::from).collect()) };
+    let Some(table) = table else {
+        return Some(word.chars().map(Label::from).collect());
+    };
     let longest = table.iter().map(|(_, name)| name.len()).max().unwrap_or(0);
     let (mut labels, mut rest) = (Vec::new(), word);
     while !rest.is_empty() {
-        let symbol =
-            |end: usize| Some((table.label(rest.get(..end)?).filter(|&label| label != EPSILON)?, end));
+        let symbol = |end: usize| {
+            Some((
+                table
+                    .label(rest.get(..end)?)
+                    .filter(|&label| label != EPSILON)?,
+                end,
+            ))
+        };
         match (1..=longest.min(rest.len())).rev().find_map(symbol) {
             Some((label, end)) => (_, rest) = (labels.push(label), &rest[end..]),
             None => rest = rest.strip_prefix(' ')?,

@@ -31,15 +31,27 @@ pub fn run(Arguments { operation, options }: &Arguments) -> Result<Status, Failu
         return print(&printed?, Status::Success, options);
     }
     if operation.files().iter().filter(|file| *file == "-").count() > 1 {
-        return Err(Failure::Message("only one machine can come from standard input".into()));
-    }
-    let opened: Vec<Opened> =
-        operation.files().iter().map(|file| Opened::new(file)).collect::<Result<_, _>>()?;
-    let headers: Vec<&Header> = opened.iter().filter_map(|it| it.header.as_ref()).collect();
-    let stored = headers.first().map_or(Builtin::Tropical, |header| header.arc_type.semiring());
-    if options.semiring.is_none() && headers.iter().any(|header| header.arc_type.semiring() != stored) {
         return Err(Failure::Message(
-            "one file has tropical weights and another log weights; choose with `--semiring`".into(),
+            "only one machine can come from standard input".into(),
+        ));
+    }
+    let opened: Vec<Opened> = operation
+        .files()
+        .iter()
+        .map(|file| Opened::new(file))
+        .collect::<Result<_, _>>()?;
+    let headers: Vec<&Header> = opened.iter().filter_map(|it| it.header.as_ref()).collect();
+    let stored = headers
+        .first()
+        .map_or(Builtin::Tropical, |header| header.arc_type.semiring());
+    if options.semiring.is_none()
+        && headers
+            .iter()
+            .any(|header| header.arc_type.semiring() != stored)
+    {
+        return Err(Failure::Message(
+            "one file has tropical weights and another log weights; choose with `--semiring`"
+                .into(),
         ));
     }
     let semiring = match &options.semiring {
@@ -59,19 +71,39 @@ pub fn run(Arguments { operation, options }: &Arguments) -> Result<Status, Failu
             .filter(|_| options.output != *"-" || !std::io::stdout().is_terminal()),
     };
     let piped = |layout| {
-        if layout == Layout::Const && options.output == *"-" { Layout::UnalignedConst } else { layout }
+        if layout == Layout::Const && options.output == *"-" {
+            Layout::UnalignedConst
+        } else {
+            layout
+        }
     };
     let binary = layout.map(|layout| (piped(layout), is_double));
     // Single precision is all that such files have, and takes a third less room.
     if headers.len() == opened.len() && !is_double {
-        compute::<f32>(Rounded::new(semiring, options.delta), operation, opened, binary, options)
+        compute::<f32>(
+            Rounded::new(semiring, options.delta),
+            operation,
+            opened,
+            binary,
+            options,
+        )
     } else {
-        compute::<f64>(Rounded::new(semiring, options.delta), operation, opened, binary, options)
+        compute::<f64>(
+            Rounded::new(semiring, options.delta),
+            operation,
+            opened,
+            binary,
+            options,
+        )
     }
 }
 
 fn budget(options: &Options, size: usize) -> Budget<'static> {
-    Budget::new(options.budget.unwrap_or(BUDGET + BUDGET_PER_TRANSITION * size as u64))
+    Budget::new(
+        options
+            .budget
+            .unwrap_or(BUDGET + BUDGET_PER_TRANSITION * size as u64),
+    )
 }
 
 fn compute<F: Float>(
@@ -99,9 +131,12 @@ fn read_all<W>(
 ) -> Result<Vec<Document<W>>, Failure> {
     let is_text: Vec<bool> = opened.iter().map(|file| file.header.is_none()).collect();
     let machines: Vec<Document<W>> = opened.into_iter().map(read).collect::<Result<_, _>>()?;
-    let has_names =
-        machines.iter().zip(is_text).filter(|(it, is_text)| *is_text && it.fst.transition_count() > 0);
-    if std::collections::BTreeSet::from_iter(has_names.map(|(it, _)| it.inputs.is_some())).len() > 1 {
+    let has_names = machines
+        .iter()
+        .zip(is_text)
+        .filter(|(it, is_text)| *is_text && it.fst.transition_count() > 0);
+    if std::collections::BTreeSet::from_iter(has_names.map(|(it, _)| it.inputs.is_some())).len() > 1
+    {
         let hint = "one text has symbols and another only digits, which are read as numbers; if they are symbols too, add `--names`";
         crate::terminal::complain("warning", hint);
     }
@@ -115,9 +150,13 @@ fn perform<S: Semiring>(
     options: &Options,
     lack: &dyn Fn(&Error) -> Option<String>,
 ) -> Result<Outcome<S::Weight>, Failure> {
-    let budget = &mut budget(options, machines.iter().map(|machine| machine.fst.size()).sum());
-    let mut outcome =
-        progress::during("Computing", |_| operations::perform(semiring, operation, machines, budget, lack))?;
+    let budget = &mut budget(
+        options,
+        machines.iter().map(|machine| machine.fst.size()).sum(),
+    );
+    let mut outcome = progress::during("Computing", |_| {
+        operations::perform(semiring, operation, machines, budget, lack)
+    })?;
     if let (Outcome::Machine(machine), true) = (&mut outcome, options.numeric) {
         (machine.inputs, machine.outputs) = (None, None);
     }
@@ -130,12 +169,18 @@ fn write_text<S: Semiring>(
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    att::write(semiring, machine, att::Writing { literal_space: options.literal_space }, out).map_err(
-        |error| match error {
-            FormatError::Io(error) => error.into(),
-            other => Failure::Message(format!("{other}; `--numeric` writes numbers")),
+    att::write(
+        semiring,
+        machine,
+        att::Writing {
+            literal_space: options.literal_space,
         },
+        out,
     )
+    .map_err(|error| match error {
+        FormatError::Io(error) => error.into(),
+        other => Failure::Message(format!("{other}; `--numeric` writes numbers")),
+    })
 }
 
 fn print(text: &str, status: Status, options: &Options) -> Result<Status, Failure> {

@@ -2,7 +2,9 @@
 
 use rulelint_engine::quote;
 use rulelint_fst::format::{Document, Symbols};
-use rulelint_fst::{self as library, Budget, EPSILON, Error, Fst, Path, Semiring, StateId, Tape, Toward};
+use rulelint_fst::{
+    self as library, Budget, EPSILON, Error, Fst, Path, Semiring, StateId, Tape, Toward,
+};
 
 use super::arguments::Operation;
 use super::words::{explain, spell};
@@ -27,51 +29,76 @@ pub fn perform<S: Semiring>(
     };
     let mut first = machines.remove(0);
     for mut second in machines {
-        alphabets::unite(&mut first, &mut second, matches!(operation, Operation::Compose(_)))
-            .map_err(Failure::Message)?;
-        let (inputs, a, b) = (first.inputs.as_ref(), std::mem::take(&mut first.fst), second.fst);
+        alphabets::unite(
+            &mut first,
+            &mut second,
+            matches!(operation, Operation::Compose(_)),
+        )
+        .map_err(Failure::Message)?;
+        let (inputs, a, b) = (
+            first.inputs.as_ref(),
+            std::mem::take(&mut first.fst),
+            second.fst,
+        );
         if let Operation::Equivalent(_) = operation {
-            let input =
-                library::first_difference(semiring, a, b, budget).map_err(|error| explain(error, inputs))?;
+            let input = library::first_difference(semiring, a, b, budget)
+                .map_err(|error| explain(error, inputs))?;
             return Ok(verdict(
                 "equivalent",
                 input.map(|it| format!("they differ on {}", quote(&spell(inputs, &it)))),
             ));
         }
-        first.fst = combine(semiring, operation, [a, b], budget).map_err(|error| explain(error, inputs))?;
+        first.fst =
+            combine(semiring, operation, [a, b], budget).map_err(|error| explain(error, inputs))?;
     }
     let inputs = first.inputs.clone();
-    if let Operation::Determinize { functional: true, .. } = operation
+    if let Operation::Determinize {
+        functional: true, ..
+    } = operation
         && let Some(fault) =
             two_outputs(semiring, &first, budget).map_err(|it| explain(it, inputs.as_ref()))?
     {
-        return Err(Failure::Message(format!("this machine is not functional: {fault}")));
+        return Err(Failure::Message(format!(
+            "this machine is not functional: {fault}"
+        )));
     }
     let text = |text: Result<String, Error>| text.map(|text| Outcome::Text(text, Status::Success));
     let outcome = match operation {
         Operation::Info(_) => text(Ok(reports::info(semiring, &first.fst))),
-        Operation::Apply { words, nbest, .. } => {
-            text(lookup::in_document(semiring, first, words, nbest.get(), budget))
-        }
+        Operation::Apply { words, nbest, .. } => text(lookup::in_document(
+            semiring,
+            first,
+            words,
+            nbest.get(),
+            budget,
+        )),
         Operation::Regex(_) => text(reports::expression(semiring, first, budget)),
         Operation::Shortestdistance { total: true, .. } => text(
             library::total_weight(semiring, first.fst, budget)
                 .map(|total| reports::weight(semiring, &total) + "\n"),
         ),
-        Operation::Shortestdistance { all_pairs: true, .. } => {
-            text(reports::all_pairs(semiring, &first, budget))
-        }
+        Operation::Shortestdistance {
+            all_pairs: true, ..
+        } => text(reports::all_pairs(semiring, &first, budget)),
         &Operation::Shortestdistance { reverse, .. } => {
             text(reports::distances(semiring, &first, reverse, budget))
         }
-        Operation::Functional(_) => two_outputs(semiring, &first, budget).map(|it| verdict("functional", it)),
+        Operation::Functional(_) => {
+            two_outputs(semiring, &first, budget).map(|it| verdict("functional", it))
+        }
         Operation::Prune { weight, .. } => {
-            let refusal = || Failure::Message(format!("{} is no weight of this semiring", quote(weight)));
-            let pruned =
-                library::prune(semiring, first.fst, &semiring.parse(weight).ok_or_else(refusal)?, budget);
+            let refusal =
+                || Failure::Message(format!("{} is no weight of this semiring", quote(weight)));
+            let pruned = library::prune(
+                semiring,
+                first.fst,
+                &semiring.parse(weight).ok_or_else(refusal)?,
+                budget,
+            );
             pruned.map(|fst| Outcome::Machine(Document { fst, ..first }.into()))
         }
-        _ => transform(semiring, operation, first, budget).map(|machine| Outcome::Machine(machine.into())),
+        _ => transform(semiring, operation, first, budget)
+            .map(|machine| Outcome::Machine(machine.into())),
     };
     outcome.map_err(|error| explain(error, inputs.as_ref()))
 }
@@ -81,10 +108,17 @@ fn two_outputs<S: Semiring>(
     machine: &Document<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Option<String>, Error> {
-    Ok(library::two_outputs(semiring, machine.fst.clone(), budget)?.map(|it| {
-        let [a, b] = it.outputs.map(|output| quote(&spell(machine.outputs.as_ref(), &output)));
-        format!("{} gives both {a} and {b}", quote(&spell(machine.inputs.as_ref(), &it.input)))
-    }))
+    Ok(
+        library::two_outputs(semiring, machine.fst.clone(), budget)?.map(|it| {
+            let [a, b] = it
+                .outputs
+                .map(|output| quote(&spell(machine.outputs.as_ref(), &output)));
+            format!(
+                "{} gives both {a} and {b}",
+                quote(&spell(machine.inputs.as_ref(), &it.input))
+            )
+        }),
+    )
 }
 
 fn verdict<W>(property: &str, fault: Option<String>) -> Outcome<W> {
@@ -107,8 +141,11 @@ fn combine<S: Semiring>(
         _ => {
             first.sort_by_output();
             second.sort_by_input();
-            let product =
-                if let Operation::Intersect(_) = operation { library::intersect } else { library::compose };
+            let product = if let Operation::Intersect(_) = operation {
+                library::intersect
+            } else {
+                library::compose
+            };
             product(semiring, &first, &second, budget)
         }
     }
@@ -117,7 +154,12 @@ fn combine<S: Semiring>(
 fn transform<S: Semiring>(
     semiring: &S,
     operation: &Operation,
-    Document { mut fst, mut inputs, mut outputs, start }: Document<S::Weight>,
+    Document {
+        mut fst,
+        mut inputs,
+        mut outputs,
+        start,
+    }: Document<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Document<S::Weight>, Error> {
     let fst = match *operation {
@@ -131,17 +173,26 @@ fn transform<S: Semiring>(
             library::invert(fst)
         }
         Operation::Project { tape, .. } => {
-            let table = if Tape::Input == tape.into() { inputs } else { outputs };
+            let table = if Tape::Input == tape.into() {
+                inputs
+            } else {
+                outputs
+            };
             (inputs, outputs) = (table.clone(), table);
             library::project(fst, tape.into())
         }
         Operation::Rmepsilon(_) => library::remove_epsilon(semiring, fst, budget)?,
-        Operation::Determinize { pairs: true, .. } => library::determinize_pairs(semiring, fst, budget)?,
+        Operation::Determinize { pairs: true, .. } => {
+            library::determinize_pairs(semiring, fst, budget)?
+        }
         Operation::Determinize { .. } => library::determinize(semiring, fst, budget)?,
         Operation::Push { labels: true, .. } => library::push_labels(semiring, fst, budget)?,
-        Operation::Push { to_end, .. } => {
-            library::push_weights(semiring, fst, if to_end { Toward::End } else { Toward::Start }, budget)?
-        }
+        Operation::Push { to_end, .. } => library::push_weights(
+            semiring,
+            fst,
+            if to_end { Toward::End } else { Toward::Start },
+            budget,
+        )?,
         Operation::Minimize(_) => library::minimize(semiring, fst, budget)?,
         Operation::Optimize(_) => library::optimize(semiring, fst, budget)?,
         Operation::Connect(_) => library::trim(semiring, fst),
@@ -154,15 +205,22 @@ fn transform<S: Semiring>(
             }
             fst
         }
-        Operation::Shortestpath { nbest, unique: true, .. } => {
-            best_distinct(semiring, fst, nbest.get(), budget)?
-        }
+        Operation::Shortestpath {
+            nbest,
+            unique: true,
+            ..
+        } => best_distinct(semiring, fst, nbest.get(), budget)?,
         Operation::Shortestpath { nbest, .. } => {
             Path::to_fst(&library::best_paths(semiring, fst, nbest.get(), budget)?)
         }
         _ => fst,
     };
-    Ok(Document { fst, inputs, outputs, start })
+    Ok(Document {
+        fst,
+        inputs,
+        outputs,
+        start,
+    })
 }
 
 fn best_distinct<S: Semiring>(

@@ -41,13 +41,22 @@ pub fn explain(error: Error, inputs: Option<&Symbols>) -> Failure {
             )
         }
         Error::NotDeterminizable(siblings) | Error::LikelyEndless(siblings) => {
-            let [first, second] = siblings
-                .endings
-                .each_ref()
-                .map(|it| if it.is_empty() { "the end of the word".into() } else { word(it) });
+            let [first, second] = siblings.endings.each_ref().map(|it| {
+                if it.is_empty() {
+                    "the end of the word".into()
+                } else {
+                    word(it)
+                }
+            });
             let (what, advice) = match siblings.cause {
-                Cause::Outputs => ("outputs", "`--pairs` determinises the pairs of labels instead"),
-                Cause::Weights => ("weights", "`optimize` makes it small without determinising it"),
+                Cause::Outputs => (
+                    "outputs",
+                    "`--pairs` determinises the pairs of labels instead",
+                ),
+                Cause::Weights => (
+                    "weights",
+                    "`optimize` makes it small without determinising it",
+                ),
             };
             let start = if siblings.prefix.is_empty() {
                 "from the start".into()

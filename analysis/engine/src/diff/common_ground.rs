@@ -33,22 +33,36 @@ fn letters(text: &str) -> Word {
 
 /// The characters of which the words over the alphabet are made.
 fn characters(spelling: &Spelling) -> Option<SymbolSet> {
-    let spelled: SymbolSet = spelling.declared.iter().flat_map(|name| letters(name)).collect();
-    Some(spelling.alphabet.as_ref()?.difference(&spelling.declared_symbols()).union(&spelled))
+    let spelled: SymbolSet = spelling
+        .declared
+        .iter()
+        .flat_map(|name| letters(name))
+        .collect();
+    Some(
+        spelling
+            .alphabet
+            .as_ref()?
+            .difference(&spelling.declared_symbols())
+            .union(&spelled),
+    )
 }
 
 /// Whether lower case and normalisation treat it the same whatever stands beside it.
 fn stands_alone(symbol: Symbol) -> bool {
     symbol.as_char().is_some_and(|it| {
-        let starts = it.nfd().next().is_some_and(|first| canonical_combining_class(first) == 0);
+        let starts = it
+            .nfd()
+            .next()
+            .is_some_and(|first| canonical_combining_class(first) == 0);
         starts && it != 'Σ' && is_nfc_quick([it].into_iter()) == IsNormalized::Yes
     })
 }
 
 /// The stage that turns each of `symbols` into its converted text, if that changes any.
 fn conversion(symbols: &SymbolSet, convert: impl Fn(&str) -> String) -> Option<Stage> {
-    let rows =
-        symbols.iter().filter_map(|it| Some((vec![it], letters(&convert(&it.as_char()?.to_string())))));
+    let rows = symbols
+        .iter()
+        .filter_map(|it| Some((vec![it], letters(&convert(&it.as_char()?.to_string())))));
     table(rows.filter(|(from, to)| from != to).collect())
 }
 
@@ -57,7 +71,13 @@ fn table(rows: Vec<(Word, Word)>) -> Option<Stage> {
 }
 
 fn cutting(spelling: &Spelling) -> Option<Stage> {
-    table(spelling.spelled_symbols().into_iter().map(|(symbol, letters)| (letters, symbol)).collect())
+    table(
+        spelling
+            .spelled_symbols()
+            .into_iter()
+            .map(|(symbol, letters)| (letters, symbol))
+            .collect(),
+    )
 }
 
 impl CommonGround {
@@ -65,7 +85,10 @@ impl CommonGround {
         let [old, new] = versions.map(|(reporter, _)| &reporter.grammar.spelling);
         let is_native = versions.map(|(reporter, _)| reporter.grammar.is_native);
         let mut ground = Self {
-            spelling: Spelling { single_line: old.single_line || new.single_line, ..old.clone() },
+            spelling: Spelling {
+                single_line: old.single_line || new.single_line,
+                ..old.clone()
+            },
             machines: versions.map(|(_, machines)| machines.to_vec()),
             compares_alphabets: is_native[0] == is_native[1],
             ignores_normalization: (old.input, old.output) != (new.input, new.output),
@@ -73,14 +96,16 @@ impl CommonGround {
             notes: Vec::new(),
         };
         let mut before: [Vec<Stage>; 2] = Default::default();
-        let mut after = [old, new].map(|spelling| Vec::from_iter(table(spelling.spelled_symbols())));
+        let mut after =
+            [old, new].map(|spelling| Vec::from_iter(table(spelling.spelled_symbols())));
         let reads_alike = (old.lowercase, old.input) == (new.lowercase, new.input);
         if !reads_alike || (&old.declared, &old.alphabet) != (&new.declared, &new.alphabet) {
             ground.spelling.declared.clear();
             before = ground.choose_alphabet([old, new]);
             let alphabet = ground.spelling.alphabet.clone();
-            let table_of = alphabet
-                .filter(|it| !reads_alike && it.len() <= LARGEST_ALPHABET && it.iter().all(stands_alone));
+            let table_of = alphabet.filter(|it| {
+                !reads_alike && it.len() <= LARGEST_ALPHABET && it.iter().all(stands_alone)
+            });
             if !reads_alike {
                 (ground.spelling.lowercase, ground.spelling.input) = (false, Normalization::None);
                 ground.doubt = table_of.is_none().then_some(
@@ -89,7 +114,9 @@ impl CommonGround {
             }
             for (side, spelling) in [old, new].into_iter().enumerate() {
                 if let Some(symbols) = &table_of {
-                    before[side].extend(conversion(symbols, |text| spelling.text(&spelling.read(text))));
+                    before[side].extend(conversion(symbols, |text| {
+                        spelling.text(&spelling.read(text))
+                    }));
                     let written = ground
                         .machines
                         .iter()
@@ -102,12 +129,18 @@ impl CommonGround {
                 }
                 before[side].extend(cutting(spelling));
                 before[side].extend(
-                    spelling.alphabet.as_ref().filter(|_| ground.compares_alphabets).map(Stage::guard),
+                    spelling
+                        .alphabet
+                        .as_ref()
+                        .filter(|_| ground.compares_alphabets)
+                        .map(Stage::guard),
                 );
             }
         }
         if ground.ignores_normalization {
-            ground.notes.push("outputs that differ only in their Unicode normal form count as equal".into());
+            ground.notes.push(
+                "outputs that differ only in their Unicode normal form count as equal".into(),
+            );
         }
         for (side, (before, after)) in before.into_iter().zip(after).enumerate() {
             let compile = |stage: Stage| machine(versions[0].0.db, &Arc::new(stage));
@@ -125,13 +158,19 @@ impl CommonGround {
             return Default::default();
         }
         self.spelling.alphabet = old.or(new);
-        let Some((spelling, alphabet)) =
-            spellings.into_iter().find_map(|it| Some((it, it.alphabet.as_ref()?)))
+        let Some((spelling, alphabet)) = spellings
+            .into_iter()
+            .find_map(|it| Some((it, it.alphabet.as_ref()?)))
         else {
             return Default::default();
         };
-        self.notes.push("only words over the declared alphabet are compared".into());
-        let filter = [cutting(spelling), Some(Stage::guard(alphabet)), table(spelling.spelled_symbols())];
+        self.notes
+            .push("only words over the declared alphabet are compared".into());
+        let filter = [
+            cutting(spelling),
+            Some(Stage::guard(alphabet)),
+            table(spelling.spelled_symbols()),
+        ];
         [(); 2].map(|()| filter.iter().flatten().cloned().collect())
     }
 }

@@ -70,7 +70,12 @@ pub(crate) fn diff(versions: [Version; 2], units: u64) -> Diff {
     let [old, new] = versions.map(|(reporter, _)| &reporter.grammar.spelling.vocabulary);
     if old != new {
         let notes = vec!["one grammar tags tokens, and the other rewrites symbols".into()];
-        return Diff { verdict: Verdict::Unknown, differences: Vec::new(), shortest: false, notes };
+        return Diff {
+            verdict: Verdict::Unknown,
+            differences: Vec::new(),
+            shortest: false,
+            notes,
+        };
     }
     let ground = CommonGround::new(&versions);
     let judge = Judge {
@@ -81,9 +86,13 @@ pub(crate) fn diff(versions: [Version; 2], units: u64) -> Diff {
     };
     let interrupt = || versions[0].0.db.unwind_if_revision_cancelled();
     let budget = &mut Budget::interruptible(units, &interrupt);
-    let differs = |word: &[Symbol], budget: &mut Budget| judge.differs(&ground.spelling.text(word), budget);
+    let differs =
+        |word: &[Symbol], budget: &mut Budget| judge.differs(&ground.spelling.text(word), budget);
     let machines = ground.machines.each_ref().map(|machines| &machines[..]);
-    judge.appliers.iter().for_each(|it| it.semiring.refuel(1 + units / crate::export::STEPS_PER_TASK));
+    judge.appliers.iter().for_each(|it| {
+        it.semiring
+            .refuel(1 + units / crate::export::STEPS_PER_TASK)
+    });
     let comparison = Comparison {
         semiring: judge.appliers[0].semiring.clone(),
         spelling: &ground.spelling,
@@ -91,12 +100,16 @@ pub(crate) fn diff(versions: [Version; 2], units: u64) -> Diff {
         differs: &differs,
     };
     let mut notes = ground.notes.clone();
-    let doubt =
-        ground.doubt.or((!weigh_alike(&versions)).then_some("their weights belong to different semirings"));
+    let doubt = ground
+        .doubt
+        .or((!weigh_alike(&versions)).then_some("their weights belong to different semirings"));
     let (verdict, inputs, shortest) = match (comparison.run(budget), doubt) {
         (search::Verdict::Different { words, shortest }, _) => (
             Verdict::Different,
-            words.iter().map(|word| ground.spelling.text(word)).collect(),
+            words
+                .iter()
+                .map(|word| ground.spelling.text(word))
+                .collect(),
             shortest && doubt.is_none(),
         ),
         (search::Verdict::Same, None) => (Verdict::Same, Vec::new(), false),
@@ -110,19 +123,40 @@ pub(crate) fn diff(versions: [Version; 2], units: u64) -> Diff {
             notes.push(doubt.into());
             let found = judge.guess(&versions, &mut budget.fork(units / 8));
             (
-                if found.is_some() { Verdict::Different } else { Verdict::Unknown },
+                if found.is_some() {
+                    Verdict::Different
+                } else {
+                    Verdict::Unknown
+                },
                 Vec::from_iter(found),
                 false,
             )
         }
     };
-    if let Some(fault) = judge.appliers.iter().find_map(|applier| applier.semiring.fault()) {
+    if let Some(fault) = judge
+        .appliers
+        .iter()
+        .find_map(|applier| applier.semiring.fault())
+    {
         let notes = vec![format!("the plugin {fault}")];
-        return Diff { verdict: Verdict::Unknown, differences: Vec::new(), shortest: false, notes };
+        return Diff {
+            verdict: Verdict::Unknown,
+            differences: Vec::new(),
+            shortest: false,
+            notes,
+        };
     }
-    let differences =
-        inputs.into_iter().take(MOST_SHOWN).map(|input: String| judge.describe(&versions, input)).collect();
-    Diff { verdict, differences, shortest, notes }
+    let differences = inputs
+        .into_iter()
+        .take(MOST_SHOWN)
+        .map(|input: String| judge.describe(&versions, input))
+        .collect();
+    Diff {
+        verdict,
+        differences,
+        shortest,
+        notes,
+    }
 }
 
 /// Whether equal derivations give results that count as equal.
@@ -132,8 +166,8 @@ fn weigh_alike(versions: &[Version; 2]) -> bool {
     let may_branch = |it: &Arc<Machine>| {
         it.has_variants() || it.stage().may_be_ambiguous() || it.stage().order == Order::Parallel
     };
-    let count_alike =
-        old.has(Property::Idempotent) == new.has(Property::Idempotent) || !machines().any(may_branch);
+    let count_alike = old.has(Property::Idempotent) == new.has(Property::Idempotent)
+        || !machines().any(may_branch);
     old == new || (count_alike && !machines().any(|machine| machine.stage().is_weighted()))
 }
 
@@ -162,7 +196,11 @@ impl Judge<'_> {
             Some(weight) if semiring.is_one(&weight) => Measure::Cost(0.0),
             _ => Measure::Written(output.weight.clone()),
         };
-        let form = if self.ground.ignores_normalization { Normalization::Nfd } else { Normalization::None };
+        let form = if self.ground.ignores_normalization {
+            Normalization::Nfd
+        } else {
+            Normalization::None
+        };
         let spelling = &self.ground.spelling;
         let text = |it: &Output| {
             if spelling.vocabulary.is_some() {
@@ -171,7 +209,11 @@ impl Judge<'_> {
                 form.apply(&it.text).into_owned()
             }
         };
-        outputs.outputs.iter().map(|output| (text(output), cost(output))).collect()
+        outputs
+            .outputs
+            .iter()
+            .map(|output| (text(output), cost(output)))
+            .collect()
     }
 
     /// For each side, the place of an output that the other surely lacks, or weighs differently.
@@ -179,7 +221,10 @@ impl Judge<'_> {
         let lists = [0, 1].map(|side| self.comparable(side, results[side]));
         [0, 1].map(|side| {
             let (other, is_whole) = (&lists[1 - side], results[1 - side].complete);
-            let are_costs = self.appliers.iter().all(|applier| applier.semiring.builtin().is_some());
+            let are_costs = self
+                .appliers
+                .iter()
+                .all(|applier| applier.semiring.builtin().is_some());
             lists[side].iter().position(|(text, own)| {
                 match (other.iter().find(|it| it.0 == *text), own, other.last()) {
                     (Some(found), ..) => !self.are_close(side, own, &found.1),
@@ -207,25 +252,35 @@ impl Judge<'_> {
             (Measure::Written(a), Measure::Written(b), _)
                 if *semiring == self.appliers[1 - side].semiring =>
             {
-                semiring.parse(a).zip(semiring.parse(b)).is_some_and(|(a, b)| semiring.is_close(&a, &b))
+                semiring
+                    .parse(a)
+                    .zip(semiring.parse(b))
+                    .is_some_and(|(a, b)| semiring.is_close(&a, &b))
             }
-            (.., numbers) => {
-                numbers.is_some_and(|(a, b)| (a - b).abs() <= 1e-8 * a.abs().max(1.0) && a.is_finite())
-            }
+            (.., numbers) => numbers
+                .is_some_and(|(a, b)| (a - b).abs() <= 1e-8 * a.abs().max(1.0) && a.is_finite()),
         }
     }
 
     fn differs(&self, text: &str, budget: &mut Budget) -> Result<bool, OutOfBudget> {
         budget.spend(64 + self.ground.machines.iter().map(Vec::len).sum::<usize>())?;
-        Ok(match self.appliers.each_ref().map(|applier| applier.apply_within(text, MOST_COMPARED, budget)) {
-            [Ok(old), Ok(new)] => self.unmatched([&old, &new]) != [None; 2],
-            [Err(ApplyError::OutsideAlphabet(_)), Ok(other)]
-            | [Ok(other), Err(ApplyError::OutsideAlphabet(_))] => {
-                self.ground.compares_alphabets && !other.outputs.is_empty()
-            }
-            [Err(ApplyError::TooMuchWork), _] | [_, Err(ApplyError::TooMuchWork)] => return Err(OutOfBudget),
-            _ => false,
-        })
+        Ok(
+            match self
+                .appliers
+                .each_ref()
+                .map(|applier| applier.apply_within(text, MOST_COMPARED, budget))
+            {
+                [Ok(old), Ok(new)] => self.unmatched([&old, &new]) != [None; 2],
+                [Err(ApplyError::OutsideAlphabet(_)), Ok(other)]
+                | [Ok(other), Err(ApplyError::OutsideAlphabet(_))] => {
+                    self.ground.compares_alphabets && !other.outputs.is_empty()
+                }
+                [Err(ApplyError::TooMuchWork), _] | [_, Err(ApplyError::TooMuchWork)] => {
+                    return Err(OutOfBudget);
+                }
+                _ => false,
+            },
+        )
     }
 
     /// Tries each rule's likely words, also in capitals and with accents.
@@ -236,37 +291,56 @@ impl Judge<'_> {
             let route = cascade.route_to(0);
             let rules = machines.iter().flat_map(|machine| &machine.stage().rules);
             texts.extend(
-                rules.flat_map(|rule| route.samples(rule).take(GUESSES)).map(|word| reporter.text(&word)),
+                rules
+                    .flat_map(|rule| route.samples(rule).take(GUESSES))
+                    .map(|word| reporter.text(&word)),
             );
         }
         texts.sort_by_key(String::len);
         let accented = texts.iter().flat_map(|text| {
-            let ends = text.char_indices().map(|(at, letter)| at + letter.len_utf8());
-            let marked =
-                ends.flat_map(move |end| MARKS.map(|mark| format!("{}{mark}{}", &text[..end], &text[end..])));
+            let ends = text
+                .char_indices()
+                .map(|(at, letter)| at + letter.len_utf8());
+            let marked = ends.flat_map(move |end| {
+                MARKS.map(|mark| format!("{}{mark}{}", &text[..end], &text[end..]))
+            });
             marked.flat_map(|text| [Normalization::Nfc.apply(&text).into_owned(), text])
         });
-        let mut all =
-            texts.iter().cloned().chain(texts.iter().map(|text| text.to_uppercase())).chain(accented);
+        let mut all = texts
+            .iter()
+            .cloned()
+            .chain(texts.iter().map(|text| text.to_uppercase()))
+            .chain(accented);
         all.find(|text| self.differs(text, budget) == Ok(true))
     }
 
     fn describe(&self, versions: &[Version; 2], input: String) -> Difference {
-        let results = self.appliers.each_ref().map(|applier| applier.apply(&input, MOST_COMPARED));
+        let results = self
+            .appliers
+            .each_ref()
+            .map(|applier| applier.apply(&input, MOST_COMPARED));
         let mut steps = [None, None];
         if let [Ok(old), Ok(new)] = &results {
             let unmatched = self.unmatched([old, new]);
-            let shown = [0, 1].map(|side| unmatched[side].map(|at| &*[old, new][side].outputs[at].text));
+            let shown =
+                [0, 1].map(|side| unmatched[side].map(|at| &*[old, new][side].outputs[at].text));
             steps = responsible::steps(versions, &input, shown);
         }
         let is_weighted = |side: usize| {
-            results[side].iter().flat_map(|it| self.comparable(side, it)).any(|it| it.1 != Measure::Cost(0.0))
+            results[side]
+                .iter()
+                .flat_map(|it| self.comparable(side, it))
+                .any(|it| it.1 != Measure::Cost(0.0))
         };
         let weighted = is_weighted(0) || is_weighted(1);
         let ([old, new], [old_step, new_step]) = (results, steps);
         Difference {
             input,
-            sides: [(old, old_step), (new, new_step)].map(|(result, step)| Side { result, weighted, step }),
+            sides: [(old, old_step), (new, new_step)].map(|(result, step)| Side {
+                result,
+                weighted,
+                step,
+            }),
         }
     }
 }

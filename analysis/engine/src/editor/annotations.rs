@@ -35,8 +35,10 @@ impl Document<'_> {
                 .collect();
         }
         let (reporter, machines) = self.parts();
-        let (applier, one) =
-            (Applier::new(&reporter, machines, Engine::Auto), reporter.grammar.text_of_one());
+        let (applier, one) = (
+            Applier::new(&reporter, machines, Engine::Auto),
+            reporter.grammar.text_of_one(),
+        );
         let hint = |(span, word): &(Span, String)| {
             let text = match applier.apply(word, MOST_VARIANTS) {
                 Ok(results) if results.outputs.is_empty() => "no output".into(),
@@ -53,7 +55,10 @@ impl Document<'_> {
                 }
                 Err(error) => error.to_string(),
             };
-            Annotation { span: span.clone(), text: format!("→ {text}") }
+            Annotation {
+                span: span.clone(),
+                text: format!("→ {text}"),
+            }
         };
         reporter
             .grammar
@@ -68,8 +73,15 @@ impl Document<'_> {
     pub fn tests(&self) -> Vec<TestResult> {
         let (reporter, machines) = self.parts();
         let is_broken = !check::obstacles(reporter.grammar, machines).is_empty();
-        let failures = if is_broken { Vec::new() } else { test_failed::run(&reporter, machines).failures };
-        let is_broken = is_broken || failures.iter().any(|it| it.code == crate::Code::PluginError);
+        let failures = if is_broken {
+            Vec::new()
+        } else {
+            test_failed::run(&reporter, machines).failures
+        };
+        let is_broken = is_broken
+            || failures
+                .iter()
+                .any(|it| it.code == crate::Code::PluginError);
         let mut failures = failures.into_iter().peekable();
         let result = |test: &crate::grammar::Test| TestResult {
             span: test.span.clone(),
@@ -77,7 +89,9 @@ impl Document<'_> {
             failure: if is_broken {
                 Some("the grammar can't be run until its errors are mended".into())
             } else {
-                failures.next_if(|it| it.span == test.span).map(|it| it.message)
+                failures
+                    .next_if(|it| it.span == test.span)
+                    .map(|it| it.message)
             },
         };
         reporter.grammar.tests.iter().map(result).collect()
@@ -93,22 +107,34 @@ impl Document<'_> {
             Some(_) if check::obstacles(grammar, machines).is_empty() => "✗ fails",
             Some(_) => "not run: the grammar has errors",
         };
-        let (own, others): (Vec<_>, Vec<_>) = tests.iter().partition(|test| test.span.file == self.file);
+        let (own, others): (Vec<_>, Vec<_>) =
+            tests.iter().partition(|test| test.span.file == self.file);
         if !others.is_empty() {
             let passing = others.iter().filter(|test| test.failure.is_none()).count();
-            let sign = if passing == others.len() { '✓' } else { '✗' };
+            let sign = if passing == others.len() {
+                '✓'
+            } else {
+                '✗'
+            };
             let text = format!("{sign} {passing} of {} listed tests pass", others.len());
-            lenses.push(Annotation { span: self.span(0..0), text });
+            lenses.push(Annotation {
+                span: self.span(0..0),
+                text,
+            });
         }
-        lenses.extend(
-            own.into_iter().map(|test| Annotation { span: test.span.clone(), text: verdict(test).into() }),
-        );
+        lenses.extend(own.into_iter().map(|test| Annotation {
+            span: test.span.clone(),
+            text: verdict(test).into(),
+        }));
         if !grammar.samples.is_empty() && !grammar.stages.is_empty() {
             let coverage = coverage(db, Root::new(db, self.grammars[0].clone()));
-            let rules = grammar.rules().filter(|&at| grammar.span(at).file == self.file);
-            lenses.extend(
-                rules.map(|at| Annotation { span: grammar.span(at).clone(), text: coverage.summary(at) }),
-            );
+            let rules = grammar
+                .rules()
+                .filter(|&at| grammar.span(at).file == self.file);
+            lenses.extend(rules.map(|at| Annotation {
+                span: grammar.span(at).clone(),
+                text: coverage.summary(at),
+            }));
         }
         lenses.sort_by_key(|lens| lens.span.start);
         lenses
@@ -123,17 +149,32 @@ impl Document<'_> {
         };
         let grammar = reporter.grammar;
         if let Some(script) = &grammar.script {
-            let rules = script.rules.iter().find(|set| set.rules.iter().any(is_here)).map(|it| it.term);
-            let net = rules.or_else(|| script.bindings.iter().find(|it| is_here(&it.statement))?.term);
+            let rules = script
+                .rules
+                .iter()
+                .find(|set| set.rules.iter().any(is_here))
+                .map(|it| it.term);
+            let net = rules.or_else(|| {
+                script
+                    .bindings
+                    .iter()
+                    .find(|it| is_here(&it.statement))?
+                    .term
+            });
             let net = net
                 .filter(|&it| !script.terms.is_broken(it))
                 .ok_or("there is no rule or definition without errors on this line")?;
             return export::net::picture(&reporter, script, net).map_err(|error| error.message);
         }
         let rules = || grammar.rules().filter(|&at| is_here(grammar.span(at)));
-        let rule = rules().find(|&at| grammar.span(at).range().contains(&offset)).or(rules().next());
-        let stage = rule.map(|at| at.stage).or(grammar.stages.iter().position(|stage| is_here(&stage.span)));
+        let rule = rules()
+            .find(|&at| grammar.span(at).range().contains(&offset))
+            .or(rules().next());
+        let stage = rule
+            .map(|at| at.stage)
+            .or(grammar.stages.iter().position(|stage| is_here(&stage.span)));
         let stage = stage.ok_or("there is no rule or block without errors on this line")?;
-        export::picture_of(&reporter, machines, stage, rule.map(|at| at.rule)).map_err(|error| error.message)
+        export::picture_of(&reporter, machines, stage, rule.map(|at| at.rule))
+            .map_err(|error| error.message)
     }
 }

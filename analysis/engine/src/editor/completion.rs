@@ -43,37 +43,61 @@ pub struct Completion {
     pub filter: String,
 }
 
-pub(super) fn plain(kind: CompletionKind, replaced: &Range<usize>, text: &str, detail: &str) -> Completion {
+pub(super) fn plain(
+    kind: CompletionKind,
+    replaced: &Range<usize>,
+    text: &str,
+    detail: &str,
+) -> Completion {
     let (text, detail) = (text.to_owned(), detail.to_owned());
-    Completion { kind, label: text.clone(), detail, replaced: replaced.clone(), filter: text.clone(), text }
+    Completion {
+        kind,
+        label: text.clone(),
+        detail,
+        replaced: replaced.clone(),
+        filter: text.clone(),
+        text,
+    }
 }
 
 /// The start of the run of word characters and `signs` that `text` ends in.
 pub(super) fn word_start(text: &str, signs: &[char]) -> usize {
-    text.trim_end_matches(|it: char| it.is_alphanumeric() || signs.contains(&it)).len()
+    text.trim_end_matches(|it: char| it.is_alphanumeric() || signs.contains(&it))
+        .len()
 }
 
 /// Whether `text` ends inside the brackets behind `opener`.
 fn is_inside(text: &str, opener: &str) -> bool {
-    text.rsplit_once(opener).is_some_and(|(_, rest)| rest.matches(')').count() <= rest.matches('(').count())
+    text.rsplit_once(opener)
+        .is_some_and(|(_, rest)| rest.matches(')').count() <= rest.matches('(').count())
 }
 
 /// Each of the `typed` words must start a word of the description, in any order.
 fn symbols(replaced: Range<usize>, typed: &str) -> Vec<Completion> {
-    let lower = typed.trim_start_matches('\\').to_lowercase().replace("ized", "ised");
+    let lower = typed
+        .trim_start_matches('\\')
+        .to_lowercase()
+        .replace("ized", "ised");
     let fits = |description: &str| {
         let words = || description.split([' ', '-', '(', ')']);
-        lower.split('-').all(|part| words().any(|word| word.starts_with(part)))
+        lower
+            .split('-')
+            .all(|part| words().any(|word| word.starts_with(part)))
     };
     let completion = |&(symbol, description): &(&str, &str)| Completion {
         kind: CompletionKind::Symbol,
         label: format!("{}  {description}", wording::standing_alone(symbol)),
-        detail: Vec::from_iter(symbol.chars().map(|it| format!("U+{:04X}", u32::from(it)))).join(" "),
+        detail: Vec::from_iter(symbol.chars().map(|it| format!("U+{:04X}", u32::from(it))))
+            .join(" "),
         replaced: replaced.clone(),
         text: symbol.into(),
         filter: format!("{typed} {description}"),
     };
-    ipa::SYMBOLS.iter().filter(|it| fits(it.1)).map(completion).collect()
+    ipa::SYMBOLS
+        .iter()
+        .filter(|it| fits(it.1))
+        .map(completion)
+        .collect()
 }
 
 impl Document<'_> {
@@ -87,26 +111,44 @@ impl Document<'_> {
                 let summary = code.explanation().lines().next().unwrap_or("");
                 plain(CompletionKind::Value, &word, code.name(), summary)
             };
-            return Code::ALL.iter().filter(|code| !code.prevents_running()).map(code).collect();
+            return Code::ALL
+                .iter()
+                .filter(|code| !code.prevents_running())
+                .map(code)
+                .collect();
         }
-        let token = offset.checked_sub(1).and_then(|before| self.syntax.token_at(before));
+        let token = offset
+            .checked_sub(1)
+            .and_then(|before| self.syntax.token_at(before));
         // In the other dialects a backslash is an operator or an escape.
         if text[..word.start].ends_with('\\') && self.foreign().is_none() {
             return symbols(word.start - 1..offset, &text[word.start - 1..]);
         }
-        match (&self.syntax, token.map(|token| (token.kind(), usize::from(token.text_range().end())))) {
+        match (
+            &self.syntax,
+            token.map(|token| (token.kind(), usize::from(token.text_range().end()))),
+        ) {
             (_, Some((SyntaxKind::Comment, _))) => Vec::new(),
             (_, Some((SyntaxKind::Quoted | SyntaxKind::Weight, end))) if offset < end => Vec::new(),
-            (Syntax::Rules(_), _) if line.replace("\\\"", "").matches('"').count() % 2 == 1 => Vec::new(),
+            (Syntax::Rules(_), _) if line.replace("\\\"", "").matches('"').count() % 2 == 1 => {
+                Vec::new()
+            }
             _ if text[..word.start].ends_with("\\p{") => Vec::new(),
             (Syntax::Rules(_), _) => self.in_rules(text, line),
             (Syntax::Epitran(_), _) => self.in_epitran(text, line),
-            (Syntax::Plain, _) => self.foreign().map_or(Vec::new(), |it| it.completions(offset)),
+            (Syntax::Plain, _) => self
+                .foreign()
+                .map_or(Vec::new(), |it| it.completions(offset)),
         }
     }
 
     /// `sign` goes before each, in place of the namespace's own.
-    fn names(&self, namespace: Namespace, replaced: Range<usize>, sign: Option<&str>) -> Vec<Completion> {
+    fn names(
+        &self,
+        namespace: Namespace,
+        replaced: Range<usize>,
+        sign: Option<&str>,
+    ) -> Vec<Completion> {
         let [before, after] = namespace.signs();
         let kind = match namespace {
             Namespace::Let | Namespace::Class => CompletionKind::Definition,
@@ -114,10 +156,16 @@ impl Document<'_> {
             Namespace::Label(_) => CompletionKind::Label,
         };
         let mut found: Vec<Completion> = Vec::new();
-        for (span, name) in self.definitions().into_iter().filter(|(_, it)| it.namespace == namespace) {
+        for (span, name) in self
+            .definitions()
+            .into_iter()
+            .filter(|(_, it)| it.namespace == namespace)
+        {
             let is_below = span.file == self.file && span.end >= replaced.start;
             let text = format!("{}{}{after}", sign.unwrap_or(before), name.name);
-            if (!is_below || kind == CompletionKind::Label) && found.iter().all(|it| it.text != text) {
+            if (!is_below || kind == CompletionKind::Label)
+                && found.iter().all(|it| it.text != text)
+            {
                 found.push(plain(kind, &replaced, &text, &self.definition_text(&span)));
             }
         }
@@ -129,7 +177,11 @@ impl Document<'_> {
         let colons = text[..word].len() - text[..word].trim_end_matches(':').len();
         match (line.matches("::").count() % 2 == 1, colons) {
             (true, 2..) => {
-                let closing = if self.source.text()[end..].starts_with("::") { 2 } else { 0 };
+                let closing = if self.source.text()[end..].starts_with("::") {
+                    2
+                } else {
+                    0
+                };
                 self.names(Namespace::Class, word - 2..end + closing, None)
             }
             (false, 1) if word == end => self.names(Namespace::Class, end - 1..end, None),
@@ -152,44 +204,75 @@ impl Document<'_> {
     fn in_rules(&self, text: &str, line: &str) -> Vec<Completion> {
         let word = word_start(text, &['_'])..text.len();
         let (before, signed) = (&text[..word.start], word.start.saturating_sub(1)..word.end);
-        let block = self.syntax.statements_at(word.start.saturating_sub(1)).find(|it| {
-            it.kind() == SyntaxKind::Block && !(range(it).end <= word.start && it.to_string().ends_with('}'))
-        });
-        let block_word = block.as_ref().and_then(keyword).map_or(String::new(), |it| it.text().into());
-        let list = |kind, items: &[&str]| items.iter().map(|it| plain(kind, &word, it, "")).collect();
+        let block = self
+            .syntax
+            .statements_at(word.start.saturating_sub(1))
+            .find(|it| {
+                it.kind() == SyntaxKind::Block
+                    && !(range(it).end <= word.start && it.to_string().ends_with('}'))
+            });
+        let block_word = block
+            .as_ref()
+            .and_then(keyword)
+            .map_or(String::new(), |it| it.text().into());
+        let list =
+            |kind, items: &[&str]| items.iter().map(|it| plain(kind, &word, it, "")).collect();
         // The statement so far, without the word, if it starts on this line.
-        let so_far = line[..line.len() - word.len()].rsplit([';', '{', '}']).next().unwrap_or("").trim();
+        let so_far = line[..line.len() - word.len()]
+            .rsplit([';', '{', '}'])
+            .next()
+            .unwrap_or("")
+            .trim();
         match (before.chars().last(), so_far) {
             (Some('$'), _) => self.names(Namespace::Let, signed, None),
             (Some('@'), _) => ATTRIBUTES
                 .iter()
-                .map(|(name, detail)| plain(CompletionKind::Attribute, &signed, &format!("@{name}"), detail))
+                .map(|(name, detail)| {
+                    plain(
+                        CompletionKind::Attribute,
+                        &signed,
+                        &format!("@{name}"),
+                        detail,
+                    )
+                })
                 .collect(),
             _ if is_inside(line, "@after(") => {
                 let labels = Namespace::Label(block.map_or(0, |block| range(&block).start));
                 self.names(labels, word_start(text, &['_', '-'])..text.len(), None)
             }
-            (Some('+' | '-'), _) if is_among_features(before) => {
-                self.names(Namespace::Feature, signed, Some(&before[before.len() - 1..]))
-            }
+            (Some('+' | '-'), _) if is_among_features(before) => self.names(
+                Namespace::Feature,
+                signed,
+                Some(&before[before.len() - 1..]),
+            ),
             _ if is_among_features(before) => self.names(Namespace::Feature, word, None),
-            (_, "semiring") => {
-                list(CompletionKind::Value, &[&Builtin::ALL.map(|it| it.name())[..], &["plugin"]].concat())
-            }
+            (_, "semiring") => list(
+                CompletionKind::Value,
+                &[&Builtin::ALL.map(|it| it.name())[..], &["plugin"]].concat(),
+            ),
             (_, "normalize") => list(CompletionKind::Value, &["nfc", "nfd", "none"]),
             (Some('[' | ' '), _) if block_word == "tagger" && line.rfind('[') > line.rfind(']') => {
                 let tests = self.syntax.tokens().filter(|token| {
                     token.kind() == SyntaxKind::Name
-                        && token.parent().is_some_and(|it| it.kind() == SyntaxKind::ValueTest)
+                        && token
+                            .parent()
+                            .is_some_and(|it| it.kind() == SyntaxKind::ValueTest)
                 });
-                let known: rulelint_fst::Interner<String> =
-                    COLUMNS.map(String::from).into_iter().chain(tests.map(|it| it.text().into())).collect();
-                known.iter().map(|name| plain(CompletionKind::Feature, &word, name, "")).collect()
+                let known: rulelint_fst::Interner<String> = COLUMNS
+                    .map(String::from)
+                    .into_iter()
+                    .chain(tests.map(|it| it.text().into()))
+                    .collect();
+                known
+                    .iter()
+                    .map(|name| plain(CompletionKind::Feature, &word, name, ""))
+                    .collect()
             }
-            (_, "") if matches!(&*block_word, "" | "cascade") => {
-                [list(CompletionKind::Keyword, &rules::keywords()), self.anything(Namespace::Let, text)]
-                    .concat()
-            }
+            (_, "") if matches!(&*block_word, "" | "cascade") => [
+                list(CompletionKind::Keyword, &rules::keywords()),
+                self.anything(Namespace::Let, text),
+            ]
+            .concat(),
             _ => self.anything(Namespace::Let, text),
         }
     }

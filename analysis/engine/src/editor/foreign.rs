@@ -27,7 +27,10 @@ pub(super) trait Foreign {
 impl Document<'_> {
     pub(super) fn foreign(&self) -> Option<Box<dyn Foreign + '_>> {
         match self.grammars[0].dialect()? {
-            Dialect::Icu => Some(Box::new(TransformView(self, self.parts().0.grammar.transform.as_ref()?))),
+            Dialect::Icu => Some(Box::new(TransformView(
+                self,
+                self.parts().0.grammar.transform.as_ref()?,
+            ))),
             Dialect::Foma | Dialect::Lexc => Some(Box::new(ScriptView(self))),
             Dialect::Rules | Dialect::Epitran => None,
         }
@@ -44,6 +47,10 @@ impl Document<'_> {
             last_line: self.source.line(item.span.end),
             is_comment: false,
         };
-        items.iter().map(fold).filter(|it| it.first_line < it.last_line).collect()
+        items
+            .iter()
+            .map(fold)
+            .filter(|it| it.first_line < it.last_line)
+            .collect()
     }
 }

@@ -32,7 +32,9 @@ fn of_token(token: &SyntaxToken) -> Option<Highlight> {
         (Name, Attribute, _) | (Punctuation, _, "@") => Highlight::Attribute,
         (Name, Block, _) => Highlight::Block,
         (Name, ValueTest, _) => Highlight::Feature,
-        (Name, Semiring | Normalize, _) | (Empty | Edge | Any | Property | Text, ..) => Highlight::Constant,
+        (Name, Semiring | Normalize, _) | (Empty | Edge | Any | Property | Text, ..) => {
+            Highlight::Constant
+        }
         (Weight, ..) => Highlight::Number,
         (Reference, _, text) if text[1..].parse::<usize>().is_ok() => Highlight::Number,
         (Arrow | Quantifier, ..)
@@ -47,11 +49,17 @@ fn of_token(token: &SyntaxToken) -> Option<Highlight> {
 fn signs_of_line(token: &SyntaxToken, names: &[(Range<usize>, Highlight)]) -> Vec<Range<usize>> {
     let (start, mut done, mut found) = (usize::from(token.text_range().start()), 0, Vec::new());
     let is_in_name = |at: usize| {
-        names.get(names.partition_point(|it| it.0.end <= at)).is_some_and(|it| it.0.contains(&at))
+        names
+            .get(names.partition_point(|it| it.0.end <= at))
+            .is_some_and(|it| it.0.contains(&at))
     };
     for sign in ["->", "/", "_"] {
-        let mut places = token.text()[done..].match_indices(sign).map(|(at, _)| done + at);
-        let Some(at) = places.find(|at| !is_in_name(start + at)) else { break };
+        let mut places = token.text()[done..]
+            .match_indices(sign)
+            .map(|(at, _)| done + at);
+        let Some(at) = places.find(|at| !is_in_name(start + at)) else {
+            break;
+        };
         done = at + sign.len();
         found.push(start + at..start + done);
     }
@@ -79,7 +87,9 @@ impl Document<'_> {
                 Syntax::Rules(_) => all.extend(of_token(&token).map(|kind| (range, kind))),
                 _ if token.parent().is_some_and(|parent| parent.kind() == Rule) => {
                     all.extend(
-                        signs_of_line(&token, &names).into_iter().map(|sign| (sign, Highlight::Operator)),
+                        signs_of_line(&token, &names)
+                            .into_iter()
+                            .map(|sign| (sign, Highlight::Operator)),
                     );
                 }
                 _ => {}

@@ -47,7 +47,12 @@ impl Analysis {
     /// `language` is what the editor takes a file for whose name and content don't tell.
     pub fn document(&self, path: &Path, language: Option<Dialect>) -> Option<Document<'_>> {
         let as_the_editor_says = || self.grammars_of(path, Some(language?), true).ok();
-        self.document_of(path, self.grammars_of(path, None, false).ok().or_else(as_the_editor_says)?)
+        self.document_of(
+            path,
+            self.grammars_of(path, None, false)
+                .ok()
+                .or_else(as_the_editor_says)?,
+        )
     }
 
     /// A file as a part of these grammars.
@@ -55,7 +60,13 @@ impl Analysis {
         let file: Arc<Path> = absolute(path).into();
         let source = self.source(&file)?;
         let syntax = Syntax::of(&self.db, &file, grammars.first()?.dialect());
-        Some(Document { analysis: self, file, source, syntax, grammars })
+        Some(Document {
+            analysis: self,
+            file,
+            source,
+            syntax,
+            grammars,
+        })
     }
 }
 

@@ -53,7 +53,9 @@ impl Namespace {
             Self::Label(_) if name.starts_with('0') => 0,
             Self::Let | Self::Feature => rules::name_length(name),
             Self::Label(_) => rules::label_length(name),
-            Self::Class => epitran::class_names(&format!("::{name}::")).next().map_or(0, |it| it.len() - 4),
+            Self::Class => epitran::class_names(&format!("::{name}::"))
+                .next()
+                .map_or(0, |it| it.len() - 4),
         };
         length > 0 && length == name.len()
     }
@@ -67,7 +69,11 @@ impl Occurrence {
     pub fn with_signs(&self) -> Range<usize> {
         let [before, after] = self.namespace.signs().map(str::len);
         let is_bare = self.is_definition && self.namespace != Namespace::Class;
-        if is_bare { self.range.clone() } else { self.range.start - before..self.range.end + after }
+        if is_bare {
+            self.range.clone()
+        } else {
+            self.range.start - before..self.range.end + after
+        }
     }
 }
 
@@ -79,12 +85,21 @@ pub(super) fn occurrences(syntax: &Syntax, text: &str) -> Vec<Occurrence> {
             let name = Normalization::Nfc.apply(&text[range.clone()]).into_owned();
             let is_group = namespace == Namespace::Let && name.parse::<usize>().is_ok();
             if !range.is_empty() && !is_group {
-                found.push(Occurrence { namespace, name, range, is_definition });
+                found.push(Occurrence {
+                    namespace,
+                    name,
+                    range,
+                    is_definition,
+                });
             }
         };
         if let Syntax::Epitran(_) = syntax {
             for name in epitran::class_names(token.text()).filter(|_| token.kind() != Comment) {
-                add(Namespace::Class, start + name.start + 2..start + name.end - 2, token.kind() == Name);
+                add(
+                    Namespace::Class,
+                    start + name.start + 2..start + name.end - 2,
+                    token.kind() == Name,
+                );
             }
         } else if let Some((namespace, range)) = name_in(&token, text) {
             add(namespace, range, token.kind() == Name);
@@ -95,13 +110,17 @@ pub(super) fn occurrences(syntax: &Syntax, text: &str) -> Vec<Occurrence> {
 
 fn name_in(token: &SyntaxToken, text: &str) -> Option<(Namespace, Range<usize>)> {
     let (whole, parent): (Range<usize>, _) = (token.text_range().into(), token.parent()?);
-    let behind_sign = || whole.start + 1..whole.start + 1 + rules::name_length(&text[whole.start + 1..]);
+    let behind_sign =
+        || whole.start + 1..whole.start + 1 + rules::name_length(&text[whole.start + 1..]);
     let labels = |part: SyntaxNode| Some(Namespace::Label(range(&part.parent()?.parent()?).start));
     Some(match (token.kind(), parent.kind(), token.text()) {
         (Name, Let, _) => (Namespace::Let, whole),
         (Name, Feature, _) => (Namespace::Feature, whole),
         (Name, Label, _) => (labels(parent)?, whole),
-        (Letters, ..) => (labels(parent.ancestors().find(|it| it.kind() == Attribute)?)?, whole),
+        (Letters, ..) => (
+            labels(parent.ancestors().find(|it| it.kind() == Attribute)?)?,
+            whole,
+        ),
         (Reference, ..) | (Skipped, _, "$") => (Namespace::Let, behind_sign()),
         (FeatureTest, ..) => (Namespace::Feature, behind_sign()),
         (Skipped, _, "+" | "-") if is_among_features(&text[..whole.end]) => {
@@ -113,6 +132,12 @@ fn name_in(token: &SyntaxToken, text: &str) -> Option<(Namespace, Range<usize>)>
 
 /// Whether the end of `text` is inside a set that starts with a feature.
 pub(super) fn is_among_features(text: &str) -> bool {
-    let inside = text.rfind(['[', ']', ';', '\n', '\r']).and_then(|at| text[at..].strip_prefix('['));
-    inside.is_some_and(|inside| inside.trim_start_matches([' ', '^']).starts_with(['+', '-']))
+    let inside = text
+        .rfind(['[', ']', ';', '\n', '\r'])
+        .and_then(|at| text[at..].strip_prefix('['));
+    inside.is_some_and(|inside| {
+        inside
+            .trim_start_matches([' ', '^'])
+            .starts_with(['+', '-'])
+    })
 }

@@ -41,25 +41,34 @@ pub struct Fold {
 impl Document<'_> {
     pub fn outline(&self) -> Vec<Item> {
         let own = self.syntax.root().map(|root| self.items(root));
-        own.or_else(|| Some(self.foreign()?.outline())).unwrap_or_default()
+        own.or_else(|| Some(self.foreign()?.outline()))
+            .unwrap_or_default()
     }
 
     fn items(&self, parent: &SyntaxNode) -> Vec<Item> {
-        parent.children().filter_map(|node| self.item(&node)).collect()
+        parent
+            .children()
+            .filter_map(|node| self.item(&node))
+            .collect()
     }
 
     fn item(&self, node: &SyntaxNode) -> Option<Item> {
         let name = tokens(&child(node, Label).unwrap_or(node.clone()), Name).next();
         let text = self.source.excerpt(range(node));
         let (kind, text) = match node.kind() {
-            Let if name.is_some() => {
-                (ItemKind::Definition, text.split_once('=').map_or("", |it| it.1).into())
-            }
-            Feature if name.is_some() => {
-                (ItemKind::Feature, text.split_once('=').map_or("", |it| it.1).into())
-            }
+            Let if name.is_some() => (
+                ItemKind::Definition,
+                text.split_once('=').map_or("", |it| it.1).into(),
+            ),
+            Feature if name.is_some() => (
+                ItemKind::Feature,
+                text.split_once('=').map_or("", |it| it.1).into(),
+            ),
             Block => (ItemKind::Block, keyword(node)?.text().into()),
-            Rule if name.is_some() => (ItemKind::Rule, text.split_once(':').map_or("", |it| it.1).into()),
+            Rule if name.is_some() => (
+                ItemKind::Rule,
+                text.split_once(':').map_or("", |it| it.1).into(),
+            ),
             Rule if !text.is_empty() => (ItemKind::Rule, text),
             Test => (ItemKind::Test, text),
             _ => return None,
@@ -68,39 +77,70 @@ impl Document<'_> {
         Some(Item {
             kind,
             name: name.as_ref().map_or(text, |name| name.text()).into(),
-            detail: if name.is_some() { text.into() } else { String::new() },
+            detail: if name.is_some() {
+                text.into()
+            } else {
+                String::new()
+            },
             span: self.span(range(node)),
             name_span: name.map(|name| self.span(name.text_range())),
-            children: if kind == ItemKind::Block { self.items(node) } else { Vec::new() },
+            children: if kind == ItemKind::Block {
+                self.items(node)
+            } else {
+                Vec::new()
+            },
         })
         .filter(|item| !item.name.is_empty())
     }
 
     /// Blocks, statements of several lines, and runs of comments, of definitions and of tests.
     pub fn folds(&self) -> Vec<Fold> {
-        let Some(root) = self.syntax.root() else { return self.folds_of(&self.outline()) };
+        let Some(root) = self.syntax.root() else {
+            return self.folds_of(&self.outline());
+        };
         let (source, mut folds) = (&self.source, Vec::new());
         let lines = |range: Range<usize>| {
-            (source.line(range.start), source.line(range.start + source.text()[range].trim_end().len()))
+            (
+                source.line(range.start),
+                source.line(range.start + source.text()[range].trim_end().len()),
+            )
         };
-        let mut add =
-            |(first_line, last_line), is_comment| folds.push(Fold { first_line, last_line, is_comment });
-        for parent in root.descendants().filter(|node| matches!(node.kind(), File | Block)) {
-            let parts = parent.children_with_tokens().filter(|it| it.kind() != Whitespace);
+        let mut add = |(first_line, last_line), is_comment| {
+            folds.push(Fold {
+                first_line,
+                last_line,
+                is_comment,
+            })
+        };
+        for parent in root
+            .descendants()
+            .filter(|node| matches!(node.kind(), File | Block))
+        {
+            let parts = parent
+                .children_with_tokens()
+                .filter(|it| it.kind() != Whitespace);
             let mut runs: Vec<(_, (usize, usize))> = Vec::new();
             for part in parts {
                 let (kind, (first, last)) = (part.kind(), lines(part.text_range().into()));
                 if part.as_node().is_some_and(is_statement) {
                     // A block's closing brace stays in sight.
-                    add((first, last - usize::from(kind == Block && last > first)), false);
+                    add(
+                        (first, last - usize::from(kind == Block && last > first)),
+                        false,
+                    );
                 }
                 match runs.last_mut() {
                     Some((_, (_, end))) if kind == Comment && first == *end => {}
-                    Some((earlier, (_, end))) if *earlier == kind && first <= *end + 1 => *end = last,
+                    Some((earlier, (_, end))) if *earlier == kind && first <= *end + 1 => {
+                        *end = last
+                    }
                     _ => runs.push((kind, (first, last))),
                 }
             }
-            for (kind, run) in runs.into_iter().filter(|it| matches!(it.0, Comment | Let | Feature | Test)) {
+            for (kind, run) in runs
+                .into_iter()
+                .filter(|it| matches!(it.0, Comment | Let | Feature | Test))
+            {
                 add(run, kind == Comment);
             }
         }
@@ -118,10 +158,17 @@ impl Analysis {
         let query = query.trim_matches(['$', ':', ' ']).to_lowercase();
         let fits = |item: &Item| {
             let mut letters = item.name.chars().flat_map(char::to_lowercase);
-            item.name_span.is_some() && query.chars().all(|wanted| letters.any(|letter| letter == wanted))
+            item.name_span.is_some()
+                && query
+                    .chars()
+                    .all(|wanted| letters.any(|letter| letter == wanted))
         };
         let mut found = Vec::new();
-        for document in self.candidates(places, None).iter().filter_map(|path| self.document(path, None)) {
+        for document in self
+            .candidates(places, None)
+            .iter()
+            .filter_map(|path| self.document(path, None))
+        {
             let mut waiting = Vec::from_iter(document.outline().into_iter().rev());
             while let Some(mut item) = waiting.pop() {
                 waiting.extend(item.children.drain(..).rev());

@@ -41,18 +41,28 @@ impl Syntax {
     }
 
     pub fn tokens(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
-        let elements = self.root().map(SyntaxNode::descendants_with_tokens).into_iter().flatten();
+        let elements = self
+            .root()
+            .map(SyntaxNode::descendants_with_tokens)
+            .into_iter()
+            .flatten();
         elements.filter_map(|element| element.into_token())
     }
 
     /// The token that holds the byte at `offset`.
     pub fn token_at(&self, offset: usize) -> Option<SyntaxToken> {
-        self.root().filter(|root| offset < range(root).end)?.token_at_offset((offset as u32).into()).last()
+        self.root()
+            .filter(|root| offset < range(root).end)?
+            .token_at_offset((offset as u32).into())
+            .last()
     }
 
     /// The statements that hold the byte at `offset`, the innermost first.
     pub fn statements_at(&self, offset: usize) -> impl Iterator<Item = SyntaxNode> + use<> {
-        self.token_at(offset).into_iter().flat_map(|token| token.parent_ancestors()).filter(is_statement)
+        self.token_at(offset)
+            .into_iter()
+            .flat_map(|token| token.parent_ancestors())
+            .filter(is_statement)
     }
 
     /// The files that this one names: the kind of statement, where the name stands, and the file.
@@ -60,17 +70,26 @@ impl Syntax {
         use SyntaxKind::*;
         let link = |token: SyntaxToken| {
             let kind = token.parent()?.kind();
-            let name =
-                rules::unquote(token.text()).filter(|_| matches!(kind, Import | Samples | Semiring))?;
-            Some((kind, token.text_range().into(), absolute(&own.parent()?.join(name))))
+            let name = rules::unquote(token.text())
+                .filter(|_| matches!(kind, Import | Samples | Semiring))?;
+            Some((
+                kind,
+                token.text_range().into(),
+                absolute(&own.parent()?.join(name)),
+            ))
         };
-        self.tokens().filter(|token| token.kind() == Quoted).filter_map(link).collect()
+        self.tokens()
+            .filter(|token| token.kind() == Quoted)
+            .filter_map(link)
+            .collect()
     }
 }
 
 pub(super) fn is_statement(node: &SyntaxNode) -> bool {
     node.kind() != SyntaxKind::Attribute
-        && node.parent().is_some_and(|parent| matches!(parent.kind(), SyntaxKind::File | SyntaxKind::Block))
+        && node
+            .parent()
+            .is_some_and(|parent| matches!(parent.kind(), SyntaxKind::File | SyntaxKind::Block))
 }
 
 /// `ranked`, `let`, and so on.

@@ -43,9 +43,14 @@ impl Labeller<'_> {
 
     /// The named sets that lie within `set`, the largest first, and then the symbols that are left.
     fn items(&self, set: &SymbolSet) -> Vec<String> {
-        let named =
-            self.grammar.named_sets.iter().map(|(name, members)| (name, members.intersection(self.inputs)));
-        let mut named: Vec<_> = named.filter(|(_, members)| members.difference(set).is_empty()).collect();
+        let named = self
+            .grammar
+            .named_sets
+            .iter()
+            .map(|(name, members)| (name, members.intersection(self.inputs)));
+        let mut named: Vec<_> = named
+            .filter(|(_, members)| members.difference(set).is_empty())
+            .collect();
         named.sort_by_key(|(_, members)| std::cmp::Reverse(members.len()));
         let (mut items, mut rest) = (Vec::new(), set.clone());
         for (name, members) in named {
@@ -59,8 +64,11 @@ impl Labeller<'_> {
             if last.code() - first.code() + 1 >= SHORTEST_RANGE && last.as_char().is_some() {
                 items.push(format!("{}-{}", self.symbol(first), self.symbol(last)));
             } else {
-                items
-                    .extend(SymbolSet::from_ranges([(first, last)]).iter().map(|symbol| self.symbol(symbol)));
+                items.extend(
+                    SymbolSet::from_ranges([(first, last)])
+                        .iter()
+                        .map(|symbol| self.symbol(symbol)),
+                );
             }
         }
         items
@@ -69,7 +77,9 @@ impl Labeller<'_> {
     fn symbol(&self, symbol: Symbol) -> String {
         let text = self.grammar.spelling.name(symbol);
         match symbol.as_char() {
-            Some(letter) if letter.is_alphanumeric() && letter != 'ε' => wording::standing_alone(&text),
+            Some(letter) if letter.is_alphanumeric() && letter != 'ε' => {
+                wording::standing_alone(&text)
+            }
             None if self.grammar.spelling.vocabulary.is_some() => wording::escape(&text),
             // No XML document may hold these.
             Some('\u{fffe}' | '\u{ffff}') => format!("\\u{{{:x}}}", symbol.code()),

@@ -48,7 +48,13 @@ pub struct ExportOptions {
 
 impl ExportOptions {
     pub fn new(format: ExportFormat, budget: u64) -> Self {
-        Self { format, construction: None, more_symbols: String::new(), literal_space: false, budget }
+        Self {
+            format,
+            construction: None,
+            more_symbols: String::new(),
+            literal_space: false,
+            budget,
+        }
     }
 }
 
@@ -72,7 +78,10 @@ pub struct ExportError {
 
 impl From<String> for ExportError {
     fn from(message: String) -> Self {
-        Self { span: None, message }
+        Self {
+            span: None,
+            message,
+        }
     }
 }
 
@@ -94,13 +103,24 @@ pub(crate) fn export(
     let step = |_| progress(done.replace(done.get() + 1), 2 * machines.len() - 1);
     let semiring = &reporter.grammar.semiring();
     semiring.refuel(1 + options.budget / STEPS_PER_TASK);
-    let exporter = Exporter { reporter, machines, options, semiring, progress: &step };
+    let exporter = Exporter {
+        reporter,
+        machines,
+        options,
+        semiring,
+        progress: &step,
+    };
     exporter.checked(write(&exporter))
 }
 
 fn write(exporter: &Exporter) -> Result<Export, ExportError> {
-    let &Exporter { reporter: reporter @ Reporter { grammar, .. }, machines, options, semiring, progress } =
-        exporter;
+    let &Exporter {
+        reporter: reporter @ Reporter { grammar, .. },
+        machines,
+        options,
+        semiring,
+        progress,
+    } = exporter;
     let interrupt = || reporter.db.unwind_if_revision_cancelled();
     let budget = &mut Budget::interruptible(options.budget, &interrupt);
     if matches!(options.format, ExportFormat::Dot | ExportFormat::Svg) {
@@ -109,12 +129,22 @@ fn write(exporter: &Exporter) -> Result<Export, ExportError> {
     let inputs = grammar.spelling.input_symbols();
     let mut composer = Composer::new(semiring, machines, &inputs);
     composer.construction = options.construction.unwrap_or(composer.construction);
-    (composer.may_stay_apart, composer.progress) = (options.format == ExportFormat::Machine, progress);
-    let composition = composer.compose(budget).map_err(|failure| exporter.explain(failure))?;
+    (composer.may_stay_apart, composer.progress) =
+        (options.format == ExportFormat::Machine, progress);
+    let composition = composer
+        .compose(budget)
+        .map_err(|failure| exporter.explain(failure))?;
     let mut export = if options.format == ExportFormat::Machine {
-        let machines = || composition.transducers.iter().map(|transducer| transducer.fst());
-        let (states, transitions) =
-            (machines().map(|it| it.state_count()).sum(), machines().map(|it| it.transition_count()).sum());
+        let machines = || {
+            composition
+                .transducers
+                .iter()
+                .map(|transducer| transducer.fst())
+        };
+        let (states, transitions) = (
+            machines().map(|it| it.state_count()).sum(),
+            machines().map(|it| it.transition_count()).sum(),
+        );
         let all = composition.transducers.iter();
         let transducers = match semiring.session() {
             Some(session) => Transducers::Plugin(
@@ -126,12 +156,22 @@ fn write(exporter: &Exporter) -> Result<Export, ExportError> {
                 all.map(|it| it.map_weights(Weight::number)).collect(),
             ),
         };
-        let file = MachineFile { spelling: grammar.spelling.clone(), transducers };
-        Export { bytes: file.to_bytes(), states, transitions, notes: Vec::new() }
+        let file = MachineFile {
+            spelling: grammar.spelling.clone(),
+            transducers,
+        };
+        Export {
+            bytes: file.to_bytes(),
+            states,
+            transitions,
+            notes: Vec::new(),
+        }
     } else {
         tables::write(exporter, &composition.transducers[0], budget)?
     };
-    export.notes.splice(0..0, exporter.substitutions(&composition.constructions));
+    export
+        .notes
+        .splice(0..0, exporter.substitutions(&composition.constructions));
     Ok(export)
 }
 
@@ -162,15 +202,25 @@ pub(crate) fn picture_of(
 impl Exporter<'_> {
     /// A result, unless the plugin has failed on the way to it.
     fn checked<T>(&self, result: Result<T, ExportError>) -> Result<T, ExportError> {
-        let failure =
-            self.semiring.fault().and_then(|fault| crate::plugins::failure(self.reporter.grammar, fault));
-        failure.map_or(result, |it| Err(ExportError { span: Some(it.span), message: it.message }))
+        let failure = self
+            .semiring
+            .fault()
+            .and_then(|fault| crate::plugins::failure(self.reporter.grammar, fault));
+        failure.map_or(result, |it| {
+            Err(ExportError {
+                span: Some(it.span),
+                message: it.message,
+            })
+        })
     }
 
     /// "line 12", with the file's name in a grammar of several files.
     fn line(&self, span: &Span) -> String {
         let stages = &self.reporter.grammar.stages;
-        let elsewhere = stages.iter().map(|stage| &stage.span).find(|other| other.file != span.file);
+        let elsewhere = stages
+            .iter()
+            .map(|stage| &stage.span)
+            .find(|other| other.file != span.file);
         self.reporter.line(span, elsewhere.unwrap_or(span))
     }
 
@@ -190,18 +240,26 @@ impl Exporter<'_> {
             ),
             BuildError::Algorithm(error) => self.semiring.explain(&error),
         };
-        ExportError { span: Some(all[stages.start].span.clone()), message }
+        ExportError {
+            span: Some(all[stages.start].span.clone()),
+            message,
+        }
     }
 
     /// Says which stages the construction that was asked for could not build.
     fn substitutions(&self, used: &[Construction]) -> Vec<String> {
-        let Some(wanted) = self.options.construction else { return Vec::new() };
+        let Some(wanted) = self.options.construction else {
+            return Vec::new();
+        };
         let stages = &self.reporter.grammar.stages;
         let note = |construction: Construction| {
-            let built =
-                stages.iter().zip(used).filter(|(_, used)| **used == construction && construction != wanted);
-            let (lines, blocks): (Vec<String>, Vec<bool>) =
-                built.map(|(it, _)| (self.line(&it.span), it.ir.order != Order::Single)).unzip();
+            let built = stages
+                .iter()
+                .zip(used)
+                .filter(|(_, used)| **used == construction && construction != wanted);
+            let (lines, blocks): (Vec<String>, Vec<bool>) = built
+                .map(|(it, _)| (self.line(&it.span), it.ir.order != Order::Single))
+                .unzip();
             let how = match construction {
                 Construction::Bimachine if blocks.contains(&false) => {
                     "built from a bimachine, because neither construction covers such a rule"
@@ -218,9 +276,13 @@ impl Exporter<'_> {
             };
             (!lines.is_empty()).then(|| format!("{}: {how}", wording::list(lines)))
         };
-        [Construction::Markers, Construction::ParseMerge, Construction::Bimachine]
-            .into_iter()
-            .filter_map(note)
-            .collect()
+        [
+            Construction::Markers,
+            Construction::ParseMerge,
+            Construction::Bimachine,
+        ]
+        .into_iter()
+        .filter_map(note)
+        .collect()
     }
 }

@@ -31,7 +31,9 @@ pub(crate) fn export(
             limit: evaluator.limit.max(options.budget / QUESTION_SHARE),
             ..evaluator
         };
-        evaluator.net(term).and_then(|net| Ok((net, evaluator.multichars(term)?)))
+        evaluator
+            .net(term)
+            .and_then(|net| Ok((net, evaluator.multichars(term)?)))
     });
     let (net, multichars) = built.map_err(|failure| ExportError {
         span: script.culprit(failure).cloned(),
@@ -45,7 +47,11 @@ pub(crate) fn export(
     match options.format {
         ExportFormat::Machine => {
             let transducers = Transducers::Net(Program::store(&net, &multichars));
-            export.bytes = MachineFile { spelling: Default::default(), transducers }.to_bytes();
+            export.bytes = MachineFile {
+                spelling: Default::default(),
+                transducers,
+            }
+            .to_bytes();
         }
         ExportFormat::Att => write_att(&net, options, &mut export)?,
         ExportFormat::OpenFst => write_openfst(&net, options, &mut export)?,
@@ -62,8 +68,17 @@ pub(crate) fn export(
 }
 
 /// As SVG.
-pub(crate) fn picture(reporter: &Reporter, script: &Script, term: TermId) -> Result<String, ExportError> {
-    let drawn = export(reporter, script, Some(term), &ExportOptions::new(ExportFormat::Svg, 0))?;
+pub(crate) fn picture(
+    reporter: &Reporter,
+    script: &Script,
+    term: TermId,
+) -> Result<String, ExportError> {
+    let drawn = export(
+        reporter,
+        script,
+        Some(term),
+        &ExportOptions::new(ExportFormat::Svg, 0),
+    )?;
     Ok(String::from_utf8_lossy(&drawn.bytes).into())
 }
 
@@ -74,34 +89,54 @@ fn too_large() -> String {
 fn write_att(net: &Net, options: &ExportOptions, export: &mut Export) -> Result<(), ExportError> {
     use std::io::Write;
     let mut names = rustc_hash::FxHashMap::from_iter([
-        (Letter::Symbol(Symbol::EPSILON), att::EPSILON_NAME.to_owned()),
+        (
+            Letter::Symbol(Symbol::EPSILON),
+            att::EPSILON_NAME.to_owned(),
+        ),
         (Letter::Identity, att::IDENTITY_NAME.into()),
         (Letter::Unknown, "@_UNKNOWN_SYMBOL_@".into()),
     ]);
     for symbol in net.symbols().chain([Symbol::BOUNDARY]) {
         let name = symbol.name();
         if !att::can_name(&name) && !symbol.is_flag() {
-            return Err(format!("this format has no way to write the symbol {}", quote(&name)).into());
+            return Err(format!(
+                "this format has no way to write the symbol {}",
+                quote(&name)
+            )
+            .into());
         } else if name.contains(' ') && !options.literal_space && export.notes.is_empty() {
-            export.notes.push("a space is written as HFST reads it; for foma, add `--literal-space`".into());
+            export.notes.push(
+                "a space is written as HFST reads it; for foma, add `--literal-space`".into(),
+            );
         }
         let name = name.replace('\t', "@_TAB_@");
         names.insert(
             Letter::Symbol(symbol),
-            if options.literal_space { name } else { name.replace(' ', "@_SPACE_@") },
+            if options.literal_space {
+                name
+            } else {
+                name.replace(' ', "@_SPACE_@")
+            },
         );
     }
     let (out, mut count) = (&mut export.bytes, 0);
     let mut line = |from: u32, [upper, lower]: [Letter; 2], to: u32| {
         count += 1;
         _ = writeln!(out, "{from}\t{to}\t{}\t{}", names[&upper], names[&lower]);
-        if count as u64 > options.budget / QUESTION_SHARE { Err(too_large()) } else { Ok(()) }
+        if count as u64 > options.budget / QUESTION_SHARE {
+            Err(too_large())
+        } else {
+            Ok(())
+        }
     };
     net.spell_out(&mut line)?;
     // A reader knows only the symbols that it meets, and would take the others for unnamed ones.
     if net.is_open(Side::Upper) || net.is_open(Side::Lower) {
-        let used =
-            BTreeSet::from_iter([Side::Upper, Side::Lower].into_iter().flat_map(|side| net.symbols_on(side)));
+        let used = BTreeSet::from_iter(
+            [Side::Upper, Side::Lower]
+                .into_iter()
+                .flat_map(|side| net.symbols_on(side)),
+        );
         net.symbols()
             .filter(|it| !used.contains(it))
             .try_for_each(|it| line(0, [Letter::Symbol(it); 2], net.state_count() as u32))?;
@@ -113,14 +148,22 @@ fn write_att(net: &Net, options: &ExportOptions, export: &mut Export) -> Result<
     Ok(())
 }
 
-fn write_openfst(net: &Net, options: &ExportOptions, export: &mut Export) -> Result<(), ExportError> {
+fn write_openfst(
+    net: &Net,
+    options: &ExportOptions,
+    export: &mut Export,
+) -> Result<(), ExportError> {
     let named = BTreeSet::from_iter(net.symbols());
     let more = ('!'..='~')
         .chain([' '])
         .chain(options.more_symbols.chars())
         .map(Symbol::of_char)
         .filter(|it| !named.contains(it));
-    let (more, mut longer, mut names) = (BTreeSet::from_iter(more), Interner::default(), Symbols::default());
+    let (more, mut longer, mut names) = (
+        BTreeSet::from_iter(more),
+        Interner::default(),
+        Symbols::default(),
+    );
     names.insert(EPSILON, "<eps>");
     let mut label = |symbol: Symbol| {
         let name = symbol.name();
@@ -135,16 +178,26 @@ fn write_openfst(net: &Net, options: &ExportOptions, export: &mut Export) -> Res
     let (mut leaving, mut count) = (vec![Vec::new(); net.state_count()], 0);
     net.spell_out(|from, letters, to| {
         let [uppers, lowers] = letters.map(|it| {
-            if let Letter::Symbol(symbol) = it { vec![symbol] } else { Vec::from_iter(more.iter().copied()) }
+            if let Letter::Symbol(symbol) = it {
+                vec![symbol]
+            } else {
+                Vec::from_iter(more.iter().copied())
+            }
         });
-        for (&upper, &lower) in uppers.iter().flat_map(|upper| lowers.iter().map(move |lower| (upper, lower)))
+        for (&upper, &lower) in uppers
+            .iter()
+            .flat_map(|upper| lowers.iter().map(move |lower| (upper, lower)))
         {
             if (upper == lower) == (letters[0] == letters[1] && letters[0] != Letter::Unknown) {
                 leaving[from as usize].push((label(upper), label(lower), to));
                 count += 1;
             }
         }
-        if count as u64 > options.budget / QUESTION_SHARE { Err(too_large()) } else { Ok(()) }
+        if count as u64 > options.budget / QUESTION_SHARE {
+            Err(too_large())
+        } else {
+            Ok(())
+        }
     })?;
     let mut builder = Builder::new(0);
     while let Some((from, state)) = builder.next_state() {
@@ -169,35 +222,62 @@ fn write_openfst(net: &Net, options: &ExportOptions, export: &mut Export) -> Res
             "OpenFst takes flags for plain symbols; end the script with `eliminate flags`",
         ),
     ];
-    export.notes.extend(notes.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
+    export
+        .notes
+        .extend(notes.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
     export.transitions = count;
     let names = (!longer.is_empty()).then_some(names);
-    let document = Document { inputs: names.clone(), outputs: names, ..builder.fst.into() };
-    Ok(openfst::write(Builtin::default(), &document, (Layout::Vector, false), &mut export.bytes)
-        .map_err(|error| error.to_string())?)
+    let document = Document {
+        inputs: names.clone(),
+        outputs: names,
+        ..builder.fst.into()
+    };
+    Ok(openfst::write(
+        Builtin::default(),
+        &document,
+        (Layout::Vector, false),
+        &mut export.bytes,
+    )
+    .map_err(|error| error.to_string())?)
 }
 
 fn graph(net: &Net, script: &Script, term: TermId) -> Graph {
     const MOST_LISTED: usize = 12;
     let listed = |symbols: &[Symbol]| {
         let name = |it: &Symbol| {
-            if *it == Symbol::EPSILON { "ε".into() } else { wording::standing_alone(&it.name()) }
+            if *it == Symbol::EPSILON {
+                "ε".into()
+            } else {
+                wording::standing_alone(&it.name())
+            }
         };
-        let (unnamed, named): (Vec<&Symbol>, Vec<_>) = symbols.iter().partition(|it| **it == Symbol::OTHER);
+        let (unnamed, named): (Vec<&Symbol>, Vec<_>) =
+            symbols.iter().partition(|it| **it == Symbol::OTHER);
         let mut names = Vec::from_iter(unnamed.into_iter().chain(named).map(name));
         if names.len() > MOST_LISTED {
             names.splice(MOST_LISTED.., ["…".into()]);
         }
-        if let [only] = &names[..] { only.clone() } else { format!("[{}]", names.join(" ")) }
+        if let [only] = &names[..] {
+            only.clone()
+        } else {
+            format!("[{}]", names.join(" "))
+        }
     };
     let mut arrows: BTreeMap<_, Vec<String>> = BTreeMap::new();
     for ([from, to], read, written) in net.edges_by_class() {
         let written = written.map_or(String::new(), |it| format!(":{}", listed(&it)));
-        arrows.entry((from as usize, to as usize)).or_default().push(listed(&read) + &written);
+        arrows
+            .entry((from as usize, to as usize))
+            .or_default()
+            .push(listed(&read) + &written);
     }
     Graph {
-        title: script.name_of(term).map_or("the net".into(), |it| wording::escape(&it.name)),
-        endings: (0..net.state_count() as u32).map(|state| net.is_final(state).then(String::new)).collect(),
+        title: script
+            .name_of(term)
+            .map_or("the net".into(), |it| wording::escape(&it.name)),
+        endings: (0..net.state_count() as u32)
+            .map(|state| net.is_final(state).then(String::new))
+            .collect(),
         arrows,
     }
 }

@@ -39,21 +39,31 @@ struct Canvas {
 }
 
 pub(super) fn write(graphs: &[Graph]) -> String {
-    let mut canvas = Canvas { height: MARGIN, ..Canvas::default() };
+    let mut canvas = Canvas {
+        height: MARGIN,
+        ..Canvas::default()
+    };
     graphs.iter().for_each(|graph| canvas.graph(graph));
     canvas.text(
         "",
         (MARGIN, canvas.height + LINE),
         "A dashed state is drawn in full elsewhere. A double ring may end the word.",
     );
-    let Canvas { body, width, height } = canvas;
+    let Canvas {
+        body,
+        width,
+        height,
+    } = canvas;
     let (width, height) = (width + MARGIN, height + LINE + MARGIN);
     let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\"");
     format!("<svg xmlns=\"http://www.w3.org/2000/svg\" {size}>\n{HEAD}{body}</svg>\n")
 }
 
 fn arrows_from(graph: &Graph, state: usize) -> impl Iterator<Item = (usize, &[String])> {
-    graph.arrows.range((state, 0)..(state + 1, 0)).map(|(&(_, to), lines)| (to, &lines[..]))
+    graph
+        .arrows
+        .range((state, 0)..(state + 1, 0))
+        .map(|(&(_, to), lines)| (to, &lines[..]))
 }
 
 /// For each state, the one from which it is nearest to the start.
@@ -72,15 +82,27 @@ fn parents(graph: &Graph) -> Vec<Option<usize>> {
 
 impl Canvas {
     fn text(&mut self, class: &str, (x, y): (usize, usize), text: &str) {
-        let escaped = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        _ = writeln!(self.body, "<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{escaped}</text>");
+        let escaped = text
+            .replace('&', "&amp;")
+            .replace('<', "&lt;")
+            .replace('>', "&gt;");
+        _ = writeln!(
+            self.body,
+            "<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{escaped}</text>"
+        );
         self.width = self.width.max(x + CHARACTER * text.width());
     }
 
     fn circle(&mut self, graph: &Graph, state: usize, (x, y): (usize, usize), is_copy: bool) {
         let class = if is_copy { "copy" } else { "" };
-        for radius in [RADIUS].into_iter().chain(graph.endings[state].is_some().then_some(RADIUS - 3)) {
-            _ = writeln!(self.body, "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>");
+        for radius in [RADIUS]
+            .into_iter()
+            .chain(graph.endings[state].is_some().then_some(RADIUS - 3))
+        {
+            _ = writeln!(
+                self.body,
+                "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>"
+            );
         }
         self.text("state", (x, y + 5), &state.to_string());
         self.width = self.width.max(x + RADIUS);
@@ -105,10 +127,16 @@ impl Canvas {
         centre @ (x, y): (usize, usize),
     ) {
         self.circle(graph, state, centre, false);
-        if let Some(ending) = graph.endings[state].as_ref().filter(|ending| !ending.is_empty()) {
+        if let Some(ending) = graph.endings[state]
+            .as_ref()
+            .filter(|ending| !ending.is_empty())
+        {
             self.text("", (x + RADIUS, y + 5), &format!(" at the end:{ending}"));
         }
-        let longest = arrows_from(graph, state).flat_map(|(_, lines)| lines).map(|line| line.width()).max();
+        let longest = arrows_from(graph, state)
+            .flat_map(|(_, lines)| lines)
+            .map(|line| line.width())
+            .max();
         let end = x + 2 * PADDING + CHARACTER * longest.unwrap_or(0);
         let mut arrows = Vec::from_iter(arrows_from(graph, state));
         arrows.sort_by_key(|&(to, _)| parents[to] == Some(state));
@@ -117,7 +145,12 @@ impl Canvas {
                 self.height += LINE;
                 self.text("", (x + PADDING, self.height - 5), line);
             }
-            _ = writeln!(self.body, "<path d=\"M{x} {}V{}H{end}\"/>", y + RADIUS, self.height);
+            _ = writeln!(
+                self.body,
+                "<path d=\"M{x} {}V{}H{end}\"/>",
+                y + RADIUS,
+                self.height
+            );
             let target = (end + RADIUS, self.height);
             self.height += RADIUS;
             if parents[to] == Some(state) {

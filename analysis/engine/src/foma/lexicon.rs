@@ -29,13 +29,18 @@ pub(crate) struct LexiconFile {
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn lexicon_of(db: &dyn Db, file: File) -> Option<Arc<LexiconFile>> {
-    Some(Arc::new(LexiconFile::new(file.path(db), file.content(db).as_ref().ok()?)))
+    Some(Arc::new(LexiconFile::new(
+        file.path(db),
+        file.content(db).as_ref().ok()?,
+    )))
 }
 
 /// The name that a declaration gives a symbol: foma takes a bare zero for nothing even there.
 fn declared_name(written: &str) -> String {
     let mut is_escaped = false;
-    let kept = written.chars().filter(|&it| std::mem::replace(&mut is_escaped, it == '%') || it != '0');
+    let kept = written
+        .chars()
+        .filter(|&it| std::mem::replace(&mut is_escaped, it == '%') || it != '0');
     unescape(&kept.collect::<String>())
 }
 
@@ -43,17 +48,29 @@ impl LexiconFile {
     pub fn new(file: &Arc<Path>, source: &Arc<Source>) -> Self {
         let (text, syntax) = (source.text(), lexc::parse(source.text()));
         let declaration = |range: &Range<usize>| {
-            (Symbol::new(&declared_name(&text[range.clone()])), Span::new(file, range.clone()))
+            (
+                Symbol::new(&declared_name(&text[range.clone()])),
+                Span::new(file, range.clone()),
+            )
         };
         let declared = Vec::from_iter(syntax.symbols.iter().map(declaration));
-        let reader = Reader::new(declared.iter().map(|it| it.0).filter(|it| it.is_multichar()));
-        let nets = syntax.sublexicons.iter().enumerate().flat_map(|(sublexicon, it)| {
-            it.entries
+        let reader = Reader::new(
+            declared
                 .iter()
-                .enumerate()
-                .filter(|it| matches!(it.1.form, Form::Regex(_)))
-                .map(move |it| (sublexicon, it.0))
-        });
+                .map(|it| it.0)
+                .filter(|it| it.is_multichar()),
+        );
+        let nets = syntax
+            .sublexicons
+            .iter()
+            .enumerate()
+            .flat_map(|(sublexicon, it)| {
+                it.entries
+                    .iter()
+                    .enumerate()
+                    .filter(|it| matches!(it.1.form, Form::Regex(_)))
+                    .map(move |it| (sublexicon, it.0))
+            });
         let (file, source, nets) = (file.clone(), source.clone(), nets.collect());
         let mut own = Self {
             file,
@@ -80,7 +97,11 @@ impl LexiconFile {
     }
 
     /// Calls `visit` with the side, the symbol and the place of each part of a form. Returns whether it has two sides.
-    pub fn cut(&self, form: &Range<usize>, mut visit: impl FnMut(usize, Symbol, Range<usize>)) -> bool {
+    pub fn cut(
+        &self,
+        form: &Range<usize>,
+        mut visit: impl FnMut(usize, Symbol, Range<usize>),
+    ) -> bool {
         let (text, mut side, mut at) = (self.text(form), 0, 0);
         let is_plain = !text.contains(['%', '0']);
         while let Some(first) = text[at..].chars().next() {
@@ -89,9 +110,15 @@ impl LexiconFile {
                 (side, at) = (1, at + 1);
                 continue;
             }
-            let end = if side == 0 && is_plain { rest.find(':').unwrap_or(rest.len()) } else { rest.len() };
+            let end = if side == 0 && is_plain {
+                rest.find(':').unwrap_or(rest.len())
+            } else {
+                rest.len()
+            };
             let (symbol, length) = if is_plain {
-                self.reader.longer_at(&rest[..end]).unwrap_or((Symbol::of_char(first), first.len_utf8()))
+                self.reader
+                    .longer_at(&rest[..end])
+                    .unwrap_or((Symbol::of_char(first), first.len_utf8()))
             } else {
                 self.escaped_symbol(rest, side == 0)
             };
@@ -104,21 +131,30 @@ impl LexiconFile {
     fn escaped_symbol(&self, text: &str, ends_at_colon: bool) -> (Symbol, usize) {
         const LONGEST_SYMBOL: usize = 200;
         // The text up to the next bare zero without its escapes, and where each of its bytes ends as it is written.
-        let (mut plain, mut ends, mut characters) = (String::new(), Vec::new(), text.char_indices());
-        while let Some((at, character)) =
-            characters.next().filter(|it| it.1 != '0' && (it.1 != ':' || !ends_at_colon))
+        let (mut plain, mut ends, mut characters) =
+            (String::new(), Vec::new(), text.char_indices());
+        while let Some((at, character)) = characters
+            .next()
+            .filter(|it| it.1 != '0' && (it.1 != ':' || !ends_at_colon))
         {
-            let (at, character) =
-                if character == '%' { characters.next().unwrap_or((at, character)) } else { (at, character) };
+            let (at, character) = if character == '%' {
+                characters.next().unwrap_or((at, character))
+            } else {
+                (at, character)
+            };
             plain.push(character);
             ends.resize(plain.len(), at + character.len_utf8());
             if plain.len() > LONGEST_SYMBOL || !self.reader.has_longer_with(&plain) {
                 break;
             }
         }
-        let Some(first) = plain.chars().next() else { return (Symbol::EPSILON, 1) };
-        let (symbol, length) =
-            self.reader.longer_at(&plain).unwrap_or((Symbol::of_char(first), first.len_utf8()));
+        let Some(first) = plain.chars().next() else {
+            return (Symbol::EPSILON, 1);
+        };
+        let (symbol, length) = self
+            .reader
+            .longer_at(&plain)
+            .unwrap_or((Symbol::of_char(first), first.len_utf8()));
         (symbol, ends[length - 1])
     }
 
@@ -134,9 +170,15 @@ impl LexiconFile {
     }
 
     fn entries(&self, diagnostics: &mut Vec<Diagnostic>) -> Lexicon {
-        let (numbers, mut lexicon, mut sides) =
-            (self.numbers(), Lexicon::default(), [Word::new(), Word::new()]);
-        let has_tags = self.declared.iter().any(|it| it.0.with_name(|name| name.starts_with('+')));
+        let (numbers, mut lexicon, mut sides) = (
+            self.numbers(),
+            Lexicon::default(),
+            [Word::new(), Word::new()],
+        );
+        let has_tags = self
+            .declared
+            .iter()
+            .any(|it| it.0.with_name(|name| name.starts_with('+')));
         let (mut reported, mut last) = (FxHashSet::default(), ("#", None));
         for sublexicon in &self.syntax.sublexicons {
             let own = numbers[self.text(&sublexicon.name)];
@@ -153,8 +195,12 @@ impl LexiconFile {
                 let is_pair = self.cut(form, |side, symbol, range| {
                     sides[side].push(symbol);
                     if !self.source.text().as_bytes()[range.start].is_ascii_alphanumeric() {
-                        let found =
-                            self.oddity(symbol, range.start..form.end, range.end, has_tags && side == 0);
+                        let found = self.oddity(
+                            symbol,
+                            range.start..form.end,
+                            range.end,
+                            has_tags && side == 0,
+                        );
                         diagnostics.extend(found.filter(|it| reported.insert(it.message.clone())));
                     }
                 });
@@ -165,16 +211,32 @@ impl LexiconFile {
     }
 
     /// An invisible character, or a tag that is not declared, at the start of `rest`. The symbol there goes up to `end`.
-    fn oddity(&self, symbol: Symbol, rest: Range<usize>, end: usize, may_be_tag: bool) -> Option<Diagnostic> {
+    fn oddity(
+        &self,
+        symbol: Symbol,
+        rest: Range<usize>,
+        end: usize,
+        may_be_tag: bool,
+    ) -> Option<Diagnostic> {
         let text = self.text(&rest);
-        if let Some(character) = text.chars().next().filter(|&it| is_invisible(it) && !symbol.is_multichar())
+        if let Some(character) = text
+            .chars()
+            .next()
+            .filter(|&it| is_invisible(it) && !symbol.is_multichar())
         {
-            return Some(invisible(self.span(&(rest.start..end)), character, "an entry", String::new()));
+            return Some(invisible(
+                self.span(&(rest.start..end)),
+                character,
+                "an entry",
+                String::new(),
+            ));
         }
         let bare = text.strip_prefix('%').unwrap_or(text);
         let length = match bare.as_bytes().first()? {
             b'+' if may_be_tag => {
-                1 + bare[1..].find(|it: char| !it.is_ascii_alphanumeric()).unwrap_or(bare.len() - 1)
+                1 + bare[1..]
+                    .find(|it: char| !it.is_ascii_alphanumeric())
+                    .unwrap_or(bare.len() - 1)
             }
             b'@' => bare[1..]
                 .find('@')
@@ -184,16 +246,22 @@ impl LexiconFile {
         };
         let (range, behind) = (rest.start..rest.end - bare.len() + length, &bare[length..]);
         // A prefix's tag may be followed by letters, and a bare zero is no part of a symbol.
-        let is_whole =
-            behind.is_empty() || behind.starts_with([':', '+', '%', '@', '[', '^']) || !symbol.is_multichar();
+        let is_whole = behind.is_empty()
+            || behind.starts_with([':', '+', '%', '@', '[', '^'])
+            || !symbol.is_multichar();
         if length == 1
-            || self.text(&(end.min(range.end)..range.end)).trim_matches('0').is_empty()
+            || self
+                .text(&(end.min(range.end)..range.end))
+                .trim_matches('0')
+                .is_empty()
             || !is_whole
         {
             return None;
         }
-        let (tag, names) =
-            (unescape(&bare[..length]), Vec::from_iter(self.declared.iter().map(|it| it.0.name())));
+        let (tag, names) = (
+            unescape(&bare[..length]),
+            Vec::from_iter(self.declared.iter().map(|it| it.0.name())),
+        );
         let near = names
             .iter()
             .find(|it| it.eq_ignore_ascii_case(&tag))
@@ -208,7 +276,10 @@ impl LexiconFile {
             it.0.name() != unescape(self.text(&it.1.range())) && it.0 != Symbol::EPSILON
         };
         let report = |(symbol, span): &(Symbol, Span)| {
-            let message = format!("foma drops the zero, and declares {}", wording::code(&symbol.name()));
+            let message = format!(
+                "foma drops the zero, and declares {}",
+                wording::code(&symbol.name())
+            );
             Diagnostic::new(Code::IgnoredText, span.clone(), message)
                 .help("write `%0`, here and in the entries")
         };
@@ -221,10 +292,14 @@ impl LexiconFile {
         let mut successors = vec![Vec::new(); numbers.len()];
         for sublexicon in &self.syntax.sublexicons {
             let own = numbers[self.text(&sublexicon.name)] as usize;
-            for run in
-                sublexicon.entries.chunk_by(|a, b| self.text(&a.continuation) == self.text(&b.continuation))
+            for run in sublexicon
+                .entries
+                .chunk_by(|a, b| self.text(&a.continuation) == self.text(&b.continuation))
             {
-                let (name, span) = (self.text(&run[0].continuation), self.span(&run[0].continuation));
+                let (name, span) = (
+                    self.text(&run[0].continuation),
+                    self.span(&run[0].continuation),
+                );
                 successors[own].extend(numbers.get(name));
                 if name != "#" && !numbers.contains_key(name) && seen.insert(name) {
                     let near = wording::nearest(name, numbers.keys().copied());
@@ -241,8 +316,10 @@ impl LexiconFile {
                 }
             }
         }
-        let (mut is_reached, mut waiting) =
-            (vec![false; numbers.len()], Vec::from_iter((!numbers.is_empty()).then_some(0u32)));
+        let (mut is_reached, mut waiting) = (
+            vec![false; numbers.len()],
+            Vec::from_iter((!numbers.is_empty()).then_some(0u32)),
+        );
         while let Some(number) = waiting.pop() {
             if !std::mem::replace(&mut is_reached[number as usize], true) {
                 waiting.extend(&successors[number as usize]);
@@ -250,7 +327,10 @@ impl LexiconFile {
         }
         let named: FxHashSet<u32> = successors.into_iter().flatten().collect();
         for sublexicon in &self.syntax.sublexicons {
-            let (name, number) = (self.text(&sublexicon.name), numbers[self.text(&sublexicon.name)]);
+            let (name, number) = (
+                self.text(&sublexicon.name),
+                numbers[self.text(&sublexicon.name)],
+            );
             if !is_reached[number as usize] && !sublexicon.entries.is_empty() {
                 let message = format!("no word gets to `LEXICON {}`", wording::escape(name));
                 let cause = if named.contains(&number) {
@@ -259,7 +339,8 @@ impl LexiconFile {
                     "no entry goes on with it"
                 };
                 found.push(
-                    Diagnostic::new(Code::UnusedDefinition, self.span(&sublexicon.name), message).note(cause),
+                    Diagnostic::new(Code::UnusedDefinition, self.span(&sublexicon.name), message)
+                        .note(cause),
                 );
             }
         }

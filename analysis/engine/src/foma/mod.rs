@@ -88,17 +88,26 @@ impl Script {
     pub fn evaluating<T>(&self, reporter: &Reporter, work: impl FnOnce(Evaluator) -> T) -> T {
         let interrupt = || reporter.db.unwind_if_revision_cancelled();
         let limit = reporter.grammar.config.budget();
-        work(Evaluator { terms: &self.terms, store: reporter.db.nets(), limit, interrupt: &interrupt })
+        work(Evaluator {
+            terms: &self.terms,
+            store: reporter.db.nets(),
+            limit,
+            interrupt: &interrupt,
+        })
     }
 
     /// The definition whose whole value a term is.
     pub fn name_of(&self, term: TermId) -> Option<&Binding> {
-        self.bindings.iter().find(|it| it.kind == BindingKind::Net && it.term == Some(term))
+        self.bindings
+            .iter()
+            .find(|it| it.kind == BindingKind::Net && it.term == Some(term))
     }
 
     /// The definition in which something is written.
     pub fn holder_of(&self, span: &Span) -> Option<&Binding> {
-        self.bindings.iter().find(|it| it.kind != BindingKind::Parameter && it.statement.contains(span))
+        self.bindings
+            .iter()
+            .find(|it| it.kind != BindingKind::Parameter && it.statement.contains(span))
     }
 
     /// A stage as it is written, without what lets flags pass.
@@ -115,18 +124,25 @@ impl Script {
 
     pub fn rules_of(&self, stage: TermId) -> Option<&RuleSet> {
         let term = self.written(stage);
-        self.rules.binary_search_by_key(&term, |it| it.term).ok().map(|at| &self.rules[at])
+        self.rules
+            .binary_search_by_key(&term, |it| it.term)
+            .ok()
+            .map(|at| &self.rules[at])
     }
 
     /// Whether something that is written there is a part of a net that the script makes use of.
     pub fn has_in_use(&self, span: &Span) -> bool {
         let is_wanted = |root: &TermId| {
-            self.name_of(*root)
-                .is_none_or(|it| it.is_used || !matches!(self.terms[*root], rulelint_nets::Op::Replace(_)))
+            self.name_of(*root).is_none_or(|it| {
+                it.is_used || !matches!(self.terms[*root], rulelint_nets::Op::Replace(_))
+            })
         };
-        let parts = self.terms.parts(self.roots.iter().copied().filter(is_wanted));
+        let parts = self
+            .terms
+            .parts(self.roots.iter().copied().filter(is_wanted));
         parts.iter().any(|&it| {
-            self.spans.get(&it) == Some(span) || self.rules_of(it).is_some_and(|it| it.rules.contains(span))
+            self.spans.get(&it) == Some(span)
+                || self.rules_of(it).is_some_and(|it| it.rules.contains(span))
         })
     }
 
@@ -142,7 +158,10 @@ impl Script {
     /// Where a net is written that could not be built.
     pub fn culprit(&self, Failure(key): Failure) -> Option<&Span> {
         let fitting = self.spans.iter().filter(|it| self.terms.key(*it.0) == key);
-        fitting.map(|it| it.1).min().or_else(|| self.spans.get(&self.main?))
+        fitting
+            .map(|it| it.1)
+            .min()
+            .or_else(|| self.spans.get(&self.main?))
     }
 
     /// The errors that keep the main net from being run. Those in other definitions don't, as in foma.
@@ -150,11 +169,15 @@ impl Script {
         if !self.is_in_doubt && self.main.is_some_and(|main| !self.terms.is_broken(main)) {
             return Vec::new();
         }
-        let is_cause =
-            |it: &&Diagnostic| it.code == Code::Unsupported || it.severity == crate::Severity::Error;
+        let is_cause = |it: &&Diagnostic| {
+            it.code == Code::Unsupported || it.severity == crate::Severity::Error
+        };
         let causes = Vec::from_iter(diagnostics.iter().filter(is_cause).cloned());
         if causes.is_empty() {
-            vec![Diagnostic::syntax(file.clone(), "this script defines no net")]
+            vec![Diagnostic::syntax(
+                file.clone(),
+                "this script defines no net",
+            )]
         } else {
             causes
         }

@@ -17,7 +17,10 @@ fn read_by(db: &dyn Db, script: &Path) -> Interner<PathBuf> {
     let (mut all, mut waiting) = (Interner::default(), vec![script.to_owned()]);
     while let Some(current) = waiting.pop() {
         for statement in &parse(db, db.file(&current)).statements {
-            if matches!(statement.command, Command::Source | Command::Read(FileKind::Lexc)) {
+            if matches!(
+                statement.command,
+                Command::Source | Command::Read(FileKind::Lexc)
+            ) {
                 let path = locate(db, script, &current, &statement.argument.text);
                 if all.insert(path.clone()) && matches!(statement.command, Command::Source) {
                     waiting.push(path);
@@ -31,7 +34,13 @@ fn read_by(db: &dyn Db, script: &Path) -> Interner<PathBuf> {
 /// The scripts nearby that read `file`, and that none of the others reads.
 pub(crate) fn entry_scripts(db: &dyn Db, file: &Path) -> Vec<PathBuf> {
     let listed = |folder: &Path| {
-        folder.read_dir().into_iter().flatten().flatten().take(MOST_LISTED).map(|it| it.path())
+        folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .take(MOST_LISTED)
+            .map(|it| it.path())
     };
     let nearby = file
         .ancestors()
@@ -39,8 +48,11 @@ pub(crate) fn entry_scripts(db: &dyn Db, file: &Path) -> Vec<PathBuf> {
         .take(1 + FOLDERS_ABOVE)
         .flat_map(listed)
         .filter(|it| crate::dialect::of_name(it) == Some(crate::Dialect::Foma) && it != file);
-    let readers =
-        Vec::from_iter(nearby.map(|script| (read_by(db, &script), script)).filter(|it| it.0.contains(file)));
+    let readers = Vec::from_iter(
+        nearby
+            .map(|script| (read_by(db, &script), script))
+            .filter(|it| it.0.contains(file)),
+    );
     let is_entry = |script: &PathBuf| readers.iter().all(|it| !it.0.contains(script));
     let mut entries = Vec::from_iter(readers.iter().map(|it| it.1.clone()).filter(is_entry));
     entries.sort();

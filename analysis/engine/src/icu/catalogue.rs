@@ -26,7 +26,8 @@ fn header(db: &dyn Db, file: File) -> Option<Header> {
 }
 
 pub(super) fn built_in(name: &Name) -> Option<Known> {
-    let [source, target, variant] = [&name.source, &name.target, &name.variant].map(|it| it.to_lowercase());
+    let [source, target, variant] =
+        [&name.source, &name.target, &name.variant].map(|it| it.to_lowercase());
     Some(Known::Builtin(match (&*source, &*target, &*variant) {
         ("any", "null", _) => return Some(Known::Null),
         ("hex" | "name", "any", _) | ("any", "fcc" | "fcd", _) | ("any", "hex", "plain") => {
@@ -59,7 +60,10 @@ pub(super) fn inverse(name: &Name) -> Name {
         .filter_map(|it| it.split_once(':'))
         .find(|it| it.0.eq_ignore_ascii_case(&name.target));
     pair.filter(|_| name.source.eq_ignore_ascii_case("any"))
-        .map_or(name.reversed(), |it| Name { target: it.1.into(), ..name.clone() })
+        .map_or(name.reversed(), |it| Name {
+            target: it.1.into(),
+            ..name.clone()
+        })
 }
 
 /// Case does not count, nor which of its two names a script is called by.
@@ -85,13 +89,31 @@ impl Catalogue {
         let mut catalogue = Self::default();
         for folder in folders {
             let mut paths = Vec::from_iter(
-                folder.read_dir().into_iter().flatten().flatten().take(MOST_LISTED).map(|it| it.path()),
+                folder
+                    .read_dir()
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .take(MOST_LISTED)
+                    .map(|it| it.path()),
             );
             paths.sort();
-            for path in paths.iter().filter(|it| crate::dialect::extension(it) == "xml") {
-                let Some(Header { name, directions, aliases }) = header(db, db.file(path)) else { continue };
-                for (way, own) in
-                    [name.clone(), name.reversed()].into_iter().enumerate().filter(|it| directions[it.0])
+            for path in paths
+                .iter()
+                .filter(|it| crate::dialect::extension(it) == "xml")
+            {
+                let Some(Header {
+                    name,
+                    directions,
+                    aliases,
+                }) = header(db, db.file(path))
+                else {
+                    continue;
+                };
+                for (way, own) in [name.clone(), name.reversed()]
+                    .into_iter()
+                    .enumerate()
+                    .filter(|it| directions[it.0])
                 {
                     aliases[way]
                         .iter()
@@ -102,11 +124,12 @@ impl Catalogue {
                 }
             }
             for is_back in [false, true] {
-                for path in paths
-                    .iter()
-                    .filter(|it| matches!(&*crate::dialect::extension(it), "txt" | "icu" | "translit"))
-                {
-                    for name in names_of_file(&path.file_stem().unwrap_or_default().to_string_lossy()) {
+                for path in paths.iter().filter(|it| {
+                    matches!(&*crate::dialect::extension(it), "txt" | "icu" | "translit")
+                }) {
+                    for name in
+                        names_of_file(&path.file_stem().unwrap_or_default().to_string_lossy())
+                    {
                         catalogue.add(if is_back { name.reversed() } else { name }, path, is_back);
                     }
                 }
@@ -116,17 +139,25 @@ impl Catalogue {
     }
 
     fn add(&mut self, name: Name, path: &Path, is_back: bool) {
-        self.entries.entry(key(&name)).or_insert_with(|| (path.into(), is_back));
+        self.entries
+            .entry(key(&name))
+            .or_insert_with(|| (path.into(), is_back));
         self.names.push(name);
     }
 
     pub fn find(&self, name: &Name) -> Option<&Entry> {
         let plain = |source: &str, target: &str| {
-            key(&Name { source: source.into(), target: target.into(), variant: String::new() })
+            key(&Name {
+                source: source.into(),
+                target: target.into(),
+                variant: String::new(),
+            })
         };
         let mut looser = fallbacks(&name.target)
             .flat_map(|target| fallbacks(&name.source).map(move |source| plain(source, target)));
-        self.entries.get(&key(name)).or_else(|| looser.find_map(|it| self.entries.get(&it)))
+        self.entries
+            .get(&key(name))
+            .or_else(|| looser.find_map(|it| self.entries.get(&it)))
     }
 }
 

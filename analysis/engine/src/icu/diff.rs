@@ -19,35 +19,62 @@ pub(crate) fn diff(versions: [Version; 2]) -> Diff {
     };
     let transforms = versions.map(|it| it.0.grammar.transform.as_ref());
     if let [Some(old), Some(new)] = transforms
-        && old.ways.iter().map(|it| &it.whole).eq(new.ways.iter().map(|it| &it.whole))
+        && old
+            .ways
+            .iter()
+            .map(|it| &it.whole)
+            .eq(new.ways.iter().map(|it| &it.whole))
     {
         return verdict(Verdict::Same, Vec::new(), None);
     }
     let mut words = rulelint_fst::Interner::default();
     for ((reporter, _), transform) in versions.iter().zip(transforms) {
-        let examples = transform.into_iter().flat_map(|it| super::run::examples(reporter, it, it.main()));
-        words.extend(
-            examples.filter_map(|it| if let Status::Fires(word) = it.status { Some(word) } else { None }),
-        );
+        let examples = transform
+            .into_iter()
+            .flat_map(|it| super::run::examples(reporter, it, it.main()));
+        words.extend(examples.filter_map(|it| {
+            if let Status::Fires(word) = it.status {
+                Some(word)
+            } else {
+                None
+            }
+        }));
     }
     let pairs = words
         .iter()
         .flat_map(|first| words.iter().map(move |second| format!("{first}{second}")))
         .take(MOST_PAIRS);
-    let samples = versions.iter().flat_map(|it| &it.0.grammar.samples).cloned();
-    let appliers =
-        versions.each_ref().map(|(reporter, machines)| Applier::new(reporter, machines, Engine::Auto));
+    let samples = versions
+        .iter()
+        .flat_map(|it| &it.0.grammar.samples)
+        .cloned();
+    let appliers = versions
+        .each_ref()
+        .map(|(reporter, machines)| Applier::new(reporter, machines, Engine::Auto));
     let differs = |word: &String| matches!(appliers.each_ref().map(|it| it.apply(word, MOST_COMPARED)), [Ok(old), Ok(new)] if old.outputs != new.outputs);
     let mut found = Vec::from_iter(rulelint_fst::Interner::from_iter(
-        words.iter().cloned().chain(samples).chain(pairs).filter(differs),
+        words
+            .iter()
+            .cloned()
+            .chain(samples)
+            .chain(pairs)
+            .filter(differs),
     ));
     found.sort_by_key(|it| it.chars().count());
     let difference = |input: String| {
         let steps_of = |(reporter, machines): &Version| {
-            trace::trace(reporter, machines, &input, 1).ok().and_then(|mut it| it.derivations.pop()?.steps)
+            trace::trace(reporter, machines, &input, 1)
+                .ok()
+                .and_then(|mut it| it.derivations.pop()?.steps)
         };
-        let steps: [Vec<Step>; 2] = versions.each_ref().map(|it| steps_of(it).unwrap_or_default());
-        let shared = steps[0].iter().zip(&steps[1]).take_while(|(a, b)| a.after == b.after).count();
+        let steps: [Vec<Step>; 2] = versions
+            .each_ref()
+            .map(|it| steps_of(it).unwrap_or_default());
+        let shared = steps[0]
+            .iter()
+            .zip(&steps[1])
+            .take_while(|(a, b)| a.after == b.after)
+            .count();
         let sides = [0, 1].map(|it| Side {
             result: appliers[it].apply(&input, MOST_COMPARED),
             weighted: false,
@@ -64,5 +91,9 @@ pub(crate) fn diff(versions: [Version; 2]) -> Diff {
             ),
         );
     }
-    verdict(Verdict::Different, found.into_iter().take(MOST_SHOWN).map(difference).collect(), None)
+    verdict(
+        Verdict::Different,
+        found.into_iter().take(MOST_SHOWN).map(difference).collect(),
+        None,
+    )
 }

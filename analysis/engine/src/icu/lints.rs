@@ -30,13 +30,23 @@ pub(crate) fn all(reporter: &Reporter, transform: &Transform) -> Vec<Diagnostic>
     }));
     all.extend(confusable_symbol::among(reporter, &usages(transform)));
     for way in &transform.ways {
-        let linter = Linter { reporter, transform, way };
+        let linter = Linter {
+            reporter,
+            transform,
+            way,
+        };
         let (summary, others) = linter.filtered_en_masse(way.judgements(reporter));
-        let mut own = Vec::from_iter(others.into_iter().flat_map(|it| linter.report(it)).chain(summary));
-        linter.add_refusals(&mut own);
-        all.extend(
-            own.into_iter().map(|it| Diagnostic { is_upward: way.is_back && it.witness.is_some(), ..it }),
+        let mut own = Vec::from_iter(
+            others
+                .into_iter()
+                .flat_map(|it| linter.report(it))
+                .chain(summary),
         );
+        linter.add_refusals(&mut own);
+        all.extend(own.into_iter().map(|it| Diagnostic {
+            is_upward: way.is_back && it.witness.is_some(),
+            ..it
+        }));
     }
     all
 }
@@ -48,7 +58,13 @@ fn usages(transform: &Transform) -> Vec<Usage> {
             let writes = rule
                 .output
                 .iter()
-                .filter_map(|it| if let Piece::Char(it) = it { Some(*it) } else { None })
+                .filter_map(|it| {
+                    if let Piece::Char(it) = it {
+                        Some(*it)
+                    } else {
+                        None
+                    }
+                })
                 .collect();
             let mut usage = Usage {
                 span: transform.span(pass.tag, Some(index)).clone(),
@@ -80,36 +96,82 @@ impl Linter<'_> {
     }
 
     fn word(&self, word: &str) -> String {
-        format!("{}{}", quote(word), if self.way.is_back { " on the way back" } else { "" })
+        format!(
+            "{}{}",
+            quote(word),
+            if self.way.is_back {
+                " on the way back"
+            } else {
+                ""
+            }
+        )
     }
 
     /// One diagnostic for many rules, and the judgements that it leaves.
-    fn filtered_en_masse<'j>(&self, all: &'j [Judgement]) -> (Option<Diagnostic>, Vec<&'j Judgement>) {
+    fn filtered_en_masse<'j>(
+        &self,
+        all: &'j [Judgement],
+    ) -> (Option<Diagnostic>, Vec<&'j Judgement>) {
         let kept_out = |it: &Judgement| {
-            if let Verdict::Never(Death { cause: Cause::Filtered(character), .. }) = it.verdict {
+            if let Verdict::Never(Death {
+                cause: Cause::Filtered(character),
+                ..
+            }) = it.verdict
+            {
                 Some(character)
             } else {
                 None
             }
         };
         let (dead, others): (Vec<_>, Vec<_>) = all.iter().partition(|it| kept_out(it).is_some());
-        let Some(filter) = self.way.filter.as_ref().filter(|_| dead.len() > MOST_FILTERED) else {
+        let Some(filter) = self
+            .way
+            .filter
+            .as_ref()
+            .filter(|_| dead.len() > MOST_FILTERED)
+        else {
             return (None, all.iter().collect());
         };
-        let characters = rulelint_fst::Interner::from_iter(dead.iter().filter_map(|it| kept_out(it)));
+        let characters =
+            rulelint_fst::Interner::from_iter(dead.iter().filter_map(|it| kept_out(it)));
         let diagnostic = Diagnostic::new(
             Code::DeadRule,
             first_line(self.reporter, filter),
             format!("this filter keeps {} rules from ever applying", dead.len()),
         )
-        .note(format!("it lacks {}", wording::list(characters.into_iter().map(wording::numbered))))
-        .help(format!("`rulelint examples{}` lists them", if self.way.is_back { " --up" } else { "" }));
-        let blamed = dead.iter().take(MOST_BLAMED).map(|it| self.transform.span(it.tag, Some(it.rule)));
-        (Some(blamed.fold(diagnostic, |it, rule| it.related(rule, "this is one of them"))), others)
+        .note(format!(
+            "it lacks {}",
+            wording::list(characters.into_iter().map(wording::numbered))
+        ))
+        .help(format!(
+            "`rulelint examples{}` lists them",
+            if self.way.is_back { " --up" } else { "" }
+        ));
+        let blamed = dead
+            .iter()
+            .take(MOST_BLAMED)
+            .map(|it| self.transform.span(it.tag, Some(it.rule)));
+        (
+            Some(blamed.fold(diagnostic, |it, rule| {
+                it.related(rule, "this is one of them")
+            })),
+            others,
+        )
     }
 
-    fn report(&self, &Judgement { tag, rule, ref verdict, ref endless_on }: &Judgement) -> Vec<Diagnostic> {
-        let (span, direction) = (self.transform.span(tag, Some(rule)), self.direction(tag, rule));
+    fn report(
+        &self,
+        &Judgement {
+            tag,
+            rule,
+            ref verdict,
+            ref endless_on,
+        }: &Judgement,
+    ) -> Vec<Diagnostic> {
+        let (span, direction) = (
+            self.transform.span(tag, Some(rule)),
+            self.direction(tag, rule),
+        );
         let endless = endless_on.as_ref().map(|input| {
             Diagnostic::new(Code::EndlessLoop, span.clone(), format!("this rule keeps the cursor from moving on{direction}"))
                 .example(input.clone(), format!("{} never gets to its end", self.word(input)))
@@ -129,18 +191,27 @@ impl Linter<'_> {
     }
 
     fn dead(&self, tag: Tag, rule: usize, Death { cause, meant }: &Death) -> Diagnostic {
-        let (span, direction) = (self.transform.span(tag, Some(rule)), self.direction(tag, rule));
+        let (span, direction) = (
+            self.transform.span(tag, Some(rule)),
+            self.direction(tag, rule),
+        );
         let never = |code, cause: &str| {
-            Diagnostic::new(code, span.clone(), format!("this rule can never apply{direction}: {cause}"))
+            Diagnostic::new(
+                code,
+                span.clone(),
+                format!("this rule can never apply{direction}: {cause}"),
+            )
         };
         let blaming = |diagnostic: Diagnostic, rules: &[usize], label: &str| {
-            rules
-                .iter()
-                .fold(diagnostic, |it, &other| it.related(self.transform.span(tag, Some(other)), label))
+            rules.iter().fold(diagnostic, |it, &other| {
+                it.related(self.transform.span(tag, Some(other)), label)
+            })
         };
         let lines = |rules: &[usize]| {
             wording::list(
-                rules.iter().map(|&it| self.reporter.line(self.transform.span(tag, Some(it)), span)),
+                rules
+                    .iter()
+                    .map(|&it| self.reporter.line(self.transform.span(tag, Some(it)), span)),
             )
         };
         let (diagnostic, fate) = match cause {
@@ -176,17 +247,21 @@ impl Linter<'_> {
                 None,
             ),
             Cause::Rewritten(rules, output) => {
-                let diagnostic =
-                    never(Code::DeadRule, "the text before the cursor is never as its left context asks")
-                        .note("a left context reads the output so far");
+                let diagnostic = never(
+                    Code::DeadRule,
+                    "the text before the cursor is never as its left context asks",
+                )
+                .note("a left context reads the output so far");
                 (
                     blaming(diagnostic, rules, "this has already been applied there"),
                     Some(format!("this pass turns that into {}", quote(output))),
                 )
             }
             Cause::Filtered(character) => {
-                let diagnostic =
-                    never(Code::DeadRule, &format!("the filter keeps out {}", wording::numbered(*character)));
+                let diagnostic = never(
+                    Code::DeadRule,
+                    &format!("the filter keeps out {}", wording::numbered(*character)),
+                );
                 (
                     self.way.filter.iter().fold(diagnostic, |it, filter| {
                         it.related(&first_line(self.reporter, filter), "this filter")
@@ -196,20 +271,31 @@ impl Linter<'_> {
             }
             Cause::Bled(causes, arrived) => {
                 let diagnostic = never(Code::DeadRule, "earlier steps leave it nothing to match");
-                let related = causes.iter().take(MOST_BLAMED).fold(diagnostic, |it, &(tag, rule)| {
-                    it.related(self.transform.span(tag, rule), "this comes first")
-                });
+                let related =
+                    causes
+                        .iter()
+                        .take(MOST_BLAMED)
+                        .fold(diagnostic, |it, &(tag, rule)| {
+                            it.related(self.transform.span(tag, rule), "this comes first")
+                        });
                 let looks_alike = meant.as_ref().is_some_and(|it| it.nfd().eq(arrived.nfd()));
                 let spelled = if looks_alike {
                     Vec::from_iter(arrived.chars().map(wording::numbered)).join(" + ")
                 } else {
                     quote(arrived)
                 };
-                (related, Some(format!("that is {spelled} by the time it gets here")))
+                (
+                    related,
+                    Some(format!("that is {spelled} by the time it gets here")),
+                )
             }
-            Cause::Unsupplied => {
-                (never(Code::DeadRule, "no text is as it asks by the time it gets here"), None)
-            }
+            Cause::Unsupplied => (
+                never(
+                    Code::DeadRule,
+                    "no text is as it asks by the time it gets here",
+                ),
+                None,
+            ),
         };
         let one_way = (!direction.is_empty()).then(|| {
             format!(
@@ -217,10 +303,14 @@ impl Linter<'_> {
                 if self.way.is_back { '→' } else { '←' }
             )
         });
-        let Some(meant) = meant else { return diagnostic.maybe_help(one_way) };
+        let Some(meant) = meant else {
+            return diagnostic.maybe_help(one_way);
+        };
         let fate = fate.map_or(String::new(), |it| format!(", but {it}"));
-        let mut diagnostic =
-            diagnostic.example(meant.clone(), format!("it is meant for {}{fate}", self.word(meant)));
+        let mut diagnostic = diagnostic.example(
+            meant.clone(),
+            format!("it is meant for {}{fate}", self.word(meant)),
+        );
         diagnostic.notes.rotate_right(1);
         diagnostic.maybe_help(one_way)
     }
@@ -229,16 +319,28 @@ impl Linter<'_> {
     fn add_refusals(&self, found: &mut Vec<Diagnostic>) {
         for pass in self.way.whole.own_passes() {
             for [rule, rival] in pass.masked() {
-                let (span, line) =
-                    (self.transform.span(pass.tag, Some(rule)), self.transform.span(pass.tag, Some(rival)));
+                let (span, line) = (
+                    self.transform.span(pass.tag, Some(rule)),
+                    self.transform.span(pass.tag, Some(rival)),
+                );
                 let note = format!(
                     "ICU refuses these rules{}, and says that {} masks this one",
-                    if self.way.is_back { " on the way back" } else { "" },
+                    if self.way.is_back {
+                        " on the way back"
+                    } else {
+                        ""
+                    },
                     self.reporter.line(line, span)
                 );
-                match found.iter_mut().find(|it| it.span == *span && it.code == Code::ShadowedRule) {
+                match found
+                    .iter_mut()
+                    .find(|it| it.span == *span && it.code == Code::ShadowedRule)
+                {
                     Some(known) => {
-                        *known = Diagnostic { severity: Severity::Error, ..known.clone().note(note) }
+                        *known = Diagnostic {
+                            severity: Severity::Error,
+                            ..known.clone().note(note)
+                        }
                     }
                     None => found.push(
                         Diagnostic::syntax(span.clone(), note)
@@ -253,9 +355,9 @@ impl Linter<'_> {
 
 fn first_line(reporter: &Reporter, span: &Span) -> Span {
     Span {
-        end: reporter
-            .source(&span.file)
-            .map_or(span.end, |it| it.line_range(it.line(span.start)).end.min(span.end)),
+        end: reporter.source(&span.file).map_or(span.end, |it| {
+            it.line_range(it.line(span.start)).end.min(span.end)
+        }),
         ..span.clone()
     }
 }

@@ -61,13 +61,16 @@ impl Transform {
     }
 
     pub fn span(&self, tag: Tag, rule: Option<usize>) -> &Span {
-        rule.map_or(&self.origins[tag].span, |rule| &self.origins[tag].rules[rule].0)
+        rule.map_or(&self.origins[tag].span, |rule| {
+            &self.origins[tag].rules[rule].0
+        })
     }
 }
 
 impl Way {
     pub fn judgements(&self, reporter: &Reporter) -> &[Judgement] {
         let interrupt = || reporter.db.unwind_if_revision_cancelled();
-        self.judgements.get_or_init(|| judge(&self.whole, reporter.grammar.config.budget(), &interrupt))
+        self.judgements
+            .get_or_init(|| judge(&self.whole, reporter.grammar.config.budget(), &interrupt))
     }
 }

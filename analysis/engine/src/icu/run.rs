@@ -34,7 +34,11 @@ fn failure(reporter: &Reporter, transform: &Transform, cause: Endless) -> ApplyE
 
 impl<'a> Runner<'a> {
     pub fn new(reporter: &Reporter<'a>, transform: &'a Transform) -> Self {
-        Self { reporter: *reporter, transform, text: RefCell::default() }
+        Self {
+            reporter: *reporter,
+            transform,
+            text: RefCell::default(),
+        }
     }
 
     /// Adds the one output to `out`.
@@ -57,13 +61,21 @@ pub(crate) fn trace(
     input: &str,
 ) -> Result<Trace, ApplyError> {
     let (mut steps, mut size, mut text) = (Vec::new(), 0, Text::default());
-    let mut note = |Change { tag, rule, before, old, new, ahead }: Change| {
+    let mut note = |Change {
+                        tag,
+                        rule,
+                        before,
+                        old,
+                        new,
+                        ahead,
+                    }: Change| {
         size += before.len() + ahead.len() + 50;
         if size > MOST_TRACED {
             return;
         }
-        let (span, shown) =
-            (transform.span(tag, rule), |part: &[char]| wording::standing_alone(&String::from_iter(part)));
+        let (span, shown) = (transform.span(tag, rule), |part: &[char]| {
+            wording::standing_alone(&String::from_iter(part))
+        });
         let marked = |part| {
             format!(
                 "{}[{}]{}",
@@ -73,17 +85,36 @@ pub(crate) fn trace(
             )
         };
         let (rules, sites) = (vec![span.clone()], vec![(before.len() + 1, span.clone())]);
-        steps.push(Step { name: None, rules, sites, before: marked(old), after: marked(new), weight: None });
+        steps.push(Step {
+            name: None,
+            rules,
+            sites,
+            before: marked(old),
+            after: marked(new),
+            weight: None,
+        });
     };
     let output = String::from_iter(
-        text.watch(&way.whole, input.chars(), &mut note).map_err(|it| failure(reporter, transform, it))?,
+        text.watch(&way.whole, input.chars(), &mut note)
+            .map_err(|it| failure(reporter, transform, it))?,
     );
     let derivation = Derivation {
         steps: (size <= MOST_TRACED).then_some(steps),
-        alignment: vec![Segment { input: input.into(), output: output.clone() }],
-        output: Output { text: output, weight: reporter.grammar.text_of_one() },
+        alignment: vec![Segment {
+            input: input.into(),
+            output: output.clone(),
+        }],
+        output: Output {
+            text: output,
+            weight: reporter.grammar.text_of_one(),
+        },
     };
-    Ok(Trace { input: input.into(), derivations: vec![derivation], complete: true, weighted: false })
+    Ok(Trace {
+        input: input.into(),
+        derivations: vec![derivation],
+        complete: true,
+        weighted: false,
+    })
 }
 
 /// For the file's own rules in one direction, in the order in which they are written.

@@ -25,21 +25,29 @@ pub(crate) fn find(inquiry: &Inquiry, at: RuleRef) -> Option<Finding> {
     if !machine.stage().may_be_ambiguous() || !machine.has_one_output(at.rule) {
         return None;
     }
-    let two_results = |word: &[Symbol], budget: &mut Budget| -> Result<Option<[Word; 2]>, OutOfBudget> {
-        let results =
-            inquiry.runner.apply_stage(at.stage, word, None, RESULTS, budget).map_err(|_| OutOfBudget)?;
-        let mut words = results.words.into_iter().map(|(word, _)| word);
-        let Some(first) = words.next() else { return Ok(None) };
-        Ok(words
-            .find(|other| inquiry.spelling.text(other) != inquiry.spelling.text(&first))
-            .map(|other| [first, other]))
-    };
+    let two_results =
+        |word: &[Symbol], budget: &mut Budget| -> Result<Option<[Word; 2]>, OutOfBudget> {
+            let results = inquiry
+                .runner
+                .apply_stage(at.stage, word, None, RESULTS, budget)
+                .map_err(|_| OutOfBudget)?;
+            let mut words = results.words.into_iter().map(|(word, _)| word);
+            let Some(first) = words.next() else {
+                return Ok(None);
+            };
+            Ok(words
+                .find(|other| inquiry.spelling.text(other) != inquiry.spelling.text(&first))
+                .map(|other| [first, other]))
+        };
     let test = |word: &[Symbol], budget: &mut Budget| Ok(two_results(word, budget)?.is_some());
     let (route, budget) = (inquiry.cascade.route_to(at.stage), &mut inquiry.budget());
-    let outcome = guess(&route, machine, at.rule, &test, budget).map(Outcome::Reached).unwrap_or_else(|| {
-        Target::ambiguity(machine, budget)
-            .map_or(Outcome::Unknown, |target| route.search(&target, &test, budget))
-    });
+    let outcome = guess(&route, machine, at.rule, &test, budget)
+        .map(Outcome::Reached)
+        .unwrap_or_else(|| {
+            Target::ambiguity(machine, budget).map_or(Outcome::Unknown, |target| {
+                route.search(&target, &test, budget)
+            })
+        });
     let found = match outcome {
         Outcome::Never { .. } => return None,
         Outcome::Unknown => None,
@@ -67,7 +75,10 @@ pub(crate) fn report(
     )
     .example(
         reporter.text(&witness.input),
-        format!("{} becomes both {first} and {second}", reporter.arrival(witness)),
+        format!(
+            "{} becomes both {first} and {second}",
+            reporter.arrival(witness)
+        ),
     )
     .note("its focus matches at more than one length, and each length gives a result")
     .help("write `@longest` before the rule to keep only the longest")

@@ -37,7 +37,9 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, question: &Question) -> D
         span.clone(),
         format!("could not decide whether {whether}"),
     );
-    if let Some(opaque) = grammar.stages[..at.stage].iter().find(|stage| stage.ir.opaque)
+    if let Some(opaque) = grammar.stages[..at.stage]
+        .iter()
+        .find(|stage| stage.ir.opaque)
         && !matches!(question, Question::Determinism(_))
     {
         return diagnostic.related(&opaque.span, "no word can be run through this rule");
@@ -47,8 +49,9 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, question: &Question) -> D
     }
     let diagnostic = about(reporter, span, &format!("whether {whether}"));
     match *question {
-        Question::Firing(units) if units < grammar.config.budget() => diagnostic
-            .note(format!("it got only {units} of them, because many rules above are undecided too")),
+        Question::Firing(units) if units < grammar.config.budget() => diagnostic.note(format!(
+            "it got only {units} of them, because many rules above are undecided too"
+        )),
         _ => diagnostic,
     }
 }
@@ -56,10 +59,16 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, question: &Question) -> D
 /// For a question that has run out of budget.
 pub(crate) fn about(reporter: &Reporter, span: &crate::Span, what: &str) -> Diagnostic {
     let budget = reporter.grammar.config.budget();
-    Diagnostic::new(Code::AnalysisIncomplete, span.clone(), format!("could not decide {what}"))
-        .note(format!("the search found neither a word nor a proof within its budget of {budget} steps"))
-        .help(format!(
-            "to let it search longer, write `budget = {}` in {FILE_NAME}",
-            budget.saturating_mul(10)
-        ))
+    Diagnostic::new(
+        Code::AnalysisIncomplete,
+        span.clone(),
+        format!("could not decide {what}"),
+    )
+    .note(format!(
+        "the search found neither a word nor a proof within its budget of {budget} steps"
+    ))
+    .help(format!(
+        "to let it search longer, write `budget = {}` in {FILE_NAME}",
+        budget.saturating_mul(10)
+    ))
 }

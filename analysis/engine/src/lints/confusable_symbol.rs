@@ -40,7 +40,10 @@ pub(crate) fn is_invisible(character: char) -> bool {
 }
 
 fn shape(character: char) -> String {
-    let plain = MORE_LOOK_ALIKES.iter().find(|it| it[0] == character).map_or(character, |it| it[1]);
+    let plain = MORE_LOOK_ALIKES
+        .iter()
+        .find(|it| it[0] == character)
+        .map_or(character, |it| it[1]);
     unicode_security::skeleton(plain.encode_utf8(&mut [0; 4])).collect()
 }
 
@@ -54,11 +57,20 @@ pub(crate) fn look_alike(one: char, other: char) -> bool {
 }
 
 /// Whether the grammar reads the character's script on purpose, and this rule has nothing of its twin's.
-fn is_of_another_alphabet(character: char, twin: char, usage: &Usage, read: &BTreeSet<char>) -> bool {
+fn is_of_another_alphabet(
+    character: char,
+    twin: char,
+    usage: &Usage,
+    read: &BTreeSet<char>,
+) -> bool {
     const SMALLEST_ALPHABET: usize = 8;
     let script = AugmentedScriptSet::for_char;
     script(character) != script(twin)
-        && read.iter().filter(|&&it| script(it) == script(character)).count() >= SMALLEST_ALPHABET
+        && read
+            .iter()
+            .filter(|&&it| script(it) == script(character))
+            .count()
+            >= SMALLEST_ALPHABET
         && usage.reads.iter().all(|&it| script(it) != script(twin))
 }
 
@@ -77,13 +89,22 @@ fn of_stages(reporter: &Reporter) -> Vec<Usage> {
 }
 
 fn words<'a>(reporter: &Reporter<'a>) -> impl Iterator<Item = &'a String> {
-    reporter.grammar.samples.iter().chain(reporter.grammar.tests.iter().map(|it| &it.input))
+    reporter
+        .grammar
+        .samples
+        .iter()
+        .chain(reporter.grammar.tests.iter().map(|it| &it.input))
 }
 
 pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
     // With an alphabet, `unknown-symbol` knows better.
-    let is_open = reporter.grammar.alphabet_span.is_none() && reporter.grammar.spelling.vocabulary.is_none();
-    let mut all = if is_open { among(reporter, &of_stages(reporter)) } else { Vec::new() };
+    let is_open =
+        reporter.grammar.alphabet_span.is_none() && reporter.grammar.spelling.vocabulary.is_none();
+    let mut all = if is_open {
+        among(reporter, &of_stages(reporter))
+    } else {
+        Vec::new()
+    };
     let mut forms = Forms::of(reporter);
     all.extend(words(reporter).filter_map(|word| forms.as_mut()?.mismatch(word)));
     all
@@ -94,12 +115,24 @@ pub(crate) fn among(reporter: &Reporter, usages: &[Usage]) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let in_words = BTreeSet::from_iter(
-        words(reporter).flat_map(|it| reporter.grammar.spelling.read(it)).filter_map(|it| it.as_char()),
+        words(reporter)
+            .flat_map(|it| reporter.grammar.spelling.read(it))
+            .filter_map(|it| it.as_char()),
     );
-    let (written, mut seen) = (BTreeSet::from_iter(usages.iter().flat_map(|it| &it.writes)), BTreeSet::new());
-    let (read, mut all) = (BTreeSet::from_iter(usages.iter().flat_map(|it| &it.reads).copied()), Vec::new());
+    let (written, mut seen) = (
+        BTreeSet::from_iter(usages.iter().flat_map(|it| &it.writes)),
+        BTreeSet::new(),
+    );
+    let (read, mut all) = (
+        BTreeSet::from_iter(usages.iter().flat_map(|it| &it.reads).copied()),
+        Vec::new(),
+    );
     for usage in usages {
-        for &character in usage.reads.iter().filter(|it| !in_words.contains(it) && !written.contains(it)) {
+        for &character in usage
+            .reads
+            .iter()
+            .filter(|it| !in_words.contains(it) && !written.contains(it))
+        {
             // A rule that is there for an invisible character has no other.
             let is_stray = is_invisible(character)
                 && usage.reads.len() > 1
@@ -119,25 +152,39 @@ pub(crate) fn among(reporter: &Reporter, usages: &[Usage]) -> Vec<Diagnostic> {
             let is_known = |twin: &char| {
                 let has_both = |it: &Usage| {
                     it.reads.contains(&character)
-                        && (it.reads.contains(twin) || it.writes.iter().any(|&it| look_alike(character, it)))
+                        && (it.reads.contains(twin)
+                            || it.writes.iter().any(|&it| look_alike(character, it)))
                 };
                 let has_own_rule = usages.iter().any(|it| it.reads.iter().eq([&character]));
                 usages.iter().any(has_both)
                     || (has_own_rule && read.contains(twin))
                     || is_of_another_alphabet(character, *twin, usage, &read)
             };
-            let twin = seen.insert(character).then(twin).flatten().filter(|it| !is_known(it));
-            let Some(span) =
-                (is_stray || twin.is_some()).then(|| place(reporter, &usage.span, character)).flatten()
+            let twin = seen
+                .insert(character)
+                .then(twin)
+                .flatten()
+                .filter(|it| !is_known(it));
+            let Some(span) = (is_stray || twin.is_some())
+                .then(|| place(reporter, &usage.span, character))
+                .flatten()
             else {
                 continue;
             };
             let message = match twin {
                 Some(twin) if in_words.contains(&twin) => {
-                    format!("this is {}, but the words have {}", numbered(character), numbered(twin))
+                    format!(
+                        "this is {}, but the words have {}",
+                        numbered(character),
+                        numbered(twin)
+                    )
                 }
                 Some(twin) => {
-                    format!("this is {}, but an earlier rule writes {}", numbered(character), numbered(twin))
+                    format!(
+                        "this is {}, but an earlier rule writes {}",
+                        numbered(character),
+                        numbered(twin)
+                    )
                 }
                 None => format!(
                     "there is an invisible U+{:04X} here, so text without it does not match",
@@ -156,17 +203,25 @@ pub(crate) fn among(reporter: &Reporter, usages: &[Usage]) -> Vec<Diagnostic> {
 /// In the rule, or else in a definition above it. Nothing if it is written as an escape.
 fn place(reporter: &Reporter, rule: &Span, character: char) -> Option<Span> {
     let source = reporter.source(&rule.file)?;
-    let is_definition =
-        |line: &str| ["let ", "feature ", "::", "$"].iter().any(|it| line.trim_start().starts_with(it));
+    let is_definition = |line: &str| {
+        ["let ", "feature ", "::", "$"]
+            .iter()
+            .any(|it| line.trim_start().starts_with(it))
+    };
     let in_definition = || {
-        let mut lines =
-            source.lines().take_while(|it| it.0.start < rule.start).filter(|it| is_definition(it.1));
+        let mut lines = source
+            .lines()
+            .take_while(|it| it.0.start < rule.start)
+            .filter(|it| is_definition(it.1));
         lines.find_map(|(range, line)| {
-            line.find('=').and_then(|at| Some(range.start + at + line[at..].find(character)?))
+            line.find('=')
+                .and_then(|at| Some(range.start + at + line[at..].find(character)?))
         })
     };
-    let start =
-        source.text()[rule.range()].find(character).map(|it| rule.start + it).or_else(in_definition)?;
+    let start = source.text()[rule.range()]
+        .find(character)
+        .map(|it| rule.start + it)
+        .or_else(in_definition)?;
     Some(Span::new(&rule.file, start..start + character.len_utf8()))
 }
 
@@ -180,9 +235,18 @@ impl Forms {
     pub fn of(reporter: &Reporter) -> Option<Self> {
         let grammar = reporter.grammar;
         let normalises = grammar.spelling.input != Normalization::None
-            || grammar.transform.as_ref().is_some_and(|it| it.main().whole.normalizes());
-        let sources = grammar.files.iter().filter_map(|it| Some((it.clone(), reporter.source(it)?)));
-        (!normalises).then(|| Self { sources: sources.collect(), seen: Default::default() })
+            || grammar
+                .transform
+                .as_ref()
+                .is_some_and(|it| it.main().whole.normalizes());
+        let sources = grammar
+            .files
+            .iter()
+            .filter_map(|it| Some((it.clone(), reporter.source(it)?)));
+        (!normalises).then(|| Self {
+            sources: sources.collect(),
+            seen: Default::default(),
+        })
     }
 
     /// Outside the lines of tests and samples.
@@ -190,7 +254,9 @@ impl Forms {
         self.sources.iter().find_map(|(file, source)| {
             let is_rule = |at: &usize| {
                 let line = source.text()[source.line_range(source.line(*at))].trim_start();
-                !["test ", "sample ", "apply ", "down ", "#", "!", "//"].iter().any(|it| line.starts_with(it))
+                !["test ", "sample ", "apply ", "down ", "#", "!", "//"]
+                    .iter()
+                    .any(|it| line.starts_with(it))
             };
             source
                 .text()
@@ -209,22 +275,35 @@ impl Forms {
                 .map(|it| it.0)
                 .chain([word.len()]),
         );
-        starts.windows(2).map(|it| &word[it[0]..it[1]]).filter(|it| !it.is_ascii()).find_map(|letter| {
-            self.seen.insert(letter.into()).then_some(())?;
-            let forms = [("NFC", String::from_iter(letter.nfc())), ("NFD", String::from_iter(letter.nfd()))];
-            let (name, span) =
-                forms.iter().filter(|it| it.1 != letter).find_map(|it| Some((it.0, self.find(&it.1)?)))?;
-            let is_handled = self.find(letter).is_some()
-                || (name == "NFC" && letter.chars().skip(1).all(|it| self.find(&it.to_string()).is_some()));
-            let message = format!(
-                "the rules have {} in {name}, but the word {} does not, so they don't match",
-                quote(letter),
-                quote(word)
-            );
-            (!is_handled).then(|| {
-                Diagnostic::new(Code::ConfusableSymbol, span, message)
-                    .help("save the rules and the words in the same normal form")
+        starts
+            .windows(2)
+            .map(|it| &word[it[0]..it[1]])
+            .filter(|it| !it.is_ascii())
+            .find_map(|letter| {
+                self.seen.insert(letter.into()).then_some(())?;
+                let forms = [
+                    ("NFC", String::from_iter(letter.nfc())),
+                    ("NFD", String::from_iter(letter.nfd())),
+                ];
+                let (name, span) = forms
+                    .iter()
+                    .filter(|it| it.1 != letter)
+                    .find_map(|it| Some((it.0, self.find(&it.1)?)))?;
+                let is_handled = self.find(letter).is_some()
+                    || (name == "NFC"
+                        && letter
+                            .chars()
+                            .skip(1)
+                            .all(|it| self.find(&it.to_string()).is_some()));
+                let message = format!(
+                    "the rules have {} in {name}, but the word {} does not, so they don't match",
+                    quote(letter),
+                    quote(word)
+                );
+                (!is_handled).then(|| {
+                    Diagnostic::new(Code::ConfusableSymbol, span, message)
+                        .help("save the rules and the words in the same normal form")
+                })
             })
-        })
     }
 }

@@ -16,13 +16,28 @@ pub(crate) fn outranked(
     at: RuleRef,
     budget: &mut Budget,
 ) -> Result<Option<Shadowed>, OutOfBudget> {
-    let (machine, route) = (&inquiry.machines[at.stage], inquiry.cascade.route_to(at.stage));
-    let (mut shadowed, mut place) = (Shadowed { winners: Vec::new(), example: None }, 0);
+    let (machine, route) = (
+        &inquiry.machines[at.stage],
+        inquiry.cascade.route_to(at.stage),
+    );
+    let (mut shadowed, mut place) = (
+        Shadowed {
+            winners: Vec::new(),
+            example: None,
+        },
+        0,
+    );
     while place < at.rule.index() {
-        let mut order: Vec<RuleId> = machine.stage().rule_ids().filter(|&rule| rule != at.rule).collect();
+        let mut order: Vec<RuleId> = machine
+            .stage()
+            .rule_ids()
+            .filter(|&rule| rule != at.rule)
+            .collect();
         order.insert(place, at.rule);
         let (moved, own) = (machine.select(&order, budget)?, RuleId(place as u32));
-        let Outcome::Reached(witness) = firing_in(&route, &moved, own, budget)? else { break };
+        let Outcome::Reached(witness) = firing_in(&route, &moved, own, budget)? else {
+            break;
+        };
         let witness = inquiry.polished(at.stage, witness, &fires(&moved, own));
         // Up to its first site, both blocks do the same.
         let start = moved
@@ -36,7 +51,12 @@ pub(crate) fn outranked(
             .filter(|(site, rule)| Some(site.start) == start && rule.index() >= place)
             .min_by_key(|it| it.1);
         let Some((taken, winner)) = rival else { break };
-        shadowed.example.get_or_insert(Example { witness, winner, taken, starts_earlier: false });
+        shadowed.example.get_or_insert(Example {
+            witness,
+            winner,
+            taken,
+            starts_earlier: false,
+        });
         shadowed.winners.push(winner);
         place = winner.index() + 1;
     }

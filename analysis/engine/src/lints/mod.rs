@@ -34,7 +34,10 @@ pub(crate) struct Reporter<'a> {
 
 impl Reporter<'_> {
     pub fn source(&self, path: &Path) -> Option<Arc<Source>> {
-        self.grammar.draft_of(path).or(self.db.file(path).content(self.db).as_ref().ok()).cloned()
+        self.grammar
+            .draft_of(path)
+            .or(self.db.file(path).content(self.db).as_ref().ok())
+            .cloned()
     }
 
     pub fn text(&self, word: &[Symbol]) -> String {
@@ -48,7 +51,11 @@ impl Reporter<'_> {
     /// A witness as the stage in question sees it.
     pub fn arrival(&self, witness: &Witness) -> String {
         let (input, arrived) = (self.quote(&witness.input), self.quote(&witness.arrived));
-        if input == arrived { input } else { format!("{input} ({arrived} by the time it gets here)") }
+        if input == arrived {
+            input
+        } else {
+            format!("{input} ({arrived} by the time it gets here)")
+        }
     }
 
     pub fn rule(&self, at: RuleRef) -> &Rule {
@@ -57,19 +64,33 @@ impl Reporter<'_> {
 
     /// "rule", or "row" in a table.
     pub fn noun(&self, stage: usize) -> &'static str {
-        if self.grammar.stages[stage].is_table { "row" } else { "rule" }
+        if self.grammar.stages[stage].is_table {
+            "row"
+        } else {
+            "rule"
+        }
     }
 
     /// "line 24", with the file's name if it is another than that of `seen_from`.
     pub fn line(&self, span: &Span, seen_from: &Span) -> String {
-        let line = self.source(&span.file).map_or(1, |source| source.line(span.start));
+        let line = self
+            .source(&span.file)
+            .map_or(1, |source| source.line(span.start));
         if span.file == seen_from.file {
             return format!("line {line}");
         }
         // Epitran's files share their names, and differ in their folders.
-        let shared = span.file.iter().zip(seen_from.file.iter()).take_while(|(a, b)| a == b).count();
+        let shared = span
+            .file
+            .iter()
+            .zip(seen_from.file.iter())
+            .take_while(|(a, b)| a == b)
+            .count();
         let name: std::path::PathBuf = span.file.iter().skip(shared).collect();
-        format!("line {line} of {}", wording::escape(&name.to_string_lossy()))
+        format!(
+            "line {line} of {}",
+            wording::escape(&name.to_string_lossy())
+        )
     }
 
     /// What to do about a rule that `rival` keeps from applying.
@@ -78,7 +99,9 @@ impl Reporter<'_> {
         let line = self.line(self.grammar.span(rival), self.grammar.span(at));
         if own == other {
             format!("it repeats {line}; remove it")
-        } else if own.match_patterns().eq(other.match_patterns()) && !own.looks_back() && !other.looks_back()
+        } else if own.match_patterns().eq(other.match_patterns())
+            && !own.looks_back()
+            && !other.looks_back()
         {
             format!("{line} looks for exactly the same; keep the one that you mean")
         } else if self.grammar.span(rival).file != self.grammar.span(at).file

@@ -17,9 +17,16 @@ use crate::{Code, Diagnostic};
 /// none further down is never concluded from them.
 pub(crate) const MOST_COMPARED: usize = 64;
 
-pub(crate) fn are_same(semiring: &AnySemiring, first: &[(Word, Weight)], second: &[(Word, Weight)]) -> bool {
+pub(crate) fn are_same(
+    semiring: &AnySemiring,
+    first: &[(Word, Weight)],
+    second: &[(Word, Weight)],
+) -> bool {
     first.len() == second.len()
-        && first.iter().zip(second).all(|(a, b)| a.0 == b.0 && semiring.is_close(&a.1, &b.1))
+        && first
+            .iter()
+            .zip(second)
+            .all(|(a, b)| a.0 == b.0 && semiring.is_close(&a.1, &b.1))
 }
 
 pub(crate) fn has_effect(
@@ -29,9 +36,16 @@ pub(crate) fn has_effect(
     budget: &mut Budget,
 ) -> Result<bool, OutOfBudget> {
     let mut results = |without| {
-        inquiry.runner.apply_stage(at.stage, word, without, MOST_COMPARED, budget).map_err(|_| OutOfBudget)
+        inquiry
+            .runner
+            .apply_stage(at.stage, word, without, MOST_COMPARED, budget)
+            .map_err(|_| OutOfBudget)
     };
-    Ok(!are_same(inquiry.runner.semiring(), &results(None)?.words, &results(Some(at.rule))?.words))
+    Ok(!are_same(
+        inquiry.runner.semiring(),
+        &results(None)?.words,
+        &results(Some(at.rule))?.words,
+    ))
 }
 
 /// `firing` is a word on which the rule fires to no effect.
@@ -48,7 +62,10 @@ pub(crate) fn find(inquiry: &Inquiry, at: RuleRef, firing: Witness) -> Option<Fi
 }
 
 fn effect(inquiry: &Inquiry, at: RuleRef) -> Outcome {
-    let (machine, route) = (&inquiry.machines[at.stage], inquiry.cascade.route_to(at.stage));
+    let (machine, route) = (
+        &inquiry.machines[at.stage],
+        inquiry.cascade.route_to(at.stage),
+    );
     let test = |word: &[Symbol], budget: &mut Budget| has_effect(inquiry, at, word, budget);
     let budget = &mut inquiry.budget();
     if let Some(witness) = guess(&route, machine, at.rule, &test, budget) {
@@ -61,12 +78,17 @@ fn effect(inquiry: &Inquiry, at: RuleRef) -> Outcome {
                 .effect_of(at.rule)
                 .is_some_and(|own| event.ended.iter().filter(|ended| ended.1 == own).count() == 1)
         };
-        match budget.lend(budget.left() / 2, |budget| inquiry.search(at.stage, fires_alone, &test, budget)) {
+        match budget.lend(budget.left() / 2, |budget| {
+            inquiry.search(at.stage, fires_alone, &test, budget)
+        }) {
             Outcome::Unknown => {}
             outcome => return outcome,
         }
     }
-    let counting = !inquiry.runner.semiring().has(rulelint_fst::Property::Idempotent);
+    let counting = !inquiry
+        .runner
+        .semiring()
+        .has(rulelint_fst::Property::Idempotent);
     if machine.stage().rules.len() > SMALL_BLOCK && !machine.stage().looks_back() {
         let stage = machine.stage();
         let rivals: Vec<_> = stage
@@ -75,7 +97,8 @@ fn effect(inquiry: &Inquiry, at: RuleRef) -> Outcome {
             .collect();
         let among_rivals = |budget: &mut Budget| {
             let part = machine.select(&rivals, budget)?;
-            let target = Target::effect_of(&part, renumbered(&rivals, at.rule), counting, true, budget)?;
+            let target =
+                Target::effect_of(&part, renumbered(&rivals, at.rule), counting, true, budget)?;
             Ok(route.search(&target, &test, budget))
         };
         match budget.lend(budget.left() / 2, among_rivals) {
@@ -85,7 +108,9 @@ fn effect(inquiry: &Inquiry, at: RuleRef) -> Outcome {
     }
     let target = Target::effect_of(machine, at.rule, counting, false, budget);
     inquiry.or_by_chance(
-        target.map_or(Outcome::Unknown, |target| route.search(&target, &test, budget)),
+        target.map_or(Outcome::Unknown, |target| {
+            route.search(&target, &test, budget)
+        }),
         at,
         &test,
     )
@@ -103,7 +128,10 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, witness: &Witness) -> Dia
     )
     .example(
         reporter.text(&witness.input),
-        format!("it applies to {}, which comes out the same without it", reporter.arrival(witness)),
+        format!(
+            "it applies to {}, which comes out the same without it",
+            reporter.arrival(witness)
+        ),
     )
     .note(note)
     .help("it can be removed, unless it is there for the reader")

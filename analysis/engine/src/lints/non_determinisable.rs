@@ -65,14 +65,27 @@ pub(crate) fn find(
 ) -> Option<(RuleId, Finding)> {
     match judge(
         db,
-        Asked::new(db, stage.clone(), supplied.clone(), inquiry.runner.semiring().clone(), inquiry.units),
+        Asked::new(
+            db,
+            stage.clone(),
+            supplied.clone(),
+            inquiry.runner.semiring().clone(),
+            inquiry.units,
+        ),
     ) {
-        Ok(found) => found.clone().map(|(rule, proof)| (rule, Finding::NonDeterminisable(proof.into()))),
+        Ok(found) => found
+            .clone()
+            .map(|(rule, proof)| (rule, Finding::NonDeterminisable(proof.into()))),
         Err(Obstruction::Plugin(fault)) => Some((RuleId(0), Finding::PluginFailed(fault.clone()))),
         Err(Obstruction::Undecided(need)) => {
-            let suspect =
-                stage.rule_ids().find(|&rule| !is_bounded(stage.rule(rule))).or(stage.rule_ids().next())?;
-            Some((suspect, Finding::Incomplete(Question::Determinism(need.clone()))))
+            let suspect = stage
+                .rule_ids()
+                .find(|&rule| !is_bounded(stage.rule(rule)))
+                .or(stage.rule_ids().next())?;
+            Some((
+                suspect,
+                Finding::Incomplete(Question::Determinism(need.clone())),
+            ))
         }
     }
 }
@@ -102,13 +115,18 @@ fn judge<'db>(db: &'db dyn Db, asked: Asked<'db>) -> Result<Option<(RuleId, Proo
         Ok(obstacle) => Ok(obstacle),
         Err(BuildError::NotFiniteState) => moved_stretch(&machine, budget).map(Some),
         Err(BuildError::Algorithm(error)) => {
-            need = semiring.session().and_then(|session| crate::lack(session, &error));
+            need = semiring
+                .session()
+                .and_then(|session| crate::lack(session, &error));
             Err(Undecided)
         }
     };
     let budget = &mut budget.fork(*asked.budget(db));
-    let verdict =
-        obstacle.and_then(|found| found.map(|it| prove(&machine, semiring.clone(), it, budget)).transpose());
+    let verdict = obstacle.and_then(|found| {
+        found
+            .map(|it| prove(&machine, semiring.clone(), it, budget))
+            .transpose()
+    });
     match semiring.fault() {
         Some(fault) => Err(Obstruction::Plugin(fault.clone())),
         None => verdict.map_err(|Undecided| Obstruction::Undecided(need)),
@@ -122,11 +140,20 @@ fn prove(
     budget: &mut Budget,
 ) -> Result<(RuleId, Proof), Undecided> {
     // Among many outputs, the best are hard to find where derivations add up, and any will do here.
-    let semiring = if obstacle.cause == Cause::Outputs { AnySemiring::Unavailable } else { semiring };
+    let semiring = if obstacle.cause == Cause::Outputs {
+        AnySemiring::Unavailable
+    } else {
+        semiring
+    };
     let runner = Runner::new(semiring, std::slice::from_ref(machine), Engine::Bimachine);
-    let mut proof = confirm(&runner, obstacle.in_whole_tokens(machine.stage().width), budget)?;
-    while let Some(simpler) =
-        simplifications(&proof.obstacle, machine.stage().width).into_iter().find_map(|it| {
+    let mut proof = confirm(
+        &runner,
+        obstacle.in_whole_tokens(machine.stage().width),
+        budget,
+    )?;
+    while let Some(simpler) = simplifications(&proof.obstacle, machine.stage().width)
+        .into_iter()
+        .find_map(|it| {
             budget
                 .lend(budget.left() / 8, |budget| confirm(&runner, it, budget))
                 .ok()
@@ -148,7 +175,11 @@ fn moved_stretch(machine: &Arc<Machine>, budget: &mut Budget) -> Result<Obstacle
         Runner::new(AnySemiring::Unavailable, machines, Engine::Bimachine),
     );
     let route = cascade.route_to(0);
-    let words = machine.stage().rules.iter().flat_map(|rule| route.samples(rule).take(GUESSES));
+    let words = machine
+        .stage()
+        .rules
+        .iter()
+        .flat_map(|rule| route.samples(rule).take(GUESSES));
     let mut candidates = words.flat_map(|word| {
         (0..word.len()).map(move |at| Obstacle {
             cause: Cause::Outputs,
@@ -157,7 +188,9 @@ fn moved_stretch(machine: &Arc<Machine>, budget: &mut Budget) -> Result<Obstacle
             endings: [word[at + 1..].to_vec(), Word::new()],
         })
     });
-    candidates.find(|it| confirm(&runner, it.clone(), budget).is_ok()).ok_or(Undecided)
+    candidates
+        .find(|it| confirm(&runner, it.clone(), budget).is_ok())
+        .ok_or(Undecided)
 }
 
 /// Runs the words, and sees their results grow apart.
@@ -166,15 +199,26 @@ fn confirm(
     mut obstacle: Obstacle,
     budget: &mut Budget,
 ) -> Result<Proof, Undecided> {
-    obstacle.endings.sort_by_key(|ending| std::cmp::Reverse(ending.len()));
+    obstacle
+        .endings
+        .sort_by_key(|ending| std::cmp::Reverse(ending.len()));
     let mut run = |rounds: usize| {
-        let [first, second] = obstacle.words(rounds).map(|word| runner.apply(&word, MOST_RESULTS, budget));
+        let [first, second] = obstacle
+            .words(rounds)
+            .map(|word| runner.apply(&word, MOST_RESULTS, budget));
         Ok::<_, Undecided>([first?.words, second?.words])
     };
-    let (shown, few, many) = (run(SHOWN_ROUNDS)?, run(TESTED_ROUNDS[0])?, run(TESTED_ROUNDS[1])?);
-    let multiplies =
-        few.iter().zip(&many).any(|(few, many)| few.len() < many.len() || many.len() == MOST_RESULTS);
-    let furthest = |results| furthest_apart(runner.semiring(), obstacle.cause, results).ok_or(Undecided);
+    let (shown, few, many) = (
+        run(SHOWN_ROUNDS)?,
+        run(TESTED_ROUNDS[0])?,
+        run(TESTED_ROUNDS[1])?,
+    );
+    let multiplies = few
+        .iter()
+        .zip(&many)
+        .any(|(few, many)| few.len() < many.len() || many.len() == MOST_RESULTS);
+    let furthest =
+        |results| furthest_apart(runner.semiring(), obstacle.cause, results).ok_or(Undecided);
     let results = furthest(&shown)?.1;
     let ((near, [(_, a), (_, b)]), (far, [(_, c), (_, d)])) = (furthest(&few)?, furthest(&many)?);
     // A plugin's weights have no distance, but their ratio can be seen to change.
@@ -183,21 +227,43 @@ fn confirm(
         && semiring.session().is_some()
         && !semiring.is_close(&semiring.times(&a, &d), &semiring.times(&b, &c));
     let grows = multiplies || drifts || far > near + 1e-9;
-    grows.then_some(Proof { obstacle, multiplies, results, context: 0 }).ok_or(Undecided)
+    grows
+        .then_some(Proof {
+            obstacle,
+            multiplies,
+            results,
+            context: 0,
+        })
+        .ok_or(Undecided)
 }
 
 /// The obstacle with one symbol or token less, in each way.
 fn simplifications(obstacle: &Obstacle, width: usize) -> Vec<Obstacle> {
-    let parts = [&obstacle.prefix, &obstacle.cycle, &obstacle.endings[0], &obstacle.endings[1]];
-    let places =
-        (0..parts.len()).flat_map(|part| (0..parts[part].len()).step_by(width).map(move |at| (part, at)));
+    let parts = [
+        &obstacle.prefix,
+        &obstacle.cycle,
+        &obstacle.endings[0],
+        &obstacle.endings[1],
+    ];
+    let places = (0..parts.len()).flat_map(|part| {
+        (0..parts[part].len())
+            .step_by(width)
+            .map(move |at| (part, at))
+    });
     let without = places.map(|(part, at)| {
         let mut parts = parts.map(Clone::clone);
         parts[part].drain(at..at + width);
         let [prefix, cycle, first, second] = parts;
-        Obstacle { cause: obstacle.cause, prefix, cycle, endings: [first, second] }
+        Obstacle {
+            cause: obstacle.cause,
+            prefix,
+            cycle,
+            endings: [first, second],
+        }
     });
-    without.filter(|simpler| !simpler.cycle.is_empty()).collect()
+    without
+        .filter(|simpler| !simpler.cycle.is_empty())
+        .collect()
 }
 
 /// A result for each ending, as far apart as any, and how far that is.
@@ -215,41 +281,93 @@ fn furthest_apart(
             None => f64::from(!semiring.is_close(v, w)),
         },
     };
-    let pairs = first.iter().flat_map(|a| second.iter().map(move |b| [a, b]));
-    pairs.min_by(|a, b| gap(*b).total_cmp(&gap(*a))).map(|pair| (gap(pair), pair.map(Clone::clone)))
+    let pairs = first
+        .iter()
+        .flat_map(|a| second.iter().map(move |b| [a, b]));
+    pairs
+        .min_by(|a, b| gap(*b).total_cmp(&gap(*a)))
+        .map(|pair| (gap(pair), pair.map(Clone::clone)))
 }
 
 /// The rule that the ending decides about, and the context through which it does.
-fn blame(machine: &Machine, obstacle: &Obstacle, budget: &mut Budget) -> Result<(RuleId, usize), Undecided> {
+fn blame(
+    machine: &Machine,
+    obstacle: &Obstacle,
+    budget: &mut Budget,
+) -> Result<(RuleId, usize), Undecided> {
     let (stage, words) = (machine.stage(), obstacle.words(TESTED_ROUNDS[0]));
     let mut rule = RuleId(0);
     if stage.order != Order::Single {
-        let [first, second] = [machine.firings(&words[0], budget)?, machine.firings(&words[1], budget)?];
+        let [first, second] = [
+            machine.firings(&words[0], budget)?,
+            machine.firings(&words[1], budget)?,
+        ];
         let rank = |firing @ (site, rule): &(std::ops::Range<usize>, RuleId)| {
             let in_both = first.contains(firing) && second.contains(firing);
-            let is_alone = !first.iter().any(|(other, rival)| other.start == site.start && rival != rule);
+            let is_alone = !first
+                .iter()
+                .any(|(other, rival)| other.start == site.start && rival != rule);
             // Of two rules in conflict, the later one is named, as `rule-conflict` does.
-            (in_both, is_bounded(stage.rule(*rule)), is_alone, site.start, std::cmp::Reverse(*rule))
+            (
+                in_both,
+                is_bounded(stage.rule(*rule)),
+                is_alone,
+                site.start,
+                std::cmp::Reverse(*rule),
+            )
         };
-        rule = first.iter().chain(&second).min_by_key(|firing| rank(firing)).ok_or(Undecided)?.1;
+        rule = first
+            .iter()
+            .chain(&second)
+            .min_by_key(|firing| rank(firing))
+            .ok_or(Undecided)?
+            .1;
     }
     let whole = stage.rule(rule);
-    for (index, context) in
-        whole.contexts.iter().enumerate().filter(|(_, context)| !context.right.is_bounded())
+    for (index, context) in whole
+        .contexts
+        .iter()
+        .enumerate()
+        .filter(|(_, context)| !context.right.is_bounded())
     {
-        let rules = vec![Rule { contexts: vec![context.clone()], ..whole.relaxed() }];
+        let rules = vec![Rule {
+            contexts: vec![context.clone()],
+            ..whole.relaxed()
+        }];
         let alone = Machine::new(Arc::new(Stage { rules, ..*stage }), &|| ())?;
-        if words.iter().any(|word| fired(&alone, word, budget).is_ok_and(|rules| !rules.is_empty())) {
+        if words
+            .iter()
+            .any(|word| fired(&alone, word, budget).is_ok_and(|rules| !rules.is_empty()))
+        {
             return Ok((rule, index));
         }
     }
-    Ok((rule, whole.contexts.iter().position(|context| context.right.fixed_length() != Some(0)).unwrap_or(0)))
+    Ok((
+        rule,
+        whole
+            .contexts
+            .iter()
+            .position(|context| context.right.fixed_length() != Some(0))
+            .unwrap_or(0),
+    ))
 }
 
 pub(crate) fn report(reporter: &Reporter, at: RuleRef, proof: &Proof) -> Diagnostic {
-    let (grammar, Obstacle { cause, prefix, cycle, endings }) = (reporter.grammar, &proof.obstacle);
+    let (
+        grammar,
+        Obstacle {
+            cause,
+            prefix,
+            cycle,
+            endings,
+        },
+    ) = (reporter.grammar, &proof.obstacle);
     let (stage, source) = (&grammar.stages[at.stage].ir, grammar.source(at));
-    let subject = if stage.order == Order::Single { "this rule" } else { "this rule's block" };
+    let subject = if stage.order == Order::Single {
+        "this rule"
+    } else {
+        "this rule's block"
+    };
     let message = match cause {
         Cause::Weights => format!("no deterministic transducer can give the weights of {subject}"),
         Cause::Outputs => format!("no deterministic transducer can do what {subject} does"),
@@ -259,12 +377,18 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, proof: &Proof) -> Diagnos
         diagnostic.severity = Severity::Info;
     }
     let words = proof.obstacle.words(SHOWN_ROUNDS);
-    let [first, second] = proof.results.each_ref().map(|(result, weight)| match cause {
-        Cause::Weights => format!("{} <{}>", reporter.quote(result), grammar.format(weight)),
-        Cause::Outputs => reporter.quote(result),
-    });
+    let [first, second] = proof
+        .results
+        .each_ref()
+        .map(|(result, weight)| match cause {
+            Cause::Weights => format!("{} <{}>", reporter.quote(result), grammar.format(weight)),
+            Cause::Outputs => reporter.quote(result),
+        });
     let example = if words[0] == words[1] {
-        format!("{} gives both {first} and {second}", reporter.quote(&words[0]))
+        format!(
+            "{} gives both {first} and {second}",
+            reporter.quote(&words[0])
+        )
     } else {
         format!(
             "{} gives {first}, but {} gives {second}",
@@ -277,14 +401,24 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, proof: &Proof) -> Diagnos
         cycle: reporter.text(cycle),
         endings: endings.each_ref().map(|ending| reporter.text(ending)),
     });
-    let diagnostic = diagnostic.example(reporter.text(&words[0]), example).note(pattern(reporter, proof));
     let diagnostic = diagnostic
-        .note("rulelint still runs it, as a bimachine; determinising its transducer would never end");
+        .example(reporter.text(&words[0]), example)
+        .note(pattern(reporter, proof));
+    let diagnostic = diagnostic.note(
+        "rulelint still runs it, as a bimachine; determinising its transducer would never end",
+    );
     explain(diagnostic, reporter, at, proof)
 }
 
 /// The prefix, the loop and the endings in words.
-fn pattern(reporter: &Reporter, Proof { obstacle, multiplies, .. }: &Proof) -> String {
+fn pattern(
+    reporter: &Reporter,
+    Proof {
+        obstacle,
+        multiplies,
+        ..
+    }: &Proof,
+) -> String {
     let start = if obstacle.prefix.is_empty() {
         String::new()
     } else {
@@ -292,7 +426,11 @@ fn pattern(reporter: &Reporter, Proof { obstacle, multiplies, .. }: &Proof) -> S
     };
     let start = format!("{start}any number of {}", reporter.quote(&obstacle.cycle));
     let ending = |word: &[Symbol]| {
-        if word.is_empty() { "the end of the word".into() } else { quote(&reporter.text(word)) }
+        if word.is_empty() {
+            "the end of the word".into()
+        } else {
+            quote(&reporter.text(word))
+        }
     };
     let [first, second] = obstacle.endings.each_ref().map(|word| ending(word));
     match obstacle.cause {
@@ -303,7 +441,9 @@ fn pattern(reporter: &Reporter, Proof { obstacle, multiplies, .. }: &Proof) -> S
             format!("after {start}, two results are still open, and they grow apart without limit")
         }
         Cause::Outputs => {
-            format!("after {start}, what to write still depends on whether {first} or {second} follows")
+            format!(
+                "after {start}, what to write still depends on whether {first} or {second} follows"
+            )
         }
         Cause::Weights => format!(
             "after {start}, the weight of each one still depends on whether {first} or {second} follows"
@@ -313,15 +453,26 @@ fn pattern(reporter: &Reporter, Proof { obstacle, multiplies, .. }: &Proof) -> S
 
 /// Points at the part of the rule that causes it.
 fn explain(diagnostic: Diagnostic, reporter: &Reporter, at: RuleRef, proof: &Proof) -> Diagnostic {
-    let (stage, rule, reach) =
-        (&reporter.grammar.stages[at.stage].ir, reporter.rule(at), &reporter.grammar.source(at).reach);
+    let (stage, rule, reach) = (
+        &reporter.grammar.stages[at.stage].ir,
+        reporter.rule(at),
+        &reporter.grammar.source(at).reach,
+    );
     let right = reach.rights.get(proof.context).and_then(Option::as_ref);
     let or_allow = "if the transducer need not be deterministic, allow `non-determinisable`";
     let limit = format!("put a limit on the repetition, such as `{{0,5}}` for `*`; {or_allow}");
     let (part, label, help) = if proof.multiplies && stage.order == Order::Parallel {
-        (None, "", "keep the rules of the block from applying at the same place".into())
+        (
+            None,
+            "",
+            "keep the rules of the block from applying at the same place".into(),
+        )
     } else if proof.multiplies {
-        (reach.focus.as_ref(), "this matches at several lengths", "write `@longest` before the rule".into())
+        (
+            reach.focus.as_ref(),
+            "this matches at several lengths",
+            "write `@longest` before the rule".into(),
+        )
     } else if !rule.contexts[proof.context].right.is_bounded() {
         (right, "the rule must look past any number of these", limit)
     } else if !rule.cases.iter().all(|case| case.focus.is_bounded()) {
@@ -332,9 +483,17 @@ fn explain(diagnostic: Diagnostic, reporter: &Reporter, at: RuleRef, proof: &Pro
         )
     } else if stage.direction == Direction::RightToLeft {
         let help = format!("with `@simultaneous` the rule no longer feeds itself; {or_allow}");
-        (right.or(reach.focus.as_ref()), "from the right, each site decides about the one before it", help)
+        (
+            right.or(reach.focus.as_ref()),
+            "from the right, each site decides about the one before it",
+            help,
+        )
     } else {
         (None, "", or_allow.into())
     };
-    part.into_iter().fold(diagnostic, |diagnostic, span| diagnostic.related(span, label)).help(help)
+    part.into_iter()
+        .fold(diagnostic, |diagnostic, span| {
+            diagnostic.related(span, label)
+        })
+        .help(help)
 }

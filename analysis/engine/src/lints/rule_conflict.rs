@@ -63,7 +63,15 @@ pub(crate) fn find(inquiry: &Inquiry, stage: usize) -> Clashes {
         let finding = pair.as_ref().map_err(|&error| error).and_then(Pair::judge);
         clashes.are_possible |= !pair.is_ok_and(|pair| pair.never_conflicts.get());
         let finding = finding.unwrap_or(Some(Finding::Incomplete(Question::Clash(rules[0]))));
-        clashes.findings.extend(finding.map(|finding| (RuleRef { stage, rule: rules[1] }, finding)));
+        clashes.findings.extend(finding.map(|finding| {
+            (
+                RuleRef {
+                    stage,
+                    rule: rules[1],
+                },
+                finding,
+            )
+        }));
     }
     clashes
 }
@@ -74,10 +82,18 @@ fn candidates(inquiry: &Inquiry, stage: usize) -> BTreeSet<[RuleId; 2]> {
     let mut pairs = BTreeSet::new();
     if let Ok(outline) = inquiry.outline(stage) {
         for event in outline.events() {
-            let all = || event.ended.iter().map(|ended| ended.0).chain(event.longer.iter().copied());
+            let all = || {
+                event
+                    .ended
+                    .iter()
+                    .map(|ended| ended.0)
+                    .chain(event.longer.iter().copied())
+            };
             for &(rule, _) in &event.ended {
                 pairs.extend(
-                    all().filter(|&other| other != rule).map(|other| [rule.min(other), rule.max(other)]),
+                    all()
+                        .filter(|&other| other != rule)
+                        .map(|other| [rule.min(other), rule.max(other)]),
                 );
             }
         }
@@ -85,7 +101,12 @@ fn candidates(inquiry: &Inquiry, stage: usize) -> BTreeSet<[RuleId; 2]> {
     }
     for later in ir.rule_ids() {
         let meets = |&earlier: &RuleId| ir.rule(earlier).may_start_like(ir.rule(later));
-        pairs.extend(ir.rule_ids().take(later.index()).filter(meets).map(|earlier| [earlier, later]));
+        pairs.extend(
+            ir.rule_ids()
+                .take(later.index())
+                .filter(meets)
+                .map(|earlier| [earlier, later]),
+        );
     }
     pairs
 }
@@ -101,12 +122,27 @@ fn may_show([first, second]: [RuleId; 2], conflicting: bool) -> impl Fn(&Event) 
 }
 
 impl<'a, 'i> Pair<'a, 'i> {
-    fn new(inquiry: &'a Inquiry<'i>, stage: usize, rules: [RuleId; 2]) -> Result<Self, OutOfBudget> {
+    fn new(
+        inquiry: &'a Inquiry<'i>,
+        stage: usize,
+        rules: [RuleId; 2],
+    ) -> Result<Self, OutOfBudget> {
         let ir = inquiry.machines[stage].stage();
         let alone = |rule: RuleId| {
-            let whole_word = vec![Context { left: Pattern::Edge, right: Pattern::Edge }];
-            let rule = Rule { contexts: whole_word, ..ir.rule(rule).clone() };
-            let stage = Stage { rules: vec![rule], order: Order::Ranked, matching: Matching::Longest, ..*ir };
+            let whole_word = vec![Context {
+                left: Pattern::Edge,
+                right: Pattern::Edge,
+            }];
+            let rule = Rule {
+                contexts: whole_word,
+                ..ir.rule(rule).clone()
+            };
+            let stage = Stage {
+                rules: vec![rule],
+                order: Order::Ranked,
+                matching: Matching::Longest,
+                ..*ir
+            };
             Machine::new(Arc::new(stage), &|| ()).map(Arc::new)
         };
         let alone = Runner::new(
@@ -114,13 +150,20 @@ impl<'a, 'i> Pair<'a, 'i> {
             &[alone(rules[0])?, alone(rules[1])?],
             Engine::Bimachine,
         );
-        Ok(Self { inquiry, stage, rules, alone, never_conflicts: Cell::new(false) })
+        Ok(Self {
+            inquiry,
+            stage,
+            rules,
+            alone,
+            never_conflicts: Cell::new(false),
+        })
     }
 
     fn judge(&self) -> Result<Option<Finding>, OutOfBudget> {
         for conflicting in [true, false] {
-            let test =
-                |word: &[Symbol], budget: &mut Budget| Ok(self.meeting(word, conflicting, budget)?.is_some());
+            let test = |word: &[Symbol], budget: &mut Budget| {
+                Ok(self.meeting(word, conflicting, budget)?.is_some())
+            };
             let witness = match self.search(conflicting, &test, &mut self.inquiry.budget())? {
                 Outcome::Reached(witness) => self.inquiry.polished(self.stage, witness, &test),
                 Outcome::Never { .. } => continue,
@@ -129,7 +172,12 @@ impl<'a, 'i> Pair<'a, 'i> {
             let actions = self
                 .meeting(&witness.arrived, conflicting, &mut self.inquiry.budget())?
                 .ok_or(OutOfBudget)?;
-            return Ok(Some(Finding::Clash(Clash { earlier: self.rules[0], conflicting, witness, actions })));
+            return Ok(Some(Finding::Clash(Clash {
+                earlier: self.rules[0],
+                conflicting,
+                witness,
+                actions,
+            })));
         }
         Ok(None)
     }
@@ -140,30 +188,42 @@ impl<'a, 'i> Pair<'a, 'i> {
         test: rulelint_rules::search::Test,
         budget: &mut Budget,
     ) -> Result<Outcome, OutOfBudget> {
-        let (machine, route) =
-            (&self.inquiry.machines[self.stage], self.inquiry.cascade.route_to(self.stage));
+        let (machine, route) = (
+            &self.inquiry.machines[self.stage],
+            self.inquiry.cascade.route_to(self.stage),
+        );
         // Where the contexts of the two do not intersect, the rest of the block does not matter.
         let part = machine.select(&self.rules, budget)?;
-        let target =
-            Outline::of_part(&part, budget)?.target(may_show([RuleId(0), RuleId(1)], conflicting), budget)?;
+        let target = Outline::of_part(&part, budget)?
+            .target(may_show([RuleId(0), RuleId(1)], conflicting), budget)?;
         if target.is_empty() {
             self.never_conflicts.update(|known| known || conflicting);
-            return Ok(Outcome::Never { obstacles: Vec::new() });
+            return Ok(Outcome::Never {
+                obstacles: Vec::new(),
+            });
         }
-        let guesses =
-            self.rules.iter().flat_map(|&rule| route.samples(machine.stage().rule(rule)).take(GUESSES / 4));
+        let guesses = self
+            .rules
+            .iter()
+            .flat_map(|&rule| route.samples(machine.stage().rule(rule)).take(GUESSES / 4));
         if let Some(witness) = route.try_words(guesses, test, budget)? {
             return Ok(Outcome::Reached(witness));
         }
         if machine.stage().rules.len() > SMALL_BLOCK {
-            match budget.lend(budget.left() / 2, |budget| route.search(&target, test, budget)) {
+            match budget.lend(budget.left() / 2, |budget| {
+                route.search(&target, test, budget)
+            }) {
                 Outcome::Unknown => {}
                 outcome => return Ok(outcome),
             }
         }
-        let at = RuleRef { stage: self.stage, rule: self.rules[1] };
+        let at = RuleRef {
+            stage: self.stage,
+            rule: self.rules[1],
+        };
         Ok(self.inquiry.or_by_chance(
-            self.inquiry.search(self.stage, may_show(self.rules, conflicting), test, budget),
+            self.inquiry
+                .search(self.stage, may_show(self.rules, conflicting), test, budget),
             at,
             test,
         ))
@@ -178,22 +238,39 @@ impl<'a, 'i> Pair<'a, 'i> {
     ) -> Result<Option<[Action; 2]>, OutOfBudget> {
         let firings = self.inquiry.machines[self.stage].firings(word, budget)?;
         let sites = |index: usize| {
-            firings.iter().filter(move |(_, rule)| *rule == self.rules[index]).map(|(site, _)| site)
+            firings
+                .iter()
+                .filter(move |(_, rule)| *rule == self.rules[index])
+                .map(|(site, _)| site)
         };
-        for (first, second) in sites(0).flat_map(|first| sites(1).map(move |second| (first, second))) {
+        for (first, second) in
+            sites(0).flat_map(|first| sites(1).map(move |second| (first, second)))
+        {
             if first.start != second.start {
                 continue;
             }
             let mut action = |index: usize, focus: &Range<usize>| {
-                let results =
-                    self.alone.apply_stage(index, &word[focus.clone()], None, MOST_COMPARED, budget);
+                let results = self.alone.apply_stage(
+                    index,
+                    &word[focus.clone()],
+                    None,
+                    MOST_COMPARED,
+                    budget,
+                );
                 results
-                    .map(|results| Action { focus: focus.clone(), outputs: results.words })
+                    .map(|results| Action {
+                        focus: focus.clone(),
+                        outputs: results.words,
+                    })
                     .map_err(|_| OutOfBudget)
             };
             let actions = [action(0, first)?, action(1, second)?];
-            let agree =
-                first == second && are_same(self.alone.semiring(), &actions[0].outputs, &actions[1].outputs);
+            let agree = first == second
+                && are_same(
+                    self.alone.semiring(),
+                    &actions[0].outputs,
+                    &actions[1].outputs,
+                );
             if agree != conflicting {
                 return Ok(Some(actions));
             }
@@ -204,18 +281,38 @@ impl<'a, 'i> Pair<'a, 'i> {
 
 pub(crate) fn report(reporter: &Reporter, at: RuleRef, clash: &Clash) -> Diagnostic {
     let (grammar, word) = (reporter.grammar, &clash.witness.arrived);
-    let (span, other) = (grammar.span(at), grammar.span(RuleRef { rule: clash.earlier, ..at }));
+    let (span, other) = (
+        grammar.span(at),
+        grammar.span(RuleRef {
+            rule: clash.earlier,
+            ..at
+        }),
+    );
     let line = reporter.line(other, span);
-    let is_weighted =
-        clash.actions.iter().flat_map(|it| &it.outputs).any(|(_, weight)| *weight != grammar.weights.one());
+    let is_weighted = clash
+        .actions
+        .iter()
+        .flat_map(|it| &it.outputs)
+        .any(|(_, weight)| *weight != grammar.weights.one());
     let [theirs, own] = clash.actions.each_ref().map(|Action { focus, outputs }| {
         let result = |(output, weight): &(Word, Weight)| {
-            let whole = reporter.quote(&[&word[..focus.start], output, &word[focus.end..]].concat());
-            if is_weighted { format!("{whole} <{}>", grammar.format(weight)) } else { whole }
+            let whole =
+                reporter.quote(&[&word[..focus.start], output, &word[focus.end..]].concat());
+            if is_weighted {
+                format!("{whole} <{}>", grammar.format(weight))
+            } else {
+                whole
+            }
         };
-        (reporter.quote(&word[focus.clone()]), wording::list(outputs.iter().map(result)))
+        (
+            reporter.quote(&word[focus.clone()]),
+            wording::list(outputs.iter().map(result)),
+        )
     });
-    let (arrival, input) = (reporter.arrival(&clash.witness), reporter.text(&clash.witness.input));
+    let (arrival, input) = (
+        reporter.arrival(&clash.witness),
+        reporter.text(&clash.witness.input),
+    );
     if !clash.conflicting {
         return Diagnostic::new(
             Code::RuleOverlap,
@@ -223,7 +320,10 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, clash: &Clash) -> Diagnos
             format!("this rule and {line} apply at the same place, with the same effect"),
         )
         .related(other, "this rule applies there too")
-        .example(input, format!("in {arrival}, both rewrite {} and give {}", own.0, own.1));
+        .example(
+            input,
+            format!("in {arrival}, both rewrite {} and give {}", own.0, own.1),
+        );
     }
     Diagnostic::new(
         Code::RuleConflict,

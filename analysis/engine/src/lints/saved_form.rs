@@ -16,8 +16,14 @@ pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
         (_, Some(_)) => "ICU",
         _ => "Epitran",
     };
-    let sources = grammar.files.iter().filter_map(|file| Some((file, reporter.source(file)?)));
-    sources.filter(|it| it.1.is_text()).flat_map(|(file, source)| faults(tool, file, &source)).collect()
+    let sources = grammar
+        .files
+        .iter()
+        .filter_map(|file| Some((file, reporter.source(file)?)));
+    sources
+        .filter(|it| it.1.is_text())
+        .flat_map(|(file, source)| faults(tool, file, &source))
+        .collect()
 }
 
 fn faults(tool: &str, file: &Arc<Path>, source: &Source) -> Vec<Diagnostic> {
@@ -28,13 +34,31 @@ fn faults(tool: &str, file: &Arc<Path>, source: &Source) -> Vec<Diagnostic> {
     // An XML parser sees to encodings and line ends, and so does Python to line ends.
     let (is_xml, is_python) = (dialect::extension(file) == "xml", tool == "Epitran");
     let encoding = source.encoding.filter(|_| !is_xml).map(|it| {
-        let form = if it == encoding_rs::UTF_8 { "a byte-order mark" } else { "the encoding UTF-16" };
+        let form = if it == encoding_rs::UTF_8 {
+            "a byte-order mark"
+        } else {
+            "the encoding UTF-16"
+        };
         warning(0..0, form, "save it as UTF-8 without a byte-order mark")
     });
-    let line_ends = (source.line_break() == "\r" && !is_xml && !is_python)
-        .then(|| warning(0..0, "lines that end in a carriage return", "save it with LF line ends"));
+    let line_ends = (source.line_break() == "\r" && !is_xml && !is_python).then(|| {
+        warning(
+            0..0,
+            "lines that end in a carriage return",
+            "save it with LF line ends",
+        )
+    });
     let spaces = first_no_break(source.text())
         .filter(|_| !is_python)
-        .map(|at| warning(at..at + 2, "no-break spaces (U+00A0) for spaces", "replace them by plain spaces"));
-    [encoding, line_ends, spaces].into_iter().flatten().collect()
+        .map(|at| {
+            warning(
+                at..at + 2,
+                "no-break spaces (U+00A0) for spaces",
+                "replace them by plain spaces",
+            )
+        });
+    [encoding, line_ends, spaces]
+        .into_iter()
+        .flatten()
+        .collect()
 }

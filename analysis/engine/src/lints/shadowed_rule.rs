@@ -31,15 +31,25 @@ pub(crate) struct Example {
 
 /// For a rule that is known never to fire. The error says that it has nothing to match, with the
 /// obstacles of that proof.
-pub(crate) fn find(inquiry: &Inquiry, at: RuleRef, obstacles: Vec<usize>) -> Result<Shadowed, Vec<usize>> {
-    let (machine, route) = (&*inquiry.machines[at.stage], inquiry.cascade.route_to(at.stage));
+pub(crate) fn find(
+    inquiry: &Inquiry,
+    at: RuleRef,
+    obstacles: Vec<usize>,
+) -> Result<Shadowed, Vec<usize>> {
+    let (machine, route) = (
+        &*inquiry.machines[at.stage],
+        inquiry.cascade.route_to(at.stage),
+    );
     if machine.stage().rule(at.rule).looks_back()
         && let Ok(Some(shadowed)) = super::history::outranked(inquiry, at, &mut inquiry.budget())
     {
         return Ok(shadowed);
     }
     let budget = &mut inquiry.budget();
-    let Some(alone) = machine.select(&[at.rule], budget).ok().filter(|_| machine.stage().rules.len() > 1)
+    let Some(alone) = machine
+        .select(&[at.rule], budget)
+        .ok()
+        .filter(|_| machine.stage().rules.len() > 1)
     else {
         return Err(obstacles);
     };
@@ -58,9 +68,13 @@ pub(crate) fn find(inquiry: &Inquiry, at: RuleRef, obstacles: Vec<usize>) -> Res
     let mut rules = vec![at.rule];
     _ = narrow_down(&route, machine, at.rule, &mut rules, budget);
     rules.retain(|&rule| rule != at.rule);
-    let example =
-        witness.and_then(|witness| example(machine, &alone, witness, &rules, &mut inquiry.budget()).ok()?);
-    Ok(Shadowed { winners: rules, example })
+    let example = witness.and_then(|witness| {
+        example(machine, &alone, witness, &rules, &mut inquiry.budget()).ok()?
+    });
+    Ok(Shadowed {
+        winners: rules,
+        example,
+    })
 }
 
 /// Adds the rules that win where `rule` would still fire, then drops those that are not needed.
@@ -72,7 +86,12 @@ fn narrow_down(
     budget: &mut Budget,
 ) -> Result<(), OutOfBudget> {
     let among = |rules: &[RuleId], budget: &mut Budget| {
-        firing_in(route, &machine.select(rules, budget)?, renumbered(rules, rule), budget)
+        firing_in(
+            route,
+            &machine.select(rules, budget)?,
+            renumbered(rules, rule),
+            budget,
+        )
     };
     while let Outcome::Reached(witness) = among(rules, budget)? {
         let more = merged(rules, fired(machine, &witness.arrived, budget)?);
@@ -100,21 +119,35 @@ fn example(
     winners: &[RuleId],
     budget: &mut Budget,
 ) -> Result<Option<Example>, OutOfBudget> {
-    let Some(start) = alone.firings(&witness.arrived, budget)?.iter().map(|(site, _)| site.start).min()
+    let Some(start) = alone
+        .firings(&witness.arrived, budget)?
+        .iter()
+        .map(|(site, _)| site.start)
+        .min()
     else {
         return Ok(None);
     };
-    let covering =
-        machine.firings(&witness.arrived, budget)?.into_iter().filter(|(site, _)| site.contains(&start));
+    let covering = machine
+        .firings(&witness.arrived, budget)?
+        .into_iter()
+        .filter(|(site, _)| site.contains(&start));
     let best = covering.min_by_key(|(_, rule)| (!winners.contains(rule), *rule));
-    Ok(best.map(|(taken, winner)| Example { witness, winner, starts_earlier: taken.start < start, taken }))
+    Ok(best.map(|(taken, winner)| Example {
+        witness,
+        winner,
+        starts_earlier: taken.start < start,
+        taken,
+    }))
 }
 
 pub(crate) fn report(reporter: &Reporter, at: RuleRef, shadowed: &Shadowed) -> Diagnostic {
     let (grammar, noun) = (reporter.grammar, reporter.noun(at.stage));
     let sibling = |rule: RuleId| RuleRef { rule, ..at };
     let (message, label) = match shadowed.winners[..] {
-        [_] => (format!("another {noun} always wins"), format!("this {noun} always gets there first")),
+        [_] => (
+            format!("another {noun} always wins"),
+            format!("this {noun} always gets there first"),
+        ),
         _ => (
             format!("other {noun}s together always win"),
             format!("this {noun} gets there first in some words"),
@@ -128,7 +161,13 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, shadowed: &Shadowed) -> D
     for &winner in &shadowed.winners {
         diagnostic = diagnostic.related(grammar.span(sibling(winner)), &label);
     }
-    let Some(Example { witness, winner, taken, starts_earlier }) = &shadowed.example else {
+    let Some(Example {
+        witness,
+        winner,
+        taken,
+        starts_earlier,
+    }) = &shadowed.example
+    else {
         return diagnostic
             .note("there is no example: the search found no input that gets this far and matches");
     };
@@ -138,7 +177,12 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, shadowed: &Shadowed) -> D
         reporter.arrival(witness),
         reporter.quote(&witness.arrived[taken.clone()])
     );
-    let first = shadowed.winners.first().copied().unwrap_or(*winner).min(*winner);
+    let first = shadowed
+        .winners
+        .first()
+        .copied()
+        .unwrap_or(*winner)
+        .min(*winner);
     let help = if *starts_earlier || grammar.stages[at.stage].ir.order == Order::Parallel {
         format!(
             "{line} starts further left, so their order does not matter; narrow it, or remove this {noun}"
@@ -146,5 +190,7 @@ pub(crate) fn report(reporter: &Reporter, at: RuleRef, shadowed: &Shadowed) -> D
     } else {
         reporter.advice(at, sibling(first))
     };
-    diagnostic.example(reporter.text(&witness.input), text).help(help)
+    diagnostic
+        .example(reporter.text(&witness.input), text)
+        .help(help)
 }

@@ -27,15 +27,24 @@ pub(crate) fn run(reporter: &Reporter, machines: &[Arc<Machine>]) -> TestReport 
     }
     let applier = Applier::new(reporter, machines, Engine::Auto);
     for test in &reporter.grammar.tests {
-        let failed = |message: String| Diagnostic::new(Code::TestFailed, test.span.clone(), message);
+        let failed =
+            |message: String| Diagnostic::new(Code::TestFailed, test.span.clone(), message);
         let mut failure = match applier.apply(&test.input, test.expected.len() + SURPLUS) {
             Ok(outputs) if holds(reporter, test, &outputs) => {
                 report.passed += 1;
                 continue;
             }
-            Ok(outputs) => blame(failed(summary(test, &outputs)), reporter, machines, test, &outputs.outputs),
+            Ok(outputs) => blame(
+                failed(summary(test, &outputs)),
+                reporter,
+                machines,
+                test,
+                &outputs.outputs,
+            ),
             Err(ApplyError::Plugin(fault)) => {
-                report.failures.extend(crate::plugins::failure(reporter.grammar, &fault));
+                report
+                    .failures
+                    .extend(crate::plugins::failure(reporter.grammar, &fault));
                 break;
             }
             Err(error) => failed(format!("{} can't be run: {error}", quote(&test.input))),
@@ -58,14 +67,17 @@ fn is_same_weight(reporter: &Reporter, written: &str, output: &Output) -> bool {
     if written == output.weight {
         return true;
     }
-    let (Some(expected), Some(actual)) = (semiring.parse(written), semiring.parse(&output.weight)) else {
+    let (Some(expected), Some(actual)) = (semiring.parse(written), semiring.parse(&output.weight))
+    else {
         return false;
     };
     let decimals = written
         .split_once('.')
         .map(|(_, decimals)| decimals)
         .filter(|it| it.bytes().all(|byte| byte.is_ascii_digit()));
-    let rounding = decimals.filter(|it| it.len() >= 3).map_or(0.0, |it| 0.5 * 0.1f64.powi(it.len() as i32));
+    let rounding = decimals
+        .filter(|it| it.len() >= 3)
+        .map_or(0.0, |it| 0.5 * 0.1f64.powi(it.len() as i32));
     if semiring.is_close(&expected, &actual) {
         return true;
     }
@@ -74,24 +86,51 @@ fn is_same_weight(reporter: &Reporter, written: &str, output: &Output) -> bool {
     (expected - actual).abs() <= rounding + 1e-9 * expected.abs() && rounding > 0.0
 }
 
-fn holds(reporter: &Reporter, test: &Test, Outputs { outputs, complete, .. }: &Outputs) -> bool {
+fn holds(
+    reporter: &Reporter,
+    test: &Test,
+    Outputs {
+        outputs, complete, ..
+    }: &Outputs,
+) -> bool {
     let fits = |(text, weight): &(String, Option<String>), output: &Output| {
         is_same_text(reporter, text, output)
-            && weight.as_ref().is_none_or(|weight| is_same_weight(reporter, weight, output))
+            && weight
+                .as_ref()
+                .is_none_or(|weight| is_same_weight(reporter, weight, output))
     };
     *complete
-        && test.expected.iter().all(|expected| outputs.iter().any(|output| fits(expected, output)))
-        && outputs.iter().all(|output| test.expected.iter().any(|expected| fits(expected, output)))
+        && test
+            .expected
+            .iter()
+            .all(|expected| outputs.iter().any(|output| fits(expected, output)))
+        && outputs
+            .iter()
+            .all(|output| test.expected.iter().any(|expected| fits(expected, output)))
 }
 
-fn summary(test: &Test, Outputs { outputs, complete, .. }: &Outputs) -> String {
+fn summary(
+    test: &Test,
+    Outputs {
+        outputs, complete, ..
+    }: &Outputs,
+) -> String {
     let is_weighted = test.expected.iter().any(|(_, weight)| weight.is_some());
     let show = |text: &str, weight: Option<&String>| {
-        weight.map_or(quote(text), |it| format!("{} <{}>", quote(text), wording::escape(it)))
+        weight.map_or(quote(text), |it| {
+            format!("{} <{}>", quote(text), wording::escape(it))
+        })
     };
-    let expected = wording::list(test.expected.iter().map(|(text, weight)| show(text, weight.as_ref())));
-    let actual =
-        wording::list(outputs.iter().map(|output| show(&output.text, is_weighted.then_some(&output.weight))));
+    let expected = wording::list(
+        test.expected
+            .iter()
+            .map(|(text, weight)| show(text, weight.as_ref())),
+    );
+    let actual = wording::list(
+        outputs
+            .iter()
+            .map(|output| show(&output.text, is_weighted.then_some(&output.weight))),
+    );
     format!(
         "{} gives {actual}{}, but the test expects {expected}",
         quote(&test.input),
@@ -112,17 +151,27 @@ fn blame(
             .ok()
             .and_then(|mut it| it.derivations.pop()?.steps);
         let related = |it: Diagnostic, step: trace::Step| {
-            it.related(&step.rules[0], format!("this turns {} into {}", step.before, step.after))
+            it.related(
+                &step.rules[0],
+                format!("this turns {} into {}", step.before, step.after),
+            )
         };
         return steps.into_iter().flatten().fold(diagnostic, related);
     }
-    let paths = trace::Tracer::new(reporter, machines).paths(&test.input).unwrap_or_default();
-    let is_expected =
-        |output: &&Output| test.expected.iter().any(|(text, _)| is_same_text(reporter, text, output));
+    let paths = trace::Tracer::new(reporter, machines)
+        .paths(&test.input)
+        .unwrap_or_default();
+    let is_expected = |output: &&Output| {
+        test.expected
+            .iter()
+            .any(|(text, _)| is_same_text(reporter, text, output))
+    };
     let unexpected = outputs.iter().find(|output| !is_expected(output));
     let wrong = unexpected.or(outputs.first());
     let path = paths.iter().find(|path| {
-        wrong.is_none_or(|output| reporter.grammar.spelling.write(&test.input, &path.word) == output.text)
+        wrong.is_none_or(|output| {
+            reporter.grammar.spelling.write(&test.input, &path.word) == output.text
+        })
     });
     let Some(Path { steps, .. }) = path.filter(|path| !path.steps.is_empty()) else {
         return diagnostic.note("no rule applies to this word");
@@ -132,7 +181,11 @@ fn blame(
             .map(|word| quote(&reporter.grammar.spelling.text_for(&test.input, word)));
         format!("turns {before} into {after}")
     };
-    for (step, at) in steps.iter().rev().flat_map(|step| step.rules().map(move |at| (step, at))) {
+    for (step, at) in steps
+        .iter()
+        .rev()
+        .flat_map(|step| step.rules().map(move |at| (step, at)))
+    {
         if holds_without(reporter, machines, test, at) {
             return diagnostic.related(
                 reporter.grammar.span(at),
@@ -141,29 +194,46 @@ fn blame(
         }
     }
     let distance = |word: &[rulelint_rules::Symbol]| {
-        let expected = test.expected.iter().map(|(text, _)| reporter.grammar.spelling.input.apply(text));
+        let expected = test
+            .expected
+            .iter()
+            .map(|(text, _)| reporter.grammar.spelling.input.apply(text));
         expected
-            .map(|text| strsim::levenshtein(&text, &reporter.grammar.spelling.text_for(&test.input, word)))
+            .map(|text| {
+                strsim::levenshtein(
+                    &text,
+                    &reporter.grammar.spelling.text_for(&test.input, word),
+                )
+            })
             .min()
     };
     let astray = steps
         .iter()
         .rfind(|step| step.before != step.after && distance(&step.after) >= distance(&step.before));
-    let weighted = steps.iter().rfind(|step| step.weight != reporter.grammar.weights.one());
+    let weighted = steps
+        .iter()
+        .rfind(|step| step.weight != reporter.grammar.weights.one());
     let (step, role) = match (unexpected, astray, weighted) {
         (None, _, Some(step)) => (step, "with a weight"),
         (_, Some(step), _) => (step, "which is no closer to what is expected"),
         _ => (&steps[steps.len() - 1], "and is the last that applies"),
     };
     step.rules().fold(diagnostic, |it, at| {
-        it.related(reporter.grammar.span(at), format!("this rule {}, {role}", describe(step)))
+        it.related(
+            reporter.grammar.span(at),
+            format!("this rule {}, {role}", describe(step)),
+        )
     })
 }
 
 fn holds_without(reporter: &Reporter, machines: &[Arc<Machine>], test: &Test, at: RuleRef) -> bool {
     let mut machines = machines.to_vec();
     let machine = machines.remove(at.stage);
-    let others: Vec<_> = machine.stage().rule_ids().filter(|&rule| rule != at.rule).collect();
+    let others: Vec<_> = machine
+        .stage()
+        .rule_ids()
+        .filter(|&rule| rule != at.rule)
+        .collect();
     if !others.is_empty() {
         let Ok(fewer) = Machine::new(Arc::new(machine.stage().select(&others)), &|| {
             reporter.db.unwind_if_revision_cancelled()
@@ -172,6 +242,7 @@ fn holds_without(reporter: &Reporter, machines: &[Arc<Machine>], test: &Test, at
         };
         machines.insert(at.stage, Arc::new(fewer));
     }
-    let outputs = Applier::new(reporter, &machines, Engine::Auto).apply(&test.input, test.expected.len() + 1);
+    let outputs =
+        Applier::new(reporter, &machines, Engine::Auto).apply(&test.input, test.expected.len() + 1);
     outputs.is_ok_and(|outputs| holds(reporter, test, &outputs))
 }

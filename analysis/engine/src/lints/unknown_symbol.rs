@@ -10,7 +10,9 @@ use crate::{Code, Diagnostic, Span};
 
 pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
     let grammar = reporter.grammar;
-    let Some(alphabet) = &grammar.spelling.alphabet else { return Vec::new() };
+    let Some(alphabet) = &grammar.spelling.alphabet else {
+        return Vec::new();
+    };
     let mut supplies = vec![alphabet.clone()];
     for stage in &grammar.stages {
         supplies.push(
@@ -18,18 +20,29 @@ pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
                 .ir
                 .rules
                 .iter()
-                .fold(supplies[supplies.len() - 1].clone(), |all, rule| all.union(&rule.written())),
+                .fold(supplies[supplies.len() - 1].clone(), |all, rule| {
+                    all.union(&rule.written())
+                }),
         );
     }
     // A definition serves many rules, so its symbol is known if it reaches any of them.
     let mut last_uses: BTreeMap<(&Span, Symbol), usize> = BTreeMap::new();
-    for mention in grammar.mentions.iter().filter(|it| !alphabet.contains(it.symbol)) {
-        let position = last_uses.entry((&mention.span, mention.symbol)).or_default();
+    for mention in grammar
+        .mentions
+        .iter()
+        .filter(|it| !alphabet.contains(it.symbol))
+    {
+        let position = last_uses
+            .entry((&mention.span, mention.symbol))
+            .or_default();
         *position = mention.position.min(grammar.stages.len()).max(*position);
     }
     let unknown = last_uses.into_iter().filter(|&((_, symbol), position)| {
         !supplies[position].contains(symbol)
-            && !grammar.gaps.iter().any(|gap| gap.position <= position && gap.symbols.contains(symbol))
+            && !grammar
+                .gaps
+                .iter()
+                .any(|gap| gap.position <= position && gap.symbols.contains(symbol))
     });
     let report = |((span, symbol), position): ((&Span, Symbol), usize)| {
         let name = reporter.quote(&[symbol]);
@@ -38,7 +51,9 @@ pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
             span.clone(),
             format!("{name} is not in the alphabet, and no rule above writes it"),
         );
-        let later = grammar.rules().find(|&at| reporter.rule(at).written().contains(symbol));
+        let later = grammar
+            .rules()
+            .find(|&at| reporter.rule(at).written().contains(symbol));
         match (look_alike(symbol, &supplies[position]), later) {
             (Some(other), _) => diagnostic
                 .help(format!(
@@ -52,7 +67,11 @@ pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
             }
             _ => diagnostic.help(format!(
                 "if inputs can hold {}, add it to the alphabet",
-                if name.is_ascii() || symbol.as_char().is_none() { name } else { numbered(reporter, symbol) }
+                if name.is_ascii() || symbol.as_char().is_none() {
+                    name
+                } else {
+                    numbered(reporter, symbol)
+                }
             )),
         }
     };
@@ -60,7 +79,11 @@ pub(crate) fn report(reporter: &Reporter) -> Vec<Diagnostic> {
 }
 
 fn numbered(reporter: &Reporter, symbol: Symbol) -> String {
-    format!("{} (U+{:04X})", reporter.quote(&[symbol]), symbol.as_char().map_or(0, u32::from))
+    format!(
+        "{} (U+{:04X})",
+        reporter.quote(&[symbol]),
+        symbol.as_char().map_or(0, u32::from)
+    )
 }
 
 fn look_alike(symbol: Symbol, supplied: &SymbolSet) -> Option<Symbol> {

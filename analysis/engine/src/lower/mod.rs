@@ -45,7 +45,11 @@ pub(crate) fn grammar(
         GrammarKind::File(dialect) | GrammarKind::Net(dialect, _) => {
             match dialect {
                 Dialect::Foma | Dialect::Lexc => {
-                    let net = if let GrammarKind::Net(_, name) = &id.kind { Some(&**name) } else { None };
+                    let net = if let GrammarKind::Net(_, name) = &id.kind {
+                        Some(&**name)
+                    } else {
+                        None
+                    };
                     crate::foma::lower::lower(db, &id.path, *dialect, net, &mut grammar);
                 }
                 Dialect::Icu => crate::icu::lower::lower(db, &id.path, false, &mut grammar),
@@ -61,9 +65,14 @@ pub(crate) fn grammar(
             )
         }
         GrammarKind::Pipeline(name) => {
-            let Some(pipeline) = config.pipelines.get(name) else { return grammar };
+            let Some(pipeline) = config.pipelines.get(name) else {
+                return grammar;
+            };
             lower_pipeline(db, pipeline, &mut grammar);
-            (pipeline.samples.iter().collect(), pipeline.tests.iter().collect())
+            (
+                pipeline.samples.iter().collect(),
+                pipeline.tests.iter().collect(),
+            )
         }
     };
     let found = grammar
@@ -80,24 +89,41 @@ pub(crate) fn grammar(
 
 /// The codes in a comment `rulelint: allow(…)`.
 pub(crate) fn allowed_codes(comment: &str) -> Option<&str> {
-    Some(comment.split_once("rulelint:")?.1.trim_start().strip_prefix("allow(")?.split_once(')')?.0)
+    Some(
+        comment
+            .split_once("rulelint:")?
+            .1
+            .trim_start()
+            .strip_prefix("allow(")?
+            .split_once(')')?
+            .0,
+    )
 }
 
 fn epitran_spelling() -> Spelling {
-    Spelling { input: Normalization::Nfd, single_line: true, ..Spelling::default() }
+    Spelling {
+        input: Normalization::Nfd,
+        single_line: true,
+        ..Spelling::default()
+    }
 }
 
 /// The steps of Epitran's `transliterate`.
 fn lower_pipeline(db: &dyn Db, pipeline: &Pipeline, grammar: &mut Grammar) {
-    grammar.spelling =
-        Spelling { lowercase: pipeline.lowercase, output: Normalization::Nfc, ..epitran_spelling() };
+    grammar.spelling = Spelling {
+        lowercase: pipeline.lowercase,
+        output: Normalization::Nfc,
+        ..epitran_spelling()
+    };
     if let Some(link) = &pipeline.strip {
         epitran::lower_strip(db, link, grammar);
     }
     for link in &pipeline.files {
         if crate::dialect::extension(&link.path) == "rules" {
             let error = Diagnostic::syntax(link.span.clone(), "a pipeline chains Epitran's files");
-            grammar.diagnostics.push(error.help("chain `.rules` files with `import`"));
+            grammar
+                .diagnostics
+                .push(error.help("chain `.rules` files with `import`"));
         } else {
             epitran::lower(db, &link.path, Some(&link.span), pipeline.tones, grammar);
         }
@@ -105,17 +131,26 @@ fn lower_pipeline(db: &dyn Db, pipeline: &Pipeline, grammar: &mut Grammar) {
 }
 
 /// The text of a file, or the error to report at the place that names it.
-pub(crate) fn text_of(db: &dyn Db, path: &Path, named_at: Option<&Span>) -> Result<Arc<Source>, Fault> {
+pub(crate) fn text_of(
+    db: &dyn Db,
+    path: &Path,
+    named_at: Option<&Span>,
+) -> Result<Arc<Source>, Fault> {
     let file = db.file(path);
     let source = file.content(db).clone().map_err(|cause| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let span = named_at.cloned().unwrap_or_else(|| Span::new(file.path(db), 0..0));
-        Diagnostic::syntax(span, format!("cannot read {}: {cause}", crate::quote(&name)))
+        let span = named_at
+            .cloned()
+            .unwrap_or_else(|| Span::new(file.path(db), 0..0));
+        Diagnostic::syntax(
+            span,
+            format!("cannot read {}: {cause}", crate::quote(&name)),
+        )
     })?;
     match source.fault {
-        Some((at, cause)) => {
-            Err(Diagnostic::syntax(Span::new(file.path(db), at..at), cause).help("save it as UTF-8").into())
-        }
+        Some((at, cause)) => Err(Diagnostic::syntax(Span::new(file.path(db), at..at), cause)
+            .help("save it as UTF-8")
+            .into()),
         None => Ok(source),
     }
 }
@@ -127,7 +162,9 @@ pub(crate) fn text_in(
     path: &Path,
     named_at: Option<&Span>,
 ) -> Result<Arc<Source>, Fault> {
-    grammar.draft_of(path).map_or_else(|| text_of(db, path, named_at), |draft| Ok(draft.clone()))
+    grammar
+        .draft_of(path)
+        .map_or_else(|| text_of(db, path, named_at), |draft| Ok(draft.clone()))
 }
 
 /// Like [`text_in`] for a file of rules, whose loss leaves a gap in the cascade.
@@ -138,7 +175,9 @@ fn rules_text(
     grammar: &mut Grammar,
 ) -> Option<Arc<Source>> {
     grammar.files.push(path.into());
-    let text = text_in(db, grammar, path, named_at).map_err(|error| grammar.diagnostics.push(*error)).ok();
+    let text = text_in(db, grammar, path, named_at)
+        .map_err(|error| grammar.diagnostics.push(*error))
+        .ok();
     if text.is_none() {
         grammar.add_gap(SymbolSet::any());
     }

@@ -7,7 +7,13 @@ use rulelint_rules::SymbolSet;
 pub(super) fn unicode_class(class: &str) -> Option<SymbolSet> {
     match regex_syntax::parse(class).ok()?.into_kind() {
         HirKind::Class(Class::Unicode(class)) => Some(symbols(&class)),
-        HirKind::Literal(only) => Some(str::from_utf8(&only.0).ok()?.chars().map(Into::into).collect()),
+        HirKind::Literal(only) => Some(
+            str::from_utf8(&only.0)
+                .ok()?
+                .chars()
+                .map(Into::into)
+                .collect(),
+        ),
         _ => None,
     }
 }
@@ -20,5 +26,9 @@ pub(super) fn any_case(character: char) -> SymbolSet {
 }
 
 fn symbols(class: &ClassUnicode) -> SymbolSet {
-    SymbolSet::from_ranges(class.iter().map(|range| (range.start().into(), range.end().into())))
+    SymbolSet::from_ranges(
+        class
+            .iter()
+            .map(|range| (range.start().into(), range.end().into())),
+    )
 }

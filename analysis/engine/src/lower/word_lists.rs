@@ -19,7 +19,9 @@ pub(super) fn samples(db: &dyn Db, link: &Link, grammar: &mut Grammar) {
                 .filter(|it| !is_comment(it.1, is_transform))
                 .filter_map(|(_, line)| line.split('\t').next())
                 .map(str::trim);
-            grammar.samples.extend(words.filter(|word| !word.is_empty()).map(String::from));
+            grammar
+                .samples
+                .extend(words.filter(|word| !word.is_empty()).map(String::from));
         }
         Err(error) => grammar.diagnostics.push(*error),
     }
@@ -32,8 +34,9 @@ pub(super) fn tests(db: &dyn Db, link: &Link, grammar: &mut Grammar) {
     };
     let file = db.file(&link.path).path(db);
     let is_transform = grammar.transform.is_some();
-    for (range, line) in
-        source.lines().filter(|(_, line)| !line.trim().is_empty() && !is_comment(line, is_transform))
+    for (range, line) in source
+        .lines()
+        .filter(|(_, line)| !line.trim().is_empty() && !is_comment(line, is_transform))
     {
         let span = Span::new(file, range);
         match line.split_once('\t') {
@@ -44,11 +47,16 @@ pub(super) fn tests(db: &dyn Db, link: &Link, grammar: &mut Grammar) {
                     .take(if is_transform { 1 } else { usize::MAX })
                     .map(|output| (output.to_owned(), None))
                     .collect();
-                grammar.tests.push(Test { span, input: input.to_owned(), expected });
+                grammar.tests.push(Test {
+                    span,
+                    input: input.to_owned(),
+                    expected,
+                });
             }
-            None => grammar
-                .diagnostics
-                .push(Diagnostic::syntax(span, "expected a word, a tab, and the word's output")),
+            None => grammar.diagnostics.push(Diagnostic::syntax(
+                span,
+                "expected a word, a tab, and the word's output",
+            )),
         }
     }
 }

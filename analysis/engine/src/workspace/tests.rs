@@ -22,7 +22,10 @@ impl Observed {
             }
         });
         Self {
-            workspace: Workspace { db, ..Workspace::default() },
+            workspace: Workspace {
+                db,
+                ..Workspace::default()
+            },
             executed,
             folder: tempfile::tempdir().unwrap(),
         }
@@ -49,9 +52,18 @@ impl Observed {
 
 fn two_hundred_rules() -> String {
     let letter = |number: usize| char::from(b'a' + (number % 26) as u8);
-    let rules =
-        (0..200).map(|n| format!("{}{} -> {} / $V _ ;\n", letter(n), letter(n / 26 + 7), letter(n * 7 + 3)));
-    format!("// A comment.\nlet V = [a e i o u];\n{}", rules.collect::<String>())
+    let rules = (0..200).map(|n| {
+        format!(
+            "{}{} -> {} / $V _ ;\n",
+            letter(n),
+            letter(n / 26 + 7),
+            letter(n * 7 + 3)
+        )
+    });
+    format!(
+        "// A comment.\nlet V = [a e i o u];\n{}",
+        rules.collect::<String>()
+    )
 }
 
 #[test]
@@ -72,7 +84,10 @@ fn an_edit_to_a_comment_recompiles_and_searches_nothing() {
     observed.check(&text);
     for round in 1..8 {
         let comment = format!("// Another comment,{}\n// on two lines.", "!".repeat(round));
-        assert_eq!(observed.check(&text.replace("// A comment.", &comment)), (0, 0));
+        assert_eq!(
+            observed.check(&text.replace("// A comment.", &comment)),
+            (0, 0)
+        );
     }
 }
 
@@ -88,7 +103,10 @@ fn a_stage_stays_compiled_through_many_edits_to_others() {
     let mut observed = Observed::new();
     observed.check("a -> b; c -> d;");
     for length in 2..12 {
-        assert_eq!(observed.check(&format!("a -> b; c -> {};", "d".repeat(length))), (1, 1));
+        assert_eq!(
+            observed.check(&format!("a -> b; c -> {};", "d".repeat(length))),
+            (1, 1)
+        );
     }
 }
 
@@ -99,7 +117,9 @@ fn the_machines_of_earlier_edits_are_dropped() {
     for number in 0..2_000 {
         observed.check(&format!("a -> \"{number}\";"));
         let analysis = observed.workspace.snapshot();
-        compiled.push(Arc::downgrade(&analysis.parts(&analysis.open(&path, None, true).unwrap()).1[0]));
+        compiled.push(Arc::downgrade(
+            &analysis.parts(&analysis.open(&path, None, true).unwrap()).1[0],
+        ));
     }
     let kept = compiled.iter().filter(|it| it.strong_count() > 0).count();
     assert!(kept < 1_500, "{kept}");
@@ -108,15 +128,24 @@ fn the_machines_of_earlier_edits_are_dropped() {
 #[test]
 fn an_edit_cancels_a_search_under_way() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join(FILE_NAME), format!("budget = {}", i64::MAX)).unwrap();
+    std::fs::write(
+        folder.path().join(FILE_NAME),
+        format!("budget = {}", i64::MAX),
+    )
+    .unwrap();
     let path = folder.path().join("hard.rules");
     let mut workspace = Workspace::default();
     // Proving the second rule dead takes about 2^40 states.
-    workspace.set_text(&path, "a -> b / c .{40} _;\n@simultaneous a -> d / c [^a]{40} _;");
+    workspace.set_text(
+        &path,
+        "a -> b / c .{40} _;\n@simultaneous a -> d / c [^a]{40} _;",
+    );
     let analysis = workspace.snapshot();
     let id = analysis.open(&path, None, true).unwrap();
     analysis.errors(&id);
-    let search = std::thread::spawn(move || analysis.cancellable(|analysis| analysis.diagnostics(&id).len()));
+    let search = std::thread::spawn(move || {
+        analysis.cancellable(|analysis| analysis.diagnostics(&id).len())
+    });
     std::thread::sleep(std::time::Duration::from_millis(100));
     workspace.set_text(&path, "a -> b;");
     assert_eq!(search.join().unwrap(), Err(Cancelled));
@@ -126,15 +155,25 @@ fn an_edit_cancels_a_search_under_way() {
 fn an_edit_to_a_script_does_not_read_its_lexicon_again() {
     let mut observed = Observed::new();
     let [script, lexicon] = ["g.foma", "g.lexc"].map(|it| observed.folder.path().join(it));
-    observed.workspace.set_text(&lexicon, "LEXICON Root\ncat # ;");
+    observed
+        .workspace
+        .set_text(&lexicon, "LEXICON Root\ncat # ;");
     for (focus, readings, dead) in [("a", 1, 0), ("t", 0, 0), ("z", 0, 1)] {
-        observed
-            .workspace
-            .set_text(&script, &format!("read lexc g.lexc\ndefine L;\nregex L .o. {focus} -> x;"));
+        observed.workspace.set_text(
+            &script,
+            &format!("read lexc g.lexc\ndefine L;\nregex L .o. {focus} -> x;"),
+        );
         let analysis = observed.workspace.snapshot();
-        assert_eq!(analysis.diagnostics(&analysis.open(&script, None, true).unwrap()).len(), dead);
+        assert_eq!(
+            analysis
+                .diagnostics(&analysis.open(&script, None, true).unwrap())
+                .len(),
+            dead
+        );
         let executed = std::mem::take(&mut *observed.executed.lock().unwrap());
-        let names = executed.iter().map(|key| analysis.db.ingredient_debug_name(key.ingredient_index()));
+        let names = executed
+            .iter()
+            .map(|key| analysis.db.ingredient_debug_name(key.ingredient_index()));
         assert_eq!(names.filter(|it| it == "lexicon_of").count(), readings);
     }
 }

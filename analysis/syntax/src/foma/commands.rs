@@ -72,9 +72,14 @@ pub(super) fn behind<'l>(spelling: &str, mut line: &'l str) -> Option<&'l str> {
         }
         let pattern = word.trim_end_matches('?');
         let (least, more) = pattern.split_once('|').unwrap_or((pattern, ""));
-        let (written, rest) =
-            line.split_at(line.find([' ', '\t', '<', '>', '#', '!', ';', '\n', '\r']).unwrap_or(line.len()));
-        if written.strip_prefix(least).is_some_and(|it| more.starts_with(it)) {
+        let (written, rest) = line.split_at(
+            line.find([' ', '\t', '<', '>', '#', '!', ';', '\n', '\r'])
+                .unwrap_or(line.len()),
+        );
+        if written
+            .strip_prefix(least)
+            .is_some_and(|it| more.starts_with(it))
+        {
             line = rest.trim_start_matches([' ', '\t']);
         } else if pattern == word {
             return None;
@@ -86,6 +91,11 @@ pub(super) fn behind<'l>(spelling: &str, mut line: &'l str) -> Option<&'l str> {
 /// The command with which a line starts, and the rest of the line.
 pub(super) fn find(line: &str) -> Option<(Command, &str)> {
     COMMANDS.iter().find_map(|(spellings, command)| {
-        Some((command.clone(), spellings.split(", ").find_map(|spelling| behind(spelling, line))?))
+        Some((
+            command.clone(),
+            spellings
+                .split(", ")
+                .find_map(|spelling| behind(spelling, line))?,
+        ))
     })
 }

@@ -52,10 +52,19 @@ struct Parser<'a> {
 
 pub fn parse(text: &str) -> Lexc {
     let text = &*crate::spaces::as_meant(text, '%', &[]);
-    let mut parser = Parser { text, lexc: Lexc::default(), section: Section::None, pending: Vec::new() };
+    let mut parser = Parser {
+        text,
+        lexc: Lexc::default(),
+        section: Section::None,
+        pending: Vec::new(),
+    };
     let mut at = 0;
     while let Some(&byte) = text.as_bytes().get(at) {
-        at = if byte.is_ascii_whitespace() { at + 1 } else { parser.step(at, byte) };
+        at = if byte.is_ascii_whitespace() {
+            at + 1
+        } else {
+            parser.step(at, byte)
+        };
     }
     parser.abandon();
     parser.lexc
@@ -82,8 +91,15 @@ fn starts_sublexicon(line: &str) -> bool {
 impl Parser<'_> {
     fn word_end(&self, mut at: usize) -> usize {
         let bytes = self.text.as_bytes();
-        while let Some(&byte) = bytes.get(at).filter(|&&it| it == b'%' || is_plain(it.into())) {
-            at += if byte == b'%' && bytes.get(at + 1).is_some_and(u8::is_ascii) { 2 } else { 1 };
+        while let Some(&byte) = bytes
+            .get(at)
+            .filter(|&&it| it == b'%' || is_plain(it.into()))
+        {
+            at += if byte == b'%' && bytes.get(at + 1).is_some_and(u8::is_ascii) {
+                2
+            } else {
+                1
+            };
         }
         at
     }
@@ -130,14 +146,18 @@ impl Parser<'_> {
     /// A text in quotes may stand before an entry's `;`.
     fn gloss_end(&self, at: usize) -> Option<usize> {
         let end = at + 2 + self.text[at + 1..line_end(self.text, at)].find('"')?;
-        self.text[self.behind_blanks(end)..].starts_with(';').then_some(end)
+        self.text[self.behind_blanks(end)..]
+            .starts_with(';')
+            .then_some(end)
     }
 
     fn word(&mut self, range: Range<usize>) -> usize {
         let (word, next) = (&self.text[range.clone()], self.behind_blanks(range.end));
         match (word, self.section) {
             ("Multichar_Symbols", _) => self.open(Section::Symbols),
-            ("Definitions", _) if !self.text[next..].starts_with(';') => self.open(Section::Definitions),
+            ("Definitions", _) if !self.text[next..].starts_with(';') => {
+                self.open(Section::Definitions)
+            }
             ("LEXICON" | "Lexicon", _) if self.word_end(next) > next => {
                 self.open(Section::Entries);
                 let name = next..self.word_end(next);
@@ -151,9 +171,20 @@ impl Parser<'_> {
             (_, Section::Entries) => self.pending.push(Form::Text(range.clone())),
             (_, Section::Symbols) => self.lexc.symbols.push(range.clone()),
             (_, Section::Definitions) if self.text[next..].starts_with('=') => {
-                let (body, end) =
-                    regex::parse(self.text, next + 1, ';', starts_sublexicon, &mut self.lexc.remarks);
-                self.lexc.definitions.push((Name { text: word.into(), range }, body));
+                let (body, end) = regex::parse(
+                    self.text,
+                    next + 1,
+                    ';',
+                    starts_sublexicon,
+                    &mut self.lexc.remarks,
+                );
+                self.lexc.definitions.push((
+                    Name {
+                        text: word.into(),
+                        range,
+                    },
+                    body,
+                ));
                 return end;
             }
             (_, Section::Definitions) => {
@@ -195,7 +226,10 @@ impl Parser<'_> {
             );
             return at + 1;
         };
-        let form = self.pending.pop().unwrap_or(Form::Text(continuation.start..continuation.start));
+        let form = self
+            .pending
+            .pop()
+            .unwrap_or(Form::Text(continuation.start..continuation.start));
         self.abandon();
         if let Some(sublexicon) = self.lexc.sublexicons.last_mut() {
             sublexicon.range.end = at + 1;

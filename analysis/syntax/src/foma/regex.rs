@@ -14,9 +14,22 @@ const LEVELS: [&[Binary]; 5] = {
     [
         &[Compose, Lenient, Cross],
         &[Shuffle, Precedes, Follows],
-        &[Union, Intersect, Minus, PreferUpper, PreferLower, Equivalent],
+        &[
+            Union,
+            Intersect,
+            Minus,
+            PreferUpper,
+            PreferLower,
+            Equivalent,
+        ],
         &[Concatenate],
-        &[Ignore, IgnoreInside, RightQuotient, LeftQuotient, InterleaveQuotient],
+        &[
+            Ignore,
+            IgnoreInside,
+            RightQuotient,
+            LeftQuotient,
+            InterleaveQuotient,
+        ],
     ]
 };
 
@@ -38,12 +51,30 @@ pub(super) fn parse(
     starts_anew: fn(&str) -> bool,
     remarks: &mut Remarks,
 ) -> (Expression, usize) {
-    let tokens::Tokens { all, end, error: fault } = tokens::read(text, at, closer, starts_anew, remarks);
-    let range = all.first().zip(all.last()).map_or(at..end, |(first, last)| first.1.start..last.1.end);
-    let unsupported =
-        all.iter().find_map(|it| if let Token::Unsupported(what) = it.0 { Some(what) } else { None });
+    let tokens::Tokens {
+        all,
+        end,
+        error: fault,
+    } = tokens::read(text, at, closer, starts_anew, remarks);
+    let range = all
+        .first()
+        .zip(all.last())
+        .map_or(at..end, |(first, last)| first.1.start..last.1.end);
+    let unsupported = all.iter().find_map(|it| {
+        if let Token::Unsupported(what) = it.0 {
+            Some(what)
+        } else {
+            None
+        }
+    });
     if unsupported.is_none() || fault.is_some() {
-        let mut parser = Parser { text, tokens: &all, at: 0, depth: 0, remarks };
+        let mut parser = Parser {
+            text,
+            tokens: &all,
+            at: 0,
+            depth: 0,
+            remarks,
+        };
         let parsed = match fault {
             Some(fault) => Err(fault),
             None if all.is_empty() => Err(error(range.clone(), "expected an expression", None)),
@@ -56,10 +87,19 @@ pub(super) fn parse(
     }
     let names = all.into_iter().filter_map(|(token, range)| match token {
         Token::Atom(Kind::Word { text, .. }) => Some(Name { text, range }),
-        Token::Function(text) => Some(Name { text, range: range.start..range.end - 1 }),
+        Token::Function(text) => Some(Name {
+            text,
+            range: range.start..range.end - 1,
+        }),
         _ => None,
     });
-    (Expression { range, kind: Kind::Broken(unsupported, names.collect()) }, end)
+    (
+        Expression {
+            range,
+            kind: Kind::Broken(unsupported, names.collect()),
+        },
+        end,
+    )
 }
 
 impl Parser<'_> {
@@ -87,13 +127,20 @@ impl Parser<'_> {
     }
 
     fn made(&self, start: usize, kind: Kind) -> Expression {
-        Expression { range: self.since(start), kind }
+        Expression {
+            range: self.since(start),
+            kind,
+        }
     }
 
     fn expected<T>(&self, what: &str) -> Parsed<T> {
         let found = &self.text[self.here()];
         Err(match self.peek() {
-            None => error(self.here(), format!("expected {what} behind `{found}`"), None),
+            None => error(
+                self.here(),
+                format!("expected {what} behind `{found}`"),
+                None,
+            ),
             Some(token) => {
                 let help = match token {
                     Token::Arrow(_) => Some("rules are joined by `.o.`, `,` or `,,`".into()),
@@ -102,19 +149,31 @@ impl Parser<'_> {
                     }
                     _ => None,
                 };
-                error(self.here(), format!("expected {what}, and found `{found}`"), help.as_deref())
+                error(
+                    self.here(),
+                    format!("expected {what}, and found `{found}`"),
+                    help.as_deref(),
+                )
             }
         })
     }
 
     fn expect(&mut self, sign: &str) -> Parsed<()> {
-        if self.eat(sign) { Ok(()) } else { self.expected(&format!("`{sign}`")) }
+        if self.eat(sign) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{sign}`"))
+        }
     }
 
     fn deeper(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth > DEEPEST {
-            Err(error(self.here(), format!("this is nested more than {DEEPEST} deep"), None))
+            Err(error(
+                self.here(),
+                format!("this is nested more than {DEEPEST} deep"),
+                None,
+            ))
         } else {
             Ok(())
         }
@@ -122,14 +181,21 @@ impl Parser<'_> {
 
     fn whole(&mut self) -> Parsed {
         let expression = self.chain(0)?;
-        if self.peek().is_some() { self.expected("an operator or the end") } else { Ok(expression) }
+        if self.peek().is_some() {
+            self.expected("an operator or the end")
+        } else {
+            Ok(expression)
+        }
     }
 
     fn starts_operand(&self) -> bool {
         matches!(
             self.peek(),
             Some(
-                Token::Atom(_) | Token::Function(_) | Token::Prefix(_) | Token::Sign("[" | "(" | "\\" | "`")
+                Token::Atom(_)
+                    | Token::Function(_)
+                    | Token::Prefix(_)
+                    | Token::Sign("[" | "(" | "\\" | "`")
             )
         )
     }
@@ -144,13 +210,19 @@ impl Parser<'_> {
         loop {
             let operator = match self.peek() {
                 Some(&Token::Infix(operator)) if LEVELS[level].contains(&operator) => operator,
-                _ if LEVELS[level] == [Binary::Concatenate] && self.starts_operand() => Binary::Concatenate,
+                _ if LEVELS[level] == [Binary::Concatenate] && self.starts_operand() => {
+                    Binary::Concatenate
+                }
                 _ => break,
             };
             self.at += usize::from(operator != Binary::Concatenate);
             rest.push((operator, operand(self)?));
         }
-        Ok(if rest.is_empty() { first } else { self.made(start, Kind::Chain(first.into(), rest)) })
+        Ok(if rest.is_empty() {
+            first
+        } else {
+            self.made(start, Kind::Chain(first.into(), rest))
+        })
     }
 
     fn optional(&mut self) -> Parsed<Option<Expression>> {
@@ -158,7 +230,14 @@ impl Parser<'_> {
     }
 
     fn rules(&mut self) -> Parsed {
-        let (start, first) = (self.here().start, if self.is_at("[.") { None } else { Some(self.chain(1)?) });
+        let (start, first) = (
+            self.here().start,
+            if self.is_at("[.") {
+                None
+            } else {
+                Some(self.chain(1)?)
+            },
+        );
         let mut first = match first {
             Some(first) if self.eat("=>") => {
                 let mut contexts = Vec::new();
@@ -171,13 +250,24 @@ impl Parser<'_> {
             Some(first) if !matches!(self.peek(), Some(Token::Arrow(_))) => return Ok(first),
             first => first,
         };
-        let mut groups = vec![self.group(Group { range: start..start, ..Group::default() }, first.take())?];
+        let mut groups = vec![self.group(
+            Group {
+                range: start..start,
+                ..Group::default()
+            },
+            first.take(),
+        )?];
         while self.eat(",,") {
             let (start, first) = (self.here().start, self.optional()?);
             // Contexts without a rule go to the rules before them.
             let open = groups.pop_if(|it| self.is_at("_") && !it.contexts.is_empty());
-            groups
-                .push(self.group(open.unwrap_or(Group { range: start..start, ..Group::default() }), first)?);
+            groups.push(self.group(
+                open.unwrap_or(Group {
+                    range: start..start,
+                    ..Group::default()
+                }),
+                first,
+            )?);
         }
         Ok(self.made(start, Kind::Rules(groups)))
     }
@@ -205,13 +295,20 @@ impl Parser<'_> {
                 group.rules.push(rule);
                 if let Some(&Token::Direction(lower)) = self.peek() {
                     self.at += 1;
-                    group.lower = if group.contexts.is_empty() { lower } else { group.lower };
+                    group.lower = if group.contexts.is_empty() {
+                        lower
+                    } else {
+                        group.lower
+                    };
                     let left = self.optional()?;
                     group.contexts.push(self.context(left)?);
                 }
             }
             if !self.eat(",") {
-                return Ok(Group { range: self.since(start), ..group });
+                return Ok(Group {
+                    range: self.since(start),
+                    ..group
+                });
             }
             (item_start, operand) = (self.here().start, self.optional()?);
         }
@@ -238,7 +335,13 @@ impl Parser<'_> {
         } else {
             before.map_or(Replacement::None, Replacement::Plain)
         };
-        Ok(Rule { range: self.since(start), focus, once, arrow, replacement })
+        Ok(Rule {
+            range: self.since(start),
+            focus,
+            once,
+            arrow,
+            replacement,
+        })
     }
 
     fn prefixed(&mut self) -> Parsed {
@@ -268,8 +371,10 @@ impl Parser<'_> {
 
     fn term(&mut self) -> Parsed {
         let Range { start, end } = self.here();
-        let Some(token) =
-            self.peek().filter(|it| self.starts_operand() && !matches!(it, Token::Prefix(_))).cloned()
+        let Some(token) = self
+            .peek()
+            .filter(|it| self.starts_operand() && !matches!(it, Token::Prefix(_)))
+            .cloned()
         else {
             return self.expected("a symbol, a name or `[`");
         };
@@ -282,7 +387,13 @@ impl Parser<'_> {
                     arguments.push(self.chain(0)?);
                 }
                 self.expect(")")?;
-                Kind::Call(Name { text, range: start..end - 1 }, arguments)
+                Kind::Call(
+                    Name {
+                        text,
+                        range: start..end - 1,
+                    },
+                    arguments,
+                )
             }
             Token::Sign("\\") => {
                 self.deeper()?;
@@ -290,8 +401,10 @@ impl Parser<'_> {
             }
             Token::Sign("`") => {
                 self.expect("[")?;
-                let kind =
-                    Kind::Substitute(self.chain(0)?.into(), [self.substituted()?, self.substituted()?]);
+                let kind = Kind::Substitute(
+                    self.chain(0)?.into(),
+                    [self.substituted()?, self.substituted()?],
+                );
                 self.expect("]")?;
                 kind
             }

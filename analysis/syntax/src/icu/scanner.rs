@@ -17,7 +17,11 @@ pub(super) struct Letter {
 
 impl Letter {
     pub fn new(character: char, range: Range<usize>) -> Self {
-        Self { character, start: range.start as u32, end: range.end as u32 }
+        Self {
+            character,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 
     pub fn is(&self, character: char) -> bool {
@@ -33,13 +37,17 @@ impl Letter {
     }
 
     pub fn all(text: &str, offset: usize) -> impl Iterator<Item = Self> {
-        text.char_indices().map(move |(at, it)| Self::new(it, offset + at..offset + at + it.len_utf8()))
+        text.char_indices()
+            .map(move |(at, it)| Self::new(it, offset + at..offset + at + it.len_utf8()))
     }
 }
 
 /// Unicode's `Pattern_White_Space`.
 pub fn is_space(character: char) -> bool {
-    matches!(character, '\t'..='\r' | ' ' | '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}')
+    matches!(
+        character,
+        '\t'..='\r' | ' ' | '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}'
+    )
 }
 
 pub(super) fn is_line_end(character: char) -> bool {
@@ -70,7 +78,11 @@ impl Scanner<'_> {
     }
 
     pub fn is_at(&self, text: &str) -> bool {
-        self.letters[self.at..].iter().map(|it| it.character).take(text.chars().count()).eq(text.chars())
+        self.letters[self.at..]
+            .iter()
+            .map(|it| it.character)
+            .take(text.chars().count())
+            .eq(text.chars())
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
@@ -80,11 +92,15 @@ impl Scanner<'_> {
     }
 
     pub fn take_while(&mut self, mut test: impl FnMut(char) -> bool) -> String {
-        std::iter::from_fn(|| self.peek().filter(|&it| test(it)).inspect(|_| self.at += 1)).collect()
+        std::iter::from_fn(|| self.peek().filter(|&it| test(it)).inspect(|_| self.at += 1))
+            .collect()
     }
 
     pub fn skip_spaces(&mut self) {
-        self.at += self.letters[self.at..].iter().take_while(|it| is_space(it.character)).count();
+        self.at += self.letters[self.at..]
+            .iter()
+            .take_while(|it| is_space(it.character))
+            .count();
     }
 
     /// In bytes of the file, from the letter `first` to here.
@@ -97,8 +113,17 @@ impl Scanner<'_> {
         self.letters.get(first).map_or(end, |it| it.start as usize)..end
     }
 
-    pub fn error<T>(&self, first: usize, message: impl Into<String>, help: Option<&str>) -> Scanned<T> {
-        Err(SyntaxError { range: self.since(first), message: message.into(), help: help.map(String::from) })
+    pub fn error<T>(
+        &self,
+        first: usize,
+        message: impl Into<String>,
+        help: Option<&str>,
+    ) -> Scanned<T> {
+        Err(SyntaxError {
+            range: self.since(first),
+            message: message.into(),
+            help: help.map(String::from),
+        })
     }
 
     /// Empty if none stands here.
@@ -113,7 +138,9 @@ impl Scanner<'_> {
     fn digits(&mut self, radix: u32, least: usize, most: usize) -> Option<u32> {
         let mut room = 0..most;
         let digits = self.take_while(|it| it.is_digit(radix) && room.next().is_some());
-        u32::from_str_radix(&digits, radix).ok().filter(|_| digits.len() >= least)
+        u32::from_str_radix(&digits, radix)
+            .ok()
+            .filter(|_| digits.len() >= least)
     }
 
     fn escaped_code(&mut self) -> Option<u32> {
@@ -129,7 +156,9 @@ impl Scanner<'_> {
             'c' if self.peek().is_some() => u32::from(self.next()?) & 0x1f,
             other => "abtnvfr"
                 .find(other)
-                .map_or(if other == 'e' { 0x1b } else { other.into() }, |it| 7 + it as u32),
+                .map_or(if other == 'e' { 0x1b } else { other.into() }, |it| {
+                    7 + it as u32
+                }),
         })
     }
 
@@ -183,36 +212,56 @@ impl Scanner<'_> {
         let kind = self.letters[first + 1].character;
         self.at += 2;
         self.skip_spaces();
-        let (is_negated, is_open) =
-            if is_posix { (self.eat("^"), true) } else { (kind == 'P', self.eat("{")) };
-        let query = self.take_while(|it| !is_line_end(it) && it != if is_posix { ':' } else { '}' });
+        let (is_negated, is_open) = if is_posix {
+            (self.eat("^"), true)
+        } else {
+            (kind == 'P', self.eat("{"))
+        };
+        let query =
+            self.take_while(|it| !is_line_end(it) && it != if is_posix { ':' } else { '}' });
         if !is_open || !self.eat(if is_posix { ":]" } else { "}" }) {
             self.at = first + 2;
-            return self.error(first, "a property is written `[:Name:]` or `\\p{Name}`", None);
+            return self.error(
+                first,
+                "a property is written `[:Name:]` or `\\p{Name}`",
+                None,
+            );
         }
         Ok(SetToken::Property {
-            query: if kind == 'N' { format!("name={query}") } else { query },
+            query: if kind == 'N' {
+                format!("name={query}")
+            } else {
+                query
+            },
             is_negated,
         })
     }
 
     /// A line that ends like a statement ends a set that was never closed.
     fn ends_statement(&self) -> bool {
-        let mut rest =
-            self.letters[self.at..].iter().map(|it| it.character).skip_while(|&it| it == ' ' || it == '\t');
-        rest.next().is_none_or(|it| is_line_end(it) || (it == '#' && rest.next() == Some(' ')))
+        let mut rest = self.letters[self.at..]
+            .iter()
+            .map(|it| it.character)
+            .skip_while(|&it| it == ' ' || it == '\t');
+        rest.next()
+            .is_none_or(|it| is_line_end(it) || (it == '#' && rest.next() == Some(' ')))
     }
 
     pub fn set(&mut self) -> Scanned<Vec<Placed<SetToken>>> {
         let (opening, mut tokens, mut depth, mut is_in_string) = (self.at, Vec::new(), 0, false);
         while depth > 0 || tokens.is_empty() {
             self.skip_spaces();
-            let (first, is_property) =
-                (self.at, !is_in_string && self.is_at_set() && (self.is_at("[:") || self.is_at("\\")));
+            let (first, is_property) = (
+                self.at,
+                !is_in_string && self.is_at_set() && (self.is_at("[:") || self.is_at("\\")),
+            );
             let token = match if is_property {
                 None
             } else {
-                Some(self.next().filter(|&it| it != ';' || !self.ends_statement()))
+                Some(
+                    self.next()
+                        .filter(|&it| it != ';' || !self.ends_statement()),
+                )
             } {
                 None => self.property()?,
                 Some(None) => {
@@ -240,15 +289,24 @@ impl Scanner<'_> {
 
     /// Nothing if there is neither a filter nor a name.
     pub fn id(&mut self) -> Scanned<Option<Id>> {
-        let (mut id, mut text, mut place) =
-            (Id { filter: None, name: None }, String::new(), None::<Range<usize>>);
+        let (mut id, mut text, mut place) = (
+            Id {
+                filter: None,
+                name: None,
+            },
+            String::new(),
+            None::<Range<usize>>,
+        );
         loop {
             self.skip_spaces();
             let first = self.at;
             if id.filter.is_none() && self.is_at_set() {
                 id.filter = Some(self.set()?);
                 continue;
-            } else if let Some(sign) = self.peek().filter(|&it| "-/".contains(it) && !text.contains(it)) {
+            } else if let Some(sign) = self
+                .peek()
+                .filter(|&it| "-/".contains(it) && !text.contains(it))
+            {
                 self.at += 1;
                 text.push(sign);
             } else if text.is_empty() || text.ends_with(['-', '/']) {
@@ -258,7 +316,8 @@ impl Scanner<'_> {
                 id.name = place.map(|range| (Name::new(&text), range));
                 return Ok(Some(id).filter(|it| it.filter.is_some() || it.name.is_some()));
             }
-            place = Some(place.map_or(self.since(first).start, |it| it.start)..self.since(first).end);
+            place =
+                Some(place.map_or(self.since(first).start, |it| it.start)..self.since(first).end);
         }
     }
 }

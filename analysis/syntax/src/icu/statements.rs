@@ -15,10 +15,27 @@ struct Parser<'a> {
 
 pub fn parse(text: &str) -> Rules {
     let text = &*crate::spaces::as_meant(text, '\\', &[['\'', '\'']]);
-    let (mut rules, is_xml) = (Rules { header: xml::header(text), ..Rules::default() }, xml::is_xml(text));
-    let letters = if is_xml { xml::letters(text, &mut rules) } else { Letter::all(text, 0).collect() };
-    let mut parser =
-        Parser { scanner: Scanner { letters: &letters, at: 0 }, rules, is_xml, tokens: Vec::new() };
+    let (mut rules, is_xml) = (
+        Rules {
+            header: xml::header(text),
+            ..Rules::default()
+        },
+        xml::is_xml(text),
+    );
+    let letters = if is_xml {
+        xml::letters(text, &mut rules)
+    } else {
+        Letter::all(text, 0).collect()
+    };
+    let mut parser = Parser {
+        scanner: Scanner {
+            letters: &letters,
+            at: 0,
+        },
+        rules,
+        is_xml,
+        tokens: Vec::new(),
+    };
     while let Some(character) = parser.skip_blanks(true) {
         let first = parser.scanner.at;
         if character == ';' {
@@ -30,7 +47,10 @@ pub fn parse(text: &str) -> Rules {
             Some(Statement::Broken(std::mem::take(&mut parser.tokens)))
         });
         parser.scanner.at = parser.scanner.at.max(first + 1);
-        parser.rules.statements.extend(statement.map(|it| (it, parser.scanner.since(first))));
+        parser
+            .rules
+            .statements
+            .extend(statement.map(|it| (it, parser.scanner.since(first))));
     }
     parser.rules
 }
@@ -70,7 +90,11 @@ impl Parser<'_> {
 
     fn step(&mut self, first: usize) -> Scanned<Statement> {
         let forth = self.scanner.id()?;
-        let back = if self.scanner.eat("(") { Some(self.scanner.id()?) } else { None };
+        let back = if self.scanner.eat("(") {
+            Some(self.scanner.id()?)
+        } else {
+            None
+        };
         let is_closed = back.is_none() || self.scanner.eat(")");
         let end = self.scanner.at;
         self.scanner.skip_spaces();
@@ -91,13 +115,19 @@ impl Parser<'_> {
     }
 
     fn pragma(&mut self, first: usize) -> Scanned<Option<Statement>> {
-        let text = self.scanner.take_while(|it| it != ';' && !is_line_end(it)).to_lowercase();
-        let number =
-            |text: &str| text.strip_prefix("0x").map_or(text.parse(), |it| u32::from_str_radix(it, 16)).ok();
+        let text = self
+            .scanner
+            .take_while(|it| it != ';' && !is_line_end(it))
+            .to_lowercase();
+        let number = |text: &str| {
+            text.strip_prefix("0x")
+                .map_or(text.parse(), |it| u32::from_str_radix(it, 16))
+                .ok()
+        };
         let statement = match Vec::from_iter(text.split_whitespace())[..] {
-            ["variable", "range", low, high] => {
-                number(low).zip(number(high)).map(|it| Some(Statement::VariableRange(it.into())))
-            }
+            ["variable", "range", low, high] => number(low)
+                .zip(number(high))
+                .map(|it| Some(Statement::VariableRange(it.into()))),
             ["maximum", "backup", count] => number(count).map(|_| None),
             ["nfd" | "nfc", "rules"] => Some(None),
             _ => None,
@@ -126,7 +156,9 @@ impl Parser<'_> {
             ("=", [false; 2]),
         ];
         self.scanner.peek().filter(|it| "<>=↔→←".contains(*it))?;
-        all.into_iter().find(|it| self.scanner.eat(it.0)).map(|it| it.1)
+        all.into_iter()
+            .find(|it| self.scanner.eat(it.0))
+            .map(|it| it.1)
     }
 
     fn rule(&mut self, first: usize) -> Scanned<Statement> {
@@ -140,7 +172,9 @@ impl Parser<'_> {
                 }
                 break;
             } else if arrow.is_some()
-                && self.scanner.letters[end..self.scanner.at].iter().any(Letter::ends_line)
+                && self.scanner.letters[end..self.scanner.at]
+                    .iter()
+                    .any(Letter::ends_line)
             {
                 line_end = line_end.or(Some((end, self.tokens.len())));
             }
@@ -155,7 +189,9 @@ impl Parser<'_> {
                     arrow = Some((found, self.tokens.len()));
                     Ok(())
                 }
-                None => self.token().map(|token| self.tokens.push((token, self.scanner.since(start)))),
+                None => self
+                    .token()
+                    .map(|token| self.tokens.push((token, self.scanner.since(start)))),
             };
             let Err(error) = read else { continue };
             let Some((end, count)) = line_end
@@ -167,11 +203,19 @@ impl Parser<'_> {
             };
             self.scanner.at = end;
             self.tokens.truncate(count);
-            self.rules.comments.retain(|it| it.start < self.scanner.since(end - 1).end);
-            return self.scanner.error(end - 1, "expected `;` behind this", None);
+            self.rules
+                .comments
+                .retain(|it| it.start < self.scanner.since(end - 1).end);
+            return self
+                .scanner
+                .error(end - 1, "expected `;` behind this", None);
         }
         let Some((arrow, count)) = arrow else {
-            return self.scanner.error(first, "expected `→`, `←`, `↔` or `=` in this statement", None);
+            return self.scanner.error(
+                first,
+                "expected `→`, `←`, `↔` or `=` in this statement",
+                None,
+            );
         };
         if arrow == [false; 2] && !matches!(self.tokens[..count], [(Token::Variable(_), _)]) {
             return self.scanner.error(
@@ -180,7 +224,10 @@ impl Parser<'_> {
                 Some("for the character itself, write `'='`"),
             );
         }
-        let (right, mut left) = (self.tokens.split_off(count), std::mem::take(&mut self.tokens));
+        let (right, mut left) = (
+            self.tokens.split_off(count),
+            std::mem::take(&mut self.tokens),
+        );
         Ok(match left.pop_if(|_| arrow == [false; 2]) {
             Some((Token::Variable(name), range)) => Statement::Definition((name, range), right),
             _ => Statement::Rule(arrow, [left, right]),
@@ -196,11 +243,19 @@ impl Parser<'_> {
             '\\' => Token::Char(scanner.escape()?),
             '\'' if scanner.eat("'") => Token::Char('\''),
             '\'' => Token::Quoted(scanner.quoted()?),
-            '$' if matches!(scanner.peek(), Some('1'..='9')) => {
-                Token::Reference(scanner.take_while(|it| it.is_ascii_digit()).parse().unwrap_or(usize::MAX))
-            }
-            '$' => Some(scanner.name()).filter(|it| !it.is_empty()).map_or(Token::Sign('$'), Token::Variable),
-            '&' | '∆' => match scanner.id()?.filter(|it| it.name.is_some() && scanner.eat("(")) {
+            '$' if matches!(scanner.peek(), Some('1'..='9')) => Token::Reference(
+                scanner
+                    .take_while(|it| it.is_ascii_digit())
+                    .parse()
+                    .unwrap_or(usize::MAX),
+            ),
+            '$' => Some(scanner.name())
+                .filter(|it| !it.is_empty())
+                .map_or(Token::Sign('$'), Token::Variable),
+            '&' | '∆' => match scanner
+                .id()?
+                .filter(|it| it.name.is_some() && scanner.eat("("))
+            {
                 Some(id) => Token::Call(id),
                 None => {
                     return scanner.error(
@@ -210,7 +265,9 @@ impl Parser<'_> {
                     );
                 }
             },
-            sign @ ('^' | '(' | ')' | '{' | '}' | '|' | '@' | '.' | '*' | '+' | '?') => Token::Sign(sign),
+            sign @ ('^' | '(' | ')' | '{' | '}' | '|' | '@' | '.' | '*' | '+' | '?') => {
+                Token::Sign(sign)
+            }
             '#' => {
                 return scanner.error(
                     first,

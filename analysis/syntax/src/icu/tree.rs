@@ -87,11 +87,19 @@ impl Name {
         let (pair, variant) = text.split_once('/').unwrap_or((text, ""));
         let (source, target) = pair.split_once('-').unwrap_or(("", pair));
         let or_any = |part: &str| if part.is_empty() { "Any" } else { part }.to_owned();
-        Self { source: or_any(source), target: or_any(target), variant: variant.into() }
+        Self {
+            source: or_any(source),
+            target: or_any(target),
+            variant: variant.into(),
+        }
     }
 
     pub fn reversed(&self) -> Self {
-        Self { source: self.target.clone(), target: self.source.clone(), variant: self.variant.clone() }
+        Self {
+            source: self.target.clone(),
+            target: self.source.clone(),
+            variant: self.variant.clone(),
+        }
     }
 }
 

@@ -9,18 +9,29 @@ use super::tree::{Header, Rules};
 use crate::SyntaxError;
 
 pub(super) fn is_xml(text: &str) -> bool {
-    ["<?xml", "<!DOCTYPE", "<!--", "<supplementalData", "<transform"]
-        .iter()
-        .any(|it| text.trim_start().starts_with(it))
+    [
+        "<?xml",
+        "<!DOCTYPE",
+        "<!--",
+        "<supplementalData",
+        "<transform",
+    ]
+    .iter()
+    .any(|it| text.trim_start().starts_with(it))
 }
 
 /// Of the first `<transform>`. It reads no further.
 pub fn header(text: &str) -> Option<Header> {
     let is_start =
         |token: &Token| matches!(token, Token::ElementStart { local, .. } if *local == "transform");
-    let mut tokens =
-        is_xml(text).then(|| Tokenizer::from(text))?.map_while(Result::ok).skip_while(|it| !is_start(it));
-    let mut header = tokens.next().map(|_| Header { directions: [true; 2], ..Header::default() })?;
+    let mut tokens = is_xml(text)
+        .then(|| Tokenizer::from(text))?
+        .map_while(Result::ok)
+        .skip_while(|it| !is_start(it));
+    let mut header = tokens.next().map(|_| Header {
+        directions: [true; 2],
+        ..Header::default()
+    })?;
     while let Some(Token::Attribute { local, value, .. }) = tokens.next() {
         let words = || value.split_whitespace().map(String::from).collect();
         match &*local {
@@ -37,7 +48,11 @@ pub fn header(text: &str) -> Option<Header> {
 }
 
 fn error(range: Range<usize>, message: String, help: Option<&str>) -> SyntaxError {
-    SyntaxError { range, message, help: help.map(String::from) }
+    SyntaxError {
+        range,
+        message,
+        help: help.map(String::from),
+    }
 }
 
 fn add_text(text: StrSpan, letters: &mut Vec<Letter>, errors: &mut Vec<SyntaxError>) {
@@ -61,13 +76,23 @@ fn add_text(text: StrSpan, letters: &mut Vec<Letter>, errors: &mut Vec<SyntaxErr
             }
             None => stream.advance(character.len_utf8()),
         }
-        letters.push(Letter::new(character, text.start() + start..text.start() + stream.pos()));
+        letters.push(Letter::new(
+            character,
+            text.start() + start..text.start() + stream.pos(),
+        ));
     }
 }
 
 fn offset_of(text: &str, position: xmlparser::TextPos) -> usize {
-    let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
-    text[line..].char_indices().nth(position.col as usize - 1).map_or(text.len(), |it| line + it.0)
+    let line: usize = text
+        .split_inclusive('\n')
+        .take(position.row as usize - 1)
+        .map(str::len)
+        .sum();
+    text[line..]
+        .char_indices()
+        .nth(position.col as usize - 1)
+        .map_or(text.len(), |it| line + it.0)
 }
 
 /// The text of all `<tRule>`s.
@@ -88,31 +113,45 @@ pub(super) fn letters(text: &str, rules: &mut Rules) -> Vec<Letter> {
                 }
                 open.push(local);
             }
-            Ok(Token::ElementEnd { end: ElementEnd::Empty, .. }) => _ = open.pop(),
-            Ok(Token::ElementEnd { end: ElementEnd::Close(_, name), span }) => {
+            Ok(Token::ElementEnd {
+                end: ElementEnd::Empty,
+                ..
+            }) => _ = open.pop(),
+            Ok(Token::ElementEnd {
+                end: ElementEnd::Close(_, name),
+                span,
+            }) => {
                 letters.extend(is_rule.then(|| Letter::new('\n', span.start()..span.start())));
                 if let Some(opened) = open.pop().filter(|it| it.as_str() != name.as_str()) {
-                    rules.errors.push(error(span.range(), format!("expected `</{opened}>`"), None));
+                    rules
+                        .errors
+                        .push(error(span.range(), format!("expected `</{opened}>`"), None));
                     return letters;
                 }
             }
             Ok(Token::Text { text }) if is_rule => add_text(text, &mut letters, &mut rules.errors),
-            Ok(Token::Cdata { text, .. }) if is_rule => letters.extend(Letter::all(&text, text.start())),
+            Ok(Token::Cdata { text, .. }) if is_rule => {
+                letters.extend(Letter::all(&text, text.start()))
+            }
             Ok(_) => {}
             Err(fault) => {
                 let at = offset_of(text, fault.pos());
-                let help = is_rule
-                    .then_some("write `←` or `&lt;` for `<`, or put the rules in `<![CDATA[` and `]]>`");
-                rules.errors.push(error(at..at, format!("this is not XML: {fault}"), help));
+                let help = is_rule.then_some(
+                    "write `←` or `&lt;` for `<`, or put the rules in `<![CDATA[` and `]]>`",
+                );
+                rules
+                    .errors
+                    .push(error(at..at, format!("this is not XML: {fault}"), help));
                 return letters;
             }
         }
     }
-    rules
-        .errors
-        .extend(open.pop().map(|name| error(name.range(), format!("`<{name}>` is never closed"), None)));
-    rules
-        .errors
-        .extend((transforms == 0).then(|| error(0..0, "this file has no `<transform>`".into(), None)));
+    rules.errors.extend(
+        open.pop()
+            .map(|name| error(name.range(), format!("`<{name}>` is never closed"), None)),
+    );
+    rules.errors.extend(
+        (transforms == 0).then(|| error(0..0, "this file has no `<transform>`".into(), None)),
+    );
     letters
 }

@@ -103,7 +103,10 @@ impl<'t> Parser<'t> {
     }
 
     fn raw(&mut self, kind: SyntaxKind, length: usize) {
-        self.builder.token(kind.into(), &self.text[self.position..self.position + length]);
+        self.builder.token(
+            kind.into(),
+            &self.text[self.position..self.position + length],
+        );
         self.position += length;
     }
 
@@ -121,7 +124,11 @@ impl<'t> Parser<'t> {
     }
 
     pub fn expect(&mut self, sign: &str, purpose: &str) -> Parsed {
-        if self.eat(sign) { Ok(()) } else { self.expected(&format!("`{sign}` {purpose}")) }
+        if self.eat(sign) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{sign}` {purpose}"))
+        }
     }
 
     pub fn node(&mut self, kind: SyntaxKind, inside: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
@@ -156,11 +163,14 @@ impl<'t> Parser<'t> {
             return self.fail(0, format!("expected {what}"), None);
         };
         let is_sign = found.is_ascii_punctuation() && !matches!(found, ';' | '"' | '\\');
-        let help =
-            is_sign.then(|| format!("if `{found}` is meant as a symbol, write it in quotes: \"{found}\""));
+        let help = is_sign
+            .then(|| format!("if `{found}` is meant as a symbol, write it in quotes: \"{found}\""));
         self.fail(
             found.len_utf8(),
-            format!("expected {what}, found `{}`", found.escape_debug().to_string().replace("\\\"", "\"")),
+            format!(
+                "expected {what}, found `{}`",
+                found.escape_debug().to_string().replace("\\\"", "\"")
+            ),
             help,
         )
     }
@@ -185,18 +195,31 @@ impl<'t> Parser<'t> {
         self.arrow_ends_statement = true;
         self.raw(SyntaxKind::Skipped, 0);
         let mut open_braces = 0;
-        while let Some(next) = (if open_braces > 0 { self.ahead() } else { self.peek() }).chars().next() {
+        while let Some(next) = (if open_braces > 0 {
+            self.ahead()
+        } else {
+            self.peek()
+        })
+        .chars()
+        .next()
+        {
             if next == '}' && open_braces == 0 && in_block {
                 return;
             }
             let rest = self.ahead();
             self.token(
                 SyntaxKind::Skipped,
-                if next == '"' { quoted_length(rest).unwrap_or(1) } else { next.len_utf8() },
+                if next == '"' {
+                    quoted_length(rest).unwrap_or(1)
+                } else {
+                    next.len_utf8()
+                },
             );
             // Only a brace that opens a block hides the statements behind it; one that starts a count does not.
-            let opens_block =
-                next == '{' && !rest[1..].trim_start().starts_with(|c: char| c.is_ascii_digit() || c == ',');
+            let opens_block = next == '{'
+                && !rest[1..]
+                    .trim_start()
+                    .starts_with(|c: char| c.is_ascii_digit() || c == ',');
             match next {
                 '{' if opens_block && rest.contains('}') => open_braces += 1,
                 '{' => self.skip_count(),
@@ -226,7 +249,10 @@ pub(super) fn line_length(text: &str) -> usize {
 /// The length of the string that `text` starts with, if it is closed on its line.
 pub(super) fn quoted_length(text: &str) -> Option<usize> {
     let mut escaped = false;
-    let mut inside = text.char_indices().skip(1).take_while(|&(_, c)| c != '\n' && c != '\r');
+    let mut inside = text
+        .char_indices()
+        .skip(1)
+        .take_while(|&(_, c)| c != '\n' && c != '\r');
     let closes = |&(_, c): &(usize, char)| {
         let closes = c == '"' && !escaped;
         escaped = c == '\\' && !escaped;
@@ -246,13 +272,18 @@ pub fn name_length(text: &str) -> usize {
     let goes_on = |&(at, c): &(usize, char)| {
         is_letter(c) || (c == '_' && at > 0 && text[at + 1..].starts_with(is_letter))
     };
-    text.char_indices().find(|pair| !goes_on(pair)).map_or(text.len(), |(at, _)| at)
+    text.char_indices()
+        .find(|pair| !goes_on(pair))
+        .map_or(text.len(), |(at, _)| at)
 }
 
 /// A name that may also hold hyphens.
 pub fn label_length(text: &str) -> usize {
     let mut length = name_length(text);
-    while length > 0 && text[length..].starts_with(['-', '_']) && name_length(&text[length + 1..]) > 0 {
+    while length > 0
+        && text[length..].starts_with(['-', '_'])
+        && name_length(&text[length + 1..]) > 0
+    {
         length += 1 + name_length(&text[length + 1..]);
     }
     length
@@ -261,14 +292,21 @@ pub fn label_length(text: &str) -> usize {
 /// Whether an arrow follows on this line, before the statement ends or a block opens.
 pub(super) fn has_arrow(mut text: &str) -> bool {
     while let Some(next) = text.chars().next() {
-        let opens_block = next == '{' && !text[1..].trim_start().starts_with(|c: char| c.is_ascii_digit());
+        let opens_block = next == '{'
+            && !text[1..]
+                .trim_start()
+                .starts_with(|c: char| c.is_ascii_digit());
         if opens_block || matches!(next, ';' | '\n' | '\r') || text.starts_with("//") {
             return false;
         }
         if arrow_length(text).is_some() {
             return true;
         }
-        text = &text[if next == '"' { quoted_length(text).unwrap_or(1) } else { next.len_utf8() }..];
+        text = &text[if next == '"' {
+            quoted_length(text).unwrap_or(1)
+        } else {
+            next.len_utf8()
+        }..];
     }
     false
 }

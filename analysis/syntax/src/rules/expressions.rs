@@ -13,14 +13,18 @@ const SIGNS_IN_SETS: &str = ";[]-#\"$\\0∅";
 const OPENERS: &str = "([!#.<\"$\\0∅";
 
 fn run_length(text: &str, signs: &str) -> usize {
-    let ends =
-        |&(at, c): &(usize, char)| c.is_whitespace() || signs.contains(c) || text[at..].starts_with("//");
-    text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
+    let ends = |&(at, c): &(usize, char)| {
+        c.is_whitespace() || signs.contains(c) || text[at..].starts_with("//")
+    };
+    text.char_indices()
+        .find(ends)
+        .map_or(text.len(), |(at, _)| at)
 }
 
 impl Parser<'_> {
     pub(super) fn is_at_item(&self) -> bool {
-        self.peek().starts_with(|c| !SIGNS.contains(c) || OPENERS.contains(c))
+        self.peek()
+            .starts_with(|c| !SIGNS.contains(c) || OPENERS.contains(c))
     }
 
     pub(super) fn expression(&mut self, what: &str) -> Parsed {
@@ -31,8 +35,11 @@ impl Parser<'_> {
     }
 
     fn operation(&mut self) -> Parsed {
-        let operator = |p: &mut Self| p.eat("&") || (arrow_length(p.peek()).is_none() && p.eat("-"));
-        self.chain(Operation, operator, |p| p.chain(Sequence, |p| p.is_at_item(), Self::complement))
+        let operator =
+            |p: &mut Self| p.eat("&") || (arrow_length(p.peek()).is_none() && p.eat("-"));
+        self.chain(Operation, operator, |p| {
+            p.chain(Sequence, |p| p.is_at_item(), Self::complement)
+        })
     }
 
     /// One operand, or a node of `kind` with several.
@@ -136,7 +143,9 @@ impl Parser<'_> {
             }
             Some('$') => (Reference, 1 + name_length(&rest[1..])),
             Some('\\') => match rest[..line_length(rest)].find('}') {
-                Some(end) if rest.starts_with("\\p{") || rest.starts_with("\\P{") => (Property, end + 1),
+                Some(end) if rest.starts_with("\\p{") || rest.starts_with("\\P{") => {
+                    (Property, end + 1)
+                }
                 _ => {
                     let help = "put other signs in quotes, as in \"+\" or \"\\u{301}\"".into();
                     return self.fail(
@@ -165,7 +174,11 @@ impl Parser<'_> {
         while !self.eat("]") {
             let rest = self.peek();
             if arrow_length(rest).is_some() {
-                return self.fail(2, "expected `]` to close the set before the arrow".into(), None);
+                return self.fail(
+                    2,
+                    "expected `]` to close the set before the arrow".into(),
+                    None,
+                );
             } else if of_features && is_feature(rest) {
                 self.token(FeatureTest, 1 + name_length(&rest[1..]));
             } else if of_features {
@@ -174,7 +187,11 @@ impl Parser<'_> {
                 }
             } else if rest.starts_with('+') && is_feature(rest) {
                 let help = "combine them with `&`, as in `[a e i] & [+high]`".into();
-                return self.fail(1, "a set lists either symbols or features".into(), Some(help));
+                return self.fail(
+                    1,
+                    "a set lists either symbols or features".into(),
+                    Some(help),
+                );
             } else if !self.eat("-") {
                 self.member(SIGNS_IN_SETS, "`]` to close the set")?;
             }
@@ -188,7 +205,11 @@ impl Parser<'_> {
             return self.expected(what);
         }
         let Some(length) = quoted_length(rest) else {
-            return self.fail(line_length(rest), "this quotation is not closed on its line".into(), None);
+            return self.fail(
+                line_length(rest),
+                "this quotation is not closed on its line".into(),
+                None,
+            );
         };
         self.token(Quoted, length);
         Ok(())

@@ -14,7 +14,10 @@ pub fn parse(text: &str) -> Parse {
     parser.builder.start_node(SyntaxKind::File.into());
     parser.statements(false);
     parser.builder.finish_node();
-    Parse { green: parser.builder.finish(), errors: parser.errors }
+    Parse {
+        green: parser.builder.finish(),
+        errors: parser.errors,
+    }
 }
 
 /// The words that start a declaration or a block.
@@ -30,7 +33,11 @@ pub fn unquote(quoted: &str) -> Option<String> {
             let (digits, rest) = after.strip_prefix("u{")?.split_once('}')?;
             Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest))
         };
-        let plain = after.chars().next().filter(|it| matches!(it, '"' | '\\')).map(|it| (it, &after[1..]));
+        let plain = after
+            .chars()
+            .next()
+            .filter(|it| matches!(it, '"' | '\\'))
+            .map(|it| (it, &after[1..]));
         let (character, after) = plain.or_else(code_point)?;
         text.extend(before.chars().chain([character]));
         rest = after;

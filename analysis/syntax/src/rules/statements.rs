@@ -1,7 +1,8 @@
 //! Declarations, rules and blocks.
 
 use super::cursor::{
-    KEYWORDS, Parsed, Parser, Setting, Stop, arrow_length, keyword, label_length, line_length, name_length,
+    KEYWORDS, Parsed, Parser, Setting, Stop, arrow_length, keyword, label_length, line_length,
+    name_length,
 };
 use crate::SyntaxKind::{self, *};
 
@@ -24,13 +25,18 @@ impl Parser<'_> {
         let start = self.builder.checkpoint();
         let attributes = self.attributes();
         let keyword = keyword(self.ahead()).filter(|_| attributes.is_ok());
-        self.builder.start_node_at(start, keyword.map_or(Rule, |it| it.1).into());
+        self.builder
+            .start_node_at(start, keyword.map_or(Rule, |it| it.1).into());
         let parsed = attributes.and_then(|()| match keyword {
             None => self.rule(),
             Some((word, kind)) => {
                 self.token(Keyword, word.len());
                 self.arrow_ends_statement = true;
-                if kind == Block { self.block(word) } else { self.declaration(kind) }
+                if kind == Block {
+                    self.block(word)
+                } else {
+                    self.declaration(kind)
+                }
             }
         });
         if parsed.is_err() {
@@ -83,7 +89,9 @@ impl Parser<'_> {
         }
         if self.peek().is_empty() || self.peek().starts_with('}') {
             // The statement is whole, so it is still analysed.
-            return self.fail(0, "expected `;` at the end of the statement".into(), None).or(Ok(()));
+            return self
+                .fail(0, "expected `;` at the end of the statement".into(), None)
+                .or(Ok(()));
         }
         match arrow_length(self.peek()) {
             Some(length) => self.fail(
@@ -141,7 +149,10 @@ impl Parser<'_> {
 
     fn declared_symbol(&mut self) -> Parsed {
         let rest = self.peek();
-        match rest.find(|c: char| c.is_whitespace() || ";,\"[]/".contains(c)).unwrap_or(rest.len()) {
+        match rest
+            .find(|c: char| c.is_whitespace() || ";,\"[]/".contains(c))
+            .unwrap_or(rest.len())
+        {
             0 => self.quoted("a symbol"),
             length => {
                 self.token(Letters, length);
@@ -160,7 +171,11 @@ impl Parser<'_> {
         while has_more {
             self.node(Output, |p| {
                 p.quoted("an expected output in quotes")?;
-                if p.peek().starts_with('<') { p.weight() } else { Ok(()) }
+                if p.peek().starts_with('<') {
+                    p.weight()
+                } else {
+                    Ok(())
+                }
             })?;
             has_more = self.eat(",");
         }
@@ -176,10 +191,17 @@ impl Parser<'_> {
         self.nested(|p| {
             p.expect("{", "to open the block")?;
             let opening = p.position - 1..p.position;
-            p.within(if keyword == "tagger" { Setting::Tagger } else { Setting::Rule }, |p| {
-                p.statements(true);
-                Ok(())
-            })?;
+            p.within(
+                if keyword == "tagger" {
+                    Setting::Tagger
+                } else {
+                    Setting::Rule
+                },
+                |p| {
+                    p.statements(true);
+                    Ok(())
+                },
+            )?;
             if !p.eat("}") {
                 let message = "this block is never closed".into();
                 p.errors.push(crate::SyntaxError {
@@ -195,7 +217,11 @@ impl Parser<'_> {
     fn rule(&mut self) -> Parsed {
         let start = self.ahead();
         let label = label_length(start);
-        if label > 0 && start[label..].trim_start_matches([' ', '\t']).starts_with(':') {
+        if label > 0
+            && start[label..]
+                .trim_start_matches([' ', '\t'])
+                .starts_with(':')
+        {
             self.node(Label, |p| {
                 p.token(Name, label);
                 p.expect(":", "after the label")
@@ -211,7 +237,9 @@ impl Parser<'_> {
             }
         }
         let errors = self.errors.len();
-        let head = self.node(Focus, |p| p.expression("a rule or a declaration")).and_then(|()| self.arrow());
+        let head = self
+            .node(Focus, |p| p.expression("a rule or a declaration"))
+            .and_then(|()| self.arrow());
         if head.is_err() {
             self.suggest_keyword(start, errors);
             return Err(Stop);
@@ -241,18 +269,25 @@ impl Parser<'_> {
     }
 
     fn side(&mut self, kind: SyntaxKind) -> Parsed {
-        if self.is_at_item() { self.node(kind, |p| p.expression("a context")) } else { Ok(()) }
+        if self.is_at_item() {
+            self.node(kind, |p| p.expression("a context"))
+        } else {
+            Ok(())
+        }
     }
 
     /// What is no rule may be a declaration with a mistyped keyword.
     fn suggest_keyword(&mut self, statement: &str, error: usize) {
         let word = &statement[..name_length(statement)];
         let is_close = |keyword: &&str| {
-            word.len() > 2 && *keyword != word && strsim::osa_distance(&word.to_lowercase(), keyword) <= 1
+            word.len() > 2
+                && *keyword != word
+                && strsim::osa_distance(&word.to_lowercase(), keyword) <= 1
         };
-        if let (Some(keyword), Some(error)) =
-            (KEYWORDS.into_iter().map(|it| it.0).find(is_close), self.errors.get_mut(error))
-        {
+        if let (Some(keyword), Some(error)) = (
+            KEYWORDS.into_iter().map(|it| it.0).find(is_close),
+            self.errors.get_mut(error),
+        ) {
             error.help = Some(format!("did you mean `{keyword}` for `{word}`?"));
         }
     }

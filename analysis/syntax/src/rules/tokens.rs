@@ -6,7 +6,9 @@ use crate::SyntaxKind::*;
 /// The length of a feature's name, such as `pos` or `Number[psor]`, if `=` or `!=` follows it.
 fn feature_length(text: &str) -> Option<usize> {
     let mut length = label_length(text);
-    if let Some(layer) = text[length..].strip_prefix('[').filter(|it| it[label_length(it)..].starts_with(']'))
+    if let Some(layer) = text[length..]
+        .strip_prefix('[')
+        .filter(|it| it[label_length(it)..].starts_with(']'))
     {
         length += label_length(layer) + 2;
     }
@@ -32,7 +34,11 @@ impl Parser<'_> {
         self.eat("^");
         while !self.eat("]") {
             if let Some(length) = arrow_length(self.peek()) {
-                return self.fail(length, "expected `]` to close the token before the arrow".into(), None);
+                return self.fail(
+                    length,
+                    "expected `]` to close the token before the arrow".into(),
+                    None,
+                );
             }
             self.node(ValueTest, |p| {
                 let Some(length) = feature_length(p.peek()) else {
@@ -65,7 +71,11 @@ impl Parser<'_> {
         let ends = |&(at, it): &(usize, char)| {
             it.is_whitespace() || "|];\"=".contains(it) || (it == ',' && parts_tests(at))
         };
-        match rest.char_indices().find(ends).map_or(rest.len(), |(at, _)| at) {
+        match rest
+            .char_indices()
+            .find(ends)
+            .map_or(rest.len(), |(at, _)| at)
+        {
             0 => self.quoted("a value"),
             length => {
                 self.token(Letters, length);

@@ -21,15 +21,29 @@ impl<V: Clone + Eq + Hash> Dfa<V> {
         let (blocks, members) = self.partition(budget)?;
         let mut table = Vec::with_capacity(members.len() * self.width);
         for &member in &members {
-            table.extend(self.row(member).iter().map(|target| StateId(blocks[target.index()])));
+            table.extend(
+                self.row(member)
+                    .iter()
+                    .map(|target| StateId(blocks[target.index()])),
+            );
         }
-        Ok(Self::from_rows(table, members.iter().map(|&member| self.verdict(member).clone()).collect()))
+        Ok(Self::from_rows(
+            table,
+            members
+                .iter()
+                .map(|&member| self.verdict(member).clone())
+                .collect(),
+        ))
     }
 
     /// The block of each state, and a member of each block. The start is in the first.
     fn partition(&self, budget: &mut Budget) -> Result<(Vec<u32>, Vec<StateId>), OutOfBudget> {
         let mut verdicts = Interner::default();
-        let mut blocks: Vec<u32> = self.verdicts.iter().map(|v| verdicts.insert_full(v).0 as u32).collect();
+        let mut blocks: Vec<u32> = self
+            .verdicts
+            .iter()
+            .map(|v| verdicts.insert_full(v).0 as u32)
+            .collect();
         let mut block_count = verdicts.len();
         let mut signatures = Vec::with_capacity(self.table.len() + blocks.len());
         while block_count < self.state_count() {
@@ -48,7 +62,8 @@ impl<V: Clone + Eq + Hash> Dfa<V> {
             }
         }
         let mut members = vec![StateId::START; block_count];
-        self.states().for_each(|state| members[blocks[state.index()] as usize] = state);
+        self.states()
+            .for_each(|state| members[blocks[state.index()] as usize] = state);
         Ok((blocks, members))
     }
 }

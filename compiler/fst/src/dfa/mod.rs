@@ -24,13 +24,21 @@ impl<V> Dfa<V> {
         mut expand: impl FnMut(&K, &mut Vec<K>, &mut Budget) -> Result<V, OutOfBudget>,
     ) -> Result<Self, OutOfBudget> {
         let mut keys = Interner::from_iter([start]);
-        let mut dfa = Self { width, table: Vec::new(), verdicts: Vec::new() };
+        let mut dfa = Self {
+            width,
+            table: Vec::new(),
+            verdicts: Vec::new(),
+        };
         let mut successors = Vec::with_capacity(width);
         while let Some(key) = keys.get_index(dfa.verdicts.len()) {
             budget.spend(width)?;
             dfa.verdicts.push(expand(key, &mut successors, budget)?);
             assert_eq!(successors.len(), width, "one successor for each label");
-            dfa.table.extend(successors.drain(..).map(|key| StateId(keys.insert_full(key).0 as u32)));
+            dfa.table.extend(
+                successors
+                    .drain(..)
+                    .map(|key| StateId(keys.insert_full(key).0 as u32)),
+            );
         }
         Ok(dfa)
     }
@@ -38,8 +46,16 @@ impl<V> Dfa<V> {
     /// From a row of successors and a verdict for each state.
     pub fn from_rows(table: Vec<StateId>, verdicts: Vec<V>) -> Self {
         let width = table.len() / verdicts.len();
-        assert_eq!(width * verdicts.len(), table.len(), "one row for each state");
-        Self { width, table, verdicts }
+        assert_eq!(
+            width * verdicts.len(),
+            table.len(),
+            "one row for each state"
+        );
+        Self {
+            width,
+            table,
+            verdicts,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -77,9 +93,15 @@ impl<V> Dfa<V> {
 
     /// The automaton whose label `n` does what `labels[n]` does here.
     pub fn select_labels(self, labels: &[Label]) -> Self {
-        let rows = self.states().flat_map(|state| labels.iter().map(move |&label| (state, label)));
+        let rows = self
+            .states()
+            .flat_map(|state| labels.iter().map(move |&label| (state, label)));
         let table = rows.map(|(state, label)| self.next(state, label)).collect();
-        Self { width: labels.len(), table, verdicts: self.verdicts }
+        Self {
+            width: labels.len(),
+            table,
+            verdicts: self.verdicts,
+        }
     }
 
     /// Whether no label leads out of `state`.
@@ -93,8 +115,9 @@ impl<V> Dfa<V> {
         let mut queue = std::collections::VecDeque::from([StateId::START]);
         while let Some(state) = queue.pop_front() {
             if accept(self.verdict(state)) {
-                let path =
-                    std::iter::successors(parents[state.index()], |(parent, _)| parents[parent.index()]);
+                let path = std::iter::successors(parents[state.index()], |(parent, _)| {
+                    parents[parent.index()]
+                });
                 let mut string: Vec<Label> = path.map(|(_, label)| label).collect();
                 string.reverse();
                 return Some(string);

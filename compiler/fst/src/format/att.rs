@@ -30,7 +30,8 @@ pub struct Reading {
 
 /// Between tabs, a space is a symbol.
 fn fields(line: &str) -> smallvec::SmallVec<[&str; 5]> {
-    let at_tabs: smallvec::SmallVec<[&str; 5]> = line.split('\t').filter(|field| !field.is_empty()).collect();
+    let at_tabs: smallvec::SmallVec<[&str; 5]> =
+        line.split('\t').filter(|field| !field.is_empty()).collect();
     if at_tabs.len() >= 3 && at_tabs[..2].iter().all(|field| !field.contains(' ')) {
         return at_tabs;
     }
@@ -45,12 +46,16 @@ pub fn read<S: Semiring>(
     let width = if options.acceptor { 3 } else { 4 };
     let has_name = |(_, line): (usize, &str)| {
         let fields = fields(line);
-        fields
-            .get(2..width)
-            .is_some_and(|labels| labels.iter().any(|it| !it.bytes().all(|it| it.is_ascii_digit())))
+        fields.get(2..width).is_some_and(|labels| {
+            labels
+                .iter()
+                .any(|it| !it.bytes().all(|it| it.is_ascii_digit()))
+        })
     };
-    let is_named =
-        options.names || options.inputs.is_some() || options.outputs.is_some() || lines(text).any(has_name);
+    let is_named = options.names
+        || options.inputs.is_some()
+        || options.outputs.is_some()
+        || lines(text).any(has_name);
     let mut reader = Reader {
         semiring,
         options,
@@ -61,14 +66,30 @@ pub fn read<S: Semiring>(
         most_states: text.len() + (1 << 20),
     };
     for (line, content) in lines(text) {
-        reader.line(&fields(content), width).map_err(|cause| FormatError::Line { line, cause })?;
+        reader
+            .line(&fields(content), width)
+            .map_err(|cause| FormatError::Line { line, cause })?;
     }
-    let Reader { mut fst, start, invented, .. } = reader;
+    let Reader {
+        mut fst,
+        start,
+        invented,
+        ..
+    } = reader;
     let start = start.unwrap_or(StateId::START);
     fst.start_at(start);
     let inputs = options.inputs.clone().or(invented.clone());
-    let outputs = if options.acceptor { inputs.clone() } else { options.outputs.clone().or(invented) };
-    Ok(Document { fst, inputs, outputs, start })
+    let outputs = if options.acceptor {
+        inputs.clone()
+    } else {
+        options.outputs.clone().or(invented)
+    };
+    Ok(Document {
+        fst,
+        inputs,
+        outputs,
+        start,
+    })
 }
 
 struct Reader<'a, S: Semiring> {
@@ -90,12 +111,16 @@ impl<S: Semiring> Reader<'_, S> {
         self.start.get_or_insert(source);
         if fields.len() <= 2 {
             let weight = self.weight(fields.get(1))?;
-            self.fst.state_mut(source).final_weight = Some(weight).filter(|it| *it != self.semiring.zero());
+            self.fst.state_mut(source).final_weight =
+                Some(weight).filter(|it| *it != self.semiring.zero());
             return Ok(());
         }
         if fields.len() < width || fields.len() > width + 1 {
-            let hint =
-                if fields.len() == 3 { "; is this an acceptor, with one label on each line?" } else { "" };
+            let hint = if fields.len() == 3 {
+                "; is this an acceptor, with one label on each line?"
+            } else {
+                ""
+            };
             return Err(format!(
                 "a transition has {width} fields and perhaps a weight, not {}{hint}",
                 fields.len()
@@ -107,17 +132,25 @@ impl<S: Semiring> Reader<'_, S> {
             return Err("turning any unnamed symbol into any other one is not supported".into());
         }
         let input = self.label(names[0], self.options.inputs.as_ref())?;
-        let output =
-            if self.options.acceptor { input } else { self.label(names[1], self.options.outputs.as_ref())? };
+        let output = if self.options.acceptor {
+            input
+        } else {
+            self.label(names[1], self.options.outputs.as_ref())?
+        };
         self.fst.add(source, input, output, weight, target);
         Ok(())
     }
 
     fn state(&mut self, field: &str) -> Result<StateId, String> {
-        let state =
-            StateId(field.parse().map_err(|_| format!("expected the number of a state, not {field:?}"))?);
+        let state = StateId(
+            field
+                .parse()
+                .map_err(|_| format!("expected the number of a state, not {field:?}"))?,
+        );
         if state.index() > self.most_states {
-            return Err(format!("the state number {field} is far higher than this file can have states"));
+            return Err(format!(
+                "the state number {field} is far higher than this file can have states"
+            ));
         }
         while self.fst.state_count() <= state.index() {
             self.fst.add_state();
@@ -127,17 +160,24 @@ impl<S: Semiring> Reader<'_, S> {
 
     fn weight(&self, field: Option<&&str>) -> Result<S::Weight, String> {
         let parse = |text: &&str| {
-            self.semiring.parse(text.trim()).ok_or_else(|| format!("{text:?} is no weight of this semiring"))
+            self.semiring
+                .parse(text.trim())
+                .ok_or_else(|| format!("{text:?} is no weight of this semiring"))
         };
         field.map_or(Ok(self.semiring.one()), parse)
     }
 
     fn label(&mut self, field: &str, table: Option<&Symbols>) -> Result<Label, String> {
         let Some(invented) = &mut self.invented else {
-            let label = field.parse().ok().filter(|&label| label < ANOTHER || label == OTHER);
+            let label = field
+                .parse()
+                .ok()
+                .filter(|&label| label < ANOTHER || label == OTHER);
             return label.ok_or_else(|| format!("the label {field} is too high"));
         };
-        let unescaped = field.contains("@_").then(|| field.replace(SPACE_NAME, " ").replace(TAB_NAME, "\t"));
+        let unescaped = field
+            .contains("@_")
+            .then(|| field.replace(SPACE_NAME, " ").replace(TAB_NAME, "\t"));
         let name = unescaped.as_deref().unwrap_or(field);
         if let Some(label) = table.and_then(|table| table.label(field).or(table.label(name))) {
             return Ok(label);
@@ -175,7 +215,12 @@ pub fn can_name(name: &str) -> bool {
 /// Writes names where the document has them, and else numbers.
 pub fn write<S: Semiring>(
     semiring: &S,
-    Document { fst, inputs, outputs, .. }: &Document<S::Weight>,
+    Document {
+        fst,
+        inputs,
+        outputs,
+        ..
+    }: &Document<S::Weight>,
     options: Writing,
     out: &mut dyn Write,
 ) -> Result<(), FormatError> {
@@ -183,17 +228,23 @@ pub fn write<S: Semiring>(
         return Ok(());
     }
     let name = |label: Label, table: &Option<Symbols>, is_copy: bool| {
-        let Some(table) = table else { return Ok(label.to_string()) };
+        let Some(table) = table else {
+            return Ok(label.to_string());
+        };
         Ok(match (label, table.name(label)) {
             (EPSILON, name) => name.unwrap_or(EPSILON_NAME).to_owned(),
             (OTHER, _) => (if is_copy { IDENTITY_NAME } else { UNKNOWN_NAME }).to_owned(),
             (_, Some(name)) if name.contains(['\n', '\r']) => {
-                return Err(FormatError::Unsupported(format!("AT&T text can't hold the symbol {name:?}")));
+                return Err(FormatError::Unsupported(format!(
+                    "AT&T text can't hold the symbol {name:?}"
+                )));
             }
             (_, Some(name)) if options.literal_space => name.replace('\t', TAB_NAME),
             (_, Some(name)) => name.replace('\t', TAB_NAME).replace(' ', SPACE_NAME),
             (_, None) => {
-                return Err(FormatError::Unsupported(format!("the label {label} has no name in the table")));
+                return Err(FormatError::Unsupported(format!(
+                    "the label {label} has no name in the table"
+                )));
             }
         })
     };
@@ -202,14 +253,32 @@ pub fn write<S: Semiring>(
         text if text == "inf" => "\tInfinity".into(),
         text => format!("\t{text}"),
     };
-    let weight = |it: &S::Weight| if *it == semiring.one() { String::new() } else { weight(it) };
+    let weight = |it: &S::Weight| {
+        if *it == semiring.one() {
+            String::new()
+        } else {
+            weight(it)
+        }
+    };
     let mut only_numbers = inputs.is_some() && fst.transition_count() > 0;
     for state in fst.states() {
         for arc in fst.transitions(state) {
             let is_copy = arc.input == arc.output;
-            let (input, output) = (name(arc.input, inputs, is_copy)?, name(arc.output, outputs, is_copy)?);
-            only_numbers &= input.bytes().chain(output.bytes()).all(|byte| byte.is_ascii_digit());
-            writeln!(out, "{}\t{}\t{input}\t{output}{}", state.0, arc.target.0, weight(&arc.weight))?;
+            let (input, output) = (
+                name(arc.input, inputs, is_copy)?,
+                name(arc.output, outputs, is_copy)?,
+            );
+            only_numbers &= input
+                .bytes()
+                .chain(output.bytes())
+                .all(|byte| byte.is_ascii_digit());
+            writeln!(
+                out,
+                "{}\t{}\t{input}\t{output}{}",
+                state.0,
+                arc.target.0,
+                weight(&arc.weight)
+            )?;
         }
         if let Some(last) = fst.final_weight(state) {
             writeln!(out, "{}{}", state.0, weight(last))?;

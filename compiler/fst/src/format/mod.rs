@@ -21,7 +21,12 @@ pub struct Document<W> {
 
 impl<W> From<Fst<W>> for Document<W> {
     fn from(fst: Fst<W>) -> Self {
-        Self { fst, inputs: None, outputs: None, start: StateId::START }
+        Self {
+            fst,
+            inputs: None,
+            outputs: None,
+            start: StateId::START,
+        }
     }
 }
 
@@ -42,12 +47,18 @@ pub enum FormatError {
 
 impl From<std::io::Error> for FormatError {
     fn from(error: std::io::Error) -> Self {
-        if error.kind() == std::io::ErrorKind::UnexpectedEof { Self::Truncated } else { Self::Io(error) }
+        if error.kind() == std::io::ErrorKind::UnexpectedEof {
+            Self::Truncated
+        } else {
+            Self::Io(error)
+        }
     }
 }
 
 /// The numbered lines of a text that are not blank.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-    (1..).zip(text.lines()).filter(|(_, line)| !line.trim_ascii().is_empty())
+    (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim_ascii().is_empty())
 }

@@ -58,7 +58,11 @@ impl ArcType {
     }
 
     pub fn semiring(self) -> Builtin {
-        if matches!(self, Self::Log | Self::Log64) { Builtin::Log } else { Builtin::Tropical }
+        if matches!(self, Self::Log | Self::Log64) {
+            Builtin::Log
+        } else {
+            Builtin::Tropical
+        }
     }
 
     pub fn is_double(self) -> bool {
@@ -71,7 +75,12 @@ impl ArcType {
 
     /// A `const` file holds transitions as they lie in memory, where doubles are aligned.
     fn transition_size(self, layout: Layout) -> usize {
-        12 + self.weight_size() + if self.is_double() && layout != Layout::Vector { 4 } else { 0 }
+        12 + self.weight_size()
+            + if self.is_double() && layout != Layout::Vector {
+                4
+            } else {
+                0
+            }
     }
 }
 
@@ -100,7 +109,11 @@ impl<R: Read> Input<R> {
     /// Up to `count` bytes. Room is taken as they arrive, so a wrong count claims none.
     fn at_most(&mut self, count: u64) -> io::Result<&[u8]> {
         self.buffer.clear();
-        self.position += self.bytes.by_ref().take(count).read_to_end(&mut self.buffer)? as u64;
+        self.position += self
+            .bytes
+            .by_ref()
+            .take(count)
+            .read_to_end(&mut self.buffer)? as u64;
         Ok(&self.buffer)
     }
 
@@ -112,7 +125,9 @@ impl<R: Read> Input<R> {
             self.position += count;
             return Ok(&self.buffer);
         }
-        Some(self.at_most(count)?).filter(|bytes| bytes.len() as u64 == count).ok_or(FormatError::Truncated)
+        Some(self.at_most(count)?)
+            .filter(|bytes| bytes.len() as u64 == count)
+            .ok_or(FormatError::Truncated)
     }
 
     fn int(&mut self) -> Result<i32, FormatError> {
@@ -125,8 +140,10 @@ impl<R: Read> Input<R> {
     }
 
     fn text(&mut self) -> Result<String, FormatError> {
-        let length =
-            self.int()?.try_into().map_err(|_| FormatError::Corrupt("a name has a negative length"))?;
+        let length = self
+            .int()?
+            .try_into()
+            .map_err(|_| FormatError::Corrupt("a name has a negative length"))?;
         String::from_utf8(self.take(length)?.to_vec())
             .map_err(|_| FormatError::Corrupt("a name is not UTF-8"))
     }
@@ -138,7 +155,10 @@ impl<R: Read> Input<R> {
         }
         let (_name, _next_label, mut symbols) = (self.text()?, self.count()?, Symbols::default());
         for _ in 0..self.count()?.ok_or_else(corrupt)? {
-            let (name, label) = (self.text()?, self.count()?.and_then(|label| i32::try_from(label).ok()));
+            let (name, label) = (
+                self.text()?,
+                self.count()?.and_then(|label| i32::try_from(label).ok()),
+            );
             symbols.insert(label.ok_or_else(corrupt)? as u32, &name);
         }
         Ok(symbols)
@@ -152,7 +172,11 @@ fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 
 impl Header {
     pub fn read(bytes: impl Read) -> Result<Self, FormatError> {
-        let mut input = Input { bytes, position: 0, buffer: Vec::new() };
+        let mut input = Input {
+            bytes,
+            position: 0,
+            buffer: Vec::new(),
+        };
         if input.take(4)? != MAGIC {
             return Err(FormatError::Unsupported("this is no OpenFst file".into()));
         }
@@ -181,10 +205,16 @@ impl Header {
         if u64::from_le_bytes(field(input.take(8)?, 0)) & FAILED != 0 {
             return unsupported("the OpenFst operation that wrote it failed".into());
         }
-        let (start, states, transitions) = (input.count()?, input.count()?, input.count()?.unwrap_or(0));
-        let inputs = (flags & HAS_INPUT_SYMBOLS != 0).then(|| input.symbols()).transpose()?;
-        let outputs = (flags & HAS_OUTPUT_SYMBOLS != 0).then(|| input.symbols()).transpose()?;
-        let is_aligned = layout == Layout::Const && (version == ALIGNED_VERSION || flags & IS_ALIGNED != 0);
+        let (start, states, transitions) =
+            (input.count()?, input.count()?, input.count()?.unwrap_or(0));
+        let inputs = (flags & HAS_INPUT_SYMBOLS != 0)
+            .then(|| input.symbols())
+            .transpose()?;
+        let outputs = (flags & HAS_OUTPUT_SYMBOLS != 0)
+            .then(|| input.symbols())
+            .transpose()?;
+        let is_aligned =
+            layout == Layout::Const && (version == ALIGNED_VERSION || flags & IS_ALIGNED != 0);
         Ok(Self {
             layout,
             arc_type,
@@ -199,18 +229,32 @@ impl Header {
     }
 
     fn aligned(&self, position: u64) -> u64 {
-        if self.is_aligned { position.saturating_add(position.wrapping_neg() % ALIGNMENT) } else { position }
+        if self.is_aligned {
+            position.saturating_add(position.wrapping_neg() % ALIGNMENT)
+        } else {
+            position
+        }
     }
 
     /// Where the states of a `const` file start, and where its transitions do.
     pub(super) fn offsets(&self) -> (u64, u64) {
-        let size = self.states.unwrap_or(0).saturating_mul(self.arc_type.weight_size() as u64 + 16);
-        (self.aligned(self.length), self.aligned(self.aligned(self.length).saturating_add(size)))
+        let size = self
+            .states
+            .unwrap_or(0)
+            .saturating_mul(self.arc_type.weight_size() as u64 + 16);
+        (
+            self.aligned(self.length),
+            self.aligned(self.aligned(self.length).saturating_add(size)),
+        )
     }
 
     /// Reads what follows the header.
     pub fn read_machine<F: Float>(self, bytes: impl Read) -> Result<Document<F>, FormatError> {
-        let mut input = Input { bytes, position: self.length, buffer: Vec::new() };
+        let mut input = Input {
+            bytes,
+            position: self.length,
+            buffer: Vec::new(),
+        };
         let (mut states, size) = (Vec::new(), self.arc_type.weight_size());
         if self.layout == Layout::Const {
             let (first_state, first_transition) = self.offsets();
@@ -221,7 +265,9 @@ impl Header {
                 let [position, count] =
                     [0, 4].map(|at| u64::from(u32::from_le_bytes(field(bytes, size + at))));
                 if position != total {
-                    return Err(FormatError::Corrupt("a state's transitions are not where they should be"));
+                    return Err(FormatError::Corrupt(
+                        "a state's transitions are not where they should be",
+                    ));
                 }
                 records.push((self.weight(bytes, 0)?, count));
                 total += count;
@@ -233,26 +279,48 @@ impl Header {
         }
         while self.layout == Layout::Vector && self.states != Some(states.len() as u64) {
             let length = size as u64 + 8;
-            let bytes = if self.states.is_some() { input.take(length)? } else { input.at_most(length)? };
+            let bytes = if self.states.is_some() {
+                input.take(length)?
+            } else {
+                input.at_most(length)?
+            };
             match bytes.len() as u64 {
                 0 => break,
                 found if found < length => return Err(FormatError::Truncated),
                 _ => {}
             }
-            let (ending, count) = (self.weight(bytes, 0)?, u64::from_le_bytes(field(bytes, size)));
+            let (ending, count) = (
+                self.weight(bytes, 0)?,
+                u64::from_le_bytes(field(bytes, size)),
+            );
             states.push(self.state(ending, count, &mut input)?);
         }
         let count = states.len();
-        if states.iter().flat_map(|state| &state.transitions).any(|arc| arc.target.index() >= count) {
-            return Err(FormatError::Corrupt("a transition leads to a state that does not exist"));
+        if states
+            .iter()
+            .flat_map(|state| &state.transitions)
+            .any(|arc| arc.target.index() >= count)
+        {
+            return Err(FormatError::Corrupt(
+                "a transition leads to a state that does not exist",
+            ));
         }
         if self.start.is_some_and(|start| start >= count as u64) {
             return Err(FormatError::Corrupt("its start state does not exist"));
         }
         let start = StateId(self.start.unwrap_or(0) as u32);
-        let mut fst = if self.start.is_some() { Fst::from_states(states) } else { Fst::new() };
+        let mut fst = if self.start.is_some() {
+            Fst::from_states(states)
+        } else {
+            Fst::new()
+        };
         fst.start_at(start);
-        Ok(Document { fst, inputs: self.inputs, outputs: self.outputs, start })
+        Ok(Document {
+            fst,
+            inputs: self.inputs,
+            outputs: self.outputs,
+            start,
+        })
     }
 
     #[inline]
@@ -263,7 +331,11 @@ impl Header {
         } else {
             f32::from_le_bytes(field(bytes, at)).into()
         };
-        if cost > f64::NEG_INFINITY { Ok(cost) } else { Err(FormatError::Corrupt("a weight is no number")) }
+        if cost > f64::NEG_INFINITY {
+            Ok(cost)
+        } else {
+            Err(FormatError::Corrupt("a weight is no number"))
+        }
     }
 
     fn state<F: Float>(
@@ -272,11 +344,15 @@ impl Header {
         count: u64,
         input: &mut Input<impl Read>,
     ) -> Result<State<F>, FormatError> {
-        let (size, stride) = (self.arc_type.weight_size(), self.arc_type.transition_size(self.layout));
+        let (size, stride) = (
+            self.arc_type.weight_size(),
+            self.arc_type.transition_size(self.layout),
+        );
         let bytes = input.take(count.saturating_mul(stride as u64))?;
         let mut transitions = Vec::with_capacity(count as usize);
         for bytes in bytes.chunks_exact(stride) {
-            let [input, output, target] = [0, 4, 8 + size].map(|at| u32::from_le_bytes(field(bytes, at)));
+            let [input, output, target] =
+                [0, 4, 8 + size].map(|at| u32::from_le_bytes(field(bytes, at)));
             if input.max(output) > i32::MAX as u32 {
                 return Err(FormatError::Corrupt("a label is negative"));
             }
@@ -287,7 +363,10 @@ impl Header {
                 target: StateId(target),
             });
         }
-        Ok(State { transitions, final_weight: ending.is_finite().then(|| F::round(ending)) })
+        Ok(State {
+            transitions,
+            final_weight: ending.is_finite().then(|| F::round(ending)),
+        })
     }
 }
 
@@ -309,13 +388,24 @@ fn header<F>(document: &Document<F>, layout: Layout, arc_type: ArcType, states: 
     put_text(&mut bytes, arc_type.name());
     bytes.extend([version, flags].into_iter().flat_map(i32::to_le_bytes));
     bytes.extend((properties | known_properties(&document.fst)).to_le_bytes());
-    let counts = [if states == 0 { -1 } else { 0 }, states as i64, document.fst.transition_count() as i64];
+    let counts = [
+        if states == 0 { -1 } else { 0 },
+        states as i64,
+        document.fst.transition_count() as i64,
+    ];
     bytes.extend(counts.into_iter().flat_map(i64::to_le_bytes));
     for table in document.inputs.iter().chain(&document.outputs) {
         bytes.extend(SYMBOLS_MAGIC);
         put_text(&mut bytes, "symbols");
-        let next_label = table.iter().last().map_or(0, |(label, _)| i64::from(label) + 1);
-        bytes.extend([next_label, table.iter().len() as i64].into_iter().flat_map(i64::to_le_bytes));
+        let next_label = table
+            .iter()
+            .last()
+            .map_or(0, |(label, _)| i64::from(label) + 1);
+        bytes.extend(
+            [next_label, table.iter().len() as i64]
+                .into_iter()
+                .flat_map(i64::to_le_bytes),
+        );
         for (label, name) in table.iter() {
             put_text(&mut bytes, name);
             bytes.extend(i64::from(label).to_le_bytes());
@@ -330,13 +420,20 @@ fn known_properties<F>(fst: &Fst<F>) -> u64 {
     const ACCEPTOR: u64 = 1 << 16;
     const INPUT_SORTED: u64 = 1 << 28;
     const OUTPUT_SORTED: u64 = 1 << 30;
-    let mut holds = [(ACCEPTOR, true), (INPUT_SORTED, true), (OUTPUT_SORTED, true)];
+    let mut holds = [
+        (ACCEPTOR, true),
+        (INPUT_SORTED, true),
+        (OUTPUT_SORTED, true),
+    ];
     for transitions in fst.states().map(|state| fst.transitions(state)) {
         holds[0].1 = holds[0].1 && transitions.iter().all(|arc| arc.input == arc.output);
         holds[1].1 = holds[1].1 && transitions.is_sorted_by_key(|arc| arc.input);
         holds[2].1 = holds[2].1 && transitions.is_sorted_by_key(|arc| arc.output);
     }
-    holds.into_iter().map(|(bit, holds)| if holds { bit } else { bit << 1 }).sum()
+    holds
+        .into_iter()
+        .map(|(bit, holds)| if holds { bit } else { bit << 1 })
+        .sum()
 }
 
 /// The weights are written as the [costs](Builtin::cost) of `semiring`.
@@ -347,14 +444,26 @@ pub fn write<F: Float>(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let (fst, arc_type) = (&document.fst, ArcType::of(semiring, is_double));
-    let count = if fst.size() == 1 && !fst.is_final(StateId::START) { 0 } else { fst.state_count() };
+    let count = if fst.size() == 1 && !fst.is_final(StateId::START) {
+        0
+    } else {
+        fst.state_count()
+    };
     let put_weight = |bytes: &mut Vec<u8>, weight: Option<&F>| {
         let cost = weight.map_or(f64::INFINITY, |&weight| semiring.cost(weight.into()));
-        if is_double { bytes.extend(cost.to_le_bytes()) } else { bytes.extend((cost as f32).to_le_bytes()) }
+        if is_double {
+            bytes.extend(cost.to_le_bytes())
+        } else {
+            bytes.extend((cost as f32).to_le_bytes())
+        }
     };
     let mut bytes = header(document, layout, arc_type, count);
     if layout != Layout::Vector {
-        let alignment = if layout == Layout::Const { ALIGNMENT as usize } else { 1 };
+        let alignment = if layout == Layout::Const {
+            ALIGNMENT as usize
+        } else {
+            1
+        };
         let pad = |bytes: &mut Vec<u8>| bytes.resize(bytes.len().next_multiple_of(alignment), 0);
         pad(&mut bytes);
         let mut position = 0;
@@ -364,7 +473,9 @@ pub fn write<F: Float>(
             let reading = all.iter().filter(|arc| arc.input == EPSILON).count();
             let writing = all.iter().filter(|arc| arc.output == EPSILON).count();
             bytes.extend(
-                [position, all.len(), reading, writing].into_iter().flat_map(|it| (it as u32).to_le_bytes()),
+                [position, all.len(), reading, writing]
+                    .into_iter()
+                    .flat_map(|it| (it as u32).to_le_bytes()),
             );
             position += all.len();
         }

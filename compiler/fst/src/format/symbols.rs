@@ -21,13 +21,24 @@ impl Symbols {
     pub fn parse(text: &str) -> Result<Self, FormatError> {
         let mut symbols = Self::default();
         for (line, content) in super::lines(text) {
-            let error = |cause: &str| FormatError::Line { line, cause: cause.into() };
+            let error = |cause: &str| FormatError::Line {
+                line,
+                cause: cause.into(),
+            };
             let content = content.trim_ascii_end();
-            let (name, number) =
-                content.rsplit_once(['\t', ' ']).ok_or(error("expected a symbol and its number"))?;
-            let label = number.parse().ok().filter(|&label| label < ANOTHER || label == OTHER);
-            let label = label.ok_or(error("expected a symbol, and then a number from 0 to 2147483644"))?;
-            let name = Some(name.trim_ascii()).filter(|name| !name.is_empty()).unwrap_or(" ");
+            let (name, number) = content
+                .rsplit_once(['\t', ' '])
+                .ok_or(error("expected a symbol and its number"))?;
+            let label = number
+                .parse()
+                .ok()
+                .filter(|&label| label < ANOTHER || label == OTHER);
+            let label = label.ok_or(error(
+                "expected a symbol, and then a number from 0 to 2147483644",
+            ))?;
+            let name = Some(name.trim_ascii())
+                .filter(|name| !name.is_empty())
+                .unwrap_or(" ");
             if symbols.label(name).is_some_and(|known| known != label) {
                 return Err(error("this symbol already has another number"));
             }
@@ -66,11 +77,16 @@ impl Symbols {
 
     /// By rising label.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Label, &str)> {
-        self.names.iter().map(|(&label, name)| (label, name.as_str()))
+        self.names
+            .iter()
+            .map(|(&label, name)| (label, name.as_str()))
     }
 
     /// The labels that stand for one symbol each.
     pub fn alphabet(&self) -> impl Iterator<Item = Label> {
-        self.names.keys().copied().filter(|&label| label != EPSILON && label != OTHER)
+        self.names
+            .keys()
+            .copied()
+            .filter(|&label| label != EPSILON && label != OTHER)
     }
 }

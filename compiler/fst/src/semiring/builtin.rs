@@ -69,14 +69,22 @@ fn cost_of_probability(probability: f64) -> f64 {
 }
 
 fn parse_cost(text: &str) -> Option<f64> {
-    let cost: f64 = if text == "∞" { f64::INFINITY } else { text.parse().ok()? };
+    let cost: f64 = if text == "∞" {
+        f64::INFINITY
+    } else {
+        text.parse().ok()?
+    };
     (cost > f64::NEG_INFINITY).then_some(cost)
 }
 
 /// Twelve significant digits hide the rounding errors of sums such as 0.1 + 0.2.
 fn format_number(number: f64) -> String {
     let rounded = format!("{number:.11e}").parse().unwrap_or(number) + 0.0;
-    if rounded != 0.0 && rounded.abs() < 1e-9 { format!("{rounded:e}") } else { rounded.to_string() }
+    if rounded != 0.0 && rounded.abs() < 1e-9 {
+        format!("{rounded:e}")
+    } else {
+        rounded.to_string()
+    }
 }
 
 impl Semiring for Tropical {
@@ -122,7 +130,11 @@ impl Semiring for Log {
     }
     fn plus(&self, a: &f64, b: &f64) -> f64 {
         let (low, high) = (a.min(*b), a.max(*b));
-        if high == f64::INFINITY { low } else { low - (low - high).exp().ln_1p() }
+        if high == f64::INFINITY {
+            low
+        } else {
+            low - (low - high).exp().ln_1p()
+        }
     }
     fn times(&self, a: &f64, b: &f64) -> f64 {
         a + b
@@ -170,7 +182,9 @@ impl Semiring for Probability {
         !matches!(property, Property::Idempotent | Property::Path)
     }
     fn parse(&self, text: &str) -> Option<f64> {
-        text.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0)
+        text.parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite() && *number >= 0.0)
     }
     fn format(&self, a: &f64) -> String {
         format_number(*a)
@@ -237,7 +251,9 @@ impl Builtin {
     }
 
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|semiring| semiring.name() == name)
+        Self::ALL
+            .into_iter()
+            .find(|semiring| semiring.name() == name)
     }
 
     /// `weight` in the semiring of costs that has the same sums: the log or the tropical one.

@@ -71,15 +71,28 @@ pub trait Semiring {
 }
 
 pub(crate) fn require(semiring: &impl Semiring, needed: &[Property]) -> Result<(), Error> {
-    needed.iter().find(|&&property| !semiring.has(property)).map_or(Ok(()), |&it| Err(Error::Lacks(it)))
+    needed
+        .iter()
+        .find(|&&property| !semiring.has(property))
+        .map_or(Ok(()), |&it| Err(Error::Lacks(it)))
 }
 
-pub(crate) fn quotient<S: Semiring>(semiring: &S, a: &S::Weight, b: &S::Weight) -> Result<S::Weight, Error> {
-    semiring.divide(a, b).ok_or(Error::Lacks(Property::Divisible))
+pub(crate) fn quotient<S: Semiring>(
+    semiring: &S,
+    a: &S::Weight,
+    b: &S::Weight,
+) -> Result<S::Weight, Error> {
+    semiring
+        .divide(a, b)
+        .ok_or(Error::Lacks(Property::Divisible))
 }
 
 /// Adds `weight` to a sum that may have no term yet.
-pub(crate) fn accumulate<S: Semiring>(semiring: &S, sum: &mut Option<S::Weight>, weight: S::Weight) {
+pub(crate) fn accumulate<S: Semiring>(
+    semiring: &S,
+    sum: &mut Option<S::Weight>,
+    weight: S::Weight,
+) {
     *sum = Some(match sum {
         Some(sum) => semiring.plus(sum, &weight),
         None => weight,
@@ -113,7 +126,11 @@ impl<S: Semiring> Semiring for View<'_, S> {
         }
     }
     fn times(&self, a: &S::Weight, b: &S::Weight) -> S::Weight {
-        if self.mirrored { self.semiring.times(b, a) } else { self.semiring.times(a, b) }
+        if self.mirrored {
+            self.semiring.times(b, a)
+        } else {
+            self.semiring.times(a, b)
+        }
     }
     fn divide(&self, _: &S::Weight, _: &S::Weight) -> Option<S::Weight> {
         None

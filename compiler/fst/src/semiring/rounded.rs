@@ -50,7 +50,11 @@ pub struct Rounded<F> {
 impl<F: Float> Rounded<F> {
     /// Weights whose costs differ by less than `delta` count as equal.
     pub fn new(exact: Builtin, delta: Option<f64>) -> Self {
-        Self { exact, delta: delta.unwrap_or(F::DELTA), precision: PhantomData }
+        Self {
+            exact,
+            delta: delta.unwrap_or(F::DELTA),
+            precision: PhantomData,
+        }
     }
 
     pub fn exact(&self) -> Builtin {

@@ -15,9 +15,12 @@ fn assert_all_mean(semiring: &Builtin, stored: &Machine, lazy: lazy::Lazy<f64>, 
 
 fn product(semiring: &Builtin, first: &Series, second: &Series) -> Series {
     let terms = first.iter().flat_map(|((a, b), v)| {
-        second
-            .iter()
-            .map(move |((c, d), w)| (([&a[..], c].concat(), [&b[..], d].concat()), semiring.times(v, w)))
+        second.iter().map(move |((c, d), w)| {
+            (
+                ([&a[..], c].concat(), [&b[..], d].concat()),
+                semiring.times(v, w),
+            )
+        })
     });
     sum(semiring, terms.filter(|(strings, _)| is_short(strings)))
 }
@@ -40,7 +43,12 @@ fn union_and_concatenation() {
         let (a, b) = (any_machine(semiring, rng), any_machine(semiring, rng));
         let (first, second) = (series(semiring, &a), series(semiring, &b));
         let both = product(semiring, &first, &second);
-        assert_all_mean(semiring, &concatenate(a.clone(), b.clone()), lazy::concatenate(&a, &b), &both);
+        assert_all_mean(
+            semiring,
+            &concatenate(a.clone(), b.clone()),
+            lazy::concatenate(&a, &b),
+            &both,
+        );
         let either = sum(semiring, first.into_iter().chain(second));
         assert_all_mean(
             semiring,
@@ -56,10 +64,10 @@ fn closure_is_the_sum_of_all_powers() {
     for_seeds(45, |semiring, rng| {
         let body = concatenate(Fst::chain([1], semiring.one()), any_machine(semiring, rng));
         let once = series(semiring, &body);
-        let powers =
-            std::iter::successors(Some(Series::from([(Default::default(), semiring.one())])), |power| {
-                Some(product(semiring, power, &once)).filter(|next| !next.is_empty())
-            });
+        let powers = std::iter::successors(
+            Some(Series::from([(Default::default(), semiring.one())])),
+            |power| Some(product(semiring, power, &once)).filter(|next| !next.is_empty()),
+        );
         let expected = sum(semiring, powers.flatten());
         assert_all_mean(
             semiring,
@@ -73,14 +81,29 @@ fn closure_is_the_sum_of_all_powers() {
 #[test]
 fn reversal_inversion_and_projection() {
     for_seeds(60, |semiring, rng| {
-        let fst = Shape { inserting: false, ..Shape::any(rng) }.machine(semiring, rng);
+        let fst = Shape {
+            inserting: false,
+            ..Shape::any(rng)
+        }
+        .machine(semiring, rng);
         let mapped = |convert: fn(Vec<Label>, Vec<Label>) -> Strings| {
-            sum(semiring, series(semiring, &fst).into_iter().map(|((a, b), weight)| (convert(a, b), weight)))
+            sum(
+                semiring,
+                series(semiring, &fst)
+                    .into_iter()
+                    .map(|((a, b), weight)| (convert(a, b), weight)),
+            )
         };
-        let reversed = mapped(|a, b| (a.into_iter().rev().collect(), b.into_iter().rev().collect()));
+        let reversed =
+            mapped(|a, b| (a.into_iter().rev().collect(), b.into_iter().rev().collect()));
         assert_means(semiring, &reverse(&fst, semiring.one()), &reversed);
         let inverse = invert(fst.clone());
-        assert_all_mean(semiring, &inverse, lazy::invert(&fst), &mapped(|a, b| (b, a)));
+        assert_all_mean(
+            semiring,
+            &inverse,
+            lazy::invert(&fst),
+            &mapped(|a, b| (b, a)),
+        );
         let inputs = mapped(|a, _| (a.clone(), a));
         assert_all_mean(
             semiring,
@@ -102,11 +125,22 @@ fn composition_counts_each_pair_of_paths_once() {
     for_seeds(225, |semiring, rng| {
         // The string in the middle is no longer than the input, or than a path without a cycle.
         let shape = Shape::any(rng);
-        let (a, b) =
-            (Shape { inserting: !shape.cyclic, ..shape }.machine(semiring, rng), any_machine(semiring, rng));
+        let (a, b) = (
+            Shape {
+                inserting: !shape.cyclic,
+                ..shape
+            }
+            .machine(semiring, rng),
+            any_machine(semiring, rng),
+        );
         let expected = composition(semiring, &series(semiring, &a), &series(semiring, &b));
         let stored = compose(semiring, &a, &b, &mut budget()).unwrap();
-        assert_all_mean(semiring, &stored, lazy::compose(semiring, &a, &b), &expected);
+        assert_all_mean(
+            semiring,
+            &stored,
+            lazy::compose(semiring, &a, &b),
+            &expected,
+        );
     });
 }
 
@@ -116,13 +150,25 @@ fn composition_finds_its_matches_in_large_unsorted_states() {
         let mut star = |count: usize| {
             let mut fst = Fst::with_states(2);
             fst.set_final(StateId(1), semiring.one());
-            (0..count).for_each(|_| fst.add(StateId::START, rng.u32(..90), rng.u32(..90), 0.5, StateId(1)));
+            (0..count).for_each(|_| {
+                fst.add(
+                    StateId::START,
+                    rng.u32(..90),
+                    rng.u32(..90),
+                    0.5,
+                    StateId(1),
+                )
+            });
             fst
         };
         let (large, small) = (star(200), star(6));
         for (a, b) in [(&large, &small), (&small, &large), (&large, &large)] {
             let expected = composition(semiring, &series(semiring, a), &series(semiring, b));
-            assert_means(semiring, &compose(semiring, a, b, &mut budget()).unwrap(), &expected);
+            assert_means(
+                semiring,
+                &compose(semiring, a, b, &mut budget()).unwrap(),
+                &expected,
+            );
         }
     });
 }
@@ -130,12 +176,24 @@ fn composition_finds_its_matches_in_large_unsorted_states() {
 #[test]
 fn intersection_and_difference() {
     for_seeds(120, |semiring, rng| {
-        let [a, b] = [(); 2].map(|()| Shape { acceptor: true, ..Shape::any(rng) }.machine(semiring, rng));
+        let [a, b] = [(); 2].map(|()| {
+            Shape {
+                acceptor: true,
+                ..Shape::any(rng)
+            }
+            .machine(semiring, rng)
+        });
         let (mut first, second) = (series(semiring, &a), series(semiring, &b));
         let both = intersect(semiring, &a, &b, &mut budget()).unwrap();
         assert_means(semiring, &both, &composition(semiring, &first, &second));
         first.retain(|strings, _| !second.contains_key(strings));
-        let rest = difference(semiring, &a, b.map_weights(|_| semiring.one()), &mut budget()).unwrap();
+        let rest = difference(
+            semiring,
+            &a,
+            b.map_weights(|_| semiring.one()),
+            &mut budget(),
+        )
+        .unwrap();
         assert_means(semiring, &rest, &first);
     });
 }
@@ -151,10 +209,12 @@ fn machine_of(semiring: &Builtin, expression: &Expression<f64>) -> Machine {
             fst
         }
         Expression::Weight(weight) => Fst::chain([], *weight),
-        Expression::Sequence(items) => {
-            parts(items).into_iter().fold(Fst::chain([], semiring.one()), concatenate)
-        }
-        Expression::Choice(items) => parts(items).into_iter().fold(Fst::new(), |a, b| union(semiring, a, b)),
+        Expression::Sequence(items) => parts(items)
+            .into_iter()
+            .fold(Fst::chain([], semiring.one()), concatenate),
+        Expression::Choice(items) => parts(items)
+            .into_iter()
+            .fold(Fst::new(), |a, b| union(semiring, a, b)),
         Expression::Star(body) => closure(semiring, machine_of(semiring, body)),
     }
 }
@@ -164,7 +224,8 @@ fn an_expression_means_what_its_machine_does() {
     for_seeds(90, |semiring, rng| {
         let fst = any_machine(semiring, rng);
         let expression = to_expression(semiring, fst.clone(), &mut budget()).unwrap();
-        let again = remove_epsilon(semiring, machine_of(semiring, &expression), &mut budget()).unwrap();
+        let again =
+            remove_epsilon(semiring, machine_of(semiring, &expression), &mut budget()).unwrap();
         assert_means(semiring, &again, &series(semiring, &fst));
     });
 }
@@ -173,7 +234,11 @@ fn an_expression_means_what_its_machine_does() {
 fn any_other_symbol_stands_for_each_that_is_not_named() {
     for_seeds(90, |semiring, rng| {
         let [a, b] = [(); 2].map(|()| {
-            let mut fst = Shape { cyclic: false, ..Shape::any(rng) }.machine(semiring, rng);
+            let mut fst = Shape {
+                cyclic: false,
+                ..Shape::any(rng)
+            }
+            .machine(semiring, rng);
             let other = |label: Label| if label == 2 { OTHER } else { label };
             fst.relabel(|input, output| (other(input), other(output)));
             fst
@@ -183,25 +248,42 @@ fn any_other_symbol_stands_for_each_that_is_not_named() {
             series(&Boolean, &fst.map_weights(|_| 1.0))
         };
         let product = compose(semiring, &a, &b, &mut budget()).unwrap();
-        let is_whole =
-            |((input, output), _): &((Vec<Label>, Vec<Label>), f64)| input.len().max(output.len()) <= 4;
+        let is_whole = |((input, output), _): &((Vec<Label>, Vec<Label>), f64)| {
+            input.len().max(output.len()) <= 4
+        };
         let expected = composition(&Boolean, &spelled_out(a), &spelled_out(b));
-        assert_eq!(spelled_out(product), expected.into_iter().filter(is_whole).collect());
+        assert_eq!(
+            spelled_out(product),
+            expected.into_iter().filter(is_whole).collect()
+        );
     });
 }
 
 #[test]
 fn the_power_series_of_the_library_paper() {
     let (a, b) = (1, 2);
-    let term = |cost: f64, label: Label| concatenate(Fst::chain([], cost), Fst::chain([label], 0.0));
+    let term =
+        |cost: f64, label: Label| concatenate(Fst::chain([], cost), Fst::chain([label], 0.0));
     let all = |terms: Vec<Machine>| terms.into_iter().reduce(concatenate).unwrap();
     let weigh = |fst: &Machine, word: &[Label]| {
-        total_weight(&Tropical, outputs_of(&Tropical, fst, word, &mut budget()).unwrap(), &mut budget())
-            .unwrap()
+        total_weight(
+            &Tropical,
+            outputs_of(&Tropical, fst, word, &mut budget()).unwrap(),
+            &mut budget(),
+        )
+        .unwrap()
     };
-    let first = all(vec![term(4.0, a), closure(&Tropical, term(2.0, b)), term(3.0, b)]);
+    let first = all(vec![
+        term(4.0, a),
+        closure(&Tropical, term(2.0, b)),
+        term(3.0, b),
+    ]);
     assert_eq!(weigh(&first, &[a, b, b, b]), 11.0);
     let looping = all(vec![term(5.0, a), closure(&Tropical, term(3.0, b))]);
-    let second = union(&Tropical, all(vec![term(2.0, a), term(3.0, b), term(4.0, b)]), looping);
+    let second = union(
+        &Tropical,
+        all(vec![term(2.0, a), term(3.0, b), term(4.0, b)]),
+        looping,
+    );
     assert_eq!(weigh(&second, &[a, b, b]), 9.0);
 }

@@ -11,14 +11,24 @@ use crate::series::{are_same, outputs, series, series_where};
 fn a_machine_is_equivalent_to_its_variants() {
     for_seeds(120, |semiring, rng| {
         let shape = Shape::any(rng);
-        let fst = if shape.cyclic { sequential(semiring, rng, shape) } else { shape.machine(semiring, rng) };
-        let mut variants =
-            vec![doubled(semiring, rng, &fst), optimize(semiring, fst.clone(), &mut budget()).unwrap()];
+        let fst = if shape.cyclic {
+            sequential(semiring, rng, shape)
+        } else {
+            shape.machine(semiring, rng)
+        };
+        let mut variants = vec![
+            doubled(semiring, rng, &fst),
+            optimize(semiring, fst.clone(), &mut budget()).unwrap(),
+        ];
         if shape.cyclic || shape.acceptor {
             variants.push(push_labels(semiring, fst.clone(), &mut budget()).unwrap());
         }
         for variant in variants {
-            assert_eq!(first_difference(semiring, fst.clone(), variant, &mut budget()), Ok(None), "{fst:?}");
+            assert_eq!(
+                first_difference(semiring, fst.clone(), variant, &mut budget()),
+                Ok(None),
+                "{fst:?}"
+            );
         }
     });
 }
@@ -35,9 +45,21 @@ fn a_small_change_is_found_or_makes_no_difference() {
             (Some(arc), false) => (arc.input, arc.output) = (2, 2),
             (None, _) => changed.set_final(state, 1.0),
         }
-        match first_difference(semiring, fst.clone(), changed.clone(), &mut Budget::new(2_000_000)) {
+        match first_difference(
+            semiring,
+            fst.clone(),
+            changed.clone(),
+            &mut Budget::new(2_000_000),
+        ) {
             Ok(None) => {
-                assert!(are_same(semiring, &series(semiring, &fst), &series(semiring, &changed)), "{fst:?}")
+                assert!(
+                    are_same(
+                        semiring,
+                        &series(semiring, &fst),
+                        &series(semiring, &changed)
+                    ),
+                    "{fst:?}"
+                )
             }
             Ok(Some(input)) => {
                 assert!(
@@ -56,19 +78,38 @@ fn a_small_change_is_found_or_makes_no_difference() {
             }
         }
     });
-    assert!(different > 150 && undecided * 10 < different, "{different} {undecided}");
+    assert!(
+        different > 150 && undecided * 10 < different,
+        "{different} {undecided}"
+    );
 }
 
 #[test]
 fn functionality_and_ambiguity() {
     for_seeds(225, |semiring, rng| {
-        let fst = Shape { silent: false, inserting: false, ..Shape::any(rng) }.machine(semiring, rng);
-        let counts = series_where(&Probability, &fst.map_weights(|_| 1.0), |(input, _)| input.len() <= 9);
-        let has_two = BTreeSet::from_iter(counts.keys().map(|(input, _)| input)).len() < counts.len();
+        let fst = Shape {
+            silent: false,
+            inserting: false,
+            ..Shape::any(rng)
+        }
+        .machine(semiring, rng);
+        let counts = series_where(&Probability, &fst.map_weights(|_| 1.0), |(input, _)| {
+            input.len() <= 9
+        });
+        let has_two =
+            BTreeSet::from_iter(counts.keys().map(|(input, _)| input)).len() < counts.len();
         let found = two_outputs(semiring, fst.clone(), &mut budget()).unwrap();
         assert_eq!(found.is_some(), has_two, "{fst:?}");
-        if let Some(TwoOutputs { input, outputs: [a, b] }) = found {
-            assert!(a != b && counts.contains_key(&(input.clone(), a)) && counts.contains_key(&(input, b)));
+        if let Some(TwoOutputs {
+            input,
+            outputs: [a, b],
+        }) = found
+        {
+            assert!(
+                a != b
+                    && counts.contains_key(&(input.clone(), a))
+                    && counts.contains_key(&(input, b))
+            );
         }
         assert_eq!(
             is_ambiguous(&fst, &mut budget()),
@@ -81,10 +122,16 @@ fn functionality_and_ambiguity() {
 /// How far apart the results for the two endings are after so many rounds.
 fn gap(semiring: &Builtin, fst: &Machine, siblings: &Siblings, rounds: usize) -> f64 {
     let [first, second] = siblings.endings.each_ref().map(|ending| {
-        outputs(semiring, fst, &[&siblings.prefix[..], &siblings.cycle.repeat(rounds), ending].concat())
+        outputs(
+            semiring,
+            fst,
+            &[&siblings.prefix[..], &siblings.cycle.repeat(rounds), ending].concat(),
+        )
     });
-    let gaps =
-        first.iter().flat_map(|a| second.iter().map(move |b| (a, b))).map(|(((_, a), &v), ((_, b), &w))| {
+    let gaps = first
+        .iter()
+        .flat_map(|a| second.iter().map(move |b| (a, b)))
+        .map(|(((_, a), &v), ((_, b), &w))| {
             let common = a.iter().zip(b).take_while(|(a, b)| a == b).count();
             match siblings.cause {
                 Cause::Outputs => (a.len() + b.len() - 2 * common) as f64,
@@ -99,16 +146,27 @@ fn twins_tell_whether_determinisation_ends() {
     let mut causes = Vec::new();
     for_seeds(300, |semiring, rng| {
         // The last symbol tells which half was right, so each input has one path.
-        let shape = Shape { cyclic: true, states: rng.u32(1..4), ..Shape::any(rng) };
-        let [a, b] = [3, 4]
-            .map(|last| concatenate(sequential(semiring, rng, shape), Fst::chain([last], semiring.one())));
+        let shape = Shape {
+            cyclic: true,
+            states: rng.u32(1..4),
+            ..Shape::any(rng)
+        };
+        let [a, b] = [3, 4].map(|last| {
+            concatenate(
+                sequential(semiring, rng, shape),
+                Fst::chain([last], semiring.one()),
+            )
+        });
         let fst = remove_epsilon(semiring, union(semiring, a, b), &mut budget()).unwrap();
         let fault = twins_fault(semiring, fst.clone(), &mut budget()).unwrap();
-        let ends = lazy::determinize(semiring, &fst).into_fst(&mut Budget::new(30_000)).is_ok();
+        let ends = lazy::determinize(semiring, &fst)
+            .into_fst(&mut Budget::new(30_000))
+            .is_ok();
         assert_eq!(ends, fault.is_none(), "{fst:?}");
         if let Some(siblings) = fault {
             // The gap may close before it opens, so it is larger on at least one side.
-            let [fewer, some, more] = [5, 8, 11].map(|rounds| gap(semiring, &fst, &siblings, rounds));
+            let [fewer, some, more] =
+                [5, 8, 11].map(|rounds| gap(semiring, &fst, &siblings, rounds));
             assert!(fewer.max(more) > some + 1e-6, "{fst:?}\n{siblings:?}");
             causes.push(siblings.cause);
         }

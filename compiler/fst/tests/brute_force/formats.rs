@@ -9,7 +9,11 @@ use crate::series::{assert_means, series};
 
 fn named(fst: Fst<f64>) -> Document<f64> {
     let symbols = Symbols::parse("<eps> 0\n \t1\nch 2\n").ok();
-    Document { inputs: symbols.clone(), outputs: symbols, ..fst.into() }
+    Document {
+        inputs: symbols.clone(),
+        outputs: symbols,
+        ..fst.into()
+    }
 }
 
 fn binary(semiring: Builtin, document: &Document<f64>, form: (Layout, bool)) -> Vec<u8> {
@@ -29,11 +33,21 @@ fn every_representation_means_the_same() {
         let expected = series(semiring, &document.fst);
         assert_means(
             semiring,
-            &Compressed::new(semiring, &document.fst).to_fst(&mut budget()).unwrap(),
+            &Compressed::new(semiring, &document.fst)
+                .to_fst(&mut budget())
+                .unwrap(),
             &expected,
         );
         let mut text = Vec::new();
-        att::write(semiring, &document, att::Writing { literal_space: rng.bool() }, &mut text).unwrap();
+        att::write(
+            semiring,
+            &document,
+            att::Writing {
+                literal_space: rng.bool(),
+            },
+            &mut text,
+        )
+        .unwrap();
         let options = att::Reading {
             inputs: document.inputs.clone(),
             outputs: document.outputs.clone(),
@@ -41,12 +55,15 @@ fn every_representation_means_the_same() {
         };
         assert_means(
             semiring,
-            &att::read(semiring, str::from_utf8(&text).unwrap(), &options).unwrap().fst,
+            &att::read(semiring, str::from_utf8(&text).unwrap(), &options)
+                .unwrap()
+                .fst,
             &expected,
         );
 
-        for form in
-            [Layout::Vector, Layout::Const].into_iter().flat_map(|layout| [(layout, false), (layout, true)])
+        for form in [Layout::Vector, Layout::Const]
+            .into_iter()
+            .flat_map(|layout| [(layout, false), (layout, true)])
         {
             let bytes = binary(*semiring, &document, form);
             let again = read(&bytes).unwrap();
@@ -55,7 +72,10 @@ fn every_representation_means_the_same() {
             let compact = Compact::new(&bytes).unwrap();
             assert_eq!(compact.is_some(), form == (Layout::Const, false));
             if let Some(compact) = compact {
-                let fst = compact.to_fst(&mut budget()).unwrap().map_weights(|&cost| cost.into());
+                let fst = compact
+                    .to_fst(&mut budget())
+                    .unwrap()
+                    .map_weights(|&cost| cost.into());
                 assert_means(semiring, &fst, &expected);
             }
         }
@@ -65,7 +85,12 @@ fn every_representation_means_the_same() {
 #[test]
 fn a_compressed_transition_takes_a_few_bytes() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    let fst = Shape { states: 5_000, cyclic: true, ..Shape::any(rng) }.machine(&Builtin::Log, rng);
+    let fst = Shape {
+        states: 5_000,
+        cyclic: true,
+        ..Shape::any(rng)
+    }
+    .machine(&Builtin::Log, rng);
     let stored = fst.transition_count() * size_of::<Transition<f64>>();
     assert!(Compressed::new(&Log, &fst).size_in_bytes() * 2 < stored);
 }
@@ -77,14 +102,23 @@ fn a_damaged_file_is_an_error_or_a_sound_machine() {
         for layout in [Layout::Vector, Layout::Const] {
             let bytes = binary(*semiring, &document, (layout, false));
             for at in 0..bytes.len() {
-                assert!(matches!(read(&bytes[..at]), Err(FormatError::Truncated)), "cut at {at}");
+                assert!(
+                    matches!(read(&bytes[..at]), Err(FormatError::Truncated)),
+                    "cut at {at}"
+                );
                 let mut damaged = bytes.clone();
                 damaged[at] ^= rng.u8(1..);
                 if let Ok(Document { fst, .. }) = read(&damaged) {
-                    assert!(fst.all_transitions().all(|(_, arc)| arc.target.index() < fst.state_count()));
+                    assert!(
+                        fst.all_transitions()
+                            .all(|(_, arc)| arc.target.index() < fst.state_count())
+                    );
                 }
                 if let Ok(Some(compact)) = Compact::new(&damaged) {
-                    assert!(matches!(compact.to_fst(&mut budget()), Ok(_) | Err(Error::Corrupt)));
+                    assert!(matches!(
+                        compact.to_fst(&mut budget()),
+                        Ok(_) | Err(Error::Corrupt)
+                    ));
                 }
             }
         }
@@ -102,16 +136,19 @@ fn bad_text_is_refused_with_its_line() {
         ("0\n--\n0", "line 2: a second machine"),
     ];
     for (text, message) in cases {
-        let error = att::read(&Tropical, text, &Default::default()).unwrap_err().to_string();
+        let error = att::read(&Tropical, text, &Default::default())
+            .unwrap_err()
+            .to_string();
         assert!(error.starts_with(message), "{error}");
     }
 }
 
 #[test]
 fn text_keeps_digits_as_names_and_the_alphabet_of_other() {
-    for text in
-        ["0\t0\t0\t1\n0\n0\t1\t@0@\t@0@\n", "0\t0\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n0\n0\t1\ta\ta\n"]
-    {
+    for text in [
+        "0\t0\t0\t1\n0\n0\t1\t@0@\t@0@\n",
+        "0\t0\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n0\n0\t1\ta\ta\n",
+    ] {
         let mut document = att::read(&Tropical, text, &Default::default()).unwrap();
         connect(&mut document.fst);
         let mut again = Vec::new();

@@ -45,14 +45,28 @@ impl Shape {
         let mut fst = Fst::with_states(self.states as usize);
         for state in fst.states() {
             let lowest = if self.cyclic { 0 } else { state.0 + 1 };
-            for _ in 0..if lowest < self.states { rng.usize(1..4) } else { 0 } {
+            for _ in 0..if lowest < self.states {
+                rng.usize(1..4)
+            } else {
+                0
+            } {
                 let input = rng.u32(0..3);
                 let output = if self.acceptor { input } else { rng.u32(0..3) };
-                let is_allowed =
-                    input != EPSILON || if output == EPSILON { self.silent } else { self.inserting };
+                let is_allowed = input != EPSILON
+                    || if output == EPSILON {
+                        self.silent
+                    } else {
+                        self.inserting
+                    };
                 let (input, output) = if is_allowed { (input, output) } else { (1, 1) };
                 let cost = 1.5 + f64::from(rng.u8(..4)) / 2.0;
-                fst.add(state, input, output, cost, StateId(rng.u32(lowest..self.states)));
+                fst.add(
+                    state,
+                    input,
+                    output,
+                    cost,
+                    StateId(rng.u32(lowest..self.states)),
+                );
             }
             if rng.u8(..3) == 0 || state.0 + 1 == self.states {
                 fst.set_final(state, if rng.bool() { semiring.one() } else { 0.25 });
@@ -68,9 +82,15 @@ pub fn any_machine(semiring: &Builtin, rng: &mut Rng) -> Machine {
 
 /// No state has two transitions that read the same symbol.
 pub fn sequential(semiring: &Builtin, rng: &mut Rng, shape: Shape) -> Machine {
-    let mut fst = Shape { silent: false, inserting: false, ..shape }.machine(semiring, rng);
+    let mut fst = Shape {
+        silent: false,
+        inserting: false,
+        ..shape
+    }
+    .machine(semiring, rng);
     fst.sort_by_input();
-    fst.states().for_each(|state| fst.transitions_mut(state).dedup_by_key(|arc| arc.input));
+    fst.states()
+        .for_each(|state| fst.transitions_mut(state).dedup_by_key(|arc| arc.input));
     fst
 }
 
@@ -85,9 +105,17 @@ pub fn doubled(semiring: &Builtin, rng: &mut Rng, fst: &Machine) -> Machine {
         for arc in fst.transitions(state) {
             let next = rng.u32(..2);
             let weight = leaving(semiring.times(&arc.weight, &shift(next)));
-            double.add(here, arc.input, arc.output, weight, StateId(arc.target.0 + next * count));
+            double.add(
+                here,
+                arc.input,
+                arc.output,
+                weight,
+                StateId(arc.target.0 + next * count),
+            );
         }
-        fst.final_weight(state).into_iter().for_each(|&last| double.set_final(here, leaving(last)));
+        fst.final_weight(state)
+            .into_iter()
+            .for_each(|&last| double.set_final(here, leaving(last)));
     }
     double
 }

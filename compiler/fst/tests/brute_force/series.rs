@@ -24,7 +24,10 @@ pub fn sum<S: Semiring, K: Ord>(
 }
 
 fn extended(text: &[Label], label: Label) -> Vec<Label> {
-    text.iter().copied().chain((label != EPSILON).then_some(label)).collect()
+    text.iter()
+        .copied()
+        .chain((label != EPSILON).then_some(label))
+        .collect()
 }
 
 pub fn is_short((input, output): &Strings) -> bool {
@@ -43,11 +46,18 @@ pub fn series_where<S: Semiring>(
         let mut longer = Vec::new();
         for ((state, strings), weight) in paths {
             for arc in fst.transitions(state) {
-                let next = (extended(&strings.0, arc.input), extended(&strings.1, arc.output));
-                longer
-                    .extend(fits(&next).then(|| ((arc.target, next), semiring.times(&weight, &arc.weight))));
+                let next = (
+                    extended(&strings.0, arc.input),
+                    extended(&strings.1, arc.output),
+                );
+                longer.extend(
+                    fits(&next).then(|| ((arc.target, next), semiring.times(&weight, &arc.weight))),
+                );
             }
-            ended.extend(fst.final_weight(state).map(|last| (strings, semiring.times(&weight, last))));
+            ended.extend(
+                fst.final_weight(state)
+                    .map(|last| (strings, semiring.times(&weight, last))),
+            );
         }
         paths = sum(semiring, longer);
     }
@@ -60,8 +70,12 @@ pub fn series<S: Semiring>(semiring: &S, fst: &Fst<S::Weight>) -> Series<S::Weig
 
 /// The outputs of one input, as far as they are not much longer than it.
 pub fn outputs(semiring: &Builtin, fst: &Fst<f64>, input: &[Label]) -> Series {
-    let fits = |(read, written): &Strings| input.starts_with(read) && written.len() <= 2 * input.len() + 5;
-    series_where(semiring, fst, fits).into_iter().filter(|((read, _), _)| read == input).collect()
+    let fits =
+        |(read, written): &Strings| input.starts_with(read) && written.len() <= 2 * input.len() + 5;
+    series_where(semiring, fst, fits)
+        .into_iter()
+        .filter(|((read, _), _)| read == input)
+        .collect()
 }
 
 /// The sum over the paths from `from` to each state.
@@ -69,11 +83,13 @@ pub fn distances(semiring: &Builtin, fst: &Fst<f64>, from: StateId) -> Vec<f64> 
     let mut sums = vec![semiring.zero(); fst.state_count()];
     let mut paths = BTreeMap::from([(from, semiring.one())]);
     for _ in 0..MOST_STEPS + fst.state_count() {
-        paths
-            .iter()
-            .for_each(|(state, weight)| sums[state.index()] = semiring.plus(&sums[state.index()], weight));
+        paths.iter().for_each(|(state, weight)| {
+            sums[state.index()] = semiring.plus(&sums[state.index()], weight)
+        });
         let steps = paths.iter().flat_map(|(&state, weight)| {
-            fst.transitions(state).iter().map(move |arc| (arc.target, semiring.times(weight, &arc.weight)))
+            fst.transitions(state)
+                .iter()
+                .map(move |arc| (arc.target, semiring.times(weight, &arc.weight)))
         });
         paths = sum(semiring, steps);
     }
@@ -85,11 +101,17 @@ pub fn are_close(semiring: &Builtin, a: f64, b: f64) -> bool {
 }
 
 pub fn are_same(semiring: &Builtin, a: &Series, b: &Series) -> bool {
-    a.keys().eq(b.keys()) && a.values().zip(b.values()).all(|(&a, &b)| are_close(semiring, a, b))
+    a.keys().eq(b.keys())
+        && a.values()
+            .zip(b.values())
+            .all(|(&a, &b)| are_close(semiring, a, b))
 }
 
 #[track_caller]
 pub fn assert_means(semiring: &Builtin, fst: &Fst<f64>, expected: &Series) {
     let actual = series(semiring, fst);
-    assert!(are_same(semiring, &actual, expected), "{semiring:?} {fst:?}\n{actual:?}\nexpected {expected:?}");
+    assert!(
+        are_same(semiring, &actual, expected),
+        "{semiring:?} {fst:?}\n{actual:?}\nexpected {expected:?}"
+    );
 }

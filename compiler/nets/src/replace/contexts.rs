@@ -25,15 +25,28 @@ impl<'a> Lefts<'a> {
     pub fn new(nets: Vec<&'a Net>, classes: usize) -> Self {
         let mut tuples = Lists::default();
         tuples.number(&vec![0; nets.len()]);
-        Self { nets, tuples, steps: Vec::new(), classes }
+        Self {
+            nets,
+            tuples,
+            steps: Vec::new(),
+            classes,
+        }
     }
 
     pub fn step(&mut self, state: u32, class: Class, work: &mut usize) -> u32 {
         let at = slot(&mut self.steps, self.classes, state, class as usize);
         if self.steps[at] == UNKNOWN {
-            let next = self.tuples.get(state).iter().zip(&self.nets).map(|(&own, net)| {
-                Some(own).filter(|&it| it != UNKNOWN).and_then(|it| net.next(it, class)).unwrap_or(UNKNOWN)
-            });
+            let next = self
+                .tuples
+                .get(state)
+                .iter()
+                .zip(&self.nets)
+                .map(|(&own, net)| {
+                    Some(own)
+                        .filter(|&it| it != UNKNOWN)
+                        .and_then(|it| net.next(it, class))
+                        .unwrap_or(UNKNOWN)
+                });
             self.steps[at] = self.tuples.number(&Vec::from_iter(next));
             *work += self.nets.len();
         }
@@ -64,11 +77,20 @@ impl<'a> Rights<'a> {
         let mut sets = Lists::default();
         sets.number(&[]);
         sets.push(&[]);
-        Self { nets, sets, steps: Vec::new(), unions: FxHashMap::default(), classes }
+        Self {
+            nets,
+            sets,
+            steps: Vec::new(),
+            unions: FxHashMap::default(),
+            classes,
+        }
     }
 
     pub fn set(&mut self, mut members: Vec<[u32; 2]>) -> u32 {
-        if members.iter().any(|&[context, state]| self.nets[context as usize].is_final(state)) {
+        if members
+            .iter()
+            .any(|&[context, state]| self.nets[context as usize].is_final(state))
+        {
             return MET;
         }
         members.retain(|it| !self.nets[it[0] as usize].leaving(it[1]).is_empty());

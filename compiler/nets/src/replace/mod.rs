@@ -66,32 +66,65 @@ pub(crate) fn rule_of(mark: u32) -> Option<usize> {
 
 impl<T> Replace<T> {
     pub fn operands(&self) -> impl Iterator<Item = &T> {
-        let contexts = self.groups.iter().flat_map(|group| group.contexts.iter().flatten());
-        self.rules.iter().flat_map(|rule| [&rule.pairs, &rule.focus]).chain(contexts)
+        let contexts = self
+            .groups
+            .iter()
+            .flat_map(|group| group.contexts.iter().flatten());
+        self.rules
+            .iter()
+            .flat_map(|rule| [&rule.pairs, &rule.focus])
+            .chain(contexts)
     }
 
-    pub(crate) fn try_map<U, E>(&self, mut change: impl FnMut(&T) -> Result<U, E>) -> Result<Replace<U>, E> {
+    pub(crate) fn try_map<U, E>(
+        &self,
+        mut change: impl FnMut(&T) -> Result<U, E>,
+    ) -> Result<Replace<U>, E> {
         let (mut rules, mut groups) = (Vec::new(), Vec::new());
-        for &Rule { ref pairs, ref focus, arrow, once, group } in &self.rules {
-            rules.push(Rule { pairs: change(pairs)?, focus: change(focus)?, arrow, once, group });
+        for &Rule {
+            ref pairs,
+            ref focus,
+            arrow,
+            once,
+            group,
+        } in &self.rules
+        {
+            rules.push(Rule {
+                pairs: change(pairs)?,
+                focus: change(focus)?,
+                arrow,
+                once,
+                group,
+            });
         }
         for group in &self.groups {
-            let contexts = group.contexts.iter().map(|[left, right]| Ok([change(left)?, change(right)?]));
-            groups.push(Group { contexts: contexts.collect::<Result<_, E>>()?, sides: group.sides });
+            let contexts = group
+                .contexts
+                .iter()
+                .map(|[left, right]| Ok([change(left)?, change(right)?]));
+            groups.push(Group {
+                contexts: contexts.collect::<Result<_, E>>()?,
+                sides: group.sides,
+            });
         }
         Ok(Replace { rules, groups })
     }
 
     fn directed(&self) -> impl Iterator<Item = Arrow> {
-        self.rules.iter().map(|rule| rule.arrow).filter(|arrow| arrow.choice != Choice::All)
+        self.rules
+            .iter()
+            .map(|rule| rule.arrow)
+            .filter(|arrow| arrow.choice != Choice::All)
     }
 
     /// Whether some rules choose their matches in another direction than others, which has no meaning.
     pub fn is_mixed(&self) -> bool {
         self.directed().next().is_some_and(|first| {
-            self.directed().any(|it| it.from_the_right != first.from_the_right)
+            self.directed()
+                .any(|it| it.from_the_right != first.from_the_right)
                 || self.rules.iter().any(|it| {
-                    it.arrow.upward != first.upward && (first.upward || it.arrow.choice != Choice::All)
+                    it.arrow.upward != first.upward
+                        && (first.upward || it.arrow.choice != Choice::All)
                 })
         })
     }
@@ -101,20 +134,32 @@ impl Replace<Arc<Net>> {
     /// Each path is one way to apply the rules. `like_foma` has foma's faults in choosing among matches.
     pub(crate) fn compile(&self, like_foma: bool, budget: &mut Budget) -> Done<Net<u32>> {
         let first = self.directed().next();
-        let (upward, backward) =
-            first.map_or((false, false), |it| (it.upward, it.from_the_right && !like_foma));
-        let mut turned =
-            self.try_map(
-                |net| if backward { net.reversed().tidy(budget).map(Arc::new) } else { Ok(net.clone()) },
-            )?;
+        let (upward, backward) = first.map_or((false, false), |it| {
+            (it.upward, it.from_the_right && !like_foma)
+        });
+        let mut turned = self.try_map(|net| {
+            if backward {
+                net.reversed().tidy(budget).map(Arc::new)
+            } else {
+                Ok(net.clone())
+            }
+        })?;
         for group in &mut turned.groups {
             if backward {
                 group.sides.reverse();
-                group.contexts.iter_mut().for_each(|context| context.reverse());
+                group
+                    .contexts
+                    .iter_mut()
+                    .for_each(|context| context.reverse());
             }
             if upward {
-                group.sides =
-                    group.sides.map(|side| if side == Side::Upper { Side::Lower } else { Side::Upper });
+                group.sides = group.sides.map(|side| {
+                    if side == Side::Upper {
+                        Side::Lower
+                    } else {
+                        Side::Upper
+                    }
+                });
             }
             let padding = &Net::any_of(&[Symbol::OTHER, Symbol::BOUNDARY], true);
             for [left, right] in &mut group.contexts {
@@ -142,11 +187,21 @@ impl Replace<Arc<Net>> {
 
 impl Net<u32> {
     fn forget_boundary(&mut self) {
-        let named = self.alphabet.named.iter().copied().filter(|it| it.0 != Symbol::BOUNDARY);
-        let (alphabet, classes) = crate::alphabet::Alphabet::grouped(named.collect(), self.alphabet.count());
+        let named = self
+            .alphabet
+            .named
+            .iter()
+            .copied()
+            .filter(|it| it.0 != Symbol::BOUNDARY);
+        let (alphabet, classes) =
+            crate::alphabet::Alphabet::grouped(named.collect(), self.alphabet.count());
         let renamed = |class: u32| classes.get(class as usize).copied().unwrap_or(class);
         *self = self.rewritten(&alphabet, |edge, out| {
-            out.push(crate::net::Edge { upper: renamed(edge.upper), lower: renamed(edge.lower), ..edge });
+            out.push(crate::net::Edge {
+                upper: renamed(edge.upper),
+                lower: renamed(edge.lower),
+                ..edge
+            });
         });
     }
 }

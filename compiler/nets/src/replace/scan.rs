@@ -81,12 +81,24 @@ struct Scanner<'a> {
     work: usize,
 }
 
-pub(super) fn scan(replace: &Replace<Arc<Net>>, like_foma: bool, budget: &mut Budget) -> Done<Net<u32>> {
+pub(super) fn scan(
+    replace: &Replace<Arc<Net>>,
+    like_foma: bool,
+    budget: &mut Budget,
+) -> Done<Net<u32>> {
     let boundary = Alphabet::of([Symbol::BOUNDARY]);
-    let all = Vec::from_iter(replace.operands().map(|net| &net.alphabet).chain([&boundary]));
+    let all = Vec::from_iter(
+        replace
+            .operands()
+            .map(|net| &net.alphabet)
+            .chain([&boundary]),
+    );
     let alphabet = Alphabet::joint(all.into_iter());
     let boundary = alphabet.class(Symbol::BOUNDARY).unwrap_or(OTHERS);
-    let replace = &replace.try_map(|net| net.over(&alphabet, budget).map(std::borrow::Cow::into_owned))?;
+    let replace = &replace.try_map(|net| {
+        net.over(&alphabet, budget)
+            .map(std::borrow::Cow::into_owned)
+    })?;
     let parts = parts(replace, &alphabet, boundary, budget)?;
     let mut scanner = Scanner::new(replace, &alphabet, like_foma);
     let start = Memory {
@@ -113,12 +125,27 @@ pub(super) fn scan(replace: &Replace<Arc<Net>>, like_foma: bool, budget: &mut Bu
             };
             let rights = scanner.expected(memory, part.rule);
             if let Some(from) = from.filter(|_| rights != NEVER) {
-                scanner.go_on(from, part, Segment { part: index as u32, state: 0, rights }, true, out);
+                scanner.go_on(
+                    from,
+                    part,
+                    Segment {
+                        part: index as u32,
+                        state: 0,
+                        rights,
+                    },
+                    true,
+                    out,
+                );
             }
         }
-        let Some(memory) = before_text else { return false };
+        let Some(memory) = before_text else {
+            return false;
+        };
         for &class in &ordinary {
-            let mut next = Memory { last: Last::Text, ..memory.clone() };
+            let mut next = Memory {
+                last: Last::Text,
+                ..memory.clone()
+            };
             scanner.start_rivals(&mut next, class, None);
             if scanner.advance(&mut next, [class; 2]).is_some() {
                 out.add(Edge::copying(class, 0), scanner.settled(next));
@@ -126,7 +153,8 @@ pub(super) fn scan(replace: &Replace<Arc<Net>>, like_foma: bool, budget: &mut Bu
         }
         let mut end = memory;
         end.rivals.clear();
-        scanner.advance(&mut end, [boundary; 2]).is_some() && end.owed.iter().all(|it| it.is_empty())
+        scanner.advance(&mut end, [boundary; 2]).is_some()
+            && end.owed.iter().all(|it| it.is_empty())
     })
 }
 
@@ -138,10 +166,20 @@ fn parts(
 ) -> Done<Vec<Part>> {
     let mut parts = Vec::new();
     for (index, rule) in replace.rules.iter().enumerate() {
-        for leaves in [Last::Text, if rule.once { Last::OnlyInsertion } else { Last::Insertion }] {
+        for leaves in [
+            Last::Text,
+            if rule.once {
+                Last::OnlyInsertion
+            } else {
+                Last::Insertion
+            },
+        ] {
             let pairs = Net::explore(alphabet, (0, false), budget, |&(state, has_read), out| {
-                for &edge in
-                    rule.pairs.leaving(state).iter().filter(|it| it.upper != boundary && it.lower != boundary)
+                for &edge in rule
+                    .pairs
+                    .leaving(state)
+                    .iter()
+                    .filter(|it| it.upper != boundary && it.lower != boundary)
                 {
                     if leaves == Last::Text || edge.upper == EPSILON {
                         out.add(edge, (edge.target, has_read || edge.upper != EPSILON));
@@ -150,7 +188,11 @@ fn parts(
                 rule.pairs.is_final(state) && has_read == (leaves == Last::Text)
             });
             let pairs = pairs?.trimmed();
-            parts.extend((!pairs.edges.is_empty()).then_some(Part { rule: index, pairs, leaves }));
+            parts.extend((!pairs.edges.is_empty()).then_some(Part {
+                rule: index,
+                pairs,
+                leaves,
+            }));
         }
     }
     Ok(parts)
@@ -167,14 +209,17 @@ impl<'a> Scanner<'a> {
         };
         let contexts = replace.groups.iter().map(|group| {
             let all = group.contexts.iter();
-            all.map(|[left, right]| [place(group.sides[0] as usize, left), place(2, right)]).collect()
+            all.map(|[left, right]| [place(group.sides[0] as usize, left), place(2, right)])
+                .collect()
         });
         let (contexts, classes) = (contexts.collect(), alphabet.count());
         let [upper, lower, rights] = nets.map(|it| it.1);
         let mut starters = vec![Vec::new(); classes];
         for (index, rule) in replace.rules.iter().enumerate() {
             let firsts = rule.focus.leaving(0).iter().map(|edge| edge.upper);
-            firsts.chain([EPSILON]).for_each(|class| starters[class as usize].push(index));
+            firsts
+                .chain([EPSILON])
+                .for_each(|class| starters[class as usize].push(index));
         }
         let inserts = |rule: &super::Rule<Net>| {
             rule.once && !rule.arrow.optional && rule.focus.is_final(0) && !rule.pairs.is_final(0)
@@ -187,7 +232,9 @@ impl<'a> Scanner<'a> {
             contexts,
             expected: FxHashMap::default(),
             starters,
-            inserters: (0..replace.rules.len()).filter(|&it| inserts(&replace.rules[it])).collect(),
+            inserters: (0..replace.rules.len())
+                .filter(|&it| inserts(&replace.rules[it]))
+                .collect(),
             work: 0,
         }
     }
@@ -200,11 +247,16 @@ impl<'a> Scanner<'a> {
     fn expected(&mut self, memory: &Memory, rule: usize) -> u32 {
         let (group, side) = (self.replace.rules[rule].group, self.sides(rule)[0] as usize);
         self.work += 1;
-        *self.expected.entry((group, memory.lefts[side])).or_insert_with(|| {
-            let fitting =
-                self.contexts[group].iter().filter(|it| self.lefts[side].matches(memory.lefts[side], it[0]));
-            self.rights.set(fitting.map(|it| [it[1] as u32, 0]).collect())
-        })
+        *self
+            .expected
+            .entry((group, memory.lefts[side]))
+            .or_insert_with(|| {
+                let fitting = self.contexts[group]
+                    .iter()
+                    .filter(|it| self.lefts[side].matches(memory.lefts[side], it[0]));
+                self.rights
+                    .set(fitting.map(|it| [it[1] as u32, 0]).collect())
+            })
     }
 
     /// Like all that returns an option here, nothing if the guesses have proved wrong.
@@ -233,8 +285,16 @@ impl<'a> Scanner<'a> {
                 None => !arrow.optional || arrow.choice != Choice::All,
                 Some(taken) => arrow.choice != Choice::All && (!self.like_foma || taken == rule),
             };
-            let rights = if matters { self.expected(memory, rule) } else { NEVER };
-            let course = if taken.is_some() { Course::Within } else { Course::Outside };
+            let rights = if matters {
+                self.expected(memory, rule)
+            } else {
+                NEVER
+            };
+            let course = if taken.is_some() {
+                Course::Within
+            } else {
+                Course::Outside
+            };
             memory.rivals.extend((rights != NEVER).then_some(Rival {
                 rule: rule as u32,
                 state: 0,
@@ -258,13 +318,16 @@ impl<'a> Scanner<'a> {
         if classes[0] != EPSILON {
             for rival in std::mem::take(&mut memory.rivals) {
                 let rule = &self.replace.rules[rival.rule as usize];
-                let Some(state) = rule.focus.next(rival.state, classes[0]) else { continue };
+                let Some(state) = rule.focus.next(rival.state, classes[0]) else {
+                    continue;
+                };
                 let counts = rival.course == Course::Across
                     || (rival.course == Course::Outside && !rule.arrow.optional);
                 if counts && rule.focus.is_final(state) {
                     self.forbid(memory, rival.rule as usize, rival.rights)?;
                 }
-                let may_be_shorter = rival.course == Course::Within && rule.arrow.choice == Choice::Shortest;
+                let may_be_shorter =
+                    rival.course == Course::Within && rule.arrow.choice == Choice::Shortest;
                 if may_be_shorter || !rule.focus.leaving(state).is_empty() {
                     memory.rivals.push(Rival { state, ..rival });
                 }
@@ -297,28 +360,56 @@ impl<'a> Scanner<'a> {
         out: &mut Frontier<Memory, u32>,
     ) {
         for edge in part.pairs.leaving(segment.state) {
-            let mut next = Memory { last: part.leaves, segment: None, ..memory.clone() };
+            let mut next = Memory {
+                last: part.leaves,
+                segment: None,
+                ..memory.clone()
+            };
             if opens {
                 let is_heeded = |it: &Rival| {
                     !self.like_foma || it.course == Course::Across || it.rule as usize == part.rule
                 };
-                next.rivals.retain(|rival| self.choice(rival) != Choice::All && is_heeded(rival));
-                next.rivals.iter_mut().for_each(|rival| rival.course = Course::Across);
+                next.rivals
+                    .retain(|rival| self.choice(rival) != Choice::All && is_heeded(rival));
+                next.rivals
+                    .iter_mut()
+                    .for_each(|rival| rival.course = Course::Across);
                 self.start_rivals(&mut next, edge.upper, Some(part.rule));
             }
-            let is_too_long = !opens && edge.upper != EPSILON && self.forbid_shorter(&mut next).is_none();
-            if is_too_long || self.advance(&mut next, [edge.upper, edge.written()]).is_none() {
+            let is_too_long =
+                !opens && edge.upper != EPSILON && self.forbid_shorter(&mut next).is_none();
+            if is_too_long
+                || self
+                    .advance(&mut next, [edge.upper, edge.written()])
+                    .is_none()
+            {
                 continue;
             }
-            let marked =
-                Edge { upper: edge.upper, lower: edge.lower, mark: mark(part.rule, opens), target: 0 };
+            let marked = Edge {
+                upper: edge.upper,
+                lower: edge.lower,
+                mark: mark(part.rule, opens),
+                target: 0,
+            };
             if !part.pairs.leaving(edge.target).is_empty() {
-                let segment = Some(Segment { state: edge.target, ..segment });
-                out.add(marked, self.settled(Memory { segment, ..next.clone() }));
+                let segment = Some(Segment {
+                    state: edge.target,
+                    ..segment
+                });
+                out.add(
+                    marked,
+                    self.settled(Memory {
+                        segment,
+                        ..next.clone()
+                    }),
+                );
             }
             if part.pairs.is_final(edge.target) {
-                next.rivals.retain(|it| it.course != Course::Within || self.choice(it) == Choice::Longest);
-                next.rivals.iter_mut().for_each(|rival| rival.course = Course::Across);
+                next.rivals
+                    .retain(|it| it.course != Course::Within || self.choice(it) == Choice::Longest);
+                next.rivals
+                    .iter_mut()
+                    .for_each(|rival| rival.course = Course::Across);
                 if self.like_foma && edge.upper == EPSILON && part.leaves == Last::Text {
                     next.last = Last::OnlyInsertion;
                 }
@@ -332,9 +423,12 @@ impl<'a> Scanner<'a> {
     fn forbid_shorter(&mut self, memory: &mut Memory) -> Option<()> {
         for at in 0..memory.rivals.len() {
             let rival = memory.rivals[at];
-            let is_match =
-                rival.state != 0 && self.replace.rules[rival.rule as usize].focus.is_final(rival.state);
-            if is_match && rival.course == Course::Within && self.choice(&rival) == Choice::Shortest {
+            let is_match = rival.state != 0
+                && self.replace.rules[rival.rule as usize]
+                    .focus
+                    .is_final(rival.state);
+            if is_match && rival.course == Course::Within && self.choice(&rival) == Choice::Shortest
+            {
                 self.forbid(memory, rival.rule as usize, rival.rights)?;
             }
         }

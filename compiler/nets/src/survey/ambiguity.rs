@@ -28,8 +28,11 @@ pub struct Obstacle {
 
 impl Survey<'_> {
     fn nets(&self, stage: TermId) -> Result<Replace<Arc<Net>>, Failure> {
-        let (_, replace) =
-            self.evaluator.terms.rules_of(stage).ok_or(Failure(self.evaluator.terms.key(stage)))?;
+        let (_, replace) = self
+            .evaluator
+            .terms
+            .rules_of(stage)
+            .ok_or(Failure(self.evaluator.terms.key(stage)))?;
         replace.try_map(|&it| self.evaluator.net(it))
     }
 
@@ -39,40 +42,60 @@ impl Survey<'_> {
             let square = rule.pairs.square(&|_| false, &mut self.evaluator.budget());
             square.ok().is_none_or(|it| !it.net.is_empty())
         };
-        rule.arrow.optional || rule.arrow.upward || (!rule.once && rule.focus.is_final(0)) || may_differ()
+        rule.arrow.optional
+            || rule.arrow.upward
+            || (!rule.once && rule.focus.is_final(0))
+            || may_differ()
     }
 
     /// Whether each rule is written to give variants.
     fn variants(&self, stage: TermId) -> Result<Vec<bool>, Failure> {
-        self.evaluator.remembered(("variants", self.evaluator.terms.key(stage)), || {
-            (self.nets(stage).map(|it| it.rules.iter().map(|rule| self.gives_variants(rule)).collect()), 0)
-        })
+        self.evaluator
+            .remembered(("variants", self.evaluator.terms.key(stage)), || {
+                (
+                    self.nets(stage).map(|it| {
+                        it.rules
+                            .iter()
+                            .map(|rule| self.gives_variants(rule))
+                            .collect()
+                    }),
+                    0,
+                )
+            })
     }
 
     /// The rules that may part, and the inputs on which they do.
     fn partings(&self, stage: TermId) -> Option<(Vec<[usize; 2]>, Target)> {
-        self.evaluator.remembered(("partings", self.evaluator.terms.key(stage)), || {
-            let work = || {
-                let (nets, variants) = (self.nets(stage).ok()?, self.variants(stage).ok()?);
-                if !variants.contains(&false) || matches_never_overlap(&nets) {
-                    return Some((Vec::new(), Arc::new(Net::nothing(&self.everything.alphabet))));
-                }
-                let marked = self.evaluator.marked(stage, None, false).ok()?;
-                let square = marked.square(&|rule| variants[rule], &mut self.evaluator.budget()).ok()?;
-                Some((square.culprits, Arc::new(square.net)))
-            };
-            let found = work();
-            let size = found.as_ref().map_or(0, |it| it.1.size());
-            (found, size)
-        })
+        self.evaluator
+            .remembered(("partings", self.evaluator.terms.key(stage)), || {
+                let work = || {
+                    let (nets, variants) = (self.nets(stage).ok()?, self.variants(stage).ok()?);
+                    if !variants.contains(&false) || matches_never_overlap(&nets) {
+                        return Some((
+                            Vec::new(),
+                            Arc::new(Net::nothing(&self.everything.alphabet)),
+                        ));
+                    }
+                    let marked = self.evaluator.marked(stage, None, false).ok()?;
+                    let square = marked
+                        .square(&|rule| variants[rule], &mut self.evaluator.budget())
+                        .ok()?;
+                    Some((square.culprits, Arc::new(square.net)))
+                };
+                let found = work();
+                let size = found.as_ref().map_or(0, |it| it.1.size());
+                (found, size)
+            })
     }
 
     /// Of one stage, in the uses that are traced from a root. Nothing if the stage is too large to tell.
     pub fn clashes(&self, uses: &[Use]) -> Option<Vec<Clash>> {
         let mut clashes: Vec<Clash> = Vec::new();
         // The input of an inverted root is a surface form, which can't always be typed, and so may take a long search.
-        let mut uses =
-            Vec::from_iter(uses.iter().filter_map(|it| Some((self.upright(self.root_of(it.place)?).1, it))));
+        let mut uses = Vec::from_iter(
+            uses.iter()
+                .filter_map(|it| Some((self.upright(self.root_of(it.place)?).1, it))),
+        );
         uses.sort_by_key(|it| it.0);
         for (_, at) in uses {
             let (culprits, target) = self.partings(at.stage)?;
@@ -87,9 +110,14 @@ impl Survey<'_> {
                     outputs.dedup_by_key(|it| text_of(it));
                     outputs.first_chunk::<2>().cloned()
                 };
-                let outcome = match self
-                    .search(Question { place: at.place, target: &target, mark }, &|it| two(it).is_some())
-                {
+                let outcome = match self.search(
+                    Question {
+                        place: at.place,
+                        target: &target,
+                        mark,
+                    },
+                    &|it| two(it).is_some(),
+                ) {
                     Outcome::Never => continue,
                     Outcome::Reached(witness) if let Some(outputs) = two(&witness.arrived) => {
                         Outcome::Reached((witness, outputs))
@@ -107,28 +135,44 @@ impl Survey<'_> {
 
     /// Judges a stage by itself, and leaves out those that give several outputs.
     pub fn obstacle(&self, stage: TermId) -> Outcome<Obstacle> {
-        let outcome = self.evaluator.remembered(("obstacle", self.evaluator.terms.key(stage)), || {
-            let work = || {
-                let nets = self.nets(stage).ok()?;
-                let rights =
-                    || nets.groups.iter().flat_map(|group| &group.contexts).map(|context| &context[1]);
-                let looks_far = nets.rules.iter().any(|it| it.arrow.from_the_right || !it.focus.is_finite())
-                    || nets.groups.iter().any(|it| it.sides[1] == Side::Lower)
-                    || rights().any(|it| !it.is_finite());
-                if !looks_far
-                    || self.variants(stage).ok()?.contains(&true)
-                    || !self.partings(stage)?.1.is_empty()
-                {
-                    return Some(None);
-                }
-                twins(&*self.evaluator.net(stage).ok()?, &mut self.evaluator.budget())
-            };
-            (work(), 0)
-        });
+        let outcome =
+            self.evaluator
+                .remembered(("obstacle", self.evaluator.terms.key(stage)), || {
+                    let work = || {
+                        let nets = self.nets(stage).ok()?;
+                        let rights = || {
+                            nets.groups
+                                .iter()
+                                .flat_map(|group| &group.contexts)
+                                .map(|context| &context[1])
+                        };
+                        let looks_far = nets
+                            .rules
+                            .iter()
+                            .any(|it| it.arrow.from_the_right || !it.focus.is_finite())
+                            || nets.groups.iter().any(|it| it.sides[1] == Side::Lower)
+                            || rights().any(|it| !it.is_finite());
+                        if !looks_far
+                            || self.variants(stage).ok()?.contains(&true)
+                            || !self.partings(stage)?.1.is_empty()
+                        {
+                            return Some(None);
+                        }
+                        twins(
+                            &*self.evaluator.net(stage).ok()?,
+                            &mut self.evaluator.budget(),
+                        )
+                    };
+                    (work(), 0)
+                });
         match outcome {
             None => Outcome::Unknown,
             Some(None) => Outcome::Never,
-            Some(Some(Obstacle { prefix, cycle, endings })) => Outcome::Reached(Obstacle {
+            Some(Some(Obstacle {
+                prefix,
+                cycle,
+                endings,
+            })) => Outcome::Reached(Obstacle {
                 prefix: self.concrete(&prefix),
                 cycle: self.concrete(&cycle),
                 endings: endings.map(|it| self.concrete(&it)),
@@ -136,16 +180,26 @@ impl Survey<'_> {
         }
     }
 
-    pub fn shortest_outputs(&self, stage: TermId, word: &[Symbol], most: usize) -> Option<crate::Listing> {
-        Some(self.evaluator.image(stage, &Arc::new(Net::word(word))).ok()?.words(most, true))
+    pub fn shortest_outputs(
+        &self,
+        stage: TermId,
+        word: &[Symbol],
+        most: usize,
+    ) -> Option<crate::Listing> {
+        Some(
+            self.evaluator
+                .image(stage, &Arc::new(Net::word(word)))
+                .ok()?
+                .words(most, true),
+        )
     }
 
     /// Whether no later stage cuts the outputs of a witness down to a finite number.
     pub fn stays_endless(&self, witness: &Witness) -> bool {
         let (root, is_inverted) = self.upright(witness.root);
         let outputs = || {
-            let input =
-                crate::Reader::new(self.evaluator.multichars(root)?.iter().copied()).read(&witness.input);
+            let input = crate::Reader::new(self.evaluator.multichars(root)?.iter().copied())
+                .read(&witness.input);
             self.evaluator.outputs(root, &input, false, 2)
         };
         is_inverted || outputs().ok().is_none_or(|it| it.endless)
@@ -158,11 +212,19 @@ impl Survey<'_> {
 
 /// The common cases, in which it takes no search to see that there is one way to apply the rules.
 fn matches_never_overlap(replace: &Replace<Arc<Net>>) -> bool {
-    if replace.groups.iter().any(|group| group.sides[1] == Side::Lower) {
+    if replace
+        .groups
+        .iter()
+        .any(|group| group.sides[1] == Side::Lower)
+    {
         return false;
     }
-    let is_short =
-        |focus: &Net| focus.leaving(0).iter().all(|it| it.target != 0 && focus.leaving(it.target).is_empty());
+    let is_short = |focus: &Net| {
+        focus
+            .leaving(0)
+            .iter()
+            .all(|it| it.target != 0 && focus.leaving(it.target).is_empty())
+    };
     if let [only] = &replace.rules[..] {
         let is_directed = only.arrow.choice != Choice::All && !only.focus.is_final(0);
         return is_directed
@@ -173,7 +235,10 @@ fn matches_never_overlap(replace: &Replace<Arc<Net>>) -> bool {
         is_short(focus)
             && !focus.is_final(0)
             && !focus.is_open(Side::Upper)
-            && focus.symbols_on(Side::Upper).into_iter().all(|it| seen.insert(it))
+            && focus
+                .symbols_on(Side::Upper)
+                .into_iter()
+                .all(|it| seen.insert(it))
     })
 }
 
@@ -184,19 +249,31 @@ fn twins(net: &Net, budget: &mut rulelint_fst::Budget) -> Option<Option<Obstacle
         if label.is_multiple_of(2) {
             example
         } else {
-            net.alphabet.members(label / 2).find(|&it| it != example).unwrap_or(example)
+            net.alphabet
+                .members(label / 2)
+                .find(|&it| it != example)
+                .unwrap_or(example)
         }
     };
     let labels = |class: u32| {
         2 * class
-            ..2 * class + if class == EPSILON || symbol(2 * class + 1) == symbol(2 * class) { 1 } else { 2 }
+            ..2 * class
+                + if class == EPSILON || symbol(2 * class + 1) == symbol(2 * class) {
+                    1
+                } else {
+                    2
+                }
     };
     let labels = Vec::from_iter((0..net.alphabet.count() as u32).map(labels));
     let mut builder = Builder::new(0);
     while let Some((from, state)) = builder.next_state() {
         for edge in net.leaving(state) {
             for input in labels[edge.upper as usize].clone() {
-                let output = if edge.lower == SAME { input } else { 2 * edge.lower };
+                let output = if edge.lower == SAME {
+                    input
+                } else {
+                    2 * edge.lower
+                };
                 builder.add(from, input, output, Boolean.one(), edge.target);
             }
         }

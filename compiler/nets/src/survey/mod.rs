@@ -111,22 +111,39 @@ impl<'a> Survey<'a> {
 
     fn add(&mut self, from: Option<(PlaceId, TermId)>, root: Option<usize>) -> PlaceId {
         let depth = from.map_or(0, |(before, _)| self.places[before.0].depth + 1);
-        self.places.push(Place { from, root, depth, letters: OnceCell::new(), language: OnceCell::new() });
+        self.places.push(Place {
+            from,
+            root,
+            depth,
+            letters: OnceCell::new(),
+            language: OnceCell::new(),
+        });
         PlaceId(self.places.len() - 1)
     }
 
     fn visit(&mut self, id: TermId, place: PlaceId) -> PlaceId {
-        let place = if self.places.len() > MOST_PLACES { LOOSE } else { place };
+        let place = if self.places.len() > MOST_PLACES {
+            LOOSE
+        } else {
+            place
+        };
         if let Some(&known) = self.visited.get(&(place, id)) {
             return known;
         }
         let terms = self.evaluator.terms;
         let term = terms.get(id);
         let after = if term.is_staged() && matches!(term.op, Op::Compose) {
-            term.operands.iter().fold(place, |place, &stage| self.visit(stage, place))
+            term.operands
+                .iter()
+                .fold(place, |place, &stage| self.visit(stage, place))
         } else {
             let rules = terms.rules_of(id).map(|it| it.0);
-            rules.into_iter().for_each(|it| self.uses.entry(it).or_default().push(Use { place, stage: id }));
+            rules.into_iter().for_each(|it| {
+                self.uses
+                    .entry(it)
+                    .or_default()
+                    .push(Use { place, stage: id })
+            });
             let operands = terms.operands(rules.unwrap_or(id)).iter().enumerate();
             for (index, &operand) in operands.filter(|it| terms.has_rules(*it.1)) {
                 match (&term.op, index) {
@@ -136,7 +153,11 @@ impl<'a> Survey<'a> {
                     _ => _ = self.visit(operand, LOOSE),
                 }
             }
-            if term.is_broken { LOOSE } else { self.add(Some((place, id)), self.places[place.0].root) }
+            if term.is_broken {
+                LOOSE
+            } else {
+                self.add(Some((place, id)), self.places[place.0].root)
+            }
         };
         self.visited.insert((place, id), after);
         after
@@ -152,7 +173,9 @@ impl<'a> Survey<'a> {
 
     /// The stages before a place, the nearest first, each with the place before it.
     fn way_back(&self, place: PlaceId) -> impl Iterator<Item = (PlaceId, TermId)> {
-        std::iter::successors(self.places[place.0].from, |(before, _)| self.places[before.0].from)
+        std::iter::successors(self.places[place.0].from, |(before, _)| {
+            self.places[before.0].from
+        })
     }
 
     /// A letter for [`Symbol::OTHER`] to be shown as: one that the script does not name.
@@ -168,11 +191,22 @@ impl<'a> Survey<'a> {
                 }
             }
             let letters = "xqzwkjvbfhXQZ".chars().chain('α'..).map(Symbol::of_char);
-            letters.into_iter().find(|it| !named.contains(it)).unwrap_or(Symbol::OTHER)
+            letters
+                .into_iter()
+                .find(|it| !named.contains(it))
+                .unwrap_or(Symbol::OTHER)
         })
     }
 
     fn concrete(&self, word: &[Symbol]) -> Word {
-        word.iter().map(|&it| if it == Symbol::OTHER { self.unnamed() } else { it }).collect()
+        word.iter()
+            .map(|&it| {
+                if it == Symbol::OTHER {
+                    self.unnamed()
+                } else {
+                    it
+                }
+            })
+            .collect()
     }
 }

@@ -13,7 +13,9 @@ impl Survey<'_> {
         let own = &self.places[place.0];
         own.letters.get_or_init(|| {
             let after = |(before, stage)| self.letters_after(stage, self.letters(before)).ok();
-            own.from.and_then(after).unwrap_or_else(|| self.everything.clone())
+            own.from
+                .and_then(after)
+                .unwrap_or_else(|| self.everything.clone())
         })
     }
 
@@ -34,7 +36,10 @@ impl Survey<'_> {
         }
         evaluator.remembered_net(("letters", term.key, before.key()), || {
             let nets = if term.is_staged() {
-                term.operands.iter().map(|&it| self.letters_after(it, before)).collect::<Result<_, _>>()?
+                term.operands
+                    .iter()
+                    .map(|&it| self.letters_after(it, before))
+                    .collect::<Result<_, _>>()?
             } else if before.is_open(Side::Lower) {
                 vec![evaluator.net(id)?]
             } else {
@@ -86,27 +91,36 @@ impl Survey<'_> {
     }
 
     pub(super) fn hits(&self, language: &Net, target: &Target) -> Option<Arc<Hits>> {
-        self.evaluator.remembered(("hits", language.key(), target.key()), || {
-            let hits = target.hits(language, &mut self.evaluator.building()).ok();
-            let size = hits.iter().flat_map(Hits::values).map(Vec::len).sum();
-            (hits.map(Arc::new), size)
-        })
+        self.evaluator
+            .remembered(("hits", language.key(), target.key()), || {
+                let hits = target.hits(language, &mut self.evaluator.building()).ok();
+                let size = hits.iter().flat_map(Hits::values).map(Vec::len).sum();
+                (hits.map(Arc::new), size)
+            })
     }
 
     /// An input that arrives as `word`, which is in the language of the place.
     pub(super) fn input_for(&self, place: PlaceId, word: &[Symbol]) -> Option<Word> {
-        self.way_back(place).try_fold(word.to_vec(), |word, (before, stage)| {
-            self.evaluator.origin(stage, &self.inputs_of(before, stage).ok()?, &word, None)
-        })
+        self.way_back(place)
+            .try_fold(word.to_vec(), |word, (before, stage)| {
+                self.evaluator
+                    .origin(stage, &self.inputs_of(before, stage).ok()?, &word, None)
+            })
     }
 
     /// Some of the words as which an input arrives.
     pub(super) fn arrivals(&self, place: PlaceId, input: &[Symbol]) -> Vec<Word> {
         const MOST: usize = 6;
-        let (stages, mut words) = (Vec::from_iter(self.way_back(place).map(|it| it.1)), vec![input.to_vec()]);
+        let (stages, mut words) = (
+            Vec::from_iter(self.way_back(place).map(|it| it.1)),
+            vec![input.to_vec()],
+        );
         for &stage in stages.iter().rev() {
-            words =
-                words.iter().flat_map(|word| self.evaluator.some_outputs(stage, word)).take(MOST).collect();
+            words = words
+                .iter()
+                .flat_map(|word| self.evaluator.some_outputs(stage, word))
+                .take(MOST)
+                .collect();
             if words.is_empty() {
                 break;
             }

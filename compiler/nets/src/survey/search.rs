@@ -43,9 +43,9 @@ impl Survey<'_> {
     pub(super) fn hit(&self, language: &Net, question: Question) -> Outcome<Word> {
         match self.hits(language, question.target) {
             None => Outcome::Unknown,
-            Some(hits) => {
-                hits.get(&question.mark).map_or(Outcome::Never, |word| Outcome::Reached(word.clone()))
-            }
+            Some(hits) => hits
+                .get(&question.mark)
+                .map_or(Outcome::Never, |word| Outcome::Reached(word.clone())),
         }
     }
 
@@ -57,16 +57,25 @@ impl Survey<'_> {
     }
 
     fn guesses(&self, question: Question) -> Vec<Word> {
-        let Outcome::Reached(word) = self.hit(&self.everything, question) else { return Vec::new() };
-        let padded = [(0, 0), (1, 1), (1, 0), (0, 1)]
-            .map(|(left, right)| [&[Symbol::OTHER][..left], &word, &[Symbol::OTHER][..right]].concat());
-        padded.into_iter().take(if self.is_closed(question.place) { 1 } else { 4 }).collect()
+        let Outcome::Reached(word) = self.hit(&self.everything, question) else {
+            return Vec::new();
+        };
+        let padded = [(0, 0), (1, 1), (1, 0), (0, 1)].map(|(left, right)| {
+            [&[Symbol::OTHER][..left], &word, &[Symbol::OTHER][..right]].concat()
+        });
+        padded
+            .into_iter()
+            .take(if self.is_closed(question.place) { 1 } else { 4 })
+            .collect()
     }
 
     /// Whether a witness from before an edit, or a guess, answers the question.
     pub(super) fn is_plainly_reached(&self, question: Question) -> bool {
         let works = |input: &Word| self.tried(question, input).next().is_some();
-        self.evaluator.store.get::<Word>(question.hint_key()).is_some_and(|it| works(&it))
+        self.evaluator
+            .store
+            .get::<Word>(question.hint_key())
+            .is_some_and(|it| works(&it))
             || self.guesses(question).iter().any(works)
     }
 
@@ -74,9 +83,22 @@ impl Survey<'_> {
     fn last_known(&self, place: PlaceId) -> Option<(PlaceId, Arc<Net>)> {
         let is_known = |place: PlaceId| self.places[place.0].language.get().is_some();
         (!is_known(place)).then_some(())?;
-        let closed = Vec::from_iter(self.way_back(place).map(|it| it.0).take_while(|&it| self.is_closed(it)));
-        let place = closed.iter().copied().find(|&it| is_known(it)).or(closed.last().copied())?;
-        Some((place, self.language(place).ok().filter(|it| it.size() >= WORTH_A_HINT)?))
+        let closed = Vec::from_iter(
+            self.way_back(place)
+                .map(|it| it.0)
+                .take_while(|&it| self.is_closed(it)),
+        );
+        let place = closed
+            .iter()
+            .copied()
+            .find(|&it| is_known(it))
+            .or(closed.last().copied())?;
+        Some((
+            place,
+            self.language(place)
+                .ok()
+                .filter(|it| it.size() >= WORTH_A_HINT)?,
+        ))
     }
 
     /// Answers from the last known language, which spares those in between: by a word that is one of the target
@@ -89,32 +111,52 @@ impl Survey<'_> {
             self.evaluator.store.put(question.hint_key(), input, 0);
             Some(Outcome::Reached(()))
         };
-        self.hit(&language, question).found().and_then(remember).or_else(|| {
-            (self.retreats.replace(self.retreats.get() + 1) < MOST_RETREATS).then_some(())?;
-            let word = self.retreat_to(question, known, &language)?.words.shortest();
-            Some(word.map_or(Outcome::Never, |word| remember(word).unwrap_or(Outcome::Reached(()))))
-        })
+        self.hit(&language, question)
+            .found()
+            .and_then(remember)
+            .or_else(|| {
+                (self.retreats.replace(self.retreats.get() + 1) < MOST_RETREATS).then_some(())?;
+                let word = self
+                    .retreat_to(question, known, &language)?
+                    .words
+                    .shortest();
+                Some(word.map_or(Outcome::Never, |word| {
+                    remember(word).unwrap_or(Outcome::Reached(()))
+                }))
+            })
     }
 
     /// Nothing unless the target stays small beside the `language` of `place`.
     fn retreat_to(&self, question: Question, place: PlaceId, language: &Net) -> Option<Retreat> {
-        let mut at = Retreat { place: question.place, words: self.wanted(question)?, stages: Vec::new() };
+        let mut at = Retreat {
+            place: question.place,
+            words: self.wanted(question)?,
+            stages: Vec::new(),
+        };
         let mut steps = self.steps_back(question);
         while at.place != place {
             let (before, stage, words) = steps.next()?;
             let words = words.filter(|it| it.size() <= language.size() / SMALL_BESIDE)?;
-            at.stages.push((stage, std::mem::replace(&mut at.words, words)));
+            at.stages
+                .push((stage, std::mem::replace(&mut at.words, words)));
             at.place = before;
         }
-        Some(Retreat { words: self.shared(&at.words, language)?, ..at })
+        Some(Retreat {
+            words: self.shared(&at.words, language)?,
+            ..at
+        })
     }
 
     fn shared(&self, words: &Net, language: &Net) -> Option<Arc<Net>> {
-        self.evaluator.remembered(("shared", words.key(), language.key()), || {
-            let shared = words.filtered(language, true, &mut self.evaluator.budget()).ok().map(Net::trimmed);
-            let size = shared.as_ref().map_or(0, Net::size);
-            (shared.map(Arc::new), size)
-        })
+        self.evaluator
+            .remembered(("shared", words.key(), language.key()), || {
+                let shared = words
+                    .filtered(language, true, &mut self.evaluator.budget())
+                    .ok()
+                    .map(Net::trimmed);
+                let size = shared.as_ref().map_or(0, Net::size);
+                (shared.map(Arc::new), size)
+            })
     }
 
     /// Like [`Self::search`], without the work of finding an input.
@@ -125,11 +167,14 @@ impl Survey<'_> {
         if let Some(outcome) = self.reaches_from_afar(question) {
             return outcome;
         }
-        if let Some(Ok(language)) = self.is_closed(question.place).then(|| self.language(question.place)) {
+        if let Some(Ok(language)) = self
+            .is_closed(question.place)
+            .then(|| self.language(question.place))
+        {
             match self.hit(&language, question) {
                 Outcome::Reached(word) => {
-                    let hint =
-                        (language.size() >= WORTH_A_HINT).then(|| self.input_for(question.place, &word));
+                    let hint = (language.size() >= WORTH_A_HINT)
+                        .then(|| self.input_for(question.place, &word));
                     hint.into_iter()
                         .flatten()
                         .for_each(|it| self.evaluator.store.put(question.hint_key(), it, 0));
@@ -147,11 +192,15 @@ impl Survey<'_> {
     }
 
     pub(super) fn wanted(&self, question: Question) -> Option<Arc<Net>> {
-        self.evaluator.remembered(("wanted", question.target.key(), question.mark), || {
-            let language = question.target.language(question.mark, &mut self.evaluator.budget()).ok();
-            let size = language.as_ref().map_or(0, Net::size);
-            (language.map(Arc::new), size)
-        })
+        self.evaluator
+            .remembered(("wanted", question.target.key(), question.mark), || {
+                let language = question
+                    .target
+                    .language(question.mark, &mut self.evaluator.budget())
+                    .ok();
+                let size = language.as_ref().map_or(0, Net::size);
+                (language.map(Arc::new), size)
+            })
     }
 
     /// The steps of taking a target back: the place before each stage, the stage, and the target there.
@@ -161,28 +210,49 @@ impl Survey<'_> {
     ) -> impl Iterator<Item = (PlaceId, TermId, Option<Arc<Net>>)> {
         // All stages together get the work of a few questions.
         let mut left = self.evaluator.limit as usize / 4;
-        self.way_back(question.place).scan(self.wanted(question), move |wanted, (before, stage)| {
-            left = left.saturating_sub(wanted.as_ref()?.size());
-            *wanted = self.evaluator.preimage(stage, wanted.as_ref()?).ok().filter(|_| left > 0);
-            Some((before, stage, wanted.clone()))
-        })
+        self.way_back(question.place)
+            .scan(self.wanted(question), move |wanted, (before, stage)| {
+                left = left.saturating_sub(wanted.as_ref()?.size());
+                *wanted = self
+                    .evaluator
+                    .preimage(stage, wanted.as_ref()?)
+                    .ok()
+                    .filter(|_| left > 0);
+                Some((before, stage, wanted.clone()))
+            })
     }
 
     /// If `any_input` will do, it ends as soon as a guess works, and then has no words.
     fn retreat(&self, question: Question, any_input: bool) -> Outcome<Retreat> {
-        let Some(words) = self.wanted(question) else { return Outcome::Unknown };
-        let (mut at, mut steps) =
-            (Retreat { place: question.place, words, stages: Vec::new() }, self.steps_back(question));
+        let Some(words) = self.wanted(question) else {
+            return Outcome::Unknown;
+        };
+        let (mut at, mut steps) = (
+            Retreat {
+                place: question.place,
+                words,
+                stages: Vec::new(),
+            },
+            self.steps_back(question),
+        );
         let mut last_guess = None;
         while !at.words.is_empty() {
             let is_at_hand = self.places[at.place.0].from.is_none() || self.is_closed(at.place);
             if let Some(Ok(language)) = is_at_hand.then(|| self.language(at.place)) {
-                let Some(shared) = self.shared(&at.words, &language) else { return Outcome::Unknown };
+                let Some(shared) = self.shared(&at.words, &language) else {
+                    return Outcome::Unknown;
+                };
                 at.words = shared;
-                return if at.words.is_empty() { Outcome::Never } else { Outcome::Reached(at) };
+                return if at.words.is_empty() {
+                    Outcome::Never
+                } else {
+                    Outcome::Reached(at)
+                };
             }
-            if let Some(guess) =
-                any_input.then(|| at.words.shortest()).flatten().filter(|it| Some(it) != last_guess.as_ref())
+            if let Some(guess) = any_input
+                .then(|| at.words.shortest())
+                .flatten()
+                .filter(|it| Some(it) != last_guess.as_ref())
             {
                 if self.tried(question, &guess).next().is_some() {
                     self.evaluator.store.put(question.hint_key(), guess, 0);
@@ -190,32 +260,56 @@ impl Survey<'_> {
                 }
                 last_guess = Some(guess);
             }
-            let Some((before, stage, Some(words))) = steps.next() else { return Outcome::Unknown };
-            at.stages.push((stage, std::mem::replace(&mut at.words, words)));
+            let Some((before, stage, Some(words))) = steps.next() else {
+                return Outcome::Unknown;
+            };
+            at.stages
+                .push((stage, std::mem::replace(&mut at.words, words)));
             at.place = before;
         }
         Outcome::Never
     }
 
     /// An input to a root that arrives as a word of the target of which `confirms` holds.
-    pub(super) fn search(&self, question: Question, confirms: &dyn Fn(&[Symbol]) -> bool) -> Outcome {
+    pub(super) fn search(
+        &self,
+        question: Question,
+        confirms: &dyn Fn(&[Symbol]) -> bool,
+    ) -> Outcome {
         let shown = |input: &[Symbol], arrived: Word| {
-            confirms(&arrived).then_some(()).and_then(|()| self.witness(question.place, input, arrived))
+            confirms(&arrived)
+                .then_some(())
+                .and_then(|()| self.witness(question.place, input, arrived))
         };
-        let run = |input: &[Symbol]| self.tried(question, input).find_map(|arrived| shown(input, arrived));
+        let run = |input: &[Symbol]| {
+            self.tried(question, input)
+                .find_map(|arrived| shown(input, arrived))
+        };
         if let Outcome::Never = self.hit(self.letters(question.place), question) {
             return Outcome::Never;
-        } else if let Some(witness) =
-            self.guesses(question).iter().find_map(|guess| run(&self.concrete(guess)))
+        } else if let Some(witness) = self
+            .guesses(question)
+            .iter()
+            .find_map(|guess| run(&self.concrete(guess)))
         {
             return Outcome::Reached(witness);
         }
         // Which languages are at hand depends on earlier edits, and a witness must not. So it starts at the lexicon.
-        let first = self.way_back(question.place).map(|it| it.0).take_while(|&it| self.is_closed(it)).last();
+        let first = self
+            .way_back(question.place)
+            .map(|it| it.0)
+            .take_while(|&it| self.is_closed(it))
+            .last();
         if let Some(place) = first
-            && let Some(language) = self.language(place).ok().filter(|it| it.size() >= WORTH_A_HINT)
+            && let Some(language) = self
+                .language(place)
+                .ok()
+                .filter(|it| it.size() >= WORTH_A_HINT)
         {
-            let as_it_is = self.hit(&language, question).found().and_then(|it| self.input_for(place, &it));
+            let as_it_is = self
+                .hit(&language, question)
+                .found()
+                .and_then(|it| self.input_for(place, &it));
             if let Some(witness) = as_it_is.and_then(|input| run(&self.concrete(&input))) {
                 return Outcome::Reached(witness);
             }
@@ -227,8 +321,16 @@ impl Survey<'_> {
                 _ => {}
             }
         }
-        if let Some(Ok(language)) = self.is_closed(question.place).then(|| self.language(question.place)) {
-            let traced = |word: Word| shown(&self.concrete(&self.input_for(question.place, &word)?), word);
+        if let Some(Ok(language)) = self
+            .is_closed(question.place)
+            .then(|| self.language(question.place))
+        {
+            let traced = |word: Word| {
+                shown(
+                    &self.concrete(&self.input_for(question.place, &word)?),
+                    word,
+                )
+            };
             match self.hit(&language, question) {
                 Outcome::Never => return Outcome::Never,
                 Outcome::Reached(word) if let Some(witness) = traced(word.clone()) => {
@@ -238,9 +340,9 @@ impl Survey<'_> {
             }
         }
         match self.retreat(question, false) {
-            Outcome::Reached(retreat) => {
-                self.follow(&retreat, &shown).map_or(Outcome::Unknown, Outcome::Reached)
-            }
+            Outcome::Reached(retreat) => self
+                .follow(&retreat, &shown)
+                .map_or(Outcome::Unknown, Outcome::Reached),
             Outcome::Never => Outcome::Never,
             Outcome::Unknown => Outcome::Unknown,
         }
@@ -255,15 +357,24 @@ impl Survey<'_> {
         let followed = |word: &Word| {
             let word = self.concrete(word);
             let input = self.concrete(&self.input_for(retreat.place, &word)?);
-            let arrived = retreat.stages.iter().try_rfold(word.clone(), |word, (stage, wanted)| {
-                let outputs = self.evaluator.image(*stage, &Arc::new(Net::word(&word))).ok()?;
-                let fitting = outputs.filtered(wanted, true, &mut self.evaluator.budget()).ok()?;
-                Some(self.concrete(&fitting.trimmed().shortest()?))
-            });
+            let arrived = retreat
+                .stages
+                .iter()
+                .try_rfold(word.clone(), |word, (stage, wanted)| {
+                    let outputs = self
+                        .evaluator
+                        .image(*stage, &Arc::new(Net::word(&word)))
+                        .ok()?;
+                    let fitting = outputs
+                        .filtered(wanted, true, &mut self.evaluator.budget())
+                        .ok()?;
+                    Some(self.concrete(&fitting.trimmed().shortest()?))
+                });
             shown(&input, arrived?)
         };
-        let words =
-            [false, true].into_iter().flat_map(|all_members| retreat.words.words(TRIED, all_members).words);
+        let words = [false, true]
+            .into_iter()
+            .flat_map(|all_members| retreat.words.words(TRIED, all_members).words);
         words.into_iter().find_map(|word| followed(&word))
     }
 
@@ -271,22 +382,40 @@ impl Survey<'_> {
     fn witness(&self, place: PlaceId, input: &[Symbol], arrived: Word) -> Option<Witness> {
         let root = self.root_of(place)?;
         let (term, is_inverted) = self.upright(root);
-        let input =
-            if is_inverted { self.evaluator.some_outputs(term, input).pop()? } else { input.to_vec() };
+        let input = if is_inverted {
+            self.evaluator.some_outputs(term, input).pop()?
+        } else {
+            input.to_vec()
+        };
         let multichars = self.evaluator.multichars(term).unwrap_or_else(|_| {
-            let stages = self.way_back(place).filter_map(|(_, stage)| self.evaluator.multichars(stage).ok());
+            let stages = self
+                .way_back(place)
+                .filter_map(|(_, stage)| self.evaluator.multichars(stage).ok());
             stages
                 .flat_map(|it| it.to_vec())
                 .chain(input.iter().copied().filter(|it| it.is_multichar()))
                 .collect()
         });
         let reader = self.evaluator.remembered(("reader", &multichars), || {
-            (Arc::new(Reader::new(multichars.iter().copied())), 4 * multichars.len())
+            (
+                Arc::new(Reader::new(multichars.iter().copied())),
+                4 * multichars.len(),
+            )
         });
         let text = text_of(&input);
-        let is_typed = reader.read(&text).iter().eq(input.iter().filter(|it| !it.is_flag()));
-        let obeys =
-            || Net::word(&input).obeying(None, &mut self.evaluator.budget()).is_ok_and(|it| !it.is_empty());
-        (is_typed && obeys()).then_some(Witness { root, input: text, arrived })
+        let is_typed = reader
+            .read(&text)
+            .iter()
+            .eq(input.iter().filter(|it| !it.is_flag()));
+        let obeys = || {
+            Net::word(&input)
+                .obeying(None, &mut self.evaluator.budget())
+                .is_ok_and(|it| !it.is_empty())
+        };
+        (is_typed && obeys()).then_some(Witness {
+            root,
+            input: text,
+            arrived,
+        })
     }
 }

@@ -39,22 +39,46 @@ impl Position<'_> {
         if failed.contains(id.index()) {
             return None;
         }
-        let go =
-            |next: OpId, failed: &mut Marks| self.first_move(program, next, may_consume, may_accept, failed);
+        let go = |next: OpId, failed: &mut Marks| {
+            self.first_move(program, next, may_consume, may_accept, failed)
+        };
         let found = match &program[id] {
             Op::Consume { .. } => {
                 let succeeds = may_consume && self.viable.binary_search(&id).is_ok();
-                succeeds.then_some(Move { emit: None, consume: Some(id) })
+                succeeds.then_some(Move {
+                    emit: None,
+                    consume: Some(id),
+                })
             }
             Op::Accept if !may_accept => None,
-            Op::Accept | Op::Found(_) => Some(Move { emit: None, consume: None }),
+            Op::Accept | Op::Found(_) => Some(Move {
+                emit: None,
+                consume: None,
+            }),
             Op::Split(targets) => targets.iter().find_map(|&target| go(target, failed)),
-            Op::Emit { output, next } => go(*next, failed).map(|found| Move { emit: Some(*output), ..found }),
-            Op::Ahead { entry, negated, next } => {
-                let holds = self.first_move(program, *entry, true, true, failed).is_some();
-                if holds == *negated { None } else { go(*next, failed) }
+            Op::Emit { output, next } => go(*next, failed).map(|found| Move {
+                emit: Some(*output),
+                ..found
+            }),
+            Op::Ahead {
+                entry,
+                negated,
+                next,
+            } => {
+                let holds = self
+                    .first_move(program, *entry, true, true, failed)
+                    .is_some();
+                if holds == *negated {
+                    None
+                } else {
+                    go(*next, failed)
+                }
             }
-            Op::Behind { look, negated, next } => {
+            Op::Behind {
+                look,
+                negated,
+                next,
+            } => {
                 if self.holding.binary_search(look).is_ok() == *negated {
                     None
                 } else {
@@ -117,20 +141,39 @@ impl Machine {
         without: Option<RuleId>,
         all: bool,
     ) -> Threads {
-        let position = Position { viable: cache.right.viable(right), holding: cache.left.holding(left) };
+        let position = Position {
+            viable: cache.right.viable(right),
+            holding: cache.left.holding(left),
+        };
         let (mut threads, words) = (Threads::new(), self.alternatives.len().div_ceil(64));
         cache.marks.reset(self.program.ops.len());
-        for number in intersection(cache.left.allowed(left, words), cache.right.candidates(right, words)) {
+        for number in intersection(
+            cache.left.allowed(left, words),
+            cache.right.candidates(right, words),
+        ) {
             let alternative = &self.alternatives[number];
-            if !all && threads.first().is_some_and(|it| it.rule != alternative.rule) {
+            if !all
+                && threads
+                    .first()
+                    .is_some_and(|it| it.rule != alternative.rule)
+            {
                 break;
             }
             if Some(alternative.rule) != without
                 && position
-                    .first_move(&self.program, alternative.entry, true, may_be_empty, &mut cache.marks)
+                    .first_move(
+                        &self.program,
+                        alternative.entry,
+                        true,
+                        may_be_empty,
+                        &mut cache.marks,
+                    )
                     .is_some()
             {
-                threads.push(Thread { rule: alternative.rule, op: alternative.entry });
+                threads.push(Thread {
+                    rule: alternative.rule,
+                    op: alternative.entry,
+                });
             }
         }
         threads
@@ -143,17 +186,29 @@ impl Machine {
         threads: &[Thread],
         may_end: bool,
     ) -> Decision {
-        let position = Position { viable: cache.right.viable(right), holding: cache.left.holding(left) };
+        let position = Position {
+            viable: cache.right.viable(right),
+            holding: cache.left.holding(left),
+        };
         let mut first_move = |thread: &Thread, may_consume: bool| {
             cache.marks.reset(self.program.ops.len());
-            position.first_move(&self.program, thread.op, may_consume, may_end, &mut cache.marks)
+            position.first_move(
+                &self.program,
+                thread.op,
+                may_consume,
+                may_end,
+                &mut cache.marks,
+            )
         };
         let mut decision = Decision::default();
         for group in threads.chunk_by(|a, b| a.rule == b.rule) {
             let (rule, mut ending, mut goes_on) = (group[0].rule, None, false);
             for thread in group {
-                let Some(Move { emit, consume }) = first_move(thread, true) else { continue };
-                let Some(&Op::Consume { role, next, .. }) = consume.map(|op| &self.program[op]) else {
+                let Some(Move { emit, consume }) = first_move(thread, true) else {
+                    continue;
+                };
+                let Some(&Op::Consume { role, next, .. }) = consume.map(|op| &self.program[op])
+                else {
                     ending = Some(emit);
                     continue;
                 };
@@ -191,6 +246,7 @@ impl Machine {
     /// Whether an empty site may follow a site directly. A backtracking engine allows one after a
     /// site that was not empty; Mohri and Sproat's markers never do.
     pub(super) fn may_be_empty_after(&self, site_was_empty: bool) -> bool {
-        self.index.nullable.is_empty() || (self.stage.matching == Matching::Backtracking && !site_was_empty)
+        self.index.nullable.is_empty()
+            || (self.stage.matching == Matching::Backtracking && !site_was_empty)
     }
 }

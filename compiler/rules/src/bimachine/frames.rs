@@ -20,8 +20,14 @@ pub(super) struct Frames {
 }
 
 impl Machine {
-    pub(super) fn all_frames(&self, cache: &mut Cache, budget: &mut Budget) -> Result<Frames, OutOfBudget> {
-        let Cache { left, right, marks, .. } = cache;
+    pub(super) fn all_frames(
+        &self,
+        cache: &mut Cache,
+        budget: &mut Budget,
+    ) -> Result<Frames, OutOfBudget> {
+        let Cache {
+            left, right, marks, ..
+        } = cache;
         left.start(self);
         let has_views = !self.index.inner_looks.is_empty();
         let mut done = 0;
@@ -36,8 +42,9 @@ impl Machine {
         let mut steps = Vec::new();
         let mut frame = 0;
         while (frame as usize) < right.state_count() {
-            for (view, class) in
-                left.views().flat_map(|view| self.classes.all().map(move |class| (view, class)))
+            for (view, class) in left
+                .views()
+                .flat_map(|view| self.classes.all().map(move |class| (view, class)))
             {
                 budget.spend(self.index.cost(class) + 4)?;
                 let before = right.previous(self, (RightState(frame), view), class, left, marks);

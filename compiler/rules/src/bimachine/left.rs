@@ -39,7 +39,10 @@ pub(super) struct Index {
 impl Index {
     /// `class_counts` are by tape.
     pub fn new(program: &Program, alternatives: &[Alternative], class_counts: [usize; 3]) -> Self {
-        let mut index = Self { askers: vec![Vec::new(); program.looks.len()], ..Self::default() };
+        let mut index = Self {
+            askers: vec![Vec::new(); program.looks.len()],
+            ..Self::default()
+        };
         for (look, &(entry, tape)) in (0..).zip(&program.looks) {
             let first = index.columns[tape as usize]
                 .get_or_insert_with(|| {
@@ -53,7 +56,9 @@ impl Index {
                 continue;
             };
             for (classes, next) in consumers {
-                classes.iter().for_each(|&class| index.openers[first + class as usize].push((look, next)));
+                classes
+                    .iter()
+                    .for_each(|&class| index.openers[first + class as usize].push((look, next)));
             }
         }
         index.unconditional = vec![0; alternatives.len().div_ceil(64)];
@@ -68,7 +73,9 @@ impl Index {
 
     /// The number of classes on a tape that some look reads.
     pub fn class_count(&self, tape: Tape) -> Option<usize> {
-        self.columns[tape as usize].as_ref().map(ExactSizeIterator::len)
+        self.columns[tape as usize]
+            .as_ref()
+            .map(ExactSizeIterator::len)
     }
 }
 
@@ -118,7 +125,9 @@ impl Left {
 
     pub fn start(&mut self, machine: &Machine) -> LeftState {
         if self.subsets.is_empty() {
-            let tapes = Tape::ALL.into_iter().filter(|&tape| machine.left_index.class_count(tape).is_some());
+            let tapes = Tape::ALL
+                .into_iter()
+                .filter(|&tape| machine.left_index.class_count(tape).is_some());
             let steps = tapes.flat_map(|tape| [(tape, None), (tape, Some(EDGE))]);
             let start = steps.fold(Subset::default(), |subset, (tape, class)| {
                 advance(machine, &subset, tape, class, &mut self.marks)
@@ -129,8 +138,16 @@ impl Left {
     }
 
     #[inline]
-    pub fn next(&mut self, machine: &Machine, state: LeftState, tape: Tape, class: ClassId) -> LeftState {
-        let Some(columns) = &machine.left_index.columns[tape as usize] else { return state };
+    pub fn next(
+        &mut self,
+        machine: &Machine,
+        state: LeftState,
+        tape: Tape,
+        class: ClassId,
+    ) -> LeftState {
+        let Some(columns) = &machine.left_index.columns[tape as usize] else {
+            return state;
+        };
         let slot = state.0 as usize * machine.left_index.width + columns.start + class as usize;
         if self.table[slot] == UNKNOWN {
             self.table[slot] = self.build(machine, state, tape, class);
@@ -138,10 +155,19 @@ impl Left {
         self.table[slot]
     }
 
-    fn build(&mut self, machine: &Machine, state: LeftState, tape: Tape, class: ClassId) -> LeftState {
+    fn build(
+        &mut self,
+        machine: &Machine,
+        state: LeftState,
+        tape: Tape,
+        class: ClassId,
+    ) -> LeftState {
         let (from, index) = (&self.subsets[state.0 as usize], &machine.left_index);
         let starts_afresh = index.class_count(tape) == Some(index.width)
-            && from.waiting.iter().all(|&(_, op)| machine.program.after(op, class).is_none());
+            && from
+                .waiting
+                .iter()
+                .all(|&(_, op)| machine.program.after(op, class).is_none());
         self.afresh.resize(index.width, UNKNOWN);
         if starts_afresh && self.afresh[class as usize] != UNKNOWN {
             return self.afresh[class as usize];
@@ -164,9 +190,16 @@ impl Left {
     /// After a rule has fired, or without one after a copy.
     #[inline]
     pub fn step(&mut self, machine: &Machine, state: LeftState, rule: Option<RuleId>) -> LeftState {
-        let Some(steps) = &machine.steps else { return state };
+        let Some(steps) = &machine.steps else {
+            return state;
+        };
         let label = rule.and_then(|rule| machine.stage.rule(rule).history.step);
-        self.next(machine, state, Tape::Steps, steps.of(label.unwrap_or(crate::Symbol::UNNAMED)))
+        self.next(
+            machine,
+            state,
+            Tape::Steps,
+            steps.of(label.unwrap_or(crate::Symbol::UNNAMED)),
+        )
     }
 
     pub fn holding(&self, state: LeftState) -> &[LookId] {
@@ -195,14 +228,22 @@ impl Left {
         if is_new {
             let (Subset { waiting, holding }, index) = (&self.subsets[number], &machine.left_index);
             self.stored += 2 * (waiting.len() + index.unconditional.len()) + holding.len();
-            let inner = holding.iter().copied().filter(|look| machine.index.inner_looks.contains(look));
-            self.view_of.push(View(self.views.insert_full(inner.collect()).0 as u32));
+            let inner = holding
+                .iter()
+                .copied()
+                .filter(|look| machine.index.inner_looks.contains(look));
+            self.view_of
+                .push(View(self.views.insert_full(inner.collect()).0 as u32));
             self.table.resize(self.table.len() + index.width, UNKNOWN);
             let first = self.allowed.len();
             self.allowed.extend(&index.unconditional);
-            for &asker in holding.iter().flat_map(|&look| &index.askers[look as usize]) {
-                let holds =
-                    machine.alternatives[asker as usize].looks[1..].iter().all(|look| holding.contains(look));
+            for &asker in holding
+                .iter()
+                .flat_map(|&look| &index.askers[look as usize])
+            {
+                let holds = machine.alternatives[asker as usize].looks[1..]
+                    .iter()
+                    .all(|look| holding.contains(look));
                 self.allowed[first + asker as usize / 64] |= u64::from(holds) << (asker % 64);
             }
         }
@@ -221,11 +262,23 @@ fn advance(
     let (program, index) = (&machine.program, &machine.left_index);
     let is_moved = |look: LookId| program.looks[look as usize].1 == tape;
     let mut to = Subset {
-        waiting: from.waiting.iter().copied().filter(|it| !is_moved(it.0)).collect(),
-        holding: from.holding.iter().copied().filter(|&look| !is_moved(look)).collect(),
+        waiting: from
+            .waiting
+            .iter()
+            .copied()
+            .filter(|it| !is_moved(it.0))
+            .collect(),
+        holding: from
+            .holding
+            .iter()
+            .copied()
+            .filter(|&look| !is_moved(look))
+            .collect(),
     };
     let restarting = index.restarting.iter().filter(|&&look| is_moved(look));
-    let mut seeds: Vec<_> = restarting.map(|&look| (look, program.looks[look as usize].0)).collect();
+    let mut seeds: Vec<_> = restarting
+        .map(|&look| (look, program.looks[look as usize].0))
+        .collect();
     if let (Some(class), Some(columns)) = (class, &index.columns[tape as usize]) {
         seeds.extend(&index.openers[columns.start + class as usize]);
         let waiting = from.waiting.iter().filter(|it| is_moved(it.0));
@@ -238,10 +291,16 @@ fn advance(
         let (look, mut found) = (group[0].0, false);
         stack.extend(group.iter().map(|seed| seed.1));
         // Only a stage with a single tape has looks inside looks, so for those `holding` is sorted.
-        close(program, &mut stack, &to.holding, marks, |op| match program[op] {
-            Op::Found(_) => found = true,
-            _ => to.waiting.push((look, op)),
-        });
+        close(
+            program,
+            &mut stack,
+            &to.holding,
+            marks,
+            |op| match program[op] {
+                Op::Found(_) => found = true,
+                _ => to.waiting.push((look, op)),
+            },
+        );
         to.holding.extend(found.then_some(look));
     }
     to.waiting.sort_unstable();

@@ -12,22 +12,34 @@ use crate::program::Tape;
 impl Machine {
     /// For a block: each match with its longest focus, by position and rank. A context on the
     /// output or the steps sees those of the derivation that has these `sites` and this `result`.
-    pub fn matches(&self, word: &[Symbol], sites: &[Site], result: &[Symbol]) -> Vec<(Range<usize>, RuleId)> {
+    pub fn matches(
+        &self,
+        word: &[Symbol],
+        sites: &[Site],
+        result: &[Symbol],
+    ) -> Vec<(Range<usize>, RuleId)> {
         let cache = &mut *self.cache();
         let classes: Vec<ClassId> = word.iter().map(|&symbol| self.classes.of(symbol)).collect();
         let rights = self.right_states(cache, &classes);
-        let (mut left, mut sites, mut found) = (cache.left.start(self), sites.iter().peekable(), Vec::new());
+        let (mut left, mut sites, mut found) =
+            (cache.left.start(self), sites.iter().peekable(), Vec::new());
         for (at, &class) in classes.iter().enumerate() {
-            for group in
-                self.matching(cache, (left, rights[at]), true, None, true).chunk_by(|a, b| a.rule == b.rule)
+            for group in self
+                .matching(cache, (left, rights[at]), true, None, true)
+                .chunk_by(|a, b| a.rule == b.rule)
             {
                 let (mut threads, mut behind, mut end) = (Threads::from(group), left, at);
                 loop {
-                    threads = self.decide(cache, (behind, rights[end]), &threads, true).going_on;
+                    threads = self
+                        .decide(cache, (behind, rights[end]), &threads, true)
+                        .going_on;
                     if threads.is_empty() {
                         break;
                     }
-                    (behind, end) = (cache.left.next(self, behind, Tape::Input, classes[end]), end + 1);
+                    (behind, end) = (
+                        cache.left.next(self, behind, Tape::Input, classes[end]),
+                        end + 1,
+                    );
                 }
                 found.push((at..end, group[0].rule));
             }
@@ -41,7 +53,9 @@ impl Machine {
             left = cache.left.next(self, left, Tape::Input, class);
             if let Some(site) = sites.next_if(|site| site.input.end == at + 1) {
                 for &symbol in &result[site.output.clone()] {
-                    left = cache.left.next(self, left, Tape::Output, self.classes.of(symbol));
+                    left = cache
+                        .left
+                        .next(self, left, Tape::Output, self.classes.of(symbol));
                 }
                 left = cache.left.step(self, left, site.rules.first().copied());
             }

@@ -89,7 +89,11 @@ pub struct Machine {
 impl Machine {
     /// `interrupt` is called now and then, and may unwind to cancel the work.
     pub fn new(stage: Arc<Stage>, interrupt: &dyn Fn()) -> Result<Self, OutOfBudget> {
-        Self::build(stage, FEW_MOVED, &mut Budget::interruptible(COMPILE_BUDGET, interrupt))
+        Self::build(
+            stage,
+            FEW_MOVED,
+            &mut Budget::interruptible(COMPILE_BUDGET, interrupt),
+        )
     }
 
     /// The machine of a stage that could not be understood.
@@ -107,34 +111,59 @@ impl Machine {
     }
 
     /// The same stage with a class for each symbol that it moves, so that its transducer is exact.
-    pub(crate) fn with_moved_symbols_apart(&self, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    pub(crate) fn with_moved_symbols_apart(
+        &self,
+        budget: &mut Budget,
+    ) -> Result<Self, OutOfBudget> {
         Self::build(self.stage.clone(), MANY_MOVED, budget)
     }
 
-    fn build(stage: Arc<Stage>, most_moved: usize, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    fn build(
+        stage: Arc<Stage>,
+        most_moved: usize,
+        budget: &mut Budget,
+    ) -> Result<Self, OutOfBudget> {
         let sets = stage.sets(most_moved);
         let classes = Classes::new(&sets);
-        let afters: Vec<&Pattern> =
-            stage.rules.iter().filter_map(|rule| rule.history.after.as_ref()).collect();
-        let steps = (!afters.is_empty()).then(|| Classes::new(afters.iter().flat_map(|after| after.sets())));
+        let afters: Vec<&Pattern> = stage
+            .rules
+            .iter()
+            .filter_map(|rule| rule.history.after.as_ref())
+            .collect();
+        let steps = (!afters.is_empty())
+            .then(|| Classes::new(afters.iter().flat_map(|after| after.sets())));
         let mut outputs = Outputs::default();
         let mut assembler = Assembler::new(&classes, budget);
         let (mut alternatives, mut templates) = (Vec::new(), Vec::new());
         for (id, rule) in stage.rule_ids().zip(stage.scan_rules().iter()) {
-            let written = rule.cases.iter().map(|case| outputs.add(&case.output, &classes, assembler.budget));
+            let written = rule
+                .cases
+                .iter()
+                .map(|case| outputs.add(&case.output, &classes, assembler.budget));
             let written: Vec<OutputId> = written.collect::<Result<_, _>>()?;
             assembler.classes = steps.as_ref().unwrap_or(&classes);
-            let after =
-                rule.history.after.as_ref().map(|after| assembler.behind(after, Tape::Steps)).transpose()?;
+            let after = rule
+                .history
+                .after
+                .as_ref()
+                .map(|after| assembler.behind(after, Tape::Steps))
+                .transpose()?;
             assembler.classes = &classes;
-            let reads_output = rule.history.reads_output || stage.direction != Direction::Simultaneous;
+            let reads_output =
+                rule.history.reads_output || stage.direction != Direction::Simultaneous;
             for context in &rule.contexts {
                 let mut looks = SmallVec::from_iter(after);
                 let entry = if stage.matching == Matching::Backtracking {
                     consuming(&mut assembler, &written, rule, context)?
                 } else {
-                    let (left, tape) =
-                        (Some(&context.left), if reads_output { Tape::Output } else { Tape::Input });
+                    let (left, tape) = (
+                        Some(&context.left),
+                        if reads_output {
+                            Tape::Output
+                        } else {
+                            Tape::Input
+                        },
+                    );
                     looks.extend(
                         left.filter(|it| **it != Pattern::EMPTY)
                             .map(|it| assembler.behind(it, tape))
@@ -143,12 +172,25 @@ impl Machine {
                     peeking(&mut assembler, &written, rule, context)?
                 };
                 let plain = plain_length(&stage, rule, context).map(|length| (length, written[0]));
-                alternatives.push(Alternative { rule: id, looks, entry, plain });
+                alternatives.push(Alternative {
+                    rule: id,
+                    looks,
+                    entry,
+                    plain,
+                });
             }
-            templates.push(if rule.has_templates() { written } else { Vec::new() });
+            templates.push(if rule.has_templates() {
+                written
+            } else {
+                Vec::new()
+            });
         }
         let program = assembler.program;
-        let class_counts = [classes.count(), classes.count(), steps.as_ref().map_or(0, Classes::count)];
+        let class_counts = [
+            classes.count(),
+            classes.count(),
+            steps.as_ref().map_or(0, Classes::count),
+        ];
         Ok(Self {
             left_index: left::Index::new(&program, &alternatives, class_counts),
             index: right::Index::new(&program, &alternatives, classes.count()),
@@ -182,7 +224,11 @@ impl Machine {
             _ => !matches!(part, Pattern::Sequence(_) | Pattern::Weight(_)),
         };
         let rule = self.stage.rule(rule);
-        !rule.optional && !rule.cases.iter().any(|case| case.output.contains(&has_choice))
+        !rule.optional
+            && !rule
+                .cases
+                .iter()
+                .any(|case| case.output.contains(&has_choice))
     }
 
     /// Whether some rule is written to give variants.
@@ -209,9 +255,13 @@ fn plain_length(stage: &Stage, rule: &Rule, context: &Context) -> Option<usize> 
     let [case] = &rule.cases[..] else { return None };
     let is_bare = stage.matching != Matching::Backtracking
         || (*context == Context::ANYWHERE
-            && !case.focus.contains(&|it| matches!(it, Pattern::Look { .. } | Pattern::Part(..))));
+            && !case
+                .focus
+                .contains(&|it| matches!(it, Pattern::Look { .. } | Pattern::Part(..))));
     let is_alone = matches!(stage.order, Order::Single | Order::Ranked) && !rule.optional;
-    case.focus.fixed_length().filter(|&length| length > 0 && is_bare && is_alone)
+    case.focus
+        .fixed_length()
+        .filter(|&length| length > 0 && is_bare && is_alone)
 }
 
 /// A rule whose contexts are part of its match.
@@ -251,7 +301,9 @@ fn peeking(
     let foci: Vec<&Pattern> = rule.cases.iter().map(|case| &case.focus).collect();
     let branches = |part: &Pattern| !matches!(part, Pattern::Set(_) | Pattern::Sequence(_));
     let entry = match foci[..] {
-        [focus] if !focus.contains(&branches) => assembler.pattern(focus, Role::Replaced, exits[0])?,
+        [focus] if !focus.contains(&branches) => {
+            assembler.pattern(focus, Role::Replaced, exits[0])?
+        }
         _ => {
             let dfa = match_all(&foci, assembler.classes, Anchor::Start, assembler.budget)?;
             assembler.automaton(&dfa, Role::Replaced, &exits)?

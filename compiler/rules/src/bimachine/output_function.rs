@@ -16,29 +16,55 @@ const NONE: u32 = u32::MAX - 1;
 #[derive(Debug, Default)]
 pub(super) struct Table(Vec<Vec<u32>>);
 
-pub(super) fn intersection<'a>(allowed: &'a [u64], starting: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
-    allowed.iter().zip(starting).enumerate().flat_map(|(word, (allowed, starting))| {
-        let rests = std::iter::successors(Some(allowed & starting), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|&rest| rest != 0).map(move |rest| word * 64 + rest.trailing_zeros() as usize)
-    })
+pub(super) fn intersection<'a>(
+    allowed: &'a [u64],
+    starting: &'a [u64],
+) -> impl Iterator<Item = usize> + 'a {
+    allowed
+        .iter()
+        .zip(starting)
+        .enumerate()
+        .flat_map(|(word, (allowed, starting))| {
+            let rests = std::iter::successors(Some(allowed & starting), |rest| {
+                Some(rest & rest.wrapping_sub(1))
+            });
+            rests
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| word * 64 + rest.trailing_zeros() as usize)
+        })
 }
 
 impl Machine {
     /// The number of the first alternative that may match here.
     #[inline]
-    pub(super) fn first_match(&self, cache: &mut Cache, left: LeftState, right: RightState) -> Option<usize> {
+    pub(super) fn first_match(
+        &self,
+        cache: &mut Cache,
+        left: LeftState,
+        right: RightState,
+    ) -> Option<usize> {
         let words = self.alternatives.len().div_ceil(64);
         let intersect = || {
-            let both = cache.left.allowed(left, words).iter().zip(cache.right.candidates(right, words));
-            let (word, bits) =
-                both.map(|(allowed, starting)| allowed & starting).enumerate().find(|it| it.1 != 0)?;
+            let both = cache
+                .left
+                .allowed(left, words)
+                .iter()
+                .zip(cache.right.candidates(right, words));
+            let (word, bits) = both
+                .map(|(allowed, starting)| allowed & starting)
+                .enumerate()
+                .find(|it| it.1 != 0)?;
             Some(word * 64 + bits.trailing_zeros() as usize)
         };
         let (rows, columns) = (cache.left.state_count(), cache.right.state_count());
         if rows * columns > LARGEST_TABLE {
             return intersect();
         }
-        let known = cache.table.0.get(left.0 as usize).and_then(|row| row.get(right.0 as usize));
+        let known = cache
+            .table
+            .0
+            .get(left.0 as usize)
+            .and_then(|row| row.get(right.0 as usize));
         if let Some(&cell) = known.filter(|&&cell| cell != UNKNOWN) {
             return (cell != NONE).then_some(cell as usize);
         }

@@ -53,7 +53,9 @@ struct Scan<'a> {
 impl Machine {
     /// The state of the right-to-left automaton at each position of `word`, the end included.
     pub(super) fn right_states(&self, cache: &mut Cache, word: &[ClassId]) -> Rights {
-        let Cache { left, right, marks, .. } = cache;
+        let Cache {
+            left, right, marks, ..
+        } = cache;
         let start = left.start(self);
         let mut views: SmallVec<[_; 32]> = SmallVec::new();
         if !self.index.inner_looks.is_empty() {
@@ -95,11 +97,22 @@ impl Machine {
 
     fn scan(&self, word: &[Symbol], output: &mut Word, record: &mut Record) -> Option<()> {
         let cache = &mut *self.cache();
-        let classes: SmallVec<[ClassId; 32]> = word.iter().map(|&symbol| self.classes.of(symbol)).collect();
+        let classes: SmallVec<[ClassId; 32]> =
+            word.iter().map(|&symbol| self.classes.of(symbol)).collect();
         let (rights, left) = (self.right_states(cache, &classes), cache.left.start(self));
         output.reserve(word.len());
-        Scan { machine: self, cache, word, classes: &classes, rights: &rights, output, record, at: 0, left }
-            .run()
+        Scan {
+            machine: self,
+            cache,
+            word,
+            classes: &classes,
+            rights: &rights,
+            output,
+            record,
+            at: 0,
+            left,
+        }
+        .run()
     }
 }
 
@@ -108,14 +121,17 @@ impl Scan<'_> {
         let (machine, mut may_be_empty) = (self.machine, true);
         loop {
             let (start, here) = (self.at, (self.left, self.rights[self.at]));
-            let first = machine.first_match(self.cache, here.0, here.1).map(|it| &machine.alternatives[it]);
+            let first = machine
+                .first_match(self.cache, here.0, here.1)
+                .map(|it| &machine.alternatives[it]);
             let has_fired = match first.map(|first| (first.rule, first.plain)) {
                 None => false,
                 Some((rule, Some((length, output)))) if self.record.without != Some(rule) => {
                     self.plain_site(rule, length, output).map(|()| true)?
                 }
                 Some(_) => {
-                    let threads = machine.starting(self.cache, here, may_be_empty, self.record.without);
+                    let threads =
+                        machine.starting(self.cache, here, may_be_empty, self.record.without);
                     !threads.is_empty() && self.site(threads, may_be_empty).map(|()| true)?
                 }
             };
@@ -123,9 +139,14 @@ impl Scan<'_> {
                 may_be_empty = machine.may_be_empty_after(self.at == start);
                 continue;
             }
-            let Some(&symbol) = self.word.get(start) else { return Some(()) };
+            let Some(&symbol) = self.word.get(start) else {
+                return Some(());
+            };
             self.output.push(symbol);
-            self.left = self.cache.left.copy(machine, self.left, self.classes[start]);
+            self.left = self
+                .cache
+                .left
+                .copy(machine, self.left, self.classes[start]);
             if machine.steps.is_some() && start % machine.stage.width == 0 {
                 self.left = self.cache.left.step(machine, self.left, None);
             }
@@ -134,7 +155,10 @@ impl Scan<'_> {
     }
 
     fn read(&mut self) {
-        self.left = self.cache.left.next(self.machine, self.left, Tape::Input, self.classes[self.at]);
+        self.left =
+            self.cache
+                .left
+                .next(self.machine, self.left, Tape::Input, self.classes[self.at]);
         self.at += 1;
     }
 
@@ -153,7 +177,10 @@ impl Scan<'_> {
                 symbol => (symbol, class),
             };
             self.output.push(symbol);
-            self.left = self.cache.left.next(machine, self.left, Tape::Output, class);
+            self.left = self
+                .cache
+                .left
+                .next(machine, self.left, Tape::Output, class);
         }
         Some(())
     }
@@ -164,7 +191,11 @@ impl Scan<'_> {
         self.write(output, start)?;
         self.left = self.cache.left.step(self.machine, self.left, Some(rule));
         if let Some(sites) = &mut self.record.sites {
-            sites.push(Site { rules: vec![rule], input: start..self.at, output: written..self.output.len() });
+            sites.push(Site {
+                rules: vec![rule],
+                input: start..self.at,
+                output: written..self.output.len(),
+            });
         }
         Some(())
     }
@@ -172,13 +203,17 @@ impl Scan<'_> {
     fn site(&mut self, mut threads: Threads, may_be_empty: bool) -> Option<()> {
         let (machine, start, first) = (self.machine, self.at, threads[0].rule);
         let has_choice = |rule: RuleId| {
-            machine.stage.rule(rule).optional || (machine.stage.order == Order::Free && rule != first)
+            machine.stage.rule(rule).optional
+                || (machine.stage.order == Order::Free && rule != first)
         };
         if threads.iter().any(|thread| has_choice(thread.rule)) {
             return None;
         }
-        let mut site =
-            Site { rules: Vec::new(), input: start..start, output: self.output.len()..self.output.len() };
+        let mut site = Site {
+            rules: Vec::new(),
+            input: start..start,
+            output: self.output.len()..self.output.len(),
+        };
         let (mut moved, mut in_left_context) = (Word::new(), true);
         loop {
             let decision = machine.decide(
@@ -199,12 +234,16 @@ impl Scan<'_> {
             if let Some(emit) = emit {
                 self.write(emit, start)?;
                 self.output.append(&mut moved);
-                (site.input.end, site.output.end, in_left_context) = (self.at, self.output.len(), false);
+                (site.input.end, site.output.end, in_left_context) =
+                    (self.at, self.output.len(), false);
             }
             let Some(role) = decision.role else {
                 self.left = self.cache.left.step(machine, self.left, Some(first));
                 if let Some(sites) = &mut self.record.sites {
-                    sites.push(Site { rules: decision.ended.iter().map(|it| it.0).collect(), ..site });
+                    sites.push(Site {
+                        rules: decision.ended.iter().map(|it| it.0).collect(),
+                        ..site
+                    });
                 }
                 return Some(());
             };

@@ -40,17 +40,26 @@ fn scope<V>(dfa: &Dfa<V>) -> Option<usize> {
             return Some(length);
         }
         cells.clear();
-        members
-            .iter()
-            .for_each(|&state| cells.extend(dfa.row(state).iter().map(|next| blocks[next.index()])));
+        members.iter().for_each(|&state| {
+            cells.extend(dfa.row(state).iter().map(|next| blocks[next.index()]))
+        });
         let mut rows = Interner::default();
-        let merged = Vec::from_iter(cells.chunks(dfa.width()).map(|row| rows.insert_full(row).0 as u32));
+        let merged = Vec::from_iter(
+            cells
+                .chunks(dfa.width())
+                .map(|row| rows.insert_full(row).0 as u32),
+        );
         if rows.len() == members.len() {
             break;
         }
         let mut fewer = vec![StateId::START; rows.len()];
-        members.iter().zip(&merged).for_each(|(&state, &block)| fewer[block as usize] = state);
-        blocks.iter_mut().for_each(|block| *block = merged[*block as usize]);
+        members
+            .iter()
+            .zip(&merged)
+            .for_each(|(&state, &block)| fewer[block as usize] = state);
+        blocks
+            .iter_mut()
+            .for_each(|block| *block = merged[*block as usize]);
         members = fewer;
     }
     None
@@ -59,46 +68,102 @@ fn scope<V>(dfa: &Dfa<V>) -> Option<usize> {
 fn measure(dfa: Dfa<usize>, unit: usize, budget: &mut Budget) -> Result<Automaton, OutOfBudget> {
     let dfa = dfa.merge_equivalent_states(budget)?;
     let reach = scope(&dfa).map(|scope| scope.div_ceil(unit));
-    Ok(Automaton { states: dfa.state_count(), transitions: dfa.state_count() * dfa.width(), reach })
+    Ok(Automaton {
+        states: dfa.state_count(),
+        transitions: dfa.state_count() * dfa.width(),
+        reach,
+    })
 }
 
 impl Machine {
     pub fn statistics(&self, budget: &mut Budget) -> Result<Statistics, OutOfBudget> {
-        let Cache { left, right, marks, .. } = &mut Cache::default();
+        let Cache {
+            left, right, marks, ..
+        } = &mut Cache::default();
         let (start, mut behind) = (left.start(self), [None; 3]);
         for tape in Tape::ALL {
-            let Some(count) = self.left_index.class_count(tape) else { continue };
+            let Some(count) = self.left_index.class_count(tape) else {
+                continue;
+            };
             let mut verdicts = Interner::default();
             let dfa = Dfa::explore(start, count - 1, budget, |&state, successors, budget| {
                 budget.spend(16 * count)?;
-                successors.extend((1..count as u32).map(|class| left.next(self, state, tape, class)));
+                successors
+                    .extend((1..count as u32).map(|class| left.next(self, state, tape, class)));
                 Ok(verdicts.insert_full(left.holding(state).to_vec()).0)
             })?;
-            behind[tape as usize] =
-                Some(measure(dfa, if tape == Tape::Steps { 1 } else { self.stage.width }, budget)?);
+            behind[tape as usize] = Some(measure(
+                dfa,
+                if tape == Tape::Steps {
+                    1
+                } else {
+                    self.stage.width
+                },
+                budget,
+            )?);
         }
         let rows = right.complete(self, left, marks, budget)?;
         let (words, mut verdicts) = (self.alternatives.len().div_ceil(64), Interner::default());
         let verdict = |state: RightState| {
-            let in_focus = |op: &_| !matches!(self.program[*op], Op::Consume { role: Role::Context, .. });
-            let foci: Vec<_> = right.viable(state).iter().copied().filter(in_focus).collect();
-            verdicts.insert_full((right.candidates(state, words), foci)).0
+            let in_focus = |op: &_| {
+                !matches!(
+                    self.program[*op],
+                    Op::Consume {
+                        role: Role::Context,
+                        ..
+                    }
+                )
+            };
+            let foci: Vec<_> = right
+                .viable(state)
+                .iter()
+                .copied()
+                .filter(in_focus)
+                .collect();
+            verdicts
+                .insert_full((right.candidates(state, words), foci))
+                .0
         };
         let dfa = Dfa::from_rows(
             rows.into_iter().map(|state| StateId(state.0)).collect(),
-            (0..right.state_count() as u32).map(RightState).map(verdict).collect(),
+            (0..right.state_count() as u32)
+                .map(RightState)
+                .map(verdict)
+                .collect(),
         );
         let mut ahead = measure(dfa, self.stage.width, budget)?;
         // It has also read the symbol at the position itself.
         ahead.reach = ahead.reach.map(|reach| reach.saturating_sub(1));
-        let cells = behind.iter().flatten().fold(ahead.states, |cells, it| cells.saturating_mul(it.states));
-        let states =
-            behind.iter().flatten().fold(right.state_count(), |cells, it| cells.saturating_mul(it.states));
+        let cells = behind
+            .iter()
+            .flatten()
+            .fold(ahead.states, |cells, it| cells.saturating_mul(it.states));
+        let states = behind
+            .iter()
+            .flatten()
+            .fold(right.state_count(), |cells, it| {
+                cells.saturating_mul(it.states)
+            });
         let [input, mut output, steps] = behind;
-        let trivial = Automaton { states: 1, transitions: self.classes.all().len(), reach: Some(0) };
+        let trivial = Automaton {
+            states: 1,
+            transitions: self.classes.all().len(),
+            reach: Some(0),
+        };
         // A single rule has only one left context, whichever tape that reads.
         let back = input.or_else(|| output.take()).unwrap_or(trivial);
-        let (left, right) = if self.is_mirrored() { (ahead, back) } else { (back, ahead) };
-        Ok(Statistics { left, right, output, steps, cells, is_table: states <= LARGEST_TABLE })
+        let (left, right) = if self.is_mirrored() {
+            (ahead, back)
+        } else {
+            (back, ahead)
+        };
+        Ok(Statistics {
+            left,
+            right,
+            output,
+            steps,
+            cells,
+            is_table: states <= LARGEST_TABLE,
+        })
     }
 }

@@ -32,7 +32,10 @@ pub struct Event {
 impl Event {
     /// A number for what `rule` writes, if its focus ends here.
     pub fn effect_of(&self, rule: RuleId) -> Option<u32> {
-        self.ended.iter().find(|ended| ended.0 == rule).map(|ended| ended.1)
+        self.ended
+            .iter()
+            .find(|ended| ended.0 == rule)
+            .map(|ended| ended.1)
     }
 }
 
@@ -146,7 +149,11 @@ struct Unfolder<'a> {
 
 impl Machine {
     /// The transducer for all words.
-    pub(crate) fn unfold(&self, options: Unfolding, budget: &mut Budget) -> Result<Unfolded, OutOfBudget> {
+    pub(crate) fn unfold(
+        &self,
+        options: Unfolding,
+        budget: &mut Budget,
+    ) -> Result<Unfolded, OutOfBudget> {
         // A fresh cache makes the numbering, and the work, the same whatever has been run before.
         let mut cache = Cache::default();
         let frames = self.all_frames(&mut cache, budget)?;
@@ -177,20 +184,39 @@ impl Machine {
             left,
         };
         while let Some((state, (frame, phase, left, scan))) = unfolder.builder.next_state() {
-            (unfolder.state, unfolder.frame, unfolder.phase, unfolder.left) = (state, frame, phase, left);
+            (
+                unfolder.state,
+                unfolder.frame,
+                unfolder.phase,
+                unfolder.left,
+            ) = (state, frame, phase, left);
             unfolder.expand(scan);
             budget.spend(
-                8 + (2 + self.program.looks.len().min(16)) * unfolder.builder.fst.transitions(state).len(),
+                8 + (2 + self.program.looks.len().min(16))
+                    * unfolder.builder.fst.transitions(state).len(),
             )?;
         }
-        let Unfolder { mut builder, events, exact, .. } = unfolder;
+        let Unfolder {
+            mut builder,
+            events,
+            exact,
+            ..
+        } = unfolder;
         let states = builder.fst.states();
         let kept = connect(&mut builder.fst);
         let keys = states
             .filter(|&state| kept[state.index()] || state == StateId::START)
             .map(|state| builder.key(state));
-        let (frames, idle) = keys.map(|key| (key.0, matches!(key.3, Scan::Idle { .. }))).unzip();
-        Ok(Unfolded { fst: builder.fst, events, frames, idle, exact })
+        let (frames, idle) = keys
+            .map(|key| (key.0, matches!(key.3, Scan::Idle { .. })))
+            .unzip();
+        Ok(Unfolded {
+            fst: builder.fst,
+            events,
+            frames,
+            idle,
+            exact,
+        })
     }
 }
 
@@ -199,7 +225,10 @@ impl Unfolder<'_> {
         match scan {
             Scan::Start => {
                 for frame in self.frames.starts.clone() {
-                    let idle = Scan::Idle { may_be_empty: true, without: false };
+                    let idle = Scan::Idle {
+                        may_be_empty: true,
+                        without: false,
+                    };
                     self.builder.add(
                         self.state,
                         EPSILON,
@@ -209,18 +238,33 @@ impl Unfolder<'_> {
                     );
                 }
             }
-            Scan::Idle { may_be_empty, without } => self.idle(may_be_empty, without),
+            Scan::Idle {
+                may_be_empty,
+                without,
+            } => self.idle(may_be_empty, without),
             Scan::Deciding { site, opening } => self.deciding(site, opening),
-            Scan::Reading { site, copies, moves } => self.reading(&site, copies, moves),
+            Scan::Reading {
+                site,
+                copies,
+                moves,
+            } => self.reading(&site, copies, moves),
             Scan::Finishing { copies } => {
                 let idle = self.after_site(false);
                 self.read(copies, |_| idle.clone());
             }
-            Scan::Writing { branch, state, then } => {
+            Scan::Writing {
+                branch,
+                state,
+                then,
+            } => {
                 let acceptor = self.machine.outputs.acceptor(branch);
                 for arc in acceptor.transitions(state) {
                     let next = self.writing(branch, arc.target, (*then).clone());
-                    self.write(arc.output, arc.weight.map_or(Note::Nothing, Note::Weight), next);
+                    self.write(
+                        arc.output,
+                        arc.weight.map_or(Note::Nothing, Note::Weight),
+                        next,
+                    );
                 }
                 if acceptor.is_final(state) {
                     self.write(EPSILON, Note::Nothing, *then);
@@ -238,7 +282,10 @@ impl Unfolder<'_> {
                         self.write(
                             class,
                             Note::Nothing,
-                            Scan::Releasing { moved: moved.clone(), then: then.clone() },
+                            Scan::Releasing {
+                                moved: moved.clone(),
+                                then: then.clone(),
+                            },
                         );
                     }
                 }
@@ -257,9 +304,21 @@ impl Unfolder<'_> {
 
     fn idle(&mut self, may_be_empty: bool, without: bool) {
         let left_out = self.options.without.filter(|_| without);
-        let threads = self.machine.starting(self.cache, self.here(), may_be_empty, left_out);
-        if threads.iter().any(|thread| Some(thread.rule) == self.options.without) {
-            self.write(EPSILON, Note::Without, Scan::Idle { may_be_empty, without: true });
+        let threads = self
+            .machine
+            .starting(self.cache, self.here(), may_be_empty, left_out);
+        if threads
+            .iter()
+            .any(|thread| Some(thread.rule) == self.options.without)
+        {
+            self.write(
+                EPSILON,
+                Note::Without,
+                Scan::Idle {
+                    may_be_empty,
+                    without: true,
+                },
+            );
         }
         let optional = threads.iter().any(|thread| self.is_optional(thread.rule));
         let single = self.machine.stage.order == Order::Single;
@@ -271,10 +330,14 @@ impl Unfolder<'_> {
             if self.phase == 0 {
                 self.left = self.cache.left.step(self.machine, before, None);
             }
-            self.read(true, |_| Scan::Idle { may_be_empty: true, without: false });
+            self.read(true, |_| Scan::Idle {
+                may_be_empty: true,
+                without: false,
+            });
             self.left = before;
         }
-        let together = |a: &Thread, b: &Thread| a.rule == b.rule || self.machine.stage.order != Order::Free;
+        let together =
+            |a: &Thread, b: &Thread| a.rule == b.rule || self.machine.stage.order != Order::Free;
         for threads in Vec::from_iter(threads.chunk_by(together)) {
             self.begin(threads, may_be_empty);
         }
@@ -283,15 +346,23 @@ impl Unfolder<'_> {
     fn begin(&mut self, threads: &[Thread], may_be_empty: bool) {
         let machine = self.machine;
         let templates = |thread: &Thread| &machine.templates[thread.rule.index()];
-        let branches =
-            threads.iter().flat_map(templates).flat_map(|&output| machine.outputs.branches(output));
+        let branches = threads
+            .iter()
+            .flat_map(templates)
+            .flat_map(|&output| machine.outputs.branches(output));
         let branches: Interner<BranchId> = branches.copied().collect();
         let in_block = machine.stage.order != Order::Single;
-        let is_spelled =
-            !branches.is_empty() || (in_block && machine.left_index.class_count(Tape::Output).is_some());
+        let is_spelled = !branches.is_empty()
+            || (in_block && machine.left_index.class_count(Tape::Output).is_some());
         let may_stay = in_block && threads.iter().any(|thread| self.is_optional(thread.rule));
         let site = |staying: bool, template: Option<(BranchId, StateId)>| Scan::Deciding {
-            site: Match { threads: threads.into(), moved: Moved::default(), staying, template, is_spelled },
+            site: Match {
+                threads: threads.into(),
+                moved: Moved::default(),
+                staying,
+                template,
+                is_spelled,
+            },
             opening: Some(may_be_empty),
         };
         if may_stay && self.options.tokens && !is_spelled {
@@ -303,7 +374,11 @@ impl Unfolder<'_> {
             self.write(EPSILON, Note::Begin, site(false, None));
         }
         for branch in branches {
-            self.write(EPSILON, Note::Begin, site(false, Some((branch, StateId::START))));
+            self.write(
+                EPSILON,
+                Note::Begin,
+                site(false, Some((branch, StateId::START))),
+            );
         }
         if may_stay {
             self.write(EPSILON, Note::Begin, site(true, None));
@@ -311,17 +386,28 @@ impl Unfolder<'_> {
     }
 
     fn deciding(&mut self, site: Match, opening: Option<bool>) {
-        let decision = self.machine.decide(self.cache, self.here(), &site.threads, opening.unwrap_or(true));
+        let decision = self.machine.decide(
+            self.cache,
+            self.here(),
+            &site.threads,
+            opening.unwrap_or(true),
+        );
         if !decision.ended.is_empty() {
             self.end(&decision, &site, self.after_site(opening.is_some()));
         }
         if let Some((branch, state)) = site.template {
             for arc in self.machine.outputs.acceptor(branch).transitions(state) {
-                let site = Match { template: Some((branch, arc.target)), ..site.clone() };
+                let site = Match {
+                    template: Some((branch, arc.target)),
+                    ..site.clone()
+                };
                 match self.machine.classes.first(arc.output) {
                     Symbol::KEEP | Symbol::DROP if decision.going_on.is_empty() => {}
                     taking @ (Symbol::KEEP | Symbol::DROP) => self.reading(
-                        &Match { threads: decision.going_on.clone(), ..site },
+                        &Match {
+                            threads: decision.going_on.clone(),
+                            ..site
+                        },
                         taking == Symbol::KEEP,
                         false,
                     ),
@@ -335,12 +421,17 @@ impl Unfolder<'_> {
             return;
         }
         let Some(role) = decision.role else { return };
-        let (copies, moves) =
-            (site.staying || matches!(role, Role::Context | Role::Kept), role == Role::Moved);
+        let (copies, moves) = (
+            site.staying || matches!(role, Role::Context | Role::Kept),
+            role == Role::Moved,
+        );
         if let Some(ending) = self.certain_ending(&decision, &site) {
             return self.end(&ending, &site, Scan::Finishing { copies });
         }
-        let mut site = Match { threads: decision.going_on, ..site };
+        let mut site = Match {
+            threads: decision.going_on,
+            ..site
+        };
         match decision.emit {
             None => self.reading(&site, copies, moves),
             emit => {
@@ -349,67 +440,113 @@ impl Unfolder<'_> {
                     vec![(emit, false)],
                     released,
                     (None, Note::Nothing),
-                    Scan::Reading { site, copies, moves },
+                    Scan::Reading {
+                        site,
+                        copies,
+                        moves,
+                    },
                 )
             }
         }
     }
 
     fn after_site(&self, was_empty: bool) -> Scan {
-        Scan::Idle { may_be_empty: self.machine.may_be_empty_after(was_empty), without: false }
+        Scan::Idle {
+            may_be_empty: self.machine.may_be_empty_after(was_empty),
+            without: false,
+        }
     }
 
     /// How the site ends, if it must end behind the next symbol. Writing its output before that
     /// symbol saves a copy of the output for each frame that can follow.
     fn certain_ending(&self, decision: &Decision, site: &Match) -> Option<Decision> {
-        let [thread] = decision.going_on[..] else { return None };
+        let [thread] = decision.going_on[..] else {
+            return None;
+        };
         let output = self.machine.last_output(thread)?;
-        let is_silent = || self.machine.outputs.text(output).is_some_and(|text| text.classes.is_empty());
-        let keeps_order =
-            decision.role == Some(Role::Replaced) || (decision.role == Some(Role::Kept) && is_silent());
+        let is_silent = || {
+            self.machine
+                .outputs
+                .text(output)
+                .is_some_and(|text| text.classes.is_empty())
+        };
+        let keeps_order = decision.role == Some(Role::Replaced)
+            || (decision.role == Some(Role::Kept) && is_silent());
         let is_simple = !site.staying && site.moved == Moved::default() && decision.emit.is_none();
         (self.frames.is_for_all_words && !self.options.reads_first && is_simple && keeps_order)
-            .then(|| Decision { ended: smallvec![(thread.rule, Some(output))], ..Decision::default() })
+            .then(|| Decision {
+                ended: smallvec![(thread.rule, Some(output))],
+                ..Decision::default()
+            })
     }
 
     fn end(&mut self, decision: &Decision, site: &Match, then: Scan) {
         let in_block = self.machine.stage.order != Order::Single;
-        let action =
-            |&(rule, output): &(RuleId, Option<OutputId>)| (output, in_block && self.is_optional(rule));
+        let action = |&(rule, output): &(RuleId, Option<OutputId>)| {
+            (output, in_block && self.is_optional(rule))
+        };
         let mut actions: Vec<Action> = decision.ended.iter().map(action).collect();
-        let numbers = actions.iter().map(|&action| self.actions.insert_full(action).0 as u32);
-        let ended = decision.ended.iter().map(|ended| ended.0).zip(numbers).collect();
+        let numbers = actions
+            .iter()
+            .map(|&action| self.actions.insert_full(action).0 as u32);
+        let ended = decision
+            .ended
+            .iter()
+            .map(|ended| ended.0)
+            .zip(numbers)
+            .collect();
         let mut longer: Vec<RuleId> = decision.going_on.iter().map(|thread| thread.rule).collect();
         longer.dedup();
         let note = Note::End(self.events.insert_full(Event { ended, longer }).0 as u32);
         actions.sort_unstable();
         actions.dedup();
         let (machine, before) = (self.machine, self.left);
-        self.left = self.cache.left.step(machine, before, Some(decision.ended[0].0));
-        let is_bare =
-            matches!(actions[..], [(output, false)] if output.is_none_or(|it| machine.outputs.is_bare(it)));
-        let token = if self.options.tokens && !is_bare { self.token(actions.clone()) } else { EPSILON };
+        self.left = self
+            .cache
+            .left
+            .step(machine, before, Some(decision.ended[0].0));
+        let is_bare = matches!(actions[..], [(output, false)] if output.is_none_or(|it| machine.outputs.is_bare(it)));
+        let token = if self.options.tokens && !is_bare {
+            self.token(actions.clone())
+        } else {
+            EPSILON
+        };
         let outputs = || decision.ended.iter().filter_map(|ended| ended.1);
         match site.template {
             Some((branch, state)) => {
-                let is_its = outputs().any(|output| machine.outputs.branches(output).contains(&branch));
+                let is_its =
+                    outputs().any(|output| machine.outputs.branches(output).contains(&branch));
                 if is_its && machine.outputs.acceptor(branch).is_final(state) {
                     self.write(token, note, then);
                 }
             }
             None if site.staying => {
-                if actions.iter().any(|action| action.1) || (self.options.tokens && !site.is_spelled) {
-                    let token = if self.options.tokens { self.token(actions) } else { EPSILON };
+                if actions.iter().any(|action| action.1)
+                    || (self.options.tokens && !site.is_spelled)
+                {
+                    let token = if self.options.tokens {
+                        self.token(actions)
+                    } else {
+                        EPSILON
+                    };
                     self.write(token, note, then);
                 }
             }
             None => {
                 let is_template = |output: OutputId| {
-                    decision.ended.iter().any(|it| machine.templates[it.0.index()].contains(&output))
+                    decision
+                        .ended
+                        .iter()
+                        .any(|it| machine.templates[it.0.index()].contains(&output))
                 };
                 actions.retain(|action| !action.0.is_some_and(is_template));
                 if !actions.is_empty() {
-                    self.emit(actions, site.moved.clone(), (site.is_spelled.then_some(token), note), then);
+                    self.emit(
+                        actions,
+                        site.moved.clone(),
+                        (site.is_spelled.then_some(token), note),
+                        then,
+                    );
                 }
             }
         }
@@ -426,19 +563,28 @@ impl Unfolder<'_> {
     ) {
         let outputs = &self.machine.outputs;
         if moved != Moved::default() {
-            then = Scan::Releasing { moved, then: Box::new(then) };
+            then = Scan::Releasing {
+                moved,
+                then: Box::new(then),
+            };
         }
         let written: Vec<OutputId> = actions.iter().filter_map(|action| action.0).collect();
         if written.is_empty() {
             return self.write(EPSILON, note, then);
         }
-        if self.options.tokens && token.is_none() && (written.len() > 1 || !outputs.is_plain(written[0])) {
+        if self.options.tokens
+            && token.is_none()
+            && (written.len() > 1 || !outputs.is_plain(written[0]))
+        {
             let token = self.token(actions);
             return self.write(token, note, then);
         }
         // Where parallel rules write the same string, that is one derivation.
-        let mut branches: Vec<BranchId> =
-            written.iter().flat_map(|&it| outputs.branches(it)).copied().collect();
+        let mut branches: Vec<BranchId> = written
+            .iter()
+            .flat_map(|&it| outputs.branches(it))
+            .copied()
+            .collect();
         branches.sort_unstable();
         branches.dedup();
         for branch in branches {
@@ -448,8 +594,21 @@ impl Unfolder<'_> {
     }
 
     fn writing(&self, branch: BranchId, state: StateId, then: Scan) -> Scan {
-        let is_done = self.machine.outputs.acceptor(branch).transitions(state).is_empty();
-        if is_done { then } else { Scan::Writing { branch, state, then: Box::new(then) } }
+        let is_done = self
+            .machine
+            .outputs
+            .acceptor(branch)
+            .transitions(state)
+            .is_empty();
+        if is_done {
+            then
+        } else {
+            Scan::Writing {
+                branch,
+                state,
+                then: Box::new(then),
+            }
+        }
     }
 
     fn token(&mut self, actions: Vec<Action>) -> ClassId {
@@ -457,7 +616,11 @@ impl Unfolder<'_> {
     }
 
     fn reading(&mut self, site: &Match, copies: bool, moves: bool) {
-        let most = if self.options.remembers_all { usize::MAX } else { MOST_MOVED };
+        let most = if self.options.remembers_all {
+            usize::MAX
+        } else {
+            MOST_MOVED
+        };
         self.read(copies, |class| {
             let mut site = site.clone();
             if moves && site.moved.classes.len() < most {
@@ -465,13 +628,20 @@ impl Unfolder<'_> {
             } else {
                 site.moved.overflowed |= moves;
             }
-            Scan::Deciding { site, opening: None }
+            Scan::Deciding {
+                site,
+                opening: None,
+            }
         });
     }
 
     fn movable_classes(&self) -> Interner<ClassId> {
         let moved = self.machine.program.ops.iter().filter_map(|op| match op {
-            crate::program::Op::Consume { classes, role: Role::Moved, .. } => Some(classes),
+            crate::program::Op::Consume {
+                classes,
+                role: Role::Moved,
+                ..
+            } => Some(classes),
             _ => None,
         });
         moved.flatten().copied().collect()
@@ -479,7 +649,8 @@ impl Unfolder<'_> {
 
     /// Adds a transition for each symbol that can come next.
     fn read(&mut self, copies: bool, then: impl Fn(ClassId) -> Scan) {
-        let (machine, automaton, width) = (self.machine, &mut self.cache.left, self.machine.stage.width);
+        let (machine, automaton, width) =
+            (self.machine, &mut self.cache.left, self.machine.stage.width);
         for &(class, view, frame) in &self.frames.steps[self.frame as usize] {
             if width > 1 && machine.classes.first(class).feature() != Some(self.phase) {
                 continue;
@@ -490,8 +661,17 @@ impl Unfolder<'_> {
                 automaton.next(machine, self.left, Tape::Input, class)
             };
             if view.is_none_or(|view| view == automaton.view(left)) {
-                let (output, phase) = (if copies { class } else { EPSILON }, (self.phase + 1) % width);
-                self.builder.add(self.state, class, output, Note::Nothing, (frame, phase, left, then(class)));
+                let (output, phase) = (
+                    if copies { class } else { EPSILON },
+                    (self.phase + 1) % width,
+                );
+                self.builder.add(
+                    self.state,
+                    class,
+                    output,
+                    Note::Nothing,
+                    (frame, phase, left, then(class)),
+                );
             }
         }
     }
@@ -500,10 +680,18 @@ impl Unfolder<'_> {
     fn write(&mut self, output: ClassId, note: Note, then: Scan) {
         let is_symbol = self.machine.classes.all().contains(&output);
         let left = if is_symbol {
-            self.cache.left.next(self.machine, self.left, Tape::Output, output)
+            self.cache
+                .left
+                .next(self.machine, self.left, Tape::Output, output)
         } else {
             self.left
         };
-        self.builder.add(self.state, EPSILON, output, note, (self.frame, self.phase, left, then));
+        self.builder.add(
+            self.state,
+            EPSILON,
+            output,
+            note,
+            (self.frame, self.phase, left, then),
+        );
     }
 }

@@ -36,7 +36,10 @@ impl Guide {
     }
 
     fn sources(&self, state: StateId, input: Label) -> impl Iterator<Item = StateId> {
-        self.arriving[state.index()].iter().filter(move |it| it.0 == input).map(|it| it.1)
+        self.arriving[state.index()]
+            .iter()
+            .filter(move |it| it.0 == input)
+            .map(|it| it.1)
     }
 
     fn number(&mut self, mut states: Interner<StateId>) -> u32 {
@@ -58,12 +61,18 @@ impl Guide {
 
 impl Sequential for Rc<RefCell<Guide>> {
     fn step(&mut self, state: u32, symbol: Option<Symbol>, written: &mut Written) -> Option<u32> {
-        let (Some(symbol), guide) = (symbol, &mut *self.borrow_mut()) else { return Some(0) };
+        let (Some(symbol), guide) = (symbol, &mut *self.borrow_mut()) else {
+            return Some(0);
+        };
         written.push(Symbol(guide.notes.insert_full((symbol, state)).0 as u32));
         let class = guide.classes.of(symbol);
         Some(
-            guide
-                .number(guide.sets[state as usize].iter().flat_map(|&it| guide.sources(it, class)).collect()),
+            guide.number(
+                guide.sets[state as usize]
+                    .iter()
+                    .flat_map(|&it| guide.sources(it, class))
+                    .collect(),
+            ),
         )
     }
 }

@@ -76,7 +76,11 @@ pub struct Fused {
 
 impl Node {
     fn new(stage: Box<dyn Sequential>, width: usize) -> Self {
-        Self { table: Table::new(width), source: Source::Stage(stage), is_guide: false }
+        Self {
+            table: Table::new(width),
+            source: Source::Stage(stage),
+            is_guide: false,
+        }
     }
 
     fn joined(mut nodes: Vec<Self>) -> Option<Self> {
@@ -88,12 +92,18 @@ impl Node {
             Box::new([Self::joined(nodes)?, Self::joined(later)?]),
             Interner::from_iter([[0; 2]]),
         );
-        Some(Self { table: Table::new(NARROW), source, is_guide: false })
+        Some(Self {
+            table: Table::new(NARROW),
+            source,
+            is_guide: false,
+        })
     }
 
     #[inline(always)]
     fn step(&mut self, state: u32, symbol: Symbol) -> Entry {
-        self.table.get(state, symbol).unwrap_or_else(|| self.learn(state, symbol))
+        self.table
+            .get(state, symbol)
+            .unwrap_or_else(|| self.learn(state, symbol))
     }
 
     #[inline(never)]
@@ -102,12 +112,24 @@ impl Node {
         let next = match &mut self.source {
             // One long word must not fill the memory.
             _ if self.table.size() > 2 * LARGEST_TABLE => return Entry::STUCK,
-            Source::Stage(stage) => stage.step(state, (symbol != END).then_some(symbol), &mut written),
+            Source::Stage(stage) => {
+                stage.step(state, (symbol != END).then_some(symbol), &mut written)
+            }
             Source::Pair(halves, states) => {
-                let ([first, second], [before, mut after]) = (&mut **halves, states[state as usize]);
+                let ([first, second], [before, mut after]) =
+                    (&mut **halves, states[state as usize]);
                 let middle = first.step(before, symbol);
-                for &symbol in first.table.output(middle).iter().chain((symbol == END).then_some(&END)) {
-                    let entry = if after == STUCK { Entry::STUCK } else { second.step(after, symbol) };
+                for &symbol in first
+                    .table
+                    .output(middle)
+                    .iter()
+                    .chain((symbol == END).then_some(&END))
+                {
+                    let entry = if after == STUCK {
+                        Entry::STUCK
+                    } else {
+                        second.step(after, symbol)
+                    };
                     written.extend_from_slice(second.table.output(entry));
                     after = entry.next;
                 }
@@ -156,7 +178,8 @@ impl Node {
         words
             .iter()
             .filter_map(|word| {
-                self.run(&mut word.clone(), &mut output).map(|length| output[..length].to_vec())
+                self.run(&mut word.clone(), &mut output)
+                    .map(|length| output[..length].to_vec())
             })
             .collect()
     }
@@ -165,7 +188,11 @@ impl Node {
         match self.source {
             Source::Stage(mut stage) => {
                 stage.forget();
-                vec![Self { table: self.table.emptied(), source: Source::Stage(stage), ..self }]
+                vec![Self {
+                    table: self.table.emptied(),
+                    source: Source::Stage(stage),
+                    ..self
+                }]
             }
             Source::Pair(halves, _) => Vec::from(*halves),
         }
@@ -175,7 +202,10 @@ impl Node {
 impl Fused {
     pub fn new(stages: Vec<Box<dyn Sequential>>) -> Self {
         let nodes = stages.into_iter().map(|it| Node::new(it, NARROW)).collect();
-        Self { parts: Vec::from_iter(Node::joined(nodes)), buffers: Default::default() }
+        Self {
+            parts: Vec::from_iter(Node::joined(nodes)),
+            buffers: Default::default(),
+        }
     }
 
     /// The `samples` show which stages look far ahead.
@@ -198,13 +228,22 @@ impl Fused {
             } else {
                 let guide = Rc::new(RefCell::new(Guide::new(&stage)));
                 parts.extend(Node::joined(std::mem::take(&mut neighbours)));
-                parts.push(Node { is_guide: true, ..Node::new(Box::new(guide.clone()), 2 * NARROW) });
-                parts.push(Node::new(Box::new(Determinised::new(stage, Some(guide))), WIDE));
+                parts.push(Node {
+                    is_guide: true,
+                    ..Node::new(Box::new(guide.clone()), 2 * NARROW)
+                });
+                parts.push(Node::new(
+                    Box::new(Determinised::new(stage, Some(guide))),
+                    WIDE,
+                ));
             }
             samples = outputs;
         }
         parts.extend(Node::joined(neighbours));
-        Self { parts, buffers: Default::default() }
+        Self {
+            parts,
+            buffers: Default::default(),
+        }
     }
 
     /// The one output of a word. Nothing if it has none or several, or if finding it takes too much room.
@@ -219,13 +258,20 @@ impl Fused {
         self.split_if_large();
         match self.parts.split_last_mut()? {
             (only, []) => only.spell(word, out),
-            (last, earlier) => last.spell(run_parts(earlier, &mut self.buffers, word)?.iter().copied(), out),
+            (last, earlier) => last.spell(
+                run_parts(earlier, &mut self.buffers, word)?.iter().copied(),
+                out,
+            ),
         }
     }
 
     #[inline]
     fn split_if_large(&mut self) {
-        if let Some(at) = self.parts.iter().position(|it| it.table.size() > LARGEST_TABLE && !it.is_guide) {
+        if let Some(at) = self
+            .parts
+            .iter()
+            .position(|it| it.table.size() > LARGEST_TABLE && !it.is_guide)
+        {
             let smaller = self.parts.remove(at).smaller();
             self.parts.splice(at..at, smaller);
         }

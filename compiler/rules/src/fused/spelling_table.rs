@@ -26,7 +26,13 @@ fn spelt(pattern: &Pattern) -> Option<Vec<&SymbolSet>> {
     match pattern {
         Pattern::Set(set) => Some(vec![set]),
         Pattern::Part(Part::Kept, key) => spelt(key),
-        Pattern::Sequence(items) => Some(items.iter().map(spelt).collect::<Option<Vec<_>>>()?.concat()),
+        Pattern::Sequence(items) => Some(
+            items
+                .iter()
+                .map(spelt)
+                .collect::<Option<Vec<_>>>()?
+                .concat(),
+        ),
         _ => None,
     }
 }
@@ -34,19 +40,28 @@ fn spelt(pattern: &Pattern) -> Option<Vec<&SymbolSet>> {
 impl SpellingTable {
     pub fn new(machine: &Arc<Machine>) -> Option<Self> {
         let (stage, mut beginnings) = (machine.stage(), FxHashSet::default());
-        let is_free = stage.rules.iter().all(|it| it.contexts == [Context::ANYWHERE] && !it.looks_back());
+        let is_free = stage
+            .rules
+            .iter()
+            .all(|it| it.contexts == [Context::ANYWHERE] && !it.looks_back());
         (is_free && stage.order == Order::Ranked && !machine.is_mirrored() && !stage.is_weighted())
             .then_some(())?;
         for case in stage.rules.iter().flat_map(|it| &it.cases) {
             let mut words = vec![Word::new()];
             for set in spelt(&case.focus)?.split_last()?.1 {
                 (beginnings.len() + words.len() * set.len() <= MOST_BEGINNINGS).then_some(())?;
-                words =
-                    words.iter().flat_map(|word| set.iter().map(|it| [&word[..], &[it]].concat())).collect();
+                words = words
+                    .iter()
+                    .flat_map(|word| set.iter().map(|it| [&word[..], &[it]].concat()))
+                    .collect();
                 beginnings.extend(words.iter().cloned());
             }
         }
-        Some(Self { machine: machine.clone(), beginnings, states: Interner::from_iter([Word::new()]) })
+        Some(Self {
+            machine: machine.clone(),
+            beginnings,
+            states: Interner::from_iter([Word::new()]),
+        })
     }
 }
 
@@ -55,9 +70,18 @@ impl Sequential for SpellingTable {
         let (mut waiting, mut output) = (self.states[state as usize].clone(), Word::new());
         waiting.extend(symbol);
         while !waiting.is_empty() && (symbol.is_none() || !self.beginnings.contains(&waiting)) {
-            let mut record = Record { sites: Some(Vec::new()), ..Record::default() };
-            self.machine.rewrite(&waiting, &mut output, &mut record).then_some(())?;
-            let first = record.sites?.into_iter().next().filter(|it| it.input.start == 0);
+            let mut record = Record {
+                sites: Some(Vec::new()),
+                ..Record::default()
+            };
+            self.machine
+                .rewrite(&waiting, &mut output, &mut record)
+                .then_some(())?;
+            let first = record
+                .sites?
+                .into_iter()
+                .next()
+                .filter(|it| it.input.start == 0);
             let (read, length) = first.map_or((1, 1), |it| (it.input.end, it.output.end));
             written.extend_from_slice(&output[..length]);
             waiting.drain(..read);

@@ -26,8 +26,14 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub const STUCK: Self = Self { next: STUCK, output: 0 };
-    const UNKNOWN: Self = Self { next: STUCK, output: u32::MAX };
+    pub const STUCK: Self = Self {
+        next: STUCK,
+        output: 0,
+    };
+    const UNKNOWN: Self = Self {
+        next: STUCK,
+        output: u32::MAX,
+    };
 }
 
 #[derive(Default)]
@@ -46,7 +52,10 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(width: usize) -> Self {
-        Self { width, ..Self::default() }
+        Self {
+            width,
+            ..Self::default()
+        }
     }
 
     pub fn emptied(&self) -> Self {
@@ -79,10 +88,19 @@ impl Table {
         }
     }
 
-    pub fn put(&mut self, state: u32, symbol: Symbol, next: Option<u32>, written: &Written) -> Entry {
+    pub fn put(
+        &mut self,
+        state: u32,
+        symbol: Symbol,
+        next: Option<u32>,
+        written: &Written,
+    ) -> Entry {
         let entry = next
             .filter(|_| written.len() <= LONGEST_OUTPUT)
-            .map_or(Entry::STUCK, |next| Entry { next, output: self.pooled(written) });
+            .map_or(Entry::STUCK, |next| Entry {
+                next,
+                output: self.pooled(written),
+            });
         let code = symbol.code() as usize;
         if self.column(symbol).is_none()
             && code <= LAST_WITH_COLUMN
@@ -92,7 +110,10 @@ impl Table {
             self.columns.resize(self.columns.len().max(code + 1), 0);
             self.columns[code] = self.used_columns;
         }
-        self.entries.resize(self.entries.len().max((state as usize + 1) * self.width), Entry::UNKNOWN);
+        self.entries.resize(
+            self.entries.len().max((state as usize + 1) * self.width),
+            Entry::UNKNOWN,
+        );
         match self.column(symbol) {
             Some(column) => self.entries[state as usize * self.width + column] = entry,
             None => _ = self.others.insert((state, symbol), entry),
@@ -103,14 +124,24 @@ impl Table {
     fn pooled(&mut self, written: &Written) -> u32 {
         self.outputs.get(written).copied().unwrap_or_else(|| {
             let output = (self.pool.len() << 8 | written.len()) as u32;
-            let (text, mut packed) =
-                (written.iter().map(|it| it.as_char()).collect::<Option<String>>(), [u8::MAX; 8]);
+            let (text, mut packed) = (
+                written
+                    .iter()
+                    .map(|it| it.as_char())
+                    .collect::<Option<String>>(),
+                [u8::MAX; 8],
+            );
             if let Some(text) = text.filter(|it| it.len() < packed.len()) {
                 packed[..text.len()].copy_from_slice(text.as_bytes());
                 packed[7] = text.len() as u8;
             }
-            self.texts.resize(self.pool.len() + written.len().max(STRIDE), packed);
-            self.pool.extend(written.iter().chain([END; STRIDE].iter().skip(written.len())));
+            self.texts
+                .resize(self.pool.len() + written.len().max(STRIDE), packed);
+            self.pool.extend(
+                written
+                    .iter()
+                    .chain([END; STRIDE].iter().skip(written.len())),
+            );
             self.outputs.insert(written.clone(), output);
             output
         })
@@ -135,7 +166,11 @@ impl Table {
 
     #[cold]
     fn spell_long(&self, entry: Entry, out: &mut Vec<u8>) -> Option<()> {
-        let text = self.output(entry).iter().map(|it| it.as_char()).collect::<Option<String>>()?;
+        let text = self
+            .output(entry)
+            .iter()
+            .map(|it| it.as_char())
+            .collect::<Option<String>>()?;
         out.extend_from_slice(text.as_bytes());
         Some(())
     }

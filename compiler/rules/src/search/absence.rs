@@ -36,16 +36,21 @@ impl Absences {
         steps: Range<usize>,
         budget: &mut Budget,
     ) -> Result<Range<usize>, OutOfBudget> {
-        let (step, is_settled) =
-            self.known.entry((core.to_vec(), steps.start)).or_insert((steps.start, false));
+        let (step, is_settled) = self
+            .known
+            .entry((core.to_vec(), steps.start))
+            .or_insert((steps.start, false));
         let may_feed = route.may_feed(core);
         while !*is_settled && *step < steps.end {
-            let feeders =
-                if may_feed(step) { route.feeders(*step, core, anchor, budget)? } else { Vec::new() };
+            let feeders = if may_feed(step) {
+                route.feeders(*step, core, anchor, budget)?
+            } else {
+                Vec::new()
+            };
             if !feeders.is_empty() {
-                let Ok(Outcome::Never { obstacles }) =
-                    budget.lend(PROOF_BUDGET, |it| regress::refute(route, &feeders, *step, it))
-                else {
+                let Ok(Outcome::Never { obstacles }) = budget.lend(PROOF_BUDGET, |it| {
+                    regress::refute(route, &feeders, *step, it)
+                }) else {
                     *is_settled = true;
                     break;
                 };

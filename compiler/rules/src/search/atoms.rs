@@ -56,14 +56,21 @@ impl Atoms {
         for (id, members) in (0..).zip(classes.members()) {
             let members = members.intersection(&universe);
             let examples = members.examples();
-            let readable: SmallVec<_> =
-                examples.iter().copied().filter(|&it| spelling.is_readable(&[it])).take(2).collect();
+            let readable: SmallVec<_> = examples
+                .iter()
+                .copied()
+                .filter(|&it| spelling.is_readable(&[it]))
+                .take(2)
+                .collect();
             let may_be_read = !readable.is_empty() || members.len() > examples.len();
             if may_be_read && inputs.contains(examples[0]) {
                 in_inputs.insert(id);
             }
-            let examples =
-                if readable.is_empty() { examples.into_iter().take(2).collect() } else { readable };
+            let examples = if readable.is_empty() {
+                examples.into_iter().take(2).collect()
+            } else {
+                readable
+            };
             atoms.push(Atom {
                 signature: Signature::of_set(&members),
                 members,
@@ -86,16 +93,33 @@ impl Atoms {
         }
         let mut demand = vec![0; classes.count()];
         for (set, count) in mentions {
-            classes.within(set).into_iter().for_each(|id| demand[id as usize] += count);
+            classes
+                .within(set)
+                .into_iter()
+                .for_each(|id| demand[id as usize] += count);
         }
         let example = |id: AtomId| atoms[id as usize].examples.first().copied();
-        let mut by_legibility: Vec<AtomId> = classes.all().filter(|&id| example(id).is_some()).collect();
+        let mut by_legibility: Vec<AtomId> =
+            classes.all().filter(|&id| example(id).is_some()).collect();
         by_legibility.sort_by_key(|&id| example(id).map(|symbol| (illegibility(symbol), symbol)));
-        let mut by_inertness: Vec<AtomId> =
-            by_legibility.iter().copied().filter(|&id| in_inputs.contains(id)).collect();
-        by_inertness
-            .sort_by_key(|&id| (example(id).is_some_and(|it| illegibility(it) > 3), demand[id as usize]));
-        Self { classes, atoms, in_inputs, by_legibility, by_inertness }
+        let mut by_inertness: Vec<AtomId> = by_legibility
+            .iter()
+            .copied()
+            .filter(|&id| in_inputs.contains(id))
+            .collect();
+        by_inertness.sort_by_key(|&id| {
+            (
+                example(id).is_some_and(|it| illegibility(it) > 3),
+                demand[id as usize],
+            )
+        });
+        Self {
+            classes,
+            atoms,
+            in_inputs,
+            by_legibility,
+            by_inertness,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -108,7 +132,10 @@ impl Atoms {
 
     pub fn of_set(&self, set: &SymbolSet) -> Bits {
         let mut bits = Bits::new(self.count());
-        self.classes.within(set).into_iter().for_each(|id| bits.insert(id));
+        self.classes
+            .within(set)
+            .into_iter()
+            .for_each(|id| bits.insert(id));
         bits
     }
 
@@ -119,7 +146,11 @@ impl Atoms {
     }
 
     pub fn signature(&self, window: &[Bits]) -> Signature {
-        window.iter().flat_map(Bits::iter).map(|id| self.atoms[id as usize].signature).collect()
+        window
+            .iter()
+            .flat_map(Bits::iter)
+            .map(|id| self.atoms[id as usize].signature)
+            .collect()
     }
 
     pub fn supplied_before(&self, stage: usize) -> Bits {
@@ -132,21 +163,36 @@ impl Atoms {
     }
 
     pub fn view(&self, classes: &Classes) -> View {
-        let inner = self.classes.all().map(|id| classes.of(self.classes.first(id)));
+        let inner = self
+            .classes
+            .all()
+            .map(|id| classes.of(self.classes.first(id)));
         let class_of: Vec<ClassId> = [EDGE].into_iter().chain(inner).collect();
         let mut atoms_of = vec![Bits::new(self.count()); classes.count()];
-        (0..).zip(&class_of).for_each(|(id, &class)| atoms_of[class as usize].insert(id));
+        (0..)
+            .zip(&class_of)
+            .for_each(|(id, &class)| atoms_of[class as usize].insert(id));
         View { class_of, atoms_of }
     }
 
     /// A shortest part of `word` that no input holds, because normalisation or a declared symbol
     /// changes every string of those atoms.
     pub fn unreadable_part(&self, spelling: &Spelling, word: &[AtomId]) -> Option<Range<usize>> {
-        let longest = spelling.declared.iter().map(String::len).max().unwrap_or(0).max(4);
-        let mut parts =
-            (2..=longest).flat_map(|length| (length..=word.len()).map(move |end| end - length..end));
+        let longest = spelling
+            .declared
+            .iter()
+            .map(String::len)
+            .max()
+            .unwrap_or(0)
+            .max(4);
+        let mut parts = (2..=longest)
+            .flat_map(|length| (length..=word.len()).map(move |end| end - length..end));
         parts.find(|part| {
-            let sets = || word[part.clone()].iter().map(|&id| &self.atoms[id as usize].members);
+            let sets = || {
+                word[part.clone()]
+                    .iter()
+                    .map(|&id| &self.atoms[id as usize].members)
+            };
             let count = sets().fold(1, |count: usize, set| count.saturating_mul(set.len()));
             let string = |mut number: usize| -> Vec<Symbol> {
                 let digit = |set: &SymbolSet| {
@@ -156,7 +202,8 @@ impl Atoms {
                 };
                 sets().filter_map(digit).collect()
             };
-            count <= MOST_SPELLED_OUT && (0..count).all(|number| !spelling.is_readable(&string(number)))
+            count <= MOST_SPELLED_OUT
+                && (0..count).all(|number| !spelling.is_readable(&string(number)))
         })
     }
 }

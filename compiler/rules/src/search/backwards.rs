@@ -19,15 +19,25 @@ impl<'c> Route<'c> {
     /// The steps before `end` that may fire on a word of only `window`, the last first.
     pub(super) fn suspects(&self, window: &[Bits], end: usize) -> impl Iterator<Item = usize> {
         let stages = &self.stages[..end];
-        let range = stages.first().zip(stages.last()).map_or(0..0, |(first, last)| *first..last + 1);
-        (range.start / BLOCK..range.end.div_ceil(BLOCK)).rev().flat_map(move |block| {
-            let within = range.start.max(block * BLOCK)..range.end.min((block + 1) * BLOCK);
-            let steps =
-                self.cascade.index.firing_on(within, window).map(|stage| (self.step_from(stage), stage));
-            let steps: SmallVec<[usize; 8]> =
-                steps.filter(|it| stages[it.0] == it.1).map(|it| it.0).collect();
-            steps.into_iter().rev()
-        })
+        let range = stages
+            .first()
+            .zip(stages.last())
+            .map_or(0..0, |(first, last)| *first..last + 1);
+        (range.start / BLOCK..range.end.div_ceil(BLOCK))
+            .rev()
+            .flat_map(move |block| {
+                let within = range.start.max(block * BLOCK)..range.end.min((block + 1) * BLOCK);
+                let steps = self
+                    .cascade
+                    .index
+                    .firing_on(within, window)
+                    .map(|stage| (self.step_from(stage), stage));
+                let steps: SmallVec<[usize; 8]> = steps
+                    .filter(|it| stages[it.0] == it.1)
+                    .map(|it| it.0)
+                    .collect();
+                steps.into_iter().rev()
+            })
     }
 
     pub(super) fn cost_of_suspects(&self, window: &[Bits], end: usize) -> usize {
@@ -37,7 +47,10 @@ impl<'c> Route<'c> {
 
     pub(super) fn sieve(&self, step: usize, budget: &Budget) -> Option<Sieve<'_>> {
         let survival = Effect::of(self.machine(step), budget).survival.as_ref()?;
-        Some(Sieve { survival, view: self.cascade.view(self.stages[step]) })
+        Some(Sieve {
+            survival,
+            view: self.cascade.view(self.stages[step]),
+        })
     }
 
     /// About where the focus stands in a core that `step` stops. What is deleted beside a focus
@@ -51,7 +64,8 @@ impl<'c> Route<'c> {
         let (signature, has_seam) = (self.cascade.atoms.signature(window), window.len() > 1);
         move |&step| {
             let footprint = &self.machine(step).footprint;
-            (footprint.writes.meets(signature) || (footprint.deletes && has_seam)) && !self.is_idle(step)
+            (footprint.writes.meets(signature) || (footprint.deletes && has_seam))
+                && !self.is_idle(step)
         }
     }
 
@@ -91,7 +105,11 @@ impl<'c> Route<'c> {
         test: Test,
         budget: &mut Budget,
     ) -> Result<bool, OutOfBudget> {
-        let tries = if window.iter().any(Bits::has_several) { 3 } else { 1 };
+        let tries = if window.iter().any(Bits::has_several) {
+            3
+        } else {
+            1
+        };
         for word in self.spellings(window, 2).take(tries) {
             for arrived in self.run_from(step, &word, budget, |_, _, _| ())? {
                 if test(&arrived, budget)? {
@@ -110,7 +128,10 @@ impl<'c> Route<'c> {
         let mut sampler = Sampler::new(self);
         sampler.attempt = first_attempt;
         std::iter::repeat_with(move || {
-            let atoms: Vec<AtomId> = window.iter().filter_map(|choices| sampler.atom(choices)).collect();
+            let atoms: Vec<AtomId> = window
+                .iter()
+                .filter_map(|choices| sampler.atom(choices))
+                .collect();
             sampler.finish(&atoms)
         })
     }
@@ -120,14 +141,25 @@ impl<'c> Route<'c> {
         if let Some(position) = window.iter().position(|atoms| !atoms.meets(&self.allowed)) {
             return Some(position..position + 1);
         }
-        let only = |atoms: &Bits| atoms.iter().next().filter(|&atom| atom != EDGE && !atoms.has_several());
+        let only = |atoms: &Bits| {
+            atoms
+                .iter()
+                .next()
+                .filter(|&atom| atom != EDGE && !atoms.has_several())
+        };
         let mut start = 0;
-        window.split(|atoms| only(atoms).is_none()).filter(|_| self.from_text).find_map(|run| {
-            let atoms: Vec<AtomId> = run.iter().filter_map(only).collect();
-            let part = self.cascade.atoms.unreadable_part(self.cascade.spelling, &atoms);
-            let offset = start;
-            start += run.len() + 1;
-            part.map(|part| offset + part.start..offset + part.end)
-        })
+        window
+            .split(|atoms| only(atoms).is_none())
+            .filter(|_| self.from_text)
+            .find_map(|run| {
+                let atoms: Vec<AtomId> = run.iter().filter_map(only).collect();
+                let part = self
+                    .cascade
+                    .atoms
+                    .unreadable_part(self.cascade.spelling, &atoms);
+                let offset = start;
+                start += run.len() + 1;
+                part.map(|part| offset + part.start..offset + part.end)
+            })
     }
 }

@@ -67,7 +67,10 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
     pub fn run(&self, budget: &mut Budget) -> Verdict {
         let hunks = self.hunks();
         if (self.differs)(&[], budget) == Ok(true) {
-            return Verdict::Different { words: vec![Word::new()], shortest: true };
+            return Verdict::Different {
+                words: vec![Word::new()],
+                shortest: true,
+            };
         }
         let all = self.machines.concat();
         let cascade = Cascade::new(self.spelling, &all);
@@ -79,7 +82,12 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
             .filter(|&it| cascade.atoms.in_inputs.contains(it))
             .collect();
         let supplied = supplied_symbols(&self.spelling.input_symbols(), self.machines[0]);
-        let search = Search { comparison: self, cascade, supplied, atoms };
+        let search = Search {
+            comparison: self,
+            cascade,
+            supplied,
+            atoms,
+        };
         let mut words = budget.lend(budget.left() / 8, |budget| search.guess(&hunks, budget));
         let mut clear_below = 1;
         for hunks in self.widenings(hunks) {
@@ -90,18 +98,30 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
                 break;
             }
         }
-        let longest = words.iter().map(Vec::len).min().map_or(MOST_LENGTHS, |shortest| shortest - 1);
+        let longest = words
+            .iter()
+            .map(Vec::len)
+            .min()
+            .map_or(MOST_LENGTHS, |shortest| shortest - 1);
         if clear_below <= longest
             && let Ok(everything) = Language::nonempty(search.cascade.atoms.count(), budget)
         {
-            let found = search.list(&everything, clear_below..longest + 1, 64 * MOST_TRIED, budget);
+            let found = search.list(
+                &everything,
+                clear_below..longest + 1,
+                64 * MOST_TRIED,
+                budget,
+            );
             words.extend(found.words);
             clear_below = found.clear_below;
         }
         let mut words = Vec::from_iter(Interner::from_iter(words));
         words.sort_by_key(Vec::len);
         match words.first() {
-            Some(first) => Verdict::Different { shortest: first.len() <= clear_below, words },
+            Some(first) => Verdict::Different {
+                shortest: first.len() <= clear_below,
+                words,
+            },
             None if clear_below == usize::MAX => Verdict::Same,
             None => Verdict::Unknown,
         }
@@ -109,8 +129,9 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
 
     fn hunks(&self) -> Vec<Hunk> {
         let mut stages = Interner::default();
-        let [old, new] =
-            self.machines.map(|all| Vec::from_iter(all.iter().map(|it| stages.insert_full(it.stage()).0)));
+        let [old, new] = self
+            .machines
+            .map(|all| Vec::from_iter(all.iter().map(|it| stages.insert_full(it.stage()).0)));
         let edits = capture_diff_slices(Algorithm::Myers, &old, &new);
         // Only the lengths of the edits are used: an empty range need not say where it stands.
         let mut at = [0, 0];
@@ -129,11 +150,16 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
             return vec![hunks];
         };
         let behind = self.machines[0].len() - last[0].end;
-        let growing =
-            std::iter::successors(Some(0), |&more| (more < behind).then(|| (4 * more + 1).min(behind)));
-        let wider = growing.map(|more| vec![[0, 1].map(|side| first[side].start..last[side].end + more)]);
-        let mut all: Vec<_> =
-            [hunks].into_iter().chain(wider).chain([vec![self.machines.map(|it| 0..it.len())]]).collect();
+        let growing = std::iter::successors(Some(0), |&more| {
+            (more < behind).then(|| (4 * more + 1).min(behind))
+        });
+        let wider =
+            growing.map(|more| vec![[0, 1].map(|side| first[side].start..last[side].end + more)]);
+        let mut all: Vec<_> = [hunks]
+            .into_iter()
+            .chain(wider)
+            .chain([vec![self.machines.map(|it| 0..it.len())]])
+            .collect();
         all.dedup();
         all
     }
@@ -149,8 +175,9 @@ impl<S: Semiring + Clone> Search<'_, S> {
                 Interner::from_iter(stages.iter().flat_map(|machine| &machine.stage().rules))
             });
             let changed = old.symmetric_difference(&new).chain(old.intersection(&new));
-            let words =
-                changed.flat_map(|rule| route.samples(rule).take(GUESSES)).filter(|word| !word.is_empty());
+            let words = changed
+                .flat_map(|rule| route.samples(rule).take(GUESSES))
+                .filter(|word| !word.is_empty());
             let witness = route.try_words(words, differs, budget).ok()??;
             Some(route.shorten(witness, differs, budget).input)
         };
@@ -158,7 +185,10 @@ impl<S: Semiring + Clone> Search<'_, S> {
     }
 
     fn among(&self, hunks: &[Hunk], budget: &mut Budget) -> Findings {
-        let mut all = Findings { words: Vec::new(), clear_below: usize::MAX };
+        let mut all = Findings {
+            words: Vec::new(),
+            clear_below: usize::MAX,
+        };
         for (done, hunk) in hunks.iter().enumerate() {
             let share = budget.left() / (hunks.len() - done).min(4) as u64;
             let found = budget.lend(share, |budget| self.within(hunk, budget));
@@ -169,36 +199,79 @@ impl<S: Semiring + Clone> Search<'_, S> {
     }
 
     fn within(&self, hunk: &Hunk, budget: &mut Budget) -> Findings {
-        let Comparison { semiring, machines, differs, .. } = self.comparison;
+        let Comparison {
+            semiring,
+            machines,
+            differs,
+            ..
+        } = self.comparison;
         let runs = [0, 1].map(|side| &machines[side][hunk[side].clone()]);
-        let Ok(contrast) = Contrast::new(semiring, runs, &self.supplied[hunk[0].start], budget) else {
-            return Findings { words: Vec::new(), clear_below: 0 };
+        let Ok(contrast) = Contrast::new(semiring, runs, &self.supplied[hunk[0].start], budget)
+        else {
+            return Findings {
+                words: Vec::new(),
+                clear_below: 0,
+            };
         };
         let (target, route) = (contrast.target(), self.cascade.route_to(hunk[0].start));
         let rest = &machines[1][hunk[1].end..];
-        let runners = runs.map(|run| Runner::new(semiring.clone(), &[run, rest].concat(), Engine::Auto));
+        let runners =
+            runs.map(|run| Runner::new(semiring.clone(), &[run, rest].concat(), Engine::Auto));
         let shows = |arrived: &[Symbol], budget: &mut Budget| {
-            let [old, new] =
-                runners.each_ref().map(|runner| runner.apply(arrived, 64, budget).map(|it| it.words));
+            let [old, new] = runners
+                .each_ref()
+                .map(|runner| runner.apply(arrived, 64, budget).map(|it| it.words));
             Ok(old.map_err(|_| OutOfBudget)? != new.map_err(|_| OutOfBudget)?)
         };
         let mut words = Vec::new();
-        match budget.lend(budget.left() / 2, |budget| route.search(&target, &shows, budget)) {
-            Outcome::Never { .. } => return Findings { words, clear_below: usize::MAX },
+        match budget.lend(budget.left() / 2, |budget| {
+            route.search(&target, &shows, budget)
+        }) {
+            Outcome::Never { .. } => {
+                return Findings {
+                    words,
+                    clear_below: usize::MAX,
+                };
+            }
             Outcome::Reached(witness) => {
                 let whole = self.cascade.route_to(0);
-                let witness = whole.try_words([witness.input], differs, budget).ok().flatten();
+                let witness = whole
+                    .try_words([witness.input], differs, budget)
+                    .ok()
+                    .flatten();
                 words.extend(witness.map(|witness| whole.shorten(witness, differs, budget).input));
             }
             Outcome::Unknown => {}
         }
-        let language = budget.lend(budget.left() / 2, |budget| self.inputs_for(&route, &target, budget));
-        let Ok(language) = language else { return Findings { words, clear_below: 0 } };
-        let Some(shortest) = language.shortest(&self.atoms).map(|word| word.len()) else {
-            return Findings { words, clear_below: usize::MAX };
+        let language = budget.lend(budget.left() / 2, |budget| {
+            self.inputs_for(&route, &target, budget)
+        });
+        let Ok(language) = language else {
+            return Findings {
+                words,
+                clear_below: 0,
+            };
         };
-        let found = self.list(&language, shortest..shortest + MOST_LENGTHS, MOST_TRIED, budget);
-        Findings { words: if found.words.is_empty() { words } else { found.words }, ..found }
+        let Some(shortest) = language.shortest(&self.atoms).map(|word| word.len()) else {
+            return Findings {
+                words,
+                clear_below: usize::MAX,
+            };
+        };
+        let found = self.list(
+            &language,
+            shortest..shortest + MOST_LENGTHS,
+            MOST_TRIED,
+            budget,
+        );
+        Findings {
+            words: if found.words.is_empty() {
+                words
+            } else {
+                found.words
+            },
+            ..found
+        }
     }
 
     /// Holds every input that arrives as a word of `target`.
@@ -208,33 +281,53 @@ impl<S: Semiring + Clone> Search<'_, S> {
         target: &Target,
         budget: &mut Budget,
     ) -> Result<Language, OutOfBudget> {
-        let (atoms, graph) = (&self.cascade.atoms, target.graph.as_ref().ok_or(OutOfBudget)?);
+        let (atoms, graph) = (
+            &self.cascade.atoms,
+            target.graph.as_ref().ok_or(OutOfBudget)?,
+        );
         let arriving = Language::nonempty(atoms.count(), budget)?.preimage(
             graph,
             &atoms.view(target.classes),
             budget,
         )?;
-        route.stages.iter().rev().try_fold(arriving, |language, &stage| {
-            let graph = &Effect::of(&self.cascade.machines[stage], budget).graph;
-            language.preimage(graph, self.cascade.view(stage), budget)
-        })
+        route
+            .stages
+            .iter()
+            .rev()
+            .try_fold(arriving, |language, &stage| {
+                let graph = &Effect::of(&self.cascade.machines[stage], budget).graph;
+                language.preimage(graph, self.cascade.view(stage), budget)
+            })
     }
 
     /// Runs the words of `language` in the order of their lengths, until one length shows a difference.
-    fn list(&self, language: &Language, lengths: Range<usize>, most: usize, budget: &mut Budget) -> Findings {
+    fn list(
+        &self,
+        language: &Language,
+        lengths: Range<usize>,
+        most: usize,
+        budget: &mut Budget,
+    ) -> Findings {
         let (route, mut words, mut tried) = (self.cascade.route_to(0), Vec::new(), 0);
         for length in lengths.clone() {
             let visited = language.visit(&self.atoms, length, budget, |word, budget| {
-                let found = route.try_words(self.spellings(word), self.comparison.differs, budget)?;
+                let found =
+                    route.try_words(self.spellings(word), self.comparison.differs, budget)?;
                 words.extend(found.map(|witness| witness.input));
                 tried += 1;
                 Ok(words.len() < MOST_WORDS && tried < most)
             });
             if visited.is_err() || !words.is_empty() || tried >= most {
-                return Findings { words, clear_below: length };
+                return Findings {
+                    words,
+                    clear_below: length,
+                };
             }
         }
-        Findings { words, clear_below: lengths.end }
+        Findings {
+            words,
+            clear_below: lengths.end,
+        }
     }
 
     /// A word for `atoms`, and for each atom that recurs, one in which that one is another symbol.
@@ -244,11 +337,14 @@ impl<S: Semiring + Clone> Search<'_, S> {
             example(word[at], 0) != example(word[at], 1)
                 && word.iter().filter(|&&it| it == word[at]).count() > 1
         };
-        [usize::MAX].into_iter().chain((0..word.len()).filter(varies)).map(move |varied| {
-            word.iter()
-                .enumerate()
-                .filter_map(|(at, &atom)| example(atom, usize::from(at == varied)))
-                .collect()
-        })
+        [usize::MAX]
+            .into_iter()
+            .chain((0..word.len()).filter(varies))
+            .map(move |varied| {
+                word.iter()
+                    .enumerate()
+                    .filter_map(|(at, &atom)| example(atom, usize::from(at == varied)))
+                    .collect()
+            })
     }
 }

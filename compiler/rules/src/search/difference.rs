@@ -50,16 +50,25 @@ pub(super) fn words(
     comparison: Comparison,
     budget: &mut Budget,
 ) -> Result<Fst<()>, OutOfBudget> {
-    let comparer = Comparer { machine, unfolded, comparison };
+    let comparer = Comparer {
+        machine,
+        unfolded,
+        comparison,
+    };
     let mut result = Builder::new(Progress::Alike([StateId::START; 2], Lead::default()));
     while let Some((id, progress)) = result.next_state() {
         match progress {
             Progress::Alike(states, lead) => {
-                budget
-                    .spend(comparer.moves(states[0], 0).count() * comparer.moves(states[1], 1).count() / 8)?;
-                comparer.successors(states, &lead, |input, next| result.add(id, input, EPSILON, (), next));
+                budget.spend(
+                    comparer.moves(states[0], 0).count() * comparer.moves(states[1], 1).count() / 8,
+                )?;
+                comparer.successors(states, &lead, |input, next| {
+                    result.add(id, input, EPSILON, (), next)
+                });
             }
-            Progress::Differing(state) => result.add(id, EPSILON, MARK, (), Progress::Different(state)),
+            Progress::Differing(state) => {
+                result.add(id, EPSILON, MARK, (), Progress::Different(state))
+            }
             Progress::Different(state) => {
                 for arc in comparer.moves(state, 0) {
                     result.add(id, arc.input, EPSILON, (), Progress::Different(arc.target));
@@ -76,7 +85,11 @@ pub(super) fn words(
 
 impl Comparer<'_> {
     fn has_detour(&self, state: StateId) -> bool {
-        self.unfolded.fst.transitions(state).first().is_some_and(|arc| arc.weight == Note::Without)
+        self.unfolded
+            .fst
+            .transitions(state)
+            .first()
+            .is_some_and(|arc| arc.weight == Note::Without)
     }
 
     fn moves(&self, state: StateId, side: usize) -> impl Iterator<Item = &Transition<Note>> {
@@ -89,7 +102,9 @@ impl Comparer<'_> {
     }
 
     fn successors(&self, states: [StateId; 2], lead: &Lead, mut add: impl FnMut(Label, Progress)) {
-        let Unfolded { fst, frames, idle, .. } = self.unfolded;
+        let Unfolded {
+            fst, frames, idle, ..
+        } = self.unfolded;
         let may_part = match self.comparison {
             Comparison::Itself => states[0] != StateId::START,
             Comparison::Without { .. } => self.has_detour(states[0]),
@@ -105,27 +120,44 @@ impl Comparer<'_> {
         }
         // A path that is finishing a site goes first, so that the two meet again between sites.
         let is_finishing = |&side: &usize| {
-            !idle[states[side].index()] && self.moves(states[side], side).all(|arc| arc.input == EPSILON)
+            !idle[states[side].index()]
+                && self
+                    .moves(states[side], side)
+                    .all(|arc| arc.input == EPSILON)
         };
         let finishing = [0, 1].into_iter().find(is_finishing);
         let is_local = matches!(self.comparison, Comparison::Without { local: true, .. });
-        if is_local && lead.has_read && finishing.is_none() && states.iter().any(|state| idle[state.index()])
+        if is_local
+            && lead.has_read
+            && finishing.is_none()
+            && states.iter().any(|state| idle[state.index()])
         {
             return add(EPSILON, Progress::Differing(states[0]));
         }
-        for side in [0, 1].into_iter().filter(|&side| finishing.is_none_or(|it| it == side)) {
-            for arc in self.moves(states[side], side).filter(|arc| arc.input == EPSILON) {
+        for side in [0, 1]
+            .into_iter()
+            .filter(|&side| finishing.is_none_or(|it| it == side))
+        {
+            for arc in self
+                .moves(states[side], side)
+                .filter(|arc| arc.input == EPSILON)
+            {
                 let mut next = states;
                 next[side] = arc.target;
-                let lead =
-                    self.write(lead.clone(), side, arc.output).filter(|_| !self.multiplies(arc.weight));
+                let lead = self
+                    .write(lead.clone(), side, arc.output)
+                    .filter(|_| !self.multiplies(arc.weight));
                 add(EPSILON, progress(next, lead));
             }
         }
-        for first in self.moves(states[0], 0).filter(|arc| arc.input != EPSILON && finishing.is_none()) {
+        for first in self
+            .moves(states[0], 0)
+            .filter(|arc| arc.input != EPSILON && finishing.is_none())
+        {
             let frame = frames[first.target.index()];
-            let fits =
-                |arc: &&Transition<Note>| arc.input == first.input && frames[arc.target.index()] == frame;
+            let fits = |arc: &&Transition<Note>| {
+                arc.input == first.input && frames[arc.target.index()] == frame
+            };
             for second in self.moves(states[1], 1).filter(fits) {
                 let lead = if lead.labels.is_empty() && first.output == second.output {
                     Some(Lead::default())
@@ -137,7 +169,10 @@ impl Comparer<'_> {
                     first.input,
                     progress(
                         [first.target, second.target],
-                        lead.map(|lead| Lead { has_read: is_local, ..lead }),
+                        lead.map(|lead| Lead {
+                            has_read: is_local,
+                            ..lead
+                        }),
                     ),
                 );
             }
@@ -146,7 +181,9 @@ impl Comparer<'_> {
 
     /// Whether a site branches where the number of derivations counts.
     fn multiplies(&self, note: Note) -> bool {
-        let (Note::End(event), Comparison::Without { counting: true, .. }) = (note, self.comparison) else {
+        let (Note::End(event), Comparison::Without { counting: true, .. }) =
+            (note, self.comparison)
+        else {
             return false;
         };
         let event = &self.unfolded.events[event as usize];
@@ -161,11 +198,18 @@ impl Comparer<'_> {
         if lead.labels.is_empty() || lead.side == side {
             lead.labels.push(label);
             // Two symbols of a larger class, from different places, need not be the same.
-            let comparable = self.machine.classes.is_single(label) && lead.labels.len() <= LONGEST_LEAD;
+            let comparable =
+                self.machine.classes.is_single(label) && lead.labels.len() <= LONGEST_LEAD;
             return comparable.then_some(Lead { side, ..lead });
         }
         let matches = lead.labels.remove(0) == label;
-        matches.then(|| if lead.labels.is_empty() { Lead { side: 0, ..lead } } else { lead })
+        matches.then(|| {
+            if lead.labels.is_empty() {
+                Lead { side: 0, ..lead }
+            } else {
+                lead
+            }
+        })
     }
 }
 

@@ -28,7 +28,10 @@ impl Effect {
                 _ => anything(machine),
             };
             let graph = Graph::new(&fst, machine.classes.of(Symbol::UNNAMED));
-            Self { survival: survival(&graph, machine.classes.count(), &mut budget.fork(BUDGET)).ok(), graph }
+            Self {
+                survival: survival(&graph, machine.classes.count(), &mut budget.fork(BUDGET)).ok(),
+                graph,
+            }
         })
     }
 }
@@ -38,7 +41,10 @@ fn anything(machine: &Machine) -> Fst<Note> {
     let (mut fst, only) = (Fst::new(), StateId::START);
     fst.set_final(only, Note::Nothing);
     let rules = &machine.stage().rules;
-    let written: Vec<_> = rules.iter().flat_map(|rule| machine.classes.within(&rule.written())).collect();
+    let written: Vec<_> = rules
+        .iter()
+        .flat_map(|rule| machine.classes.within(&rule.written()))
+        .collect();
     for class in machine.classes.all() {
         fst.add(only, class, class, Note::Nothing, only);
         fst.add(only, class, EPSILON, Note::Nothing, only);
@@ -49,20 +55,34 @@ fn anything(machine: &Machine) -> Fst<Note> {
     fst
 }
 
-fn survival(graph: &Graph, class_count: usize, budget: &mut Budget) -> Result<Dfa<bool>, OutOfBudget> {
+fn survival(
+    graph: &Graph,
+    class_count: usize,
+    budget: &mut Budget,
+) -> Result<Dfa<bool>, OutOfBudget> {
     let is_silent = |link: &Link| link.input == NOTHING && link.output == NOTHING;
     let everywhere: Vec<Node> = (0..graph.node_count() as Node).collect();
     let mut seen = Marks::default();
-    let dfa = Dfa::explore(everywhere, class_count, budget, |nodes, successors, budget| {
-        successors.resize(class_count, Vec::new());
-        for link in nodes.iter().flat_map(|&node| graph.around(node, Toward::End)) {
-            budget.spend(1)?;
-            if link.input != NOTHING && !link.changes_text() {
-                successors[link.input as usize].push(link.to);
+    let dfa = Dfa::explore(
+        everywhere,
+        class_count,
+        budget,
+        |nodes, successors, budget| {
+            successors.resize(class_count, Vec::new());
+            for link in nodes
+                .iter()
+                .flat_map(|&node| graph.around(node, Toward::End))
+            {
+                budget.spend(1)?;
+                if link.input != NOTHING && !link.changes_text() {
+                    successors[link.input as usize].push(link.to);
+                }
             }
-        }
-        successors.iter_mut().for_each(|next| graph.close(next, Toward::End, &mut seen, is_silent));
-        Ok(!nodes.is_empty())
-    })?;
+            successors
+                .iter_mut()
+                .for_each(|next| graph.close(next, Toward::End, &mut seen, is_silent));
+            Ok(!nodes.is_empty())
+        },
+    )?;
     dfa.minimize(budget)
 }

@@ -44,7 +44,9 @@ struct Reading {
 }
 
 fn joined(lefts: &[Window], rights: &[Window]) -> impl Iterator<Item = Window> {
-    lefts.iter().flat_map(move |left| rights.iter().map(move |right| [&left[..], right].concat()))
+    lefts
+        .iter()
+        .flat_map(move |left| rights.iter().map(move |right| [&left[..], right].concat()))
 }
 
 /// Windows of which each word of a target holds one, around its first mark.
@@ -54,9 +56,14 @@ pub(super) fn around_mark(
     budget: &mut Budget,
 ) -> Result<Vec<Window>, OutOfBudget> {
     let mut unmarked = vec![graph.before_first_edge()];
-    graph.close(&mut unmarked, Toward::End, &mut Marks::default(), |link| link.output != MARK);
+    graph.close(&mut unmarked, Toward::End, &mut Marks::default(), |link| {
+        link.output != MARK
+    });
     let is_unmarked = |link: &Link| unmarked.binary_search(&link.from).is_ok();
-    let marks = graph.links.iter().filter(|link| link.output == MARK && is_unmarked(link));
+    let marks = graph
+        .links
+        .iter()
+        .filter(|link| link.output == MARK && is_unmarked(link));
     let (before, after) = marks.map(|link| (link.from, link.to)).unzip();
     let lefts = flanks(
         (graph, view),
@@ -65,7 +72,11 @@ pub(super) fn around_mark(
         |link| link.output != MARK && is_unmarked(link),
         budget,
     )?;
-    Ok(joined(&lefts, &flanks((graph, view), after, Toward::End, |_| true, budget)?).collect())
+    Ok(joined(
+        &lefts,
+        &flanks((graph, view), after, Toward::End, |_| true, budget)?,
+    )
+    .collect())
 }
 
 /// Windows of which the input holds one whenever the stage has a hand in writing `window`. A stage
@@ -88,7 +99,10 @@ pub(super) fn feeders(
     {
         for Reading { writers, windows } in readings {
             let origins = writers.iter().map(|it| it.origin).collect();
-            found.extend(joined(&flanks((graph, view), origins, Toward::Start, |_| true, budget)?, &windows));
+            found.extend(joined(
+                &flanks((graph, view), origins, Toward::Start, |_| true, budget)?,
+                &windows,
+            ));
         }
         return Ok(found);
     }
@@ -97,21 +111,33 @@ pub(super) fn feeders(
     let mut right = Feeding::new((graph, view), Toward::End, &window[anchor..], false, budget)?;
     for Reading { writers, windows } in right.read(everywhere(), budget)? {
         // A writer that was cut short may still change something.
-        let origins = writers.iter().map(|it| Writer::at(it.origin, it.changed || !right.is_finished(it)));
-        let mut lefts: Vec<Window> =
-            left.read(origins, budget)?.into_iter().flat_map(|it| it.windows).collect();
+        let origins = writers
+            .iter()
+            .map(|it| Writer::at(it.origin, it.changed || !right.is_finished(it)));
+        let mut lefts: Vec<Window> = left
+            .read(origins, budget)?
+            .into_iter()
+            .flat_map(|it| it.windows)
+            .collect();
         lefts.iter_mut().for_each(|left| left.reverse());
         budget.spend(lefts.len() * windows.len())?;
         found.extend(joined(&lefts, &windows));
     }
     // Fewer symbols only ever add words.
-    found.iter_mut().for_each(|window| window.truncate(LONGEST_WINDOW));
+    found
+        .iter_mut()
+        .for_each(|window| window.truncate(LONGEST_WINDOW));
     Ok(found)
 }
 
 impl Writer {
     fn at(node: Node, changed: bool) -> Self {
-        Self { origin: node, node, written: 0, changed }
+        Self {
+            origin: node,
+            node,
+            written: 0,
+            changed,
+        }
     }
 }
 
@@ -123,9 +149,14 @@ impl<'a> Feeding<'a> {
         needs_change: bool,
         budget: &mut Budget,
     ) -> Result<Self, OutOfBudget> {
-        assert!(window.len() <= LONGEST_WINDOW, "a longer window would be proved away");
+        assert!(
+            window.len() <= LONGEST_WINDOW,
+            "a longer window would be proved away"
+        );
         let positions = |atoms: &Bits| {
-            (0..).zip(window).fold(0, |mask, (at, set)| mask | u64::from(set.meets(atoms)) << at)
+            (0..).zip(window).fold(0, |mask, (at, set)| {
+                mask | u64::from(set.meets(atoms)) << at
+            })
         };
         let fits: Vec<u64> = view.atoms_of.iter().map(positions).collect();
         // On the way to the start, the anchor has been written already.
@@ -140,11 +171,16 @@ impl<'a> Feeding<'a> {
                     NOTHING => after & inside,
                     class => after >> 1 & fits[class as usize],
                 };
-                let (near, far) =
-                    if toward == Toward::End { (link.from, link.to) } else { (link.to, link.from) };
+                let (near, far) = if toward == Toward::End {
+                    (link.from, link.to)
+                } else {
+                    (link.to, link.from)
+                };
                 let (after, own) = (finishes[far as usize], &mut finishes[near as usize]);
-                let grown =
-                    [own[0] | before(after[usize::from(link.changes_text())]), own[1] | before(after[1])];
+                let grown = [
+                    own[0] | before(after[usize::from(link.changes_text())]),
+                    own[1] | before(after[1]),
+                ];
                 growing |= std::mem::replace(own, grown) != grown;
             }
         }
@@ -187,8 +223,16 @@ impl<'a> Feeding<'a> {
         } else {
             writer.written > 0 || self.toward == Toward::Start
         };
-        let (written, changed) = (writer.written + u8::from(writes), writer.changed || link.changes_text());
-        let next = Writer { node: self.toward.far_end(link), written, changed, ..writer };
+        let (written, changed) = (
+            writer.written + u8::from(writes),
+            writer.changed || link.changes_text(),
+        );
+        let next = Writer {
+            node: self.toward.far_end(link),
+            written,
+            changed,
+            ..writer
+        };
         (fits && self.can_finish(&next)).then_some(next)
     }
 
@@ -202,21 +246,27 @@ impl<'a> Feeding<'a> {
         budget.spend(16 + self.inputs.len())?;
         while let Some(&writer) = writers.get(done) {
             budget.spend(4)?;
-            for link in
-                self.graph.silent(writer.node, self.toward).iter().filter(|_| !self.is_finished(&writer))
+            for link in self
+                .graph
+                .silent(writer.node, self.toward)
+                .iter()
+                .filter(|_| !self.is_finished(&writer))
             {
                 writers.extend(self.follow(writer, link).filter(|&next| known.insert(next)));
             }
             done += 1;
         }
         writers.sort_unstable();
-        let (finished, writers): (Vec<_>, Vec<_>) =
-            writers.into_iter().partition(|writer| self.is_finished(writer));
+        let (finished, writers): (Vec<_>, Vec<_>) = writers
+            .into_iter()
+            .partition(|writer| self.is_finished(writer));
         if !finished.is_empty() {
             self.report(finished, budget)?;
         }
         // A stage that deletes can read without end. What it has read so far is still necessary.
-        if !writers.is_empty() && (self.history.contains(&writers) || self.inputs.len() >= LONGEST_FLANK) {
+        if !writers.is_empty()
+            && (self.history.contains(&writers) || self.inputs.len() >= LONGEST_FLANK)
+        {
             return self.report(writers, budget);
         }
         let branches = self.branches(&writers, budget)?;
@@ -241,7 +291,9 @@ impl<'a> Feeding<'a> {
             let links = self.graph.reading(writer.node, self.toward);
             budget.spend(links.len())?;
             for link in links {
-                let Some(next) = self.follow(writer, link) else { continue };
+                let Some(next) = self.follow(writer, link) else {
+                    continue;
+                };
                 let class = &self.view.atoms_of[link.input as usize];
                 let atoms = if link.changes_text() {
                     class.clone()
@@ -268,7 +320,10 @@ impl<'a> Feeding<'a> {
         if self.is_finished(&writers[0]) {
             let ends = writers.iter().map(|it| it.node).collect();
             beyond = flanks((self.graph, self.view), ends, self.toward, |_| true, budget)?;
-            beyond.iter_mut().filter(|_| self.toward == Toward::Start).for_each(|flank| flank.reverse());
+            beyond
+                .iter_mut()
+                .filter(|_| self.toward == Toward::Start)
+                .for_each(|flank| flank.reverse());
         }
         self.found.push(Reading {
             writers,

@@ -32,8 +32,14 @@ pub(super) fn flanks(
     is_open: impl Fn(&Link) -> bool,
     budget: &mut Budget,
 ) -> Result<Vec<Window>, OutOfBudget> {
-    let mut explorer =
-        Explorer { graph, view, toward, is_open, seen: Marks::default(), known: FxHashMap::default() };
+    let mut explorer = Explorer {
+        graph,
+        view,
+        toward,
+        is_open,
+        seen: Marks::default(),
+        known: FxHashMap::default(),
+    };
     let mut flanks = explorer.explore(nodes, LONGEST_FLANK, budget)?;
     for flank in &mut flanks {
         flank.truncate(LONGEST_FLANK);
@@ -53,33 +59,54 @@ impl<F: Fn(&Link) -> bool> Explorer<'_, F> {
     ) -> Result<Vec<Window>, OutOfBudget> {
         let (graph, toward) = (self.graph, self.toward);
         let nothing = || vec![Window::new()];
-        graph.close(&mut nodes, toward, &mut self.seen, |link| link.input == NOTHING && (self.is_open)(link));
+        graph.close(&mut nodes, toward, &mut self.seen, |link| {
+            link.input == NOTHING && (self.is_open)(link)
+        });
         budget.spend(nodes.len() + 4)?;
         // Behind the edge there is nothing to read.
-        if depth == 0 || nodes.iter().any(|&node| graph.around(node, toward).is_empty()) {
+        if depth == 0
+            || nodes
+                .iter()
+                .any(|&node| graph.around(node, toward).is_empty())
+        {
             return Ok(nothing());
         }
         if let Some(known) = self.known.get(&nodes) {
             return Ok(known.clone());
         }
-        let links =
-            nodes.iter().flat_map(|&node| graph.reading(node, toward)).filter(|link| (self.is_open)(link));
-        let mut moves: Vec<_> = links.map(|link| (link.input, toward.far_end(link))).collect();
+        let links = nodes
+            .iter()
+            .flat_map(|&node| graph.reading(node, toward))
+            .filter(|link| (self.is_open)(link));
+        let mut moves: Vec<_> = links
+            .map(|link| (link.input, toward.far_end(link)))
+            .collect();
         budget.spend(moves.len())?;
         self.known.insert(nodes.clone(), nothing());
-        if [EDGE, graph.unnamed].iter().all(|&class| moves.iter().any(|next| next.0 == class)) {
+        if [EDGE, graph.unnamed]
+            .iter()
+            .all(|&class| moves.iter().any(|next| next.0 == class))
+        {
             return Ok(nothing());
         }
         moves.sort_unstable();
         let mut by_rest = Vec::new();
         for group in moves.chunk_by(|a, b| a.0 == b.0) {
-            for rest in self.explore(group.iter().map(|next| next.1).collect(), depth - 1, budget)? {
+            for rest in
+                self.explore(group.iter().map(|next| next.1).collect(), depth - 1, budget)?
+            {
                 budget.spend(by_rest.len() + 1)?;
-                merge(&mut by_rest, rest, self.view.atoms_of[group[0].0 as usize].clone());
+                merge(
+                    &mut by_rest,
+                    rest,
+                    self.view.atoms_of[group[0].0 as usize].clone(),
+                );
             }
         }
-        let mut flanks: Vec<Window> =
-            by_rest.into_iter().map(|(rest, atoms)| [vec![atoms], rest].concat()).collect();
+        let mut flanks: Vec<Window> = by_rest
+            .into_iter()
+            .map(|(rest, atoms)| [vec![atoms], rest].concat())
+            .collect();
         flanks.sort_by_key(Vec::len);
         if flanks.len() > MOST_ALTERNATIVES {
             let blurred = flanks.drain(MOST_ALTERNATIVES - 1..).reduce(blur);
@@ -93,6 +120,9 @@ impl<F: Fn(&Link) -> bool> Explorer<'_, F> {
 /// A flank that both imply.
 fn blur(mut first: Window, second: Window) -> Window {
     first.truncate(second.len());
-    first.iter_mut().zip(&second).for_each(|(atoms, more): (&mut Bits, _)| atoms.add(more));
+    first
+        .iter_mut()
+        .zip(&second)
+        .for_each(|(atoms, more): (&mut Bits, _)| atoms.add(more));
     first
 }

@@ -33,7 +33,11 @@ pub(super) enum Toward {
 
 impl Toward {
     pub fn far_end(self, link: &Link) -> Node {
-        if self == Self::Start { link.from } else { link.to }
+        if self == Self::Start {
+            link.from
+        } else {
+            link.to
+        }
     }
 }
 
@@ -57,7 +61,12 @@ impl Graph {
     pub fn new<W>(fst: &Fst<W>, unnamed: ClassId) -> Self {
         let class = |label: Label| if label == EPSILON { NOTHING } else { label };
         let (before, after) = (fst.state_count() as Node, fst.state_count() as Node + 1);
-        let edge = |from: Node, to: Node| Link { from, to, input: EDGE, output: EDGE };
+        let edge = |from: Node, to: Node| Link {
+            from,
+            to,
+            input: EDGE,
+            output: EDGE,
+        };
         let mut links = Vec::new();
         for state in fst.states() {
             for arc in fst.transitions(state) {
@@ -75,11 +84,21 @@ impl Graph {
         let mut by_target = links.clone();
         by_target.sort_by_key(|link| (link.to, link.input == NOTHING));
         let starts = |sorted: &[Link], node: fn(&Link) -> Node| {
-            (0..=after + 1).map(|limit| sorted.partition_point(|link| node(link) < limit) as u32).collect()
+            (0..=after + 1)
+                .map(|limit| sorted.partition_point(|link| node(link) < limit) as u32)
+                .collect()
         };
-        let (source_starts, target_starts) =
-            (starts(&links, |link| link.from), starts(&by_target, |link| link.to));
-        Self { links, by_target, source_starts, target_starts, unnamed }
+        let (source_starts, target_starts) = (
+            starts(&links, |link| link.from),
+            starts(&by_target, |link| link.to),
+        );
+        Self {
+            links,
+            by_target,
+            source_starts,
+            target_starts,
+            unnamed,
+        }
     }
 
     pub fn node_count(&self) -> usize {
@@ -92,7 +111,9 @@ impl Graph {
 
     /// The nodes before the word's last edge.
     pub fn finals(&self) -> impl Iterator<Item = Node> {
-        self.around(self.node_count() as Node - 1, Toward::Start).iter().map(|link| link.from)
+        self.around(self.node_count() as Node - 1, Toward::Start)
+            .iter()
+            .map(|link| link.from)
     }
 
     #[inline]
@@ -128,8 +149,14 @@ impl Graph {
         nodes.retain(|&node| seen.insert(node as usize));
         let mut done = 0;
         while let Some(&node) = nodes.get(done) {
-            let free = self.around(node, toward).iter().filter(|link| is_free(link));
-            nodes.extend(free.map(|link| toward.far_end(link)).filter(|&next| seen.insert(next as usize)));
+            let free = self
+                .around(node, toward)
+                .iter()
+                .filter(|link| is_free(link));
+            nodes.extend(
+                free.map(|link| toward.far_end(link))
+                    .filter(|&next| seen.insert(next as usize)),
+            );
             done += 1;
         }
         nodes.sort_unstable();

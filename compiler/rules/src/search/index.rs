@@ -49,15 +49,22 @@ impl Stages {
     pub fn first_from(&self, stage: usize) -> Option<usize> {
         let (start, first) = (stage - stage % BLOCK, stage % BLOCK / 64);
         (first..LANES).find_map(|lane| {
-            let bits = self.0[lane] & if lane == first { u64::MAX << (stage % 64) } else { u64::MAX };
+            let bits = self.0[lane]
+                & if lane == first {
+                    u64::MAX << (stage % 64)
+                } else {
+                    u64::MAX
+                };
             (bits != 0).then(|| start + lane * 64 + bits.trailing_zeros() as usize)
         })
     }
 
     /// Those of `range`, which lies in one block, ascending.
     fn within(self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        let from =
-            move |stage: usize| self.first_from(stage).filter(|it| stage < range.end && *it < range.end);
+        let from = move |stage: usize| {
+            self.first_from(stage)
+                .filter(|it| stage < range.end && *it < range.end)
+        };
         std::iter::successors(from(range.start), move |&stage| from(stage + 1))
     }
 }
@@ -75,8 +82,9 @@ impl Index {
                         any[at].insert(stage);
                         continue;
                     };
-                    let members =
-                        members.entry(&place.symbols).or_insert_with(|| atoms.of_set(&place.symbols));
+                    let members = members
+                        .entry(&place.symbols)
+                        .or_insert_with(|| atoms.of_set(&place.symbols));
                     for atom in members.iter().chain(place.edge.then_some(EDGE)) {
                         own[atom as usize][at].insert(stage);
                     }
@@ -99,13 +107,25 @@ impl Index {
     }
 
     /// The stages of `range`, which lies in one block, that may fire on a word of only `window`. Ascending.
-    pub fn firing_on(&self, range: Range<usize>, window: &[Bits]) -> impl Iterator<Item = usize> + use<> {
+    pub fn firing_on(
+        &self,
+        range: Range<usize>,
+        window: &[Bits],
+    ) -> impl Iterator<Item = usize> + use<> {
         let rows = self.block_of(range.start);
-        let row =
-            |atoms: &Bits| atoms.iter().fold(Row::default(), |all, atom| either(&all, &rows[atom as usize]));
-        let own: SmallVec<[Row; 16]> =
-            [rows[EDGE as usize]].into_iter().chain(window.iter().map(row)).collect();
-        sites(&Framed::new(1..=window.len() as AtomId).0, |at| &own[at as usize]).within(range)
+        let row = |atoms: &Bits| {
+            atoms.iter().fold(Row::default(), |all, atom| {
+                either(&all, &rows[atom as usize])
+            })
+        };
+        let own: SmallVec<[Row; 16]> = [rows[EDGE as usize]]
+            .into_iter()
+            .chain(window.iter().map(row))
+            .collect();
+        sites(&Framed::new(1..=window.len() as AtomId).0, |at| {
+            &own[at as usize]
+        })
+        .within(range)
     }
 }
 
@@ -127,8 +147,11 @@ fn either(first: &Row, second: &Row) -> Row {
 
 #[inline]
 fn sites<'r>(framed: &[AtomId], row: impl Fn(AtomId) -> &'r Row) -> Stages {
-    framed.windows(PLACES).fold(Stages::default(), |all, around| {
-        let here = (1..PLACES).fold(row(around[0])[0], |here, at| here.and(&row(around[at])[at]));
-        all.or(&here)
-    })
+    framed
+        .windows(PLACES)
+        .fold(Stages::default(), |all, around| {
+            let here =
+                (1..PLACES).fold(row(around[0])[0], |here, at| here.and(&row(around[at])[at]));
+            all.or(&here)
+        })
 }

@@ -87,7 +87,12 @@ impl<'a> Cascade<'a> {
 
     /// Through only `stages`, which ascend, from any string of the symbols that may exist before the stage `goal`.
     pub fn route_through<'r>(&'r self, stages: &'r [usize], goal: usize) -> Route<'r> {
-        Route { cascade: self, stages, allowed: self.atoms.supplied_before(goal), from_text: false }
+        Route {
+            cascade: self,
+            stages,
+            allowed: self.atoms.supplied_before(goal),
+            from_text: false,
+        }
     }
 
     fn view(&self, stage: usize) -> &View {

@@ -29,9 +29,14 @@ pub(super) fn search(
     budget: &mut Budget,
 ) -> Result<Outcome, OutOfBudget> {
     let atoms = &route.cascade.atoms;
-    let usable: Vec<AtomId> =
-        atoms.by_legibility.iter().copied().filter(|&atom| route.allowed.contains(atom)).collect();
-    let mut language = Rc::new(Language::nonempty(atoms.count(), budget)?.preimage(target, view, budget)?);
+    let usable: Vec<AtomId> = atoms
+        .by_legibility
+        .iter()
+        .copied()
+        .filter(|&atom| route.allowed.contains(atom))
+        .collect();
+    let mut language =
+        Rc::new(Language::nonempty(atoms.count(), budget)?.preimage(target, view, budget)?);
     // What each step must write for the search to succeed, the last step first.
     let mut wanted = Vec::new();
     let mut obstacles = Vec::new();
@@ -54,7 +59,9 @@ pub(super) fn search(
         // The stages that are left often let a word through as it is.
         if let Some(word) = language.shortest(&usable) {
             let mut sampler = Sampler::new(route);
-            if let Some(witness) = route.try_words([(); 2].map(|()| sampler.finish(&word)), test, budget)? {
+            if let Some(witness) =
+                route.try_words([(); 2].map(|()| sampler.finish(&word)), test, budget)?
+            {
                 return Ok(Outcome::Reached(witness));
             }
         }
@@ -63,14 +70,24 @@ pub(super) fn search(
     let mut failures = 0;
     while failures < MOST_FAILURES {
         let Some(word) = language.shortest(&usable) else {
-            return Ok(if failures == 0 { Outcome::Never { obstacles } } else { Outcome::Unknown });
+            return Ok(if failures == 0 {
+                Outcome::Never { obstacles }
+            } else {
+                Outcome::Unknown
+            });
         };
-        if let Some(part) = atoms.unreadable_part(route.cascade.spelling, &word).filter(|_| route.from_text) {
+        if let Some(part) = atoms
+            .unreadable_part(route.cascade.spelling, &word)
+            .filter(|_| route.from_text)
+        {
             language = Rc::new(language.without(&word[part], false, budget)?);
             continue;
         }
         for stride in 0..2 {
-            let symbols = word.iter().enumerate().filter_map(|(at, &atom)| atoms.example(atom, at * stride));
+            let symbols = word
+                .iter()
+                .enumerate()
+                .filter_map(|(at, &atom)| atoms.example(atom, at * stride));
             let input: Word = symbols.collect();
             if route.admits(&input)
                 && let Some(arrived) = run_toward(route, &input, &wanted, budget)?
@@ -112,10 +129,15 @@ fn run_toward(
             for arc in lattice.transitions(at) {
                 budget.spend(ending.len() + 1)?;
                 let symbol = (arc.input != EPSILON).then(|| Symbol::from_label(arc.input));
-                let next =
-                    symbol.map_or(state, |symbol| language.before(state, route.cascade.atoms.of(symbol)));
+                let next = symbol.map_or(state, |symbol| {
+                    language.before(state, route.cascade.atoms.of(symbol))
+                });
                 if seen.insert((arc.target, next)) {
-                    queue.push_back((arc.target, next, ending.iter().copied().chain(symbol).collect()));
+                    queue.push_back((
+                        arc.target,
+                        next,
+                        ending.iter().copied().chain(symbol).collect(),
+                    ));
                 }
             }
         }

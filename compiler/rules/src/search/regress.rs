@@ -57,8 +57,12 @@ pub(super) fn search(
     absences: &mut Absences,
     budget: &mut Budget,
 ) -> Result<Outcome, OutOfBudget> {
-    Regression { test: Some(test), flank, ..Regression::new(route, windows, route.stages.len(), absences) }
-        .run(budget)
+    Regression {
+        test: Some(test),
+        flank,
+        ..Regression::new(route, windows, route.stages.len(), absences)
+    }
+    .run(budget)
 }
 
 /// Tries for a short proof that none of `windows` stands in the input of `step`.
@@ -72,7 +76,12 @@ pub(super) fn refute(
 }
 
 impl<'a> Regression<'a> {
-    fn new(route: &'a Route<'a>, windows: &[Window], step: usize, absences: &'a mut Absences) -> Self {
+    fn new(
+        route: &'a Route<'a>,
+        windows: &[Window],
+        step: usize,
+        absences: &'a mut Absences,
+    ) -> Self {
         Self {
             route,
             test: None,
@@ -81,7 +90,11 @@ impl<'a> Regression<'a> {
             goals: windows
                 .iter()
                 .rev()
-                .map(|window| Goal { window: window.clone(), step, suspects: None })
+                .map(|window| Goal {
+                    window: window.clone(),
+                    step,
+                    suspects: None,
+                })
                 .collect(),
             claims: Vec::new(),
             open_claims: VecDeque::new(),
@@ -102,16 +115,25 @@ impl<'a> Regression<'a> {
             }
         }
         self.obstacles.extend(&self.absences.obstacles);
-        Ok(Outcome::Never { obstacles: self.obstacles.iter().copied().collect() })
+        Ok(Outcome::Never {
+            obstacles: self.obstacles.iter().copied().collect(),
+        })
     }
 
     fn examine(
         &mut self,
-        Goal { window, step, suspects }: Goal,
+        Goal {
+            window,
+            step,
+            suspects,
+        }: Goal,
         budget: &mut Budget,
     ) -> Result<Option<Outcome>, OutOfBudget> {
         budget.spend(
-            self.claims.len() + suspects.as_ref().map_or(self.route.cost_of_suspects(&window, step), |_| 8),
+            self.claims.len()
+                + suspects
+                    .as_ref()
+                    .map_or(self.route.cost_of_suspects(&window, step), |_| 8),
         )?;
         let covers = |claim: &Claim| {
             claim.steps.start < step && step <= claim.steps.end && holds(&window, &claim.window)
@@ -121,16 +143,29 @@ impl<'a> Regression<'a> {
         }
         let mut mixed = Vec::new();
         let route = self.route;
-        let all = suspects.is_none().then(|| route.suspects(&window, step)).into_iter().flatten();
+        let all = suspects
+            .is_none()
+            .then(|| route.suspects(&window, step))
+            .into_iter()
+            .flatten();
         for suspect in suspects.iter().flat_map(|it| it.iter().copied()).chain(all) {
-            let Some(sieve) = self.route.sieve(suspect, budget) else { continue };
+            let Some(sieve) = self.route.sieve(suspect, budget) else {
+                continue;
+            };
             match sieve.fate(&window, budget)? {
                 Fate::Passes => {}
                 Fate::Mixed => mixed.push(suspect),
-                Fate::Stopped => return self.claim(&window, &sieve, suspect..step, budget).map(|()| None),
+                Fate::Stopped => {
+                    return self
+                        .claim(&window, &sieve, suspect..step, budget)
+                        .map(|()| None);
+                }
             }
         }
-        let Some(sieve) = mixed.first().and_then(|&suspect| self.route.sieve(suspect, budget)) else {
+        let Some(sieve) = mixed
+            .first()
+            .and_then(|&suspect| self.route.sieve(suspect, budget))
+        else {
             return self.spell_out(&window, step, budget);
         };
         let mut parts = sieve.parts(StateId::START, &window, budget)?;
@@ -159,29 +194,63 @@ impl<'a> Regression<'a> {
             steps.start
         } else {
             self.absences
-                .returns(self.route, &window[core.clone()], anchor - core.start, steps.clone(), budget)?
+                .returns(
+                    self.route,
+                    &window[core.clone()],
+                    anchor - core.start,
+                    steps.clone(),
+                    budget,
+                )?
                 .start
         };
-        self.open(window[kept.clone()].to_vec(), anchor - kept.start, steps, first);
+        self.open(
+            window[kept.clone()].to_vec(),
+            anchor - kept.start,
+            steps,
+            first,
+        );
         Ok(())
     }
 
     /// No step before `first` can complete the window.
     fn open(&mut self, window: Window, anchor: usize, steps: Range<usize>, first: usize) {
-        let alike = |claim: &&Claim| claim.steps.start == steps.start && holds(&window, &claim.window);
-        let explored = self.claims.iter().filter(alike).map(|claim| claim.steps.end).fold(first, usize::max);
+        let alike =
+            |claim: &&Claim| claim.steps.start == steps.start && holds(&window, &claim.window);
+        let explored = self
+            .claims
+            .iter()
+            .filter(alike)
+            .map(|claim| claim.steps.end)
+            .fold(first, usize::max);
         self.open_claims.push_back(self.claims.len());
-        self.claims.push(Claim { window, anchor, unexplored: explored..steps.end, steps });
+        self.claims.push(Claim {
+            window,
+            anchor,
+            unexplored: explored..steps.end,
+            steps,
+        });
     }
 
     fn follow_next_feeder(&mut self, index: usize, budget: &mut Budget) -> Result<(), OutOfBudget> {
         let (route, claim) = (self.route, &mut self.claims[index]);
-        let Some(step) = claim.unexplored.by_ref().rev().find(route.may_feed(&claim.window)) else {
+        let Some(step) = claim
+            .unexplored
+            .by_ref()
+            .rev()
+            .find(route.may_feed(&claim.window))
+        else {
             self.open_claims.pop_front();
             return Ok(());
         };
-        let feeders = route.feeders(step, &claim.window, claim.anchor, budget)?.into_iter().rev();
-        self.goals.extend(feeders.map(|window| Goal { window, step, suspects: None }));
+        let feeders = route
+            .feeders(step, &claim.window, claim.anchor, budget)?
+            .into_iter()
+            .rev();
+        self.goals.extend(feeders.map(|window| Goal {
+            window,
+            step,
+            suspects: None,
+        }));
         Ok(())
     }
 
@@ -194,12 +263,19 @@ impl<'a> Regression<'a> {
     ) -> Result<Option<Outcome>, OutOfBudget> {
         let route = self.route;
         if let Some(core) = route.missing_from_inputs(window) {
-            let (kept, anchor) = if self.flank == 0 { (&window[core], 0) } else { (window, core.start) };
+            let (kept, anchor) = if self.flank == 0 {
+                (&window[core], 0)
+            } else {
+                (window, core.start)
+            };
             self.open(kept.to_vec(), anchor, 0..step, 0);
             return Ok(None);
         }
-        let witness =
-            self.test.map(|test| route.try_window(window, TRIES, test, budget)).transpose()?.flatten();
+        let witness = self
+            .test
+            .map(|test| route.try_window(window, TRIES, test, budget))
+            .transpose()?
+            .flatten();
         Ok(Some(witness.map_or(Outcome::Unknown, Outcome::Reached)))
     }
 }

@@ -56,9 +56,11 @@ impl Route<'_> {
 
     /// Whether the route can start with `word`.
     pub fn admits(&self, word: &[Symbol]) -> bool {
-        word.iter().all(|&symbol| self.allowed.contains(self.cascade.atoms.of(symbol)))
+        word.iter()
+            .all(|&symbol| self.allowed.contains(self.cascade.atoms.of(symbol)))
             && (!self.from_text || self.cascade.spelling.is_readable(word))
-            && (self.cascade.spelling.width() == 1 || self.cascade.spelling.complete(word.to_vec()) == word)
+            && (self.cascade.spelling.width() == 1
+                || self.cascade.spelling.complete(word.to_vec()) == word)
     }
 
     /// Some of the words that `input` becomes. `watch` sees each stage that may change them, with
@@ -105,13 +107,16 @@ impl Route<'_> {
         budget: &mut Budget,
     ) -> Result<Option<usize>, OutOfBudget> {
         let Cascade { atoms, index, .. } = self.cascade;
-        let framed: SmallVec<[Framed; 1]> =
-            words.iter().map(|word| Framed::new(word.iter().map(|&symbol| atoms.of(symbol)))).collect();
+        let framed: SmallVec<[Framed; 1]> = words
+            .iter()
+            .map(|word| Framed::new(word.iter().map(|&symbol| atoms.of(symbol))))
+            .collect();
         let cost = words.iter().map(|word| word.len() / 2 + 1).sum();
         while let Some(&first) = self.stages.get(step) {
             budget.spend(cost)?;
-            let firing =
-                framed.iter().fold(Stages::default(), |all, word| all.or(&index.firing(first, word)));
+            let firing = framed.iter().fold(Stages::default(), |all, word| {
+                all.or(&index.firing(first, word))
+            });
             let end = (first / BLOCK + 1) * BLOCK;
             while let Some(&stage) = self.stages.get(step).filter(|&&stage| stage < end) {
                 match firing.first_from(stage).unwrap_or(end) {
@@ -152,9 +157,14 @@ impl Route<'_> {
 
     /// Looks for an input that arrives as a word that passes `test`. `target` must hold all such words.
     pub fn search(&self, target: &Target, test: Test, budget: &mut Budget) -> Outcome {
-        let Some(graph) = &target.graph else { return Outcome::Never { obstacles: Vec::new() } };
+        let Some(graph) = &target.graph else {
+            return Outcome::Never {
+                obstacles: Vec::new(),
+            };
+        };
         let view = self.cascade.atoms.view(target.classes);
-        let by_windows = |budget: &mut Budget| self.follow(&around_mark(graph, &view, budget)?, test, budget);
+        let by_windows =
+            |budget: &mut Budget| self.follow(&around_mark(graph, &view, budget)?, test, budget);
         match budget.lend(budget.left() / 8, by_windows) {
             Ok(Outcome::Unknown) | Err(OutOfBudget) => {
                 pull_back::search(self, graph, &view, test, budget).unwrap_or(Outcome::Unknown)
@@ -164,10 +174,21 @@ impl Route<'_> {
     }
 
     /// The less a regression keeps, the sooner it ends. Most words are found by a short search.
-    fn follow(&self, windows: &[Window], test: Test, budget: &mut Budget) -> Result<Outcome, OutOfBudget> {
+    fn follow(
+        &self,
+        windows: &[Window],
+        test: Test,
+        budget: &mut Budget,
+    ) -> Result<Outcome, OutOfBudget> {
         let absences = &mut Absences::default();
-        for (flank, share) in [(Some(0), 3), (None, 16), (Some(1), 3), (Some(2), 3), (Some(4), 3), (None, 1)]
-        {
+        for (flank, share) in [
+            (Some(0), 3),
+            (None, 16),
+            (Some(1), 3),
+            (Some(2), 3),
+            (Some(4), 3),
+            (None, 1),
+        ] {
             let outcome = budget.lend(budget.left() / share, |budget| match flank {
                 Some(flank) => regress::search(self, windows, flank, test, absences, budget),
                 None => seek::search(self, windows, test, absences, budget),
@@ -184,10 +205,12 @@ impl Route<'_> {
         loop {
             let input = &witness.input;
             let (spelling, width) = (self.cascade.spelling, self.cascade.spelling.width());
-            let without = |gap: usize, length: usize| [&input[..gap], &input[gap + length..]].concat();
+            let without =
+                |gap: usize, length: usize| [&input[..gap], &input[gap + length..]].concat();
             // A token that has to stay may still lose a feature.
-            let plainer =
-                (0..input.len()).filter(|_| width > 1).map(|gap| spelling.complete(without(gap, 1)));
+            let plainer = (0..input.len())
+                .filter(|_| width > 1)
+                .map(|gap| spelling.complete(without(gap, 1)));
             let shorter = (0..input.len())
                 .step_by(width)
                 .map(|gap| without(gap, width))
@@ -221,8 +244,12 @@ pub fn some_results(
         } else {
             let lattice = machine.lattice(word, None, budget)?.map_weights(|_| 1.0);
             let lattice = remove_epsilon(&Boolean, lattice, budget).map_err(|_| OutOfBudget)?;
-            let strings = best_strings(&Boolean, &lattice, MOST_FOLLOWED - results.len(), budget)?.strings;
-            strings.into_iter().map(|(labels, _)| Symbol::word(labels)).collect()
+            let strings =
+                best_strings(&Boolean, &lattice, MOST_FOLLOWED - results.len(), budget)?.strings;
+            strings
+                .into_iter()
+                .map(|(labels, _)| Symbol::word(labels))
+                .collect()
         };
         for result in own {
             if !results.contains(&result) {

@@ -28,7 +28,10 @@ impl Route<'_> {
         let mut sampler = Sampler::new(self);
         std::iter::repeat_with(move || {
             let mut atoms = Vec::new();
-            sampler.parts(rule).into_iter().for_each(|part| sampler.pattern(part, &mut atoms));
+            sampler
+                .parts(rule)
+                .into_iter()
+                .for_each(|part| sampler.pattern(part, &mut atoms));
             sampler.finish(&atoms)
         })
     }
@@ -37,27 +40,37 @@ impl Route<'_> {
     pub fn fed_samples<'r>(&'r self, rule: &'r Rule) -> impl Iterator<Item = Word> {
         let mut feeders: FxHashMap<&Pattern, Vec<&Rule>> = FxHashMap::default();
         for part in rule.match_patterns() {
-            let named = SymbolSet::from_ranges(part.sets().into_iter().flat_map(SymbolSet::ranges).copied());
+            let named = SymbolSet::from_ranges(
+                part.sets().into_iter().flat_map(SymbolSet::ranges).copied(),
+            );
             let signature = Signature::of_set(&named);
-            let may_write =
-                |&step: &usize| self.machine(step).footprint.writes.meets(signature) && !self.is_idle(step);
+            let may_write = |&step: &usize| {
+                self.machine(step).footprint.writes.meets(signature) && !self.is_idle(step)
+            };
             let earlier = (0..self.stages.len())
                 .rev()
                 .filter(may_write)
                 .flat_map(|step| &self.machine(step).stage().rules);
-            let feeding =
-                earlier.filter(|writer| writer.written().iter().any(|symbol| named.contains(symbol)));
+            let feeding = earlier
+                .filter(|writer| writer.written().iter().any(|symbol| named.contains(symbol)));
             feeders.insert(part, feeding.take(MOST_FEEDERS).collect());
         }
         let mut sampler = Sampler::new(self);
         std::iter::repeat_with(move || {
             let mut atoms = Vec::new();
             for part in sampler.parts(rule) {
-                let count = if feeders[part].is_empty() { 0 } else { sampler.rng.usize(..3) };
-                let chosen: Vec<&Rule> =
-                    (0..count).filter_map(|_| sampler.one_of(&feeders[part]).copied()).collect();
-                let pieces: Vec<&Pattern> =
-                    chosen.into_iter().flat_map(|feeder| sampler.parts(feeder)).collect();
+                let count = if feeders[part].is_empty() {
+                    0
+                } else {
+                    sampler.rng.usize(..3)
+                };
+                let chosen: Vec<&Rule> = (0..count)
+                    .filter_map(|_| sampler.one_of(&feeders[part]).copied())
+                    .collect();
+                let pieces: Vec<&Pattern> = chosen
+                    .into_iter()
+                    .flat_map(|feeder| sampler.parts(feeder))
+                    .collect();
                 for piece in if count == 0 { vec![part] } else { pieces } {
                     sampler.pattern(piece, &mut atoms);
                 }
@@ -69,29 +82,53 @@ impl Route<'_> {
 
 impl<'r> Sampler<'r> {
     pub fn new(route: &'r Route<'r>) -> Self {
-        Self { route, rng: Rng::with_seed(0), attempt: 0 }
+        Self {
+            route,
+            rng: Rng::with_seed(0),
+            attempt: 0,
+        }
     }
 
     fn one_of<'i, T>(&mut self, items: &'i [T]) -> Option<&'i T> {
-        items.get(if self.attempt == 0 { 0 } else { self.rng.usize(..items.len().max(1)) })
+        items.get(if self.attempt == 0 {
+            0
+        } else {
+            self.rng.usize(..items.len().max(1))
+        })
     }
 
     /// A left context of `rule`, a focus and the right context.
     fn parts<'p>(&mut self, rule: &'p Rule) -> Vec<&'p Pattern> {
         let chosen = self.one_of(&rule.contexts).zip(self.one_of(&rule.cases));
-        chosen.map_or(Vec::new(), |(context, case)| vec![&context.left, &case.focus, &context.right])
+        chosen.map_or(Vec::new(), |(context, case)| {
+            vec![&context.left, &case.focus, &context.right]
+        })
     }
 
     /// An atom of `choices`, one that an input can hold if there is one.
     pub fn atom(&mut self, choices: &Bits) -> Option<AtomId> {
         let allowed = choices.intersection(&self.route.allowed);
-        let choices = if allowed.is_empty() { choices } else { &allowed };
+        let choices = if allowed.is_empty() {
+            choices
+        } else {
+            &allowed
+        };
         if self.attempt > 1 {
-            return choices.iter().nth(self.rng.usize(..choices.iter().count().max(1)));
+            return choices
+                .iter()
+                .nth(self.rng.usize(..choices.iter().count().max(1)));
         }
         let atoms = &self.route.cascade.atoms;
-        let order = if self.attempt == 0 { &atoms.by_legibility } else { &atoms.by_inertness };
-        [EDGE].iter().chain(order).copied().find(|&atom| choices.contains(atom))
+        let order = if self.attempt == 0 {
+            &atoms.by_legibility
+        } else {
+            &atoms.by_inertness
+        };
+        [EDGE]
+            .iter()
+            .chain(order)
+            .copied()
+            .find(|&atom| choices.contains(atom))
     }
 
     fn pattern(&mut self, pattern: &Pattern, atoms: &mut Vec<AtomId>) {
@@ -101,19 +138,29 @@ impl<'r> Sampler<'r> {
         match pattern {
             Pattern::Set(set) => atoms.extend(self.atom(&self.route.cascade.atoms.of_set(set))),
             Pattern::Edge => atoms.push(EDGE),
-            Pattern::Choice(items) => {
-                self.one_of(items).into_iter().for_each(|item| self.pattern(item, atoms))
-            }
-            Pattern::Intersection(pair) => {
-                self.one_of(&pair[..]).into_iter().for_each(|it| self.pattern(it, atoms))
-            }
+            Pattern::Choice(items) => self
+                .one_of(items)
+                .into_iter()
+                .for_each(|item| self.pattern(item, atoms)),
+            Pattern::Intersection(pair) => self
+                .one_of(&pair[..])
+                .into_iter()
+                .for_each(|it| self.pattern(it, atoms)),
             Pattern::Difference(pair) => self.pattern(&pair[0], atoms),
             Pattern::Repeat { body, min, max, .. } => {
-                let extra = if self.attempt == 0 { 0 } else { self.rng.u32(..3) };
-                (0..(min + extra).min(max.unwrap_or(u32::MAX))).for_each(|_| self.pattern(body, atoms));
+                let extra = if self.attempt == 0 {
+                    0
+                } else {
+                    self.rng.u32(..3)
+                };
+                (0..(min + extra).min(max.unwrap_or(u32::MAX)))
+                    .for_each(|_| self.pattern(body, atoms));
             }
             Pattern::Look { negated, .. } if *negated || (self.attempt > 1 && self.rng.bool()) => {}
-            _ => pattern.children().iter().for_each(|child| self.pattern(child, atoms)),
+            _ => pattern
+                .children()
+                .iter()
+                .for_each(|child| self.pattern(child, atoms)),
         }
     }
 
@@ -141,6 +188,13 @@ impl<'r> Sampler<'r> {
     }
 
     fn symbol(&mut self, atom: AtomId) -> Option<Symbol> {
-        self.route.cascade.atoms.example(atom, if self.attempt > 1 { self.rng.usize(..2) } else { 0 })
+        self.route.cascade.atoms.example(
+            atom,
+            if self.attempt > 1 {
+                self.rng.usize(..2)
+            } else {
+                0
+            },
+        )
     }
 }

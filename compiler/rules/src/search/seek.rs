@@ -100,18 +100,30 @@ pub(super) fn search(
             Lead::Need(need) => seeker.feed(need, budget)?,
         }
     }
-    let obstacles = seeker.obstacles.union(&seeker.absences.obstacles).copied().collect();
-    Ok(if seeker.is_proof { Outcome::Never { obstacles } } else { Outcome::Unknown })
+    let obstacles = seeker
+        .obstacles
+        .union(&seeker.absences.obstacles)
+        .copied()
+        .collect();
+    Ok(if seeker.is_proof {
+        Outcome::Never { obstacles }
+    } else {
+        Outcome::Unknown
+    })
 }
 
 impl Seeker<'_> {
     /// Each symbol more makes a window much likelier to be stopped on the way that it has left.
     fn push(&mut self, lead: Lead) {
         let (length, steps_left) = match &lead {
-            Lead::Goal(goal) => (goal.window.len(), goal.suspects.get(goal.cleared).map_or(0, |it| it + 1)),
-            Lead::Need(need) => {
-                (need.window.len() + GROWTH * if need.for_core { 1 } else { 2 }, need.steps.start + 1)
-            }
+            Lead::Goal(goal) => (
+                goal.window.len(),
+                goal.suspects.get(goal.cleared).map_or(0, |it| it + 1),
+            ),
+            Lead::Need(need) => (
+                need.window.len() + GROWTH * if need.for_core { 1 } else { 2 },
+                need.steps.start + 1,
+            ),
         };
         let is_doubtful = matches!(&lead, Lead::Need(need) if need.is_doubtful);
         self.queue.push((
@@ -122,41 +134,74 @@ impl Seeker<'_> {
         self.leads.push(Some(lead));
     }
 
-    fn want(&mut self, window: Window, step: usize, budget: &mut Budget) -> Result<(), OutOfBudget> {
+    fn want(
+        &mut self,
+        window: Window,
+        step: usize,
+        budget: &mut Budget,
+    ) -> Result<(), OutOfBudget> {
         budget.spend(4 * window.len())?;
         if self.seen.insert((window.clone(), step)) {
             budget.spend(self.route.cost_of_suspects(&window, step))?;
             let suspects = self.route.suspects(&window, step).collect();
-            self.push(Lead::Goal(Goal { window, step, suspects, cleared: 0 }));
+            self.push(Lead::Goal(Goal {
+                window,
+                step,
+                suspects,
+                cleared: 0,
+            }));
         }
         Ok(())
     }
 
     fn examine(&mut self, goal: Goal, budget: &mut Budget) -> Result<Option<Outcome>, OutOfBudget> {
-        let Goal { window, step, suspects, cleared } = goal;
+        let Goal {
+            window,
+            step,
+            suspects,
+            cleared,
+        } = goal;
         for (index, &suspect) in suspects.iter().enumerate().skip(cleared) {
-            let Some(sieve) = self.route.sieve(suspect, budget) else { continue };
+            let Some(sieve) = self.route.sieve(suspect, budget) else {
+                continue;
+            };
             match sieve.fate(&window, budget)? {
                 Fate::Passes => continue,
                 Fate::Mixed => {
                     for (window, passes) in sieve.parts(StateId::START, &window, budget)? {
                         let (suspects, cleared) = (suspects.clone(), index + usize::from(passes));
-                        self.push(Lead::Goal(Goal { window, step, suspects, cleared }));
+                        self.push(Lead::Goal(Goal {
+                            window,
+                            step,
+                            suspects,
+                            cleared,
+                        }));
                     }
                 }
                 Fate::Stopped => {
                     self.obstacles.insert(self.route.stages[suspect]);
                     let core = sieve.core(&window, budget)?;
-                    self.need(window, self.route.anchor(suspect, &core), core, suspect..step, budget)?;
+                    self.need(
+                        window,
+                        self.route.anchor(suspect, &core),
+                        core,
+                        suspect..step,
+                        budget,
+                    )?;
                 }
             }
             return Ok(None);
         }
         if let Some(core) = self.route.missing_from_inputs(&window) {
-            return self.need(window, core.start, core, 0..step, budget).map(|()| None);
+            return self
+                .need(window, core.start, core, 0..step, budget)
+                .map(|()| None);
         }
         self.is_proof = false;
-        Ok(self.route.try_window(&window, TRIES, self.test, budget)?.map(Outcome::Reached))
+        Ok(self
+            .route
+            .try_window(&window, TRIES, self.test, budget)?
+            .map(Outcome::Reached))
     }
 
     fn need(
@@ -167,12 +212,27 @@ impl Seeker<'_> {
         steps: Range<usize>,
         budget: &mut Budget,
     ) -> Result<(), OutOfBudget> {
-        let steps =
-            self.absences.returns(self.route, &window[core.clone()], anchor - core.start, steps, budget)?;
+        let steps = self.absences.returns(
+            self.route,
+            &window[core.clone()],
+            anchor - core.start,
+            steps,
+            budget,
+        )?;
         if !steps.is_empty() {
             let is_doubtful = !self.route.leads_on(&window, steps.end, self.test, budget)?;
-            let need = Need { window, anchor, core, steps, for_core: true, is_doubtful };
-            self.push(Lead::Need(Need { for_core: false, ..need.clone() }));
+            let need = Need {
+                window,
+                anchor,
+                core,
+                steps,
+                for_core: true,
+                is_doubtful,
+            };
+            self.push(Lead::Need(Need {
+                for_core: false,
+                ..need.clone()
+            }));
             self.push(Lead::Need(need));
         }
         Ok(())
@@ -180,8 +240,14 @@ impl Seeker<'_> {
 
     fn feed(&mut self, mut need: Need, budget: &mut Budget) -> Result<(), OutOfBudget> {
         let (route, window) = (self.route, &need.window);
-        let (feeds_window, feeds_core) = (route.may_feed(window), route.may_feed(&window[need.core.clone()]));
-        let Some(step) = need.steps.find(|it| feeds_window(it) && feeds_core(it) == need.for_core) else {
+        let (feeds_window, feeds_core) = (
+            route.may_feed(window),
+            route.may_feed(&window[need.core.clone()]),
+        );
+        let Some(step) = need
+            .steps
+            .find(|it| feeds_window(it) && feeds_core(it) == need.for_core)
+        else {
             return Ok(());
         };
         for feeder in route.feeders(step, window, need.anchor, budget)? {

@@ -24,12 +24,22 @@ impl<'m> Target<'m> {
     pub(super) fn over(classes: &'m Classes, mut fst: Fst<()>) -> Self {
         connect(&mut fst);
         let is_marked = fst.all_transitions().any(|(_, arc)| arc.output == MARK);
-        Self { classes, graph: is_marked.then(|| Graph::new(&fst, classes.of(Symbol::UNNAMED))) }
+        Self {
+            classes,
+            graph: is_marked.then(|| Graph::new(&fst, classes.of(Symbol::UNNAMED))),
+        }
     }
 
     /// Here `fst` reads in the direction of the scan.
     fn new(machine: &'m Machine, fst: Fst<()>) -> Self {
-        Self::over(&machine.classes, if machine.is_mirrored() { reverse(&fst, ()) } else { fst })
+        Self::over(
+            &machine.classes,
+            if machine.is_mirrored() {
+                reverse(&fst, ())
+            } else {
+                fst
+            },
+        )
     }
 
     pub fn is_empty(&self) -> bool {
@@ -39,7 +49,10 @@ impl<'m> Target<'m> {
     /// The words with two results.
     pub fn ambiguity(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
         let unfolded = machine.unfold(Unfolding::default(), budget)?;
-        Ok(Self::new(machine, difference::words(machine, &unfolded, Comparison::Itself, budget)?))
+        Ok(Self::new(
+            machine,
+            difference::words(machine, &unfolded, Comparison::Itself, budget)?,
+        ))
     }
 
     /// The words whose results change when `rule` is taken out. With `counting`, the number of
@@ -53,12 +66,22 @@ impl<'m> Target<'m> {
         budget: &mut Budget,
     ) -> Result<Self, OutOfBudget> {
         let unfolded = machine.unfold(
-            Unfolding { tokens: true, skipping: local, without: Some(rule), ..Default::default() },
+            Unfolding {
+                tokens: true,
+                skipping: local,
+                without: Some(rule),
+                ..Default::default()
+            },
             budget,
         )?;
         Ok(Self::new(
             machine,
-            difference::words(machine, &unfolded, Comparison::Without { counting, local }, budget)?,
+            difference::words(
+                machine,
+                &unfolded,
+                Comparison::Without { counting, local },
+                budget,
+            )?,
         ))
     }
 }
@@ -73,15 +96,28 @@ impl<'m> Outline<'m> {
     pub fn new(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
         Ok(Self {
             machine,
-            unfolded: machine.unfold(Unfolding { tokens: true, ..Default::default() }, budget)?,
+            unfolded: machine.unfold(
+                Unfolding {
+                    tokens: true,
+                    ..Default::default()
+                },
+                budget,
+            )?,
         })
     }
 
     /// For a machine with only some rules of a block: the scan may arrive at any position, because
     /// the missing rules may have led it there.
     pub fn of_part(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
-        let options = Unfolding { tokens: true, skipping: true, ..Default::default() };
-        Ok(Self { machine, unfolded: machine.unfold(options, budget)? })
+        let options = Unfolding {
+            tokens: true,
+            skipping: true,
+            ..Default::default()
+        };
+        Ok(Self {
+            machine,
+            unfolded: machine.unfold(options, budget)?,
+        })
     }
 
     /// Every way in which a site can end, and perhaps others.
@@ -95,14 +131,24 @@ impl<'m> Outline<'m> {
         wanted: impl Fn(&Event) -> bool,
         budget: &mut Budget,
     ) -> Result<Target<'m>, OutOfBudget> {
-        let Unfolded { fst: source, events, .. } = &self.unfolded;
+        let Unfolded {
+            fst: source,
+            events,
+            ..
+        } = &self.unfolded;
         let is_wanted: Vec<bool> = events.iter().map(wanted).collect();
         let mut fst = Fst::with_states(source.state_count());
         for state in source.states() {
             budget.spend(source.transitions(state).len())?;
             for arc in source.transitions(state) {
                 let is_marked = matches!(arc.weight, Note::End(event) if is_wanted[event as usize]);
-                fst.add(state, arc.input, if is_marked { MARK } else { EPSILON }, (), arc.target);
+                fst.add(
+                    state,
+                    arc.input,
+                    if is_marked { MARK } else { EPSILON },
+                    (),
+                    arc.target,
+                );
             }
         }
         source

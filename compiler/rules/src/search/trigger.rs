@@ -58,7 +58,10 @@ impl Trigger {
                 };
                 before.end(behind, 1);
                 let start = after.read(ahead, 1);
-                let foci = rule.cases.iter().fold(0, |all, case| all | after.read(&case.focus, start));
+                let foci = rule
+                    .cases
+                    .iter()
+                    .fold(0, |all, case| all | after.read(&case.focus, start));
                 after.end(&context.right, foci);
             }
         }
@@ -69,7 +72,12 @@ impl Trigger {
 
 impl<const LENGTH: usize> Side<LENGTH> {
     fn new(is_backwards: bool) -> Self {
-        Self { is_backwards, ranges: [const { Vec::new() }; LENGTH], nearest_edge: LENGTH, shortest: LENGTH }
+        Self {
+            is_backwards,
+            ranges: [const { Vec::new() }; LENGTH],
+            nearest_edge: LENGTH,
+            shortest: LENGTH,
+        }
     }
 
     /// Notes what `pattern` reads from the distances `from`, and tells where it may end.
@@ -98,7 +106,11 @@ impl<const LENGTH: usize> Side<LENGTH> {
             Pattern::Repeat { body, min, max, .. } => {
                 // What a body reads from each distance is all there is to know, and is read once.
                 let least = if *min == 0 { from } else { 0 };
-                let start = if *max == Some(1) { from } else { (beyond << 1) - (from & from.wrapping_neg()) };
+                let start = if *max == Some(1) {
+                    from
+                } else {
+                    (beyond << 1) - (from & from.wrapping_neg())
+                };
                 let once = self.read(body, start);
                 least | once
             }
@@ -111,10 +123,15 @@ impl<const LENGTH: usize> Side<LENGTH> {
     }
 
     fn places(self) -> impl DoubleEndedIterator<Item = Option<Place>> {
-        self.ranges.into_iter().enumerate().map(move |(distance, ranges)| {
-            let place =
-                || Place { symbols: SymbolSet::from_ranges(ranges), edge: distance >= self.nearest_edge };
-            (distance < self.shortest).then(place)
-        })
+        self.ranges
+            .into_iter()
+            .enumerate()
+            .map(move |(distance, ranges)| {
+                let place = || Place {
+                    symbols: SymbolSet::from_ranges(ranges),
+                    edge: distance >= self.nearest_edge,
+                };
+                (distance < self.shortest).then(place)
+            })
     }
 }

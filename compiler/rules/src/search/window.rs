@@ -24,7 +24,9 @@ pub(super) enum Fate {
 
 /// Whether every word that holds `window` holds `part`.
 pub(super) fn holds(window: &[Bits], part: &[Bits]) -> bool {
-    window.windows(part.len()).any(|stretch| stretch.iter().zip(part).all(|(a, b)| a.is_subset(b)))
+    window
+        .windows(part.len())
+        .any(|stretch| stretch.iter().zip(part).all(|(a, b)| a.is_subset(b)))
 }
 
 /// Tells which strings of a window a stage lets pass untouched.
@@ -40,7 +42,10 @@ impl Sieve<'_> {
         for atoms in window {
             budget.spend(self.view.atoms_of.len() * states.len() / 2 + 1)?;
             let mut next: SmallVec<[StateId; 8]> = SmallVec::new();
-            for (class, _) in (0..).zip(&self.view.atoms_of).filter(|(_, members)| members.meets(atoms)) {
+            for (class, _) in (0..)
+                .zip(&self.view.atoms_of)
+                .filter(|(_, members)| members.meets(atoms))
+            {
                 for target in states.iter().map(|&state| self.survival.next(state, class)) {
                     if !self.survival.verdict(target) {
                         fate = Fate::Mixed;
@@ -82,8 +87,15 @@ impl Sieve<'_> {
         };
         budget.spend(self.view.atoms_of.len() + 4 * window.len())?;
         let mut by_target: Vec<(StateId, Bits)> = Vec::new();
-        for (class, members) in (0..).zip(&self.view.atoms_of).filter(|(_, members)| members.meets(atoms)) {
-            merge(&mut by_target, self.survival.next(state, class), members.intersection(atoms));
+        for (class, members) in (0..)
+            .zip(&self.view.atoms_of)
+            .filter(|(_, members)| members.meets(atoms))
+        {
+            merge(
+                &mut by_target,
+                self.survival.next(state, class),
+                members.intersection(atoms),
+            );
         }
         let mut by_rest = Vec::new();
         for (target, atoms) in by_target {

@@ -1,7 +1,9 @@
 //! Joining a transition that only reads with one behind it that only writes. The constructions read
 //! a focus first and write its output then; `a:b` takes one state less, and is what people expect.
 
-use rulelint_fst::{Budget, Builder, EPSILON, Error, Fst, Semiring, StateId, connect, remove_epsilon};
+use rulelint_fst::{
+    Budget, Builder, EPSILON, Error, Fst, Semiring, StateId, connect, remove_epsilon,
+};
 
 /// Also removes the silent transitions. Each path stays exactly one path.
 pub(super) fn align<S: Semiring>(
@@ -14,9 +16,19 @@ pub(super) fn align<S: Semiring>(
     // A state, and whether its transitions that only write have been joined to the one before.
     let mut aligned = Builder::new((StateId::START, false));
     while let Some((id, (state, is_joined))) = aligned.next_state() {
-        fst.final_weight(state).into_iter().for_each(|last| aligned.fst.set_final(id, last.clone()));
-        for arc in fst.transitions(state).iter().filter(|arc| !is_joined || arc.input != EPSILON) {
-            let onward = if arc.output == EPSILON { fst.transitions(arc.target) } else { &[] };
+        fst.final_weight(state)
+            .into_iter()
+            .for_each(|last| aligned.fst.set_final(id, last.clone()));
+        for arc in fst
+            .transitions(state)
+            .iter()
+            .filter(|arc| !is_joined || arc.input != EPSILON)
+        {
+            let onward = if arc.output == EPSILON {
+                fst.transitions(arc.target)
+            } else {
+                &[]
+            };
             budget.spend(onward.len() / 4 + 2)?;
             let mut has_joined = false;
             for next in onward.iter().filter(|next| next.input == EPSILON) {
@@ -30,7 +42,13 @@ pub(super) fn align<S: Semiring>(
                 );
                 has_joined = true;
             }
-            aligned.add(id, arc.input, arc.output, arc.weight.clone(), (arc.target, has_joined));
+            aligned.add(
+                id,
+                arc.input,
+                arc.output,
+                arc.weight.clone(),
+                (arc.target, has_joined),
+            );
         }
     }
     connect(&mut aligned.fst);

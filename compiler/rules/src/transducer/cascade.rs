@@ -70,16 +70,24 @@ impl<'a, S: Semiring> Composer<'a, S> {
     }
 
     pub fn compose(&self, budget: &mut Budget) -> Result<Composition<S::Weight>, Failure> {
-        let (supplied, mut constructions) = (supplied_symbols(self.inputs, self.machines), Vec::new());
+        let (supplied, mut constructions) =
+            (supplied_symbols(self.inputs, self.machines), Vec::new());
         let transducers = match self.machines.len() {
             0 => vec![Transducer::identity(self.inputs, self.semiring.one())],
             count => self.part(0..count, &supplied, &mut constructions, budget)?,
         };
-        Ok(Composition { transducers, constructions })
+        Ok(Composition {
+            transducers,
+            constructions,
+        })
     }
 
     pub fn compose_all(&self, budget: &mut Budget) -> Result<Transducer<S::Weight>, BuildError> {
-        Ok(self.compose(budget).map_err(|failure| failure.cause)?.transducers.remove(0))
+        Ok(self
+            .compose(budget)
+            .map_err(|failure| failure.cause)?
+            .transducers
+            .remove(0))
     }
 
     fn part(
@@ -89,21 +97,32 @@ impl<'a, S: Semiring> Composer<'a, S> {
         constructions: &mut Vec<Construction>,
         budget: &mut Budget,
     ) -> Result<Vec<Transducer<S::Weight>>, Failure> {
-        let failure = |cause: BuildError| Failure { stages: stages.clone(), cause };
+        let failure = |cause: BuildError| Failure {
+            stages: stages.clone(),
+            cause,
+        };
         if stages.len() == 1 {
             (self.progress)(stages.clone());
-            let (transducer, construction) =
-                self.stage(stages.start, &supplied[stages.start], budget).map_err(failure)?;
+            let (transducer, construction) = self
+                .stage(stages.start, &supplied[stages.start], budget)
+                .map_err(failure)?;
             constructions.push(construction);
             return Ok(vec![transducer]);
         }
         let middle = stages.start + stages.len() / 2;
         let mut all = self.part(stages.start..middle, supplied, constructions, budget)?;
-        let (last, later) = (all.len() - 1, self.part(middle..stages.end, supplied, constructions, budget)?);
+        let (last, later) = (
+            all.len() - 1,
+            self.part(middle..stages.end, supplied, constructions, budget)?,
+        );
         all.extend(later);
         (self.progress)(stages.clone());
         let join = |budget: &mut Budget| all[last].then(self.semiring, &all[last + 1], budget);
-        match if self.may_stay_apart { join(&mut budget.fork(JOINING_BUDGET)) } else { join(budget) } {
+        match if self.may_stay_apart {
+            join(&mut budget.fork(JOINING_BUDGET))
+        } else {
+            join(budget)
+        } {
             Ok(joined) => _ = all.splice(last..=last + 1, [joined]),
             Err(_) if self.may_stay_apart => {}
             Err(error) => return Err(failure(error.into())),
@@ -125,6 +144,11 @@ impl<'a, S: Semiring> Composer<'a, S> {
             ),
             None => Transducer::of_stage(semiring, machine, self.construction, budget)?,
         };
-        Ok((transducer.restricted(supplied).optimized(semiring, budget)?, construction))
+        Ok((
+            transducer
+                .restricted(supplied)
+                .optimized(semiring, budget)?,
+            construction,
+        ))
     }
 }

@@ -31,12 +31,16 @@ impl Obstacle {
             self.prefix.extend(started.iter().chain(&self.cycle));
         }
         self.cycle.splice(0..0, ended.iter().copied());
-        self.endings.iter_mut().for_each(|ending| _ = ending.splice(0..0, ended.iter().copied()));
+        self.endings
+            .iter_mut()
+            .for_each(|ending| _ = ending.splice(0..0, ended.iter().copied()));
         self
     }
 
     pub fn words(&self, rounds: usize) -> [Word; 2] {
-        self.endings.each_ref().map(|ending| [&self.prefix[..], &self.cycle.repeat(rounds), ending].concat())
+        self.endings
+            .each_ref()
+            .map(|ending| [&self.prefix[..], &self.cycle.repeat(rounds), ending].concat())
     }
 }
 
@@ -48,29 +52,54 @@ pub fn obstacle<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Option<Obstacle>, BuildError> {
     let composer = Composer::new(semiring, std::slice::from_ref(machine), supplied);
-    let transducer = Composer { construction: Construction::Bimachine, ..composer }.compose_all(budget)?;
+    let transducer = Composer {
+        construction: Construction::Bimachine,
+        ..composer
+    }
+    .compose_all(budget)?;
     let (fst, symbols) = transducer.over_examples(supplied);
-    let word = |labels: Vec<u32>| labels.into_iter().map(|label| symbols[label as usize]).collect();
+    let word = |labels: Vec<u32>| {
+        labels
+            .into_iter()
+            .map(|label| symbols[label as usize])
+            .collect()
+    };
     let mut fault = twins_fault(semiring, fst.clone(), budget)?;
     // Where the weights of several paths add up, the twins property settles nothing about them.
-    let may_add_up =
-        fault.as_ref().map_or(!semiring.has(Property::Idempotent), |it| it.cause == Cause::Weights);
+    let may_add_up = fault
+        .as_ref()
+        .map_or(!semiring.has(Property::Idempotent), |it| {
+            it.cause == Cause::Weights
+        });
     // Nor does a fault where a plugin's weights can take only a few values.
     let is_in_doubt = may_add_up && is_ambiguous(&fst, budget)?;
     if is_in_doubt || (may_add_up && fault.is_some()) {
-        let share = if is_in_doubt { budget.left() / 4 } else { QUICK_TRY };
-        match budget.lend(share, |budget| lazy::determinize(semiring, &fst).into_fst(budget)) {
+        let share = if is_in_doubt {
+            budget.left() / 4
+        } else {
+            QUICK_TRY
+        };
+        match budget.lend(share, |budget| {
+            lazy::determinize(semiring, &fst).into_fst(budget)
+        }) {
             Ok(_) => fault = None,
             Err(error) if fault.is_none() => return Err(error.into()),
             Err(_) => {}
         }
     }
-    Ok(fault.map(|Siblings { cause, prefix, cycle, endings }| Obstacle {
-        cause,
-        prefix: word(prefix),
-        cycle: word(cycle),
-        endings: endings.map(word),
-    }))
+    Ok(fault.map(
+        |Siblings {
+             cause,
+             prefix,
+             cycle,
+             endings,
+         }| Obstacle {
+            cause,
+            prefix: word(prefix),
+            cycle: word(cycle),
+            endings: endings.map(word),
+        },
+    ))
 }
 
 impl<W: Clone> Transducer<W> {
@@ -79,7 +108,12 @@ impl<W: Clone> Transducer<W> {
     pub(crate) fn over_examples(&self, supplied: &SymbolSet) -> (Fst<W>, Vec<Symbol>) {
         let examples = self.members().into_iter().map(|members| {
             let readable = members.intersection(supplied);
-            let mut examples = if readable.is_empty() { members } else { readable }.examples();
+            let mut examples = if readable.is_empty() {
+                members
+            } else {
+                readable
+            }
+            .examples();
             examples.truncate(2);
             examples
         });
@@ -87,8 +121,12 @@ impl<W: Clone> Transducer<W> {
         let mut symbols = examples.concat();
         symbols.sort_by_key(|&symbol| (crate::symbol::illegibility(symbol), symbol));
         symbols.insert(0, Symbol::UNNAMED);
-        let label = |symbol: &Symbol| symbols.iter().rposition(|it| it == symbol).unwrap_or(0) as u32;
-        let mut labels: Vec<Vec<u32>> = examples.iter().map(|it| it.iter().map(label).collect()).collect();
+        let label =
+            |symbol: &Symbol| symbols.iter().rposition(|it| it == symbol).unwrap_or(0) as u32;
+        let mut labels: Vec<Vec<u32>> = examples
+            .iter()
+            .map(|it| it.iter().map(label).collect())
+            .collect();
         labels[0] = vec![EPSILON];
         (self.with_labels(&labels), symbols)
     }

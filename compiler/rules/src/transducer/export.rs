@@ -15,16 +15,27 @@ pub struct Alphabet {
 impl<W: Clone> Transducer<W> {
     /// The symbols of the class that the grammar does not name.
     pub fn unnamed(&self) -> SymbolSet {
-        self.members().swap_remove(self.classes.of(Symbol::UNNAMED) as usize)
+        self.members()
+            .swap_remove(self.classes.of(Symbol::UNNAMED) as usize)
     }
 
     /// The machine whose labels are [`Symbol::code`]s. The alphabet may not hold U+0000, which is ε there.
-    pub fn spelled_out(&self, alphabet: &Alphabet, budget: &mut Budget) -> Result<Fst<W>, OutOfBudget> {
-        let codes =
-            |members: &SymbolSet| members.intersection(&alphabet.symbols).iter().map(Symbol::code).collect();
+    pub fn spelled_out(
+        &self,
+        alphabet: &Alphabet,
+        budget: &mut Budget,
+    ) -> Result<Fst<W>, OutOfBudget> {
+        let codes = |members: &SymbolSet| {
+            members
+                .intersection(&alphabet.symbols)
+                .iter()
+                .map(Symbol::code)
+                .collect()
+        };
         let mut labels: Vec<Vec<Label>> = self.members().iter().map(codes).collect();
         labels[0].push(EPSILON);
-        labels[self.classes.of(Symbol::UNNAMED) as usize].extend(alphabet.has_other.then_some(OTHER));
+        labels[self.classes.of(Symbol::UNNAMED) as usize]
+            .extend(alphabet.has_other.then_some(OTHER));
         self.fst
             .all_transitions()
             .try_for_each(|(_, arc)| budget.spend(16 * labels[arc.input as usize].len()))?;
@@ -42,11 +53,17 @@ impl<W: Clone> Transducer<W> {
             let split = self.fst.transitions(state).iter().flat_map(|arc| {
                 let written = labels[arc.output as usize].first().copied();
                 let written = written.unwrap_or(self.classes.first(arc.output).code());
-                labels[arc.input as usize].iter().map(move |&input| Transition {
-                    input,
-                    output: if arc.output == arc.input { input } else { written },
-                    ..arc.clone()
-                })
+                labels[arc.input as usize]
+                    .iter()
+                    .map(move |&input| Transition {
+                        input,
+                        output: if arc.output == arc.input {
+                            input
+                        } else {
+                            written
+                        },
+                        ..arc.clone()
+                    })
             });
             *fst.transitions_mut(state) = split.collect();
         }

@@ -38,15 +38,27 @@ enum Source<'a, W> {
 }
 
 fn likely_symbols<'s>(sets: impl Iterator<Item = &'s SymbolSet>) -> SymbolSet {
-    let named = sets.filter(|set| set.len() <= MOST_CHOICES).flat_map(SymbolSet::ranges).copied();
+    let named = sets
+        .filter(|set| set.len() <= MOST_CHOICES)
+        .flat_map(SymbolSet::ranges)
+        .copied();
     SymbolSet::from_ranges(named.chain([(' '.into(), '~'.into())]))
 }
 
 impl<'a, S: Semiring> Inverse<'a, S> {
     pub fn of_stages(semiring: S, spelling: &'a Spelling, machines: &'a [Arc<Machine>]) -> Self {
-        let source = Source::Stages(machines, supplied_symbols(&spelling.input_symbols(), machines));
+        let source = Source::Stages(
+            machines,
+            supplied_symbols(&spelling.input_symbols(), machines),
+        );
         let likely = likely_symbols(machines.iter().flat_map(|machine| &machine.sets));
-        Self { semiring, spelling, source, steps: machines.iter().map(|_| OnceCell::new()).collect(), likely }
+        Self {
+            semiring,
+            spelling,
+            source,
+            steps: machines.iter().map(|_| OnceCell::new()).collect(),
+            likely,
+        }
     }
 
     pub fn of_transducers(
@@ -54,9 +66,16 @@ impl<'a, S: Semiring> Inverse<'a, S> {
         spelling: &'a Spelling,
         transducers: &'a [Transducer<S::Weight>],
     ) -> Self {
-        let likely = likely_symbols(Vec::from_iter(transducers.iter().flat_map(Transducer::members)).iter());
+        let likely =
+            likely_symbols(Vec::from_iter(transducers.iter().flat_map(Transducer::members)).iter());
         let steps = transducers.iter().map(|_| OnceCell::new()).collect();
-        Self { semiring, spelling, source: Source::Compiled(transducers), steps, likely }
+        Self {
+            semiring,
+            spelling,
+            source: Source::Compiled(transducers),
+            steps,
+            likely,
+        }
     }
 
     /// The `count` best inputs for which the grammar writes `text`, with the weights that it gives.
@@ -70,22 +89,33 @@ impl<'a, S: Semiring> Inverse<'a, S> {
         for (index, step) in self.steps.iter().enumerate().rev() {
             if let Source::Stages(machines, _) = &self.source {
                 let (footprint, signature) = (&machines[index].footprint, signature_of(&lattice));
-                if !footprint.deletes && !footprint.writes.meets(signature) && !footprint.may_fire(signature)
+                if !footprint.deletes
+                    && !footprint.writes.meets(signature)
+                    && !footprint.may_fire(signature)
                 {
                     continue;
                 }
             }
-            let step = step.get_or_init(|| self.step(index, budget)).as_ref().map_err(Clone::clone)?;
+            let step = step
+                .get_or_init(|| self.step(index, budget))
+                .as_ref()
+                .map_err(Clone::clone)?;
             if super::would_interleave(&self.semiring, [&lattice, &step.transducer.fst]) {
                 return Err(rulelint_fst::Error::Lacks(rulelint_fst::Property::Commutative).into());
             }
             let (earlier, is_all) = step.preimage(&self.semiring, &lattice, budget)?;
-            (lattice, complete) = (optimize(&self.semiring, earlier, budget)?, complete && is_all);
+            (lattice, complete) = (
+                optimize(&self.semiring, earlier, budget)?,
+                complete && is_all,
+            );
         }
         let (inputs, spelling) = (self.spelling.input_symbols(), self.spelling);
         for state in lattice.states() {
-            let is_input = |symbol: Symbol| inputs.contains(symbol) && spelling.is_readable(&[symbol]);
-            lattice.transitions_mut(state).retain(|arc| is_input(Symbol::from_label(arc.input)));
+            let is_input =
+                |symbol: Symbol| inputs.contains(symbol) && spelling.is_readable(&[symbol]);
+            lattice
+                .transitions_mut(state)
+                .retain(|arc| is_input(Symbol::from_label(arc.input)));
         }
         rulelint_fst::connect(&mut lattice);
         // No text is read as `c` and `h` where `ch` is declared, so more than `count` may be needed.
@@ -105,17 +135,26 @@ impl<'a, S: Semiring> Inverse<'a, S> {
     /// The words that are written as `text`.
     fn spellings(&self, text: &str) -> Fst<S::Weight> {
         let spelling = self.spelling;
-        let text =
-            if spelling.output == Normalization::None { text.into() } else { spelling.input.apply(text) };
+        let text = if spelling.output == Normalization::None {
+            text.into()
+        } else {
+            spelling.input.apply(text)
+        };
         let places: Vec<usize> = text.char_indices().map(|(at, _)| at).collect();
         let mut lattice = Fst::with_states(places.len() + 1);
         for (state, &at) in lattice.states().zip(&places) {
             let declared = spelling.declared_symbols();
-            let longer =
-                declared.iter().zip(&spelling.declared).filter(|(_, name)| text[at..].starts_with(*name));
-            let single = text[at..].chars().next().map(|first| (Symbol::from(first), 1));
-            for (symbol, length) in
-                longer.map(|(symbol, name)| (symbol, name.chars().count() as u32)).chain(single)
+            let longer = declared
+                .iter()
+                .zip(&spelling.declared)
+                .filter(|(_, name)| text[at..].starts_with(*name));
+            let single = text[at..]
+                .chars()
+                .next()
+                .map(|first| (Symbol::from(first), 1));
+            for (symbol, length) in longer
+                .map(|(symbol, name)| (symbol, name.chars().count() as u32))
+                .chain(single)
             {
                 lattice.add(
                     state,
@@ -143,8 +182,12 @@ impl<'a, S: Semiring> Inverse<'a, S> {
                 )
             }
             Source::Stages(machines, supplied) => {
-                let composer = Composer::new(&self.semiring, &machines[index..=index], &supplied[index]);
-                (composer.compose_all(&mut budget.fork(TRANSDUCER_BUDGET))?, supplied[index].clone())
+                let composer =
+                    Composer::new(&self.semiring, &machines[index..=index], &supplied[index]);
+                (
+                    composer.compose_all(&mut budget.fork(TRANSDUCER_BUDGET))?,
+                    supplied[index].clone(),
+                )
             }
         };
         transducer.fst.sort_by_output();
@@ -164,16 +207,24 @@ impl<'a, S: Semiring> Inverse<'a, S> {
                 false,
             )
         });
-        Ok(Step { choices: choices.collect(), transducer, supplied })
+        Ok(Step {
+            choices: choices.collect(),
+            transducer,
+            supplied,
+        })
     }
 }
 
 impl<W: Clone> Transducer<W> {
     /// The symbols that it writes without having read them.
     fn introduced(&self) -> SymbolSet {
-        let writing =
-            self.fst.all_transitions().filter(|(_, arc)| arc.output != arc.input && arc.output != EPSILON);
-        writing.map(|(_, arc)| self.classes.first(arc.output)).collect()
+        let writing = self
+            .fst
+            .all_transitions()
+            .filter(|(_, arc)| arc.output != arc.input && arc.output != EPSILON);
+        writing
+            .map(|(_, arc)| self.classes.first(arc.output))
+            .collect()
     }
 }
 
@@ -192,12 +243,18 @@ impl<W: Clone> Step<W> {
                 preimage.fst.set_final(state, semiring.times(a, b));
             }
             let staying = (None, semiring.one(), at);
-            let onward = lattice
-                .transitions(at)
-                .iter()
-                .map(|arc| (Some(Symbol::from_label(arc.input)), arc.weight.clone(), arc.target));
+            let onward = lattice.transitions(at).iter().map(|arc| {
+                (
+                    Some(Symbol::from_label(arc.input)),
+                    arc.weight.clone(),
+                    arc.target,
+                )
+            });
             for (symbol, weight, next) in onward.chain([staying]) {
-                let (class, steps) = (symbol.map_or(EPSILON, |it| classes.of(it)), fst.transitions(within));
+                let (class, steps) = (
+                    symbol.map_or(EPSILON, |it| classes.of(it)),
+                    fst.transitions(within),
+                );
                 let writing = steps[steps.partition_point(|it| it.output < class)..].iter();
                 for step in writing.take_while(|it| it.output == class) {
                     let mut add = |label| {
@@ -230,7 +287,9 @@ impl<W: Clone> Step<W> {
                     }
                 }
             }
-            budget.spend(8 + lattice.transitions(at).len() + 2 * preimage.fst.transitions(state).len())?;
+            budget.spend(
+                8 + lattice.transitions(at).len() + 2 * preimage.fst.transitions(state).len(),
+            )?;
         }
         let kept = rulelint_fst::connect(&mut preimage.fst);
         Ok((preimage.fst, !cut.iter().any(|state| kept[state.index()])))

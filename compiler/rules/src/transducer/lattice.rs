@@ -1,8 +1,8 @@
 //! Running words through transducers. Many words at once are a *lattice*: an acceptor over symbols.
 
 use rulelint_fst::{
-    Budget, Builder, EPSILON, Error, Fst, Label, OutOfBudget, Semiring, StateId, Transition, best_strings,
-    remove_epsilon,
+    Budget, Builder, EPSILON, Error, Fst, Label, OutOfBudget, Semiring, StateId, Transition,
+    best_strings, remove_epsilon,
 };
 
 use super::Transducer;
@@ -22,8 +22,15 @@ pub(crate) fn list<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Results<S::Weight>, OutOfBudget> {
     let best = best_strings(semiring, lattice, count, budget)?;
-    let words = best.strings.into_iter().map(|(labels, weight)| (Symbol::word(labels), weight));
-    Ok(Results { words: words.collect(), complete: best.complete, endless: best.endless })
+    let words = best
+        .strings
+        .into_iter()
+        .map(|(labels, weight)| (Symbol::word(labels), weight));
+    Ok(Results {
+        words: words.collect(),
+        complete: best.complete,
+        endless: best.endless,
+    })
 }
 
 /// For a semiring in which a stage's weights must come after all those of the stage before.
@@ -33,13 +40,25 @@ pub(crate) fn all_words<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Vec<(Word, S::Weight)>, Error> {
     const MOST: usize = 10_000;
-    let listed = list(semiring, lattice, if lattice.is_cyclic() { 0 } else { MOST }, budget)?;
-    if listed.complete { Ok(listed.words) } else { Err(Error::Lacks(rulelint_fst::Property::Commutative)) }
+    let listed = list(
+        semiring,
+        lattice,
+        if lattice.is_cyclic() { 0 } else { MOST },
+        budget,
+    )?;
+    if listed.complete {
+        Ok(listed.words)
+    } else {
+        Err(Error::Lacks(rulelint_fst::Property::Commutative))
+    }
 }
 
 /// `lattice` must have no ε-transition.
 pub(crate) fn signature_of<W>(lattice: &Fst<W>) -> Signature {
-    lattice.all_transitions().map(|(_, arc)| Signature::of_word(&[Symbol::from_label(arc.input)])).collect()
+    lattice
+        .all_transitions()
+        .map(|(_, arc)| Signature::of_word(&[Symbol::from_label(arc.input)]))
+        .collect()
 }
 
 /// The `count` best results of transducers that feed each other.
@@ -51,11 +70,18 @@ pub fn apply<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Results<S::Weight>, Error> {
     let (mut word, mut weight) = (word.to_vec(), semiring.one());
-    while let Some((output, factor)) = transducers.first().and_then(|next| next.only_path(semiring, &word)) {
+    while let Some((output, factor)) = transducers
+        .first()
+        .and_then(|next| next.only_path(semiring, &word))
+    {
         (word, weight, transducers) = (output, semiring.times(&weight, &factor), &transducers[1..]);
     }
     if transducers.is_empty() {
-        return Ok(Results { words: vec![(word, weight)], complete: true, endless: false });
+        return Ok(Results {
+            words: vec![(word, weight)],
+            complete: true,
+            endless: false,
+        });
     }
     let mut lattice = chain(semiring, &word);
     lattice.set_final(StateId(word.len() as u32), weight);
@@ -63,7 +89,8 @@ pub fn apply<S: Semiring>(
         if super::would_interleave(semiring, [&lattice, &transducer.fst]) {
             let mut images = Fst::new();
             for (word, weight) in all_words(semiring, &lattice, budget)? {
-                let start = images.absorb(transducer.image(semiring, &chain(semiring, &word), budget)?);
+                let start =
+                    images.absorb(transducer.image(semiring, &chain(semiring, &word), budget)?);
                 images.add(StateId::START, EPSILON, EPSILON, weight, start);
             }
             lattice = images;
@@ -84,8 +111,14 @@ struct Node<'t, W> {
 impl<W: Clone> Transducer<W> {
     fn reading(&self, state: StateId, class: ClassId) -> impl Iterator<Item = &Transition<W>> {
         let transitions = self.fst.transitions(state);
-        let first = if class == EPSILON { 0 } else { transitions.partition_point(|arc| arc.input < class) };
-        transitions[first..].iter().take_while(move |arc| arc.input == class)
+        let first = if class == EPSILON {
+            0
+        } else {
+            transitions.partition_point(|arc| arc.input < class)
+        };
+        transitions[first..]
+            .iter()
+            .take_while(move |arc| arc.input == class)
     }
 
     /// What `arc` writes when it reads `read`.
@@ -98,30 +131,44 @@ impl<W: Clone> Transducer<W> {
     }
 
     /// The result of `word`, if it has exactly one path and few others are under way beside it.
-    fn only_path<S: Semiring<Weight = W>>(&self, semiring: &S, word: &[Symbol]) -> Option<(Word, W)> {
+    fn only_path<S: Semiring<Weight = W>>(
+        &self,
+        semiring: &S,
+        word: &[Symbol],
+    ) -> Option<(Word, W)> {
         const MOST_UNDER_WAY: usize = 256;
         let mut nodes = Vec::with_capacity(4 * word.len() + 1);
-        nodes.push(Node { state: StateId::START, step: None });
+        nodes.push(Node {
+            state: StateId::START,
+            step: None,
+        });
         let (mut first, mut rest) = (0, word.iter());
         loop {
             let mut done = first;
             while let Some(&Node { state, .. }) = nodes.get(done) {
                 let inserting = self.reading(state, EPSILON);
-                nodes.extend(inserting.map(|arc| Node { state: arc.target, step: Some((done, arc, None)) }));
+                nodes.extend(inserting.map(|arc| Node {
+                    state: arc.target,
+                    step: Some((done, arc, None)),
+                }));
                 done += 1;
                 (nodes.len() - first <= MOST_UNDER_WAY).then_some(())?;
             }
             let Some(&symbol) = rest.next() else { break };
             for before in std::mem::replace(&mut first, done)..done {
                 let steps = self.reading(nodes[before].state, self.classes.of(symbol));
-                nodes.extend(
-                    steps.map(|arc| Node { state: arc.target, step: Some((before, arc, Some(symbol))) }),
-                );
+                nodes.extend(steps.map(|arc| Node {
+                    state: arc.target,
+                    step: Some((before, arc, Some(symbol))),
+                }));
             }
         }
-        let mut ends =
-            nodes[first..].iter().filter_map(|node| Some((node, self.fst.final_weight(node.state)?)));
-        let (Some((end, last)), None) = (ends.next(), ends.next()) else { return None };
+        let mut ends = nodes[first..]
+            .iter()
+            .filter_map(|node| Some((node, self.fst.final_weight(node.state)?)));
+        let (Some((end, last)), None) = (ends.next(), ends.next()) else {
+            return None;
+        };
         let (mut output, mut weight) = (Word::with_capacity(word.len()), last.clone());
         for (_, arc, read) in std::iter::successors(end.step, |&(before, ..)| nodes[before].step) {
             output.extend(self.written(arc, read));
@@ -161,7 +208,9 @@ impl<W: Clone> Transducer<W> {
                     );
                 }
             }
-            budget.spend(8 + lattice.transitions(at).len() + 2 * image.fst.transitions(state).len())?;
+            budget.spend(
+                8 + lattice.transitions(at).len() + 2 * image.fst.transitions(state).len(),
+            )?;
         }
         Ok(image.fst)
     }

@@ -13,7 +13,11 @@ pub struct Marked<S>(pub S);
 
 impl<S: Semiring> Marked<S> {
     fn shared(&self, a: &(S::Weight, Marks), b: &(S::Weight, Marks)) -> Marks {
-        if a.0 == self.0.zero() || b.0 == self.0.zero() { &a.1 | &b.1 } else { &a.1 & &b.1 }
+        if a.0 == self.0.zero() || b.0 == self.0.zero() {
+            &a.1 | &b.1
+        } else {
+            &a.1 & &b.1
+        }
     }
 }
 
@@ -32,10 +36,17 @@ impl<S: Semiring> Semiring for Marked<S> {
     }
     fn times(&self, a: &Self::Weight, b: &Self::Weight) -> Self::Weight {
         let product = self.0.times(&a.0, &b.0);
-        if product == self.0.zero() { self.zero() } else { (product, &a.1 | &b.1) }
+        if product == self.0.zero() {
+            self.zero()
+        } else {
+            (product, &a.1 | &b.1)
+        }
     }
     fn divide(&self, a: &Self::Weight, b: &Self::Weight) -> Option<Self::Weight> {
-        Some((self.0.divide(&a.0, &b.0).filter(|_| b.1.is_subset(&a.1))?, &a.1 - &b.1))
+        Some((
+            self.0.divide(&a.0, &b.0).filter(|_| b.1.is_subset(&a.1))?,
+            &a.1 - &b.1,
+        ))
     }
     fn common_divisor(&self, a: &Self::Weight, b: &Self::Weight) -> Self::Weight {
         (self.0.common_divisor(&a.0, &b.0), self.shared(a, b))

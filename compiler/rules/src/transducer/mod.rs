@@ -11,7 +11,9 @@ mod inverse;
 pub(crate) mod lattice;
 mod marked;
 
-use rulelint_fst::{Budget, EPSILON, Error, Fst, Semiring, View, compose, connect, optimize, reverse};
+use rulelint_fst::{
+    Budget, EPSILON, Error, Fst, Semiring, View, compose, connect, optimize, reverse,
+};
 
 pub use self::cascade::{Composer, Composition, Failure, supplied_symbols};
 pub use self::determinism::{Obstacle, obstacle};
@@ -57,7 +59,11 @@ pub struct Transducer<W> {
 
 /// Weights are multiplied from left to right, also where a scan meets them the other way round.
 fn in_scan_order<'s, S>(semiring: &'s S, machine: &Machine) -> View<'s, S> {
-    View { semiring, selects: false, mirrored: machine.is_mirrored() }
+    View {
+        semiring,
+        selects: false,
+        mirrored: machine.is_mirrored(),
+    }
 }
 
 /// Whether running two machines side by side would multiply their weights in the wrong order.
@@ -68,7 +74,10 @@ pub(crate) fn would_interleave<S: Semiring>(semiring: &S, both: [&Fst<S::Weight>
 
 impl<W: Clone> Transducer<W> {
     pub fn map_weights<V>(&self, convert: impl FnMut(&W) -> V) -> Transducer<V> {
-        Transducer { classes: self.classes.clone(), fst: self.fst.map_weights(convert) }
+        Transducer {
+            classes: self.classes.clone(),
+            fst: self.fst.map_weights(convert),
+        }
     }
 
     pub(crate) fn new(classes: Classes, mut fst: Fst<W>) -> Self {
@@ -80,7 +89,10 @@ impl<W: Clone> Transducer<W> {
     pub fn identity(symbols: &SymbolSet, one: W) -> Self {
         let (classes, mut fst) = (Classes::new([symbols]), Fst::chain([], one.clone()));
         let only = rulelint_fst::StateId::START;
-        classes.within(symbols).into_iter().for_each(|class| fst.add(only, class, class, one.clone(), only));
+        classes
+            .within(symbols)
+            .into_iter()
+            .for_each(|class| fst.add(only, class, class, one.clone(), only));
         Self { classes, fst }
     }
 
@@ -103,14 +115,23 @@ impl<W: Clone> Transducer<W> {
             ));
         }
         // Each automaton of a context is deterministic in one direction, and may be huge in the other.
-        let other =
-            if wanted == Construction::Markers { Construction::ParseMerge } else { Construction::Markers };
+        let other = if wanted == Construction::Markers {
+            Construction::ParseMerge
+        } else {
+            Construction::Markers
+        };
         let build = |construction: Construction, budget: &mut Budget| {
             let semiring = &in_scan_order(semiring, machine);
-            let compile =
-                if construction == Construction::Markers { markers::compile } else { parse_merge::compile };
+            let compile = if construction == Construction::Markers {
+                markers::compile
+            } else {
+                parse_merge::compile
+            };
             let scan = compile(semiring, machine, budget)?;
-            Ok((Self::of_scan(semiring, machine, scan, budget)?, construction))
+            Ok((
+                Self::of_scan(semiring, machine, scan, budget)?,
+                construction,
+            ))
         };
         budget
             .lend(budget.left() / 2, |budget| build(wanted, budget))
@@ -135,7 +156,11 @@ impl<W: Clone> Transducer<W> {
         {
             return Err(BuildError::NotFiniteState);
         }
-        let options = Unfolding { reads_first: true, remembers_all: true, ..Unfolding::default() };
+        let options = Unfolding {
+            reads_first: true,
+            remembers_all: true,
+            ..Unfolding::default()
+        };
         let (mut unfolded, finer) = (machine.unfold(options, budget)?, &mut None);
         let mut machine = machine;
         if !unfolded.exact {
@@ -150,11 +175,18 @@ impl<W: Clone> Transducer<W> {
             Note::Weight(id) => weights[id as usize].clone(),
             Note::End(event) => {
                 let rules = unfolded.events[event as usize].ended.iter();
-                rules.fold(semiring.one(), |marks, ended| semiring.times(&marks, &mark(ended.0)))
+                rules.fold(semiring.one(), |marks, ended| {
+                    semiring.times(&marks, &mark(ended.0))
+                })
             }
             _ => semiring.one(),
         });
-        Ok(Self::of_scan(&in_scan_order(semiring, machine), machine, fst, budget)?)
+        Ok(Self::of_scan(
+            &in_scan_order(semiring, machine),
+            machine,
+            fst,
+            budget,
+        )?)
     }
 
     /// `scan` reads in the direction in which the stage does.
@@ -167,7 +199,11 @@ impl<W: Clone> Transducer<W> {
         let fst = align::align(semiring, scan, budget)?;
         Ok(Self::new(
             machine.classes.clone(),
-            if machine.is_mirrored() { reverse(&fst, semiring.one()) } else { fst },
+            if machine.is_mirrored() {
+                reverse(&fst, semiring.one())
+            } else {
+                fst
+            },
         ))
     }
 
@@ -198,7 +234,10 @@ impl<W: Clone> Transducer<W> {
         semiring: &S,
         budget: &mut Budget,
     ) -> Result<Self, Error> {
-        Ok(Self::new(self.classes, optimize(semiring, self.fst, budget)?))
+        Ok(Self::new(
+            self.classes,
+            optimize(semiring, self.fst, budget)?,
+        ))
     }
 
     /// Both machines over the classes that tell apart what either does.
@@ -214,8 +253,12 @@ impl<W: Clone> Transducer<W> {
     fn refined(&self, finer: &Classes, budget: &mut Budget) -> Result<Fst<W>, Error> {
         let mut parts = vec![Vec::new(); self.classes.count()];
         parts[0].push(EPSILON);
-        finer.all().for_each(|class| parts[self.classes.of(finer.first(class)) as usize].push(class));
-        self.fst.all_transitions().try_for_each(|(_, arc)| budget.spend(parts[arc.input as usize].len()))?;
+        finer
+            .all()
+            .for_each(|class| parts[self.classes.of(finer.first(class)) as usize].push(class));
+        self.fst
+            .all_transitions()
+            .try_for_each(|(_, arc)| budget.spend(parts[arc.input as usize].len()))?;
         Ok(self.with_labels(&parts))
     }
 
@@ -229,6 +272,10 @@ impl<W: Clone> Transducer<W> {
         let (classes, [mut first, mut second]) = Self::over_joint_classes([self, next], budget)?;
         first.sort_by_output();
         second.sort_by_input();
-        Self { classes, fst: compose(semiring, &first, &second, budget)? }.optimized(semiring, budget)
+        Self {
+            classes,
+            fst: compose(semiring, &first, &second, budget)?,
+        }
+        .optimized(semiring, budget)
     }
 }

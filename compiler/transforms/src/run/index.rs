@@ -45,13 +45,24 @@ fn bits(element: Option<&Element>, is_backward: bool) -> u64 {
         Some(Element::Set(set)) => set,
         _ => return u64::MAX,
     };
-    let ends = set.strings.iter().map(|it| bit(if is_backward { it.last() } else { it.first() }));
-    let members = set.characters.ranges().iter().flat_map(|it| (it.0.code()..=it.1.code()).take(64));
-    members.map(|code| 1 << (code % 64)).chain(ends).fold(0, |all, it| all | it)
+    let ends = set
+        .strings
+        .iter()
+        .map(|it| bit(if is_backward { it.last() } else { it.first() }));
+    let members = set
+        .characters
+        .ranges()
+        .iter()
+        .flat_map(|it| (it.0.code()..=it.1.code()).take(64));
+    members
+        .map(|code| 1 << (code % 64))
+        .chain(ends)
+        .fold(0, |all, it| all | it)
 }
 
 fn is_single(element: &Element) -> bool {
-    matches!(element, Element::Char(_)) || matches!(element, Element::Set(set) if set.strings.is_empty())
+    matches!(element, Element::Char(_))
+        || matches!(element, Element::Set(set) if set.strings.is_empty())
 }
 
 impl Index {
@@ -61,9 +72,11 @@ impl Index {
             // A key that may end at the end of its run can have any character behind it.
             let second = rule.key.get(1).or(rule.after.first()).filter(|it| {
                 starts_plainly
-                    && (rule.key.len() == 1 || !matches!(it, Element::Set(set) if set.contains(EDGE)))
+                    && (rule.key.len() == 1
+                        || !matches!(it, Element::Set(set) if set.contains(EDGE)))
             });
-            let is_bare = rule.before.is_empty() && rule.after.is_empty() && rule.anchors == [false; 2];
+            let is_bare =
+                rule.before.is_empty() && rule.after.is_empty() && rule.anchors == [false; 2];
             let neighbours = [bits(rule.before.last(), true), bits(second, false)];
             (
                 rule.starts(),
@@ -85,9 +98,12 @@ impl Index {
     fn page(&self, number: usize) -> Box<Page> {
         let (low, mut lists) = ((number * PAGE) as u32, vec![Vec::<Candidate>::new(); PAGE]);
         for (starts, candidate) in &self.rules {
-            let ranges = &starts.ranges()[starts.ranges().partition_point(|it| it.1.code() < low)..];
-            let codes =
-                ranges.iter().flat_map(|it| it.0.code().max(low)..=it.1.code()).map(|it| (it - low) as usize);
+            let ranges =
+                &starts.ranges()[starts.ranges().partition_point(|it| it.1.code() < low)..];
+            let codes = ranges
+                .iter()
+                .flat_map(|it| it.0.code().max(low)..=it.1.code())
+                .map(|it| (it - low) as usize);
             for place in codes.take_while(|&it| it < PAGE) {
                 if !lists[place].last().is_some_and(|it| it.is_certain) {
                     lists[place].push(*candidate);
@@ -96,7 +112,10 @@ impl Index {
         }
         let mut firsts = [0; PAGE + 1];
         (0..PAGE).for_each(|at| firsts[at + 1] = firsts[at] + lists[at].len() as u32);
-        Box::new(Page { firsts, candidates: lists.concat() })
+        Box::new(Page {
+            firsts,
+            candidates: lists.concat(),
+        })
     }
 
     #[inline]
@@ -104,9 +123,8 @@ impl Index {
         let (number, place) = (character as usize / PAGE, character as usize % PAGE);
         let plane = match (number / PAGES_IN_PLANE).checked_sub(1) {
             None => &self.first,
-            Some(later) => {
-                &**self.later[later].get_or_init(|| Box::new([const { OnceLock::new() }; PAGES_IN_PLANE]))
-            }
+            Some(later) => &**self.later[later]
+                .get_or_init(|| Box::new([const { OnceLock::new() }; PAGES_IN_PLANE])),
         };
         let page = plane[number % PAGES_IN_PLANE].get_or_init(|| self.page(number));
         &page.candidates[page.firsts[place] as usize..page.firsts[place + 1] as usize]

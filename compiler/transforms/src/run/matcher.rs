@@ -31,7 +31,10 @@ pub(super) struct Place {
 
 impl Place {
     pub fn at(height: usize) -> Self {
-        Self { height, is_on_last_half: false }
+        Self {
+            height,
+            is_on_last_half: false,
+        }
     }
 }
 
@@ -49,11 +52,20 @@ impl<const BEHIND: bool> Matcher<'_, BEHIND> {
     }
 
     #[inline]
-    fn literal(&mut self, character: char, Place { height, is_on_last_half }: Place) -> Option<Place> {
+    fn literal(
+        &mut self,
+        character: char,
+        Place {
+            height,
+            is_on_last_half,
+        }: Place,
+    ) -> Option<Place> {
         *self.has_met_floor |= !BEHIND && height == self.floor;
         let is_seen = !BEHIND || is_on_last_half || character <= EDGE;
-        (is_seen && height > self.floor && self.stack[height - 1] == character)
-            .then(|| Place { height: height - 1, is_on_last_half: BEHIND })
+        (is_seen && height > self.floor && self.stack[height - 1] == character).then(|| Place {
+            height: height - 1,
+            is_on_last_half: BEHIND,
+        })
     }
 
     #[inline]
@@ -65,11 +77,20 @@ impl<const BEHIND: bool> Matcher<'_, BEHIND> {
         let next = self.stack[place.height - 1];
         let string = |string: &Vec<char>| {
             let step = |place, &character: &char| self.literal(character, place);
-            if BEHIND { string.iter().try_rfold(place, step) } else { string.iter().try_fold(place, step) }
+            if BEHIND {
+                string.iter().try_rfold(place, step)
+            } else {
+                string.iter().try_fold(place, step)
+            }
         };
-        let single =
-            || Place { height: place.height - 1, is_on_last_half: place.is_on_last_half && next > EDGE };
-        set.strings.iter().find_map(string).or_else(|| set.contains(next).then(single))
+        let single = || Place {
+            height: place.height - 1,
+            is_on_last_half: place.is_on_last_half && next > EDGE,
+        };
+        set.strings
+            .iter()
+            .find_map(string)
+            .or_else(|| set.contains(next).then(single))
     }
 
     fn nested(&mut self, element: &Element, start: Place) -> Option<Place> {
@@ -79,13 +100,21 @@ impl<const BEHIND: bool> Matcher<'_, BEHIND> {
                 let (capture, end) = (&mut self.captures[number], first?);
                 // The rightmost round of a repetition counts, but one at the start of the text undoes that.
                 if !BEHIND || capture.is_none() || start.height == 0 {
-                    *capture = (!BEHIND || start.height > 0)
-                        .then_some(Capture { is_behind: BEHIND, range: end.height..start.height });
+                    *capture = (!BEHIND || start.height > 0).then_some(Capture {
+                        is_behind: BEHIND,
+                        range: end.height..start.height,
+                    });
                 }
                 first
             }
-            Element::Repeat { body, optional, many } => {
-                let Some(mut end) = first else { return optional.then_some(start) };
+            Element::Repeat {
+                body,
+                optional,
+                many,
+            } => {
+                let Some(mut end) = first else {
+                    return optional.then_some(start);
+                };
                 let mut last = start;
                 while *many && end.height < last.height {
                     last = end;

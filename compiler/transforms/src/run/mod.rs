@@ -55,7 +55,11 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn apply(&mut self, step: &Step, input: impl IntoIterator<Item = char>) -> Result<&[char], Endless> {
+    pub fn apply(
+        &mut self,
+        step: &Step,
+        input: impl IntoIterator<Item = char>,
+    ) -> Result<&[char], Endless> {
         self.start(step, input, &mut None)
     }
 
@@ -92,8 +96,13 @@ impl Text {
 
     /// Moves the cursor on while `test` holds, but not below `floor` of the text ahead.
     fn forward(&mut self, floor: usize, mut test: impl FnMut(char) -> bool) {
-        let count = self.ahead[floor..].iter().rev().take_while(|&&it| test(it)).count();
-        self.behind.extend(self.ahead[self.ahead.len() - count..].iter().rev());
+        let count = self.ahead[floor..]
+            .iter()
+            .rev()
+            .take_while(|&&it| test(it))
+            .count();
+        self.behind
+            .extend(self.ahead[self.ahead.len() - count..].iter().rev());
         self.ahead.truncate(self.ahead.len() - count);
     }
 
@@ -104,8 +113,12 @@ impl Text {
         match step {
             Step::Pass(pass) => self.pass(pass, start, watcher),
             &Step::Builtin(tag, builtin) => self.builtin(tag, builtin, start, watcher),
-            Step::Chain(steps) => steps.iter().try_for_each(|step| self.step(step, start, watcher)),
-            Step::Filtered(filter, inner) if self.behind[start..].iter().all(|&it| filter.contains(it)) => {
+            Step::Chain(steps) => steps
+                .iter()
+                .try_for_each(|step| self.step(step, start, watcher)),
+            Step::Filtered(filter, inner)
+                if self.behind[start..].iter().all(|&it| filter.contains(it)) =>
+            {
                 self.step(inner, start, watcher)
             }
             Step::Filtered(filter, inner) => {
@@ -139,9 +152,20 @@ impl Text {
         builtin.apply(&self.scratch, &self.ahead, &mut self.behind);
         let (before, new) = self.behind.split_at(start);
         if let Some(watcher) = watcher.as_mut().filter(|_| new != self.scratch) {
-            watcher(Change { tag, rule: None, before, old: &self.scratch, new, ahead: &self.ahead });
+            watcher(Change {
+                tag,
+                rule: None,
+                before,
+                old: &self.scratch,
+                new,
+                ahead: &self.ahead,
+            });
         }
-        if self.behind.len() > self.most_characters { Err(Endless::Growth) } else { Ok(()) }
+        if self.behind.len() > self.most_characters {
+            Err(Endless::Growth)
+        } else {
+            Ok(())
+        }
     }
 
     /// What belongs to no script goes with the runs on both sides of it.
@@ -158,9 +182,17 @@ impl Text {
         let floor = self.ahead.len();
         self.rewind(start);
         while self.ahead.len() > floor {
-            let shared = self.behind.iter().skip(start).rev().take_while(|&&it| script(it).is_none()).count();
+            let shared = self
+                .behind
+                .iter()
+                .skip(start)
+                .rev()
+                .take_while(|&&it| script(it).is_none())
+                .count();
             let (run, mut own) = (self.behind.len() - shared, None);
-            self.forward(floor, |it| script(it).is_none_or(|it| *own.get_or_insert(it) == it));
+            self.forward(floor, |it| {
+                script(it).is_none_or(|it| *own.get_or_insert(it) == it)
+            });
             if let Some((_, step)) = steps.iter().find(|it| Some(it.0) == own) {
                 self.step(step, run, watcher)?;
             }

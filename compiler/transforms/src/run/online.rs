@@ -40,7 +40,9 @@ fn write(characters: &[char], written: &mut Written) {
 impl Sequential for Within {
     fn step(&mut self, _: u32, symbol: Option<Symbol>, written: &mut Written) -> Option<u32> {
         written.extend(symbol);
-        symbol.is_none_or(|it| self.0.characters.contains(it)).then_some(0)
+        symbol
+            .is_none_or(|it| self.0.characters.contains(it))
+            .then_some(0)
     }
 }
 
@@ -55,7 +57,10 @@ impl Sequential for LetterByLetter {
 
 impl Sequential for Normalized {
     fn step(&mut self, state: u32, symbol: Option<Symbol>, written: &mut Written) -> Option<u32> {
-        let (character, mut waiting) = (symbol.and_then(Symbol::as_char), self.1[state as usize].clone());
+        let (character, mut waiting) = (
+            symbol.and_then(Symbol::as_char),
+            self.1[state as usize].clone(),
+        );
         let is_boundary = character.is_none_or(|it| self.0.is_calm(it));
         if is_boundary {
             write(&self.0.of(&std::mem::take(&mut waiting)), written);
@@ -75,8 +80,10 @@ impl Sequential for Normalized {
 
 impl Rules {
     fn new(pass: &Arc<Pass>) -> Option<Self> {
-        let (budget, left) =
-            (&mut Budget::new(BUDGET), |it: &Rule| Rule { before: it.before.clone(), ..Rule::default() });
+        let (budget, left) = (&mut Budget::new(BUDGET), |it: &Rule| Rule {
+            before: it.before.clone(),
+            ..Rule::default()
+        });
         (!pass.retreats() && !pass.rules.iter().any(is_erratic)).then_some(())?;
         let atoms = Atoms::new(pass.rules.iter().flat_map(|it| sets_of(&left(it))), budget).ok()?;
         let behind = Circuit::new(pass.rules.iter(), true, &atoms, budget).ok()?;
@@ -91,9 +98,15 @@ impl Rules {
 
     /// Moves the cursor once. Returns false if that depends on characters that are yet to come.
     fn advance(&self, text: &mut Text, is_whole: bool) -> Option<bool> {
-        let Some(&character) = text.ahead.last() else { return Some(false) };
-        for rule in
-            self.pass.index().candidates(character).iter().map(|it| &self.pass.rules[it.rule as usize])
+        let Some(&character) = text.ahead.last() else {
+            return Some(false);
+        };
+        for rule in self
+            .pass
+            .index()
+            .candidates(character)
+            .iter()
+            .map(|it| &self.pass.rules[it.rule as usize])
         {
             text.has_met_end = false;
             let reach = text.reach(rule, 0).ok()?;
@@ -118,7 +131,11 @@ impl Rules {
 impl Sequential for Rules {
     fn step(&mut self, state: u32, symbol: Option<Symbol>, written: &mut Written) -> Option<u32> {
         let (mut left, waiting) = self.states[state as usize].clone();
-        let ahead = symbol.and_then(Symbol::as_char).into_iter().chain(waiting).collect();
+        let ahead = symbol
+            .and_then(Symbol::as_char)
+            .into_iter()
+            .chain(waiting)
+            .collect();
         let mut text = Text {
             behind: self.texts[&left].clone(),
             ahead,
@@ -131,11 +148,21 @@ impl Sequential for Rules {
             steps.next()?;
         }
         for at in start..text.behind.len() {
-            left = self.behind.step(left, self.atoms.of(text.behind[at]), &mut Budget::new(BUDGET)).ok()?;
-            self.texts.entry(left).or_insert_with(|| text.behind[..=at].to_vec());
+            left = self
+                .behind
+                .step(
+                    left,
+                    self.atoms.of(text.behind[at]),
+                    &mut Budget::new(BUDGET),
+                )
+                .ok()?;
+            self.texts
+                .entry(left)
+                .or_insert_with(|| text.behind[..=at].to_vec());
         }
         write(&text.behind[start..], written);
-        (text.ahead.len() <= LONGEST_DELAY).then(|| self.states.insert_full((left, text.ahead)).0 as u32)
+        (text.ahead.len() <= LONGEST_DELAY)
+            .then(|| self.states.insert_full((left, text.ahead)).0 as u32)
     }
 
     fn forget(&mut self) {
@@ -153,10 +180,13 @@ impl Step {
     fn add_stages(&self, stages: &mut Vec<Box<dyn Sequential>>) -> Option<()> {
         match self {
             Self::Pass(pass) => stages.push(Box::new(Rules::new(pass)?)),
-            &Self::Builtin(_, Builtin::Normalize(form)) => {
-                stages.push(Box::new(Normalized(form, Interner::from_iter([Vec::new()]))))
-            }
-            Self::Builtin(_, Builtin::Title | Builtin::Break) | Self::ByScript(_) | Self::Unknown => {
+            &Self::Builtin(_, Builtin::Normalize(form)) => stages.push(Box::new(Normalized(
+                form,
+                Interner::from_iter([Vec::new()]),
+            ))),
+            Self::Builtin(_, Builtin::Title | Builtin::Break)
+            | Self::ByScript(_)
+            | Self::Unknown => {
                 return None;
             }
             Self::Builtin(_, builtin) => stages.push(Box::new(LetterByLetter(*builtin))),

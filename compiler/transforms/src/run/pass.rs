@@ -31,39 +31,66 @@ impl Pass {
             most_work: usize::MAX,
             ..Text::default()
         };
-        let mut rules = self.index().candidates(*ahead.first()?).iter().map(|it| it.rule as usize);
+        let mut rules = self
+            .index()
+            .candidates(*ahead.first()?)
+            .iter()
+            .map(|it| it.rule as usize);
         rules.find(|&rule| matches!(text.reach(&self.rules[rule], outside), Ok(Some(_))))
     }
 }
 
 impl Text {
-    pub(super) fn pass(&mut self, pass: &Pass, start: usize, watcher: &mut Watcher) -> Result<(), Endless> {
+    pub(super) fn pass(
+        &mut self,
+        pass: &Pass,
+        start: usize,
+        watcher: &mut Watcher,
+    ) -> Result<(), Endless> {
         let (index, floor, run) = (pass.index(), self.ahead.len(), &self.behind[start..]);
-        let Some(idle) = run.iter().position(|&it| !index.candidates(it).is_empty()) else { return Ok(()) };
+        let Some(idle) = run.iter().position(|&it| !index.candidates(it).is_empty()) else {
+            return Ok(());
+        };
         let units = run.len() + run.iter().filter(|it| it.len_utf16() > 1).count();
         let (mut steps, mut stalled) = (units * STEPS_PER_CHARACTER + 1 - idle, 0);
         self.rewind(start + idle);
         'text: while let [.., character] = self.ahead[floor..] {
-            steps = steps.checked_sub(1).ok_or(Endless::Loop(pass.tag, stalled))?;
+            steps = steps
+                .checked_sub(1)
+                .ok_or(Endless::Loop(pass.tag, stalled))?;
             let height = self.ahead.len();
-            let neighbours = [bit(self.behind.last()), bit(self.ahead.get(height.wrapping_sub(2)))];
+            let neighbours = [
+                bit(self.behind.last()),
+                bit(self.ahead.get(height.wrapping_sub(2))),
+            ];
             for candidate in index.candidates(character) {
                 if candidate.neighbours[0] & neighbours[0] == 0
                     || candidate.neighbours[1] & neighbours[1] == 0
                 {
                     continue;
                 }
-                let (number, rule) = (candidate.rule as usize, &pass.rules[candidate.rule as usize]);
-                let certain = Reach { before: self.behind.len(), key: height - 1, after: height - 1 };
-                let Some(reach) =
-                    (if candidate.is_certain { Some(certain) } else { self.reach(rule, floor)? })
-                else {
+                let (number, rule) = (
+                    candidate.rule as usize,
+                    &pass.rules[candidate.rule as usize],
+                );
+                let certain = Reach {
+                    before: self.behind.len(),
+                    key: height - 1,
+                    after: height - 1,
+                };
+                let Some(reach) = (if candidate.is_certain {
+                    Some(certain)
+                } else {
+                    self.reach(rule, floor)?
+                }) else {
                     continue;
                 };
                 let (written, cursor) = self.write(rule)?;
                 if let Some(watcher) = watcher {
-                    let ((before, new), (ahead, old)) =
-                        (self.behind.split_at(written), self.ahead.split_at(reach.key));
+                    let ((before, new), (ahead, old)) = (
+                        self.behind.split_at(written),
+                        self.ahead.split_at(reach.key),
+                    );
                     watcher(Change {
                         tag: pass.tag,
                         rule: Some(number),
@@ -99,7 +126,15 @@ impl Text {
 
     #[inline]
     pub(super) fn reach(&mut self, rule: &Rule, floor: usize) -> Result<Option<Reach>, Endless> {
-        let Self { behind, ahead, captures, work, most_work, has_met_end: has_met_floor, .. } = self;
+        let Self {
+            behind,
+            ahead,
+            captures,
+            work,
+            most_work,
+            has_met_end: has_met_floor,
+            ..
+        } = self;
         if *work > *most_work {
             return Err(Endless::Work);
         } else if rule.segments > 0 {
@@ -107,16 +142,38 @@ impl Text {
             captures.resize(rule.segments, None);
         }
         let mut matches = || {
-            let before = Matcher::<true> { stack: behind, floor: 0, captures, work, has_met_floor }
-                .sequence(&rule.before, Place::at(behind.len()))?
-                .height;
-            let key = Matcher::<false> { stack: ahead, floor, captures, work, has_met_floor }
-                .sequence(&rule.key, Place::at(ahead.len()))?;
-            let after = Matcher::<false> { stack: ahead, floor: 0, captures, work, has_met_floor }
-                .sequence(&rule.after, key)?
-                .height;
+            let before = Matcher::<true> {
+                stack: behind,
+                floor: 0,
+                captures,
+                work,
+                has_met_floor,
+            }
+            .sequence(&rule.before, Place::at(behind.len()))?
+            .height;
+            let key = Matcher::<false> {
+                stack: ahead,
+                floor,
+                captures,
+                work,
+                has_met_floor,
+            }
+            .sequence(&rule.key, Place::at(ahead.len()))?;
+            let after = Matcher::<false> {
+                stack: ahead,
+                floor: 0,
+                captures,
+                work,
+                has_met_floor,
+            }
+            .sequence(&rule.after, key)?
+            .height;
             let is_anchored = (!rule.anchors[0] || before == 0) && (!rule.anchors[1] || after == 0);
-            is_anchored.then_some(Reach { before, key: key.height, after })
+            is_anchored.then_some(Reach {
+                before,
+                key: key.height,
+                after,
+            })
         };
         Ok(matches())
     }
@@ -151,7 +208,10 @@ impl Text {
             _ if self.behind.len() > self.most_characters => return Err(Endless::Growth),
             Piece::Char(_) => {}
             Piece::Segment(number) => match self.captures[*number].clone() {
-                Some(Capture { is_behind: true, range }) => self.behind.extend_from_within(range),
+                Some(Capture {
+                    is_behind: true,
+                    range,
+                }) => self.behind.extend_from_within(range),
                 Some(Capture { range, .. }) => self.behind.extend(self.ahead[range].iter().rev()),
                 None => {}
             },

@@ -79,10 +79,16 @@ impl<'a> Ahead<'a> {
 
     /// Adds the nodes for the endings of a language's texts, and returns those for whole texts, the shortest first.
     pub fn add(&mut self, language: &Language, budget: &mut Budget) -> Done<Vec<NodeId>> {
-        let is_dead =
-            Vec::from_iter(language.states().map(|it| !language.verdict(it) && language.is_sink(it)));
-        let (first, mut places, mut seen) =
-            (self.nodes.len(), vec![StateId::START; self.ends.len()], FxHashMap::default());
+        let is_dead = Vec::from_iter(
+            language
+                .states()
+                .map(|it| !language.verdict(it) && language.is_sink(it)),
+        );
+        let (first, mut places, mut seen) = (
+            self.nodes.len(),
+            vec![StateId::START; self.ends.len()],
+            FxHashMap::default(),
+        );
         self.nodes.extend(self.ends.iter().map(|it| Node {
             state: it.0,
             edges: Vec::new(),
@@ -91,17 +97,29 @@ impl<'a> Ahead<'a> {
         }));
         let mut done = 0;
         while let Some(&place) = places.get(done) {
-            for &atom in self.letters.iter().filter(|&&it| !is_dead[language.next(place, it).index()]) {
+            for &atom in self
+                .letters
+                .iter()
+                .filter(|&&it| !is_dead[language.next(place, it).index()])
+            {
                 let (state, place) = (
-                    self.circuit.step(self.nodes[first + done].state, atom, budget)?,
+                    self.circuit
+                        .step(self.nodes[first + done].state, atom, budget)?,
                     language.next(place, atom),
                 );
                 let node = *seen.entry((state, place)).or_insert(self.nodes.len());
                 if node == self.nodes.len() {
-                    self.nodes.push(Node { state, edges: Vec::new(), depth: 0, outside: None });
+                    self.nodes.push(Node {
+                        state,
+                        edges: Vec::new(),
+                        depth: 0,
+                        outside: None,
+                    });
                     places.push(place);
                 }
-                self.nodes[node].edges.push((atom, (first + done) as NodeId));
+                self.nodes[node]
+                    .edges
+                    .push((atom, (first + done) as NodeId));
             }
             budget.spend(NODE_COST)?;
             done += 1;
@@ -115,10 +133,19 @@ impl<'a> Ahead<'a> {
     fn free_node(&mut self, state: State, budget: &mut Budget) -> Done<NodeId> {
         if self.free.is_empty() {
             let width = self.letters.iter().max().map_or(1, |&it| it as usize + 1);
-            let all = self.add(&Dfa::from_rows(vec![StateId::START; width], vec![true]), budget)?;
-            self.free = all.into_iter().map(|node| (self.nodes[node as usize].state, node)).collect();
+            let all = self.add(
+                &Dfa::from_rows(vec![StateId::START; width], vec![true]),
+                budget,
+            )?;
+            self.free = all
+                .into_iter()
+                .map(|node| (self.nodes[node as usize].state, node))
+                .collect();
         }
-        self.free.get(&state).copied().ok_or(rulelint_fst::OutOfBudget)
+        self.free
+            .get(&state)
+            .copied()
+            .ok_or(rulelint_fst::OutOfBudget)
     }
 
     /// The nodes for what a slot may put before the texts of `base`.
@@ -131,7 +158,9 @@ impl<'a> Ahead<'a> {
         let mut found = Interner::from_iter(slot.optional.then_some(base));
         while let Some(&below) = all.get_index(done).filter(|_| slot.many || done == 0) {
             for &atom in &slot.atoms {
-                let state = self.circuit.step(self.nodes[below as usize].state, atom, budget)?;
+                let state = self
+                    .circuit
+                    .step(self.nodes[below as usize].state, atom, budget)?;
                 let node = if depth > DEEPEST {
                     self.free_node(state, budget)?
                 } else {
@@ -139,22 +168,38 @@ impl<'a> Ahead<'a> {
                 };
                 if node as usize == self.nodes.len() {
                     budget.spend(NODE_COST)?;
-                    self.nodes.push(Node { state, edges: Vec::new(), depth, outside: None });
+                    self.nodes.push(Node {
+                        state,
+                        edges: Vec::new(),
+                        depth,
+                        outside: None,
+                    });
                 }
-                self.nodes[node as usize].edges.extend((depth <= DEEPEST).then_some((atom, below)));
+                self.nodes[node as usize]
+                    .edges
+                    .extend((depth <= DEEPEST).then_some((atom, below)));
                 all.insert(node);
                 found.insert(node);
             }
             done += 1;
         }
-        Ok(self.pushed.entry((slot.clone(), base)).or_insert(found.into_iter().collect()).clone())
+        Ok(self
+            .pushed
+            .entry((slot.clone(), base))
+            .or_insert(found.into_iter().collect())
+            .clone())
     }
 
     /// The shortest input that is left at a node, and the text behind the run.
     pub fn rest(nodes: &[Node], mut node: NodeId) -> [Vec<Atom>; 2] {
         let mut input = Vec::new();
         loop {
-            let Node { edges, depth, outside, .. } = &nodes[node as usize];
+            let Node {
+                edges,
+                depth,
+                outside,
+                ..
+            } = &nodes[node as usize];
             if let Some(outside) = outside {
                 return [input, outside.iter().rev().copied().collect()];
             }

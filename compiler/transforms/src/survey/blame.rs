@@ -46,14 +46,20 @@ impl Survey<'_> {
             (site, Some(cause)) if !is_starved => (site, cause.clone()),
             (site, _) => (site, self.earlier_cause(id, site)),
         };
-        Death { cause, meant: Some(String::from_iter(site.text())) }
+        Death {
+            cause,
+            meant: Some(String::from_iter(site.text())),
+        }
     }
 
     /// Nothing if the rule applies when its pass is run alone.
     fn own_cause(&self, (step, rule): RuleId, site: &Site) -> Option<Cause> {
         let (mut fired, mut text) = (Vec::new(), Text::default());
         let mut note = |it: Change| {
-            fired.extend(it.rule.map(|rule| (rule, it.ahead.len(), it.ahead.len() + it.old.len())))
+            fired.extend(
+                it.rule
+                    .map(|rule| (rule, it.ahead.len(), it.ahead.len() + it.old.len())),
+            )
         };
         let output = String::from_iter(text.watch(&self.steps[step], site.text(), &mut note).ok()?);
         fired.iter().all(|it| it.0 != rule).then_some(())?;
@@ -61,8 +67,10 @@ impl Survey<'_> {
         let rules = |all: &mut dyn Iterator<Item = &(usize, usize, usize)>| {
             Vec::from_iter(Interner::from_iter(all.map(|it| it.0)))
         };
-        let (consuming, writing) =
-            (rules(&mut earlier().filter(|it| it.1 < site.ahead.len())), rules(&mut earlier()));
+        let (consuming, writing) = (
+            rules(&mut earlier().filter(|it| it.1 < site.ahead.len())),
+            rules(&mut earlier()),
+        );
         if consuming.is_empty() {
             (!writing.is_empty()).then_some(Cause::Rewritten(writing, output))
         } else {
@@ -71,12 +79,23 @@ impl Survey<'_> {
     }
 
     fn earlier_cause(&self, (step, _): RuleId, site: &Site) -> Cause {
-        let (chain, mut changes, mut text) =
-            (Step::Chain(self.steps[..step].to_vec()), Interner::default(), Text::default());
-        let filter = if let Step::Filtered(filter, _) = self.whole { Some(filter) } else { None };
-        let earlier = filter.map_or(chain.clone(), |filter| Step::Filtered(filter.clone(), Arc::new(chain)));
+        let (chain, mut changes, mut text) = (
+            Step::Chain(self.steps[..step].to_vec()),
+            Interner::default(),
+            Text::default(),
+        );
+        let filter = if let Step::Filtered(filter, _) = self.whole {
+            Some(filter)
+        } else {
+            None
+        };
+        let earlier = filter.map_or(chain.clone(), |filter| {
+            Step::Filtered(filter.clone(), Arc::new(chain))
+        });
         let arrived = text
-            .watch(&earlier, site.text(), &mut |it| _ = changes.insert((it.tag, it.rule)))
+            .watch(&earlier, site.text(), &mut |it| {
+                _ = changes.insert((it.tag, it.rule))
+            })
             .unwrap_or_default();
         let run = &site.ahead[..site.ahead.len() - site.outside[1]];
         let is_kept_out = |it: &&char| {

@@ -22,7 +22,9 @@ pub(super) struct Cascade {
 impl Cascade {
     /// Nothing where the pass could not be built.
     pub fn may_choose(&self, (step, rule): RuleId) -> Option<bool> {
-        self.graphs[step].as_ref().map(|it| !it.0.sites[rule].is_empty())
+        self.graphs[step]
+            .as_ref()
+            .map(|it| !it.0.sites[rule].is_empty())
     }
 }
 
@@ -32,10 +34,15 @@ impl Survey<'_> {
         let passes = || (0..=last).filter_map(|step| Some((step, self.pass(step)?)));
         let rules = passes().flat_map(|it| &it.1.rules).flat_map(sets_of);
         let atoms = Atoms::new(
-            rules.chain((0..=last).map(|it| self.arriving(it).clone())).chain([self.outside.clone()]),
+            rules
+                .chain((0..=last).map(|it| self.arriving(it).clone()))
+                .chain([self.outside.clone()]),
             &mut self.budget(),
         )?;
-        let mut cascade = Cascade { atoms, graphs: (0..=last).map(|_| None).collect() };
+        let mut cascade = Cascade {
+            atoms,
+            graphs: (0..=last).map(|_| None).collect(),
+        };
         for (step, pass) in passes() {
             let inside = letters::inside(pass, self.arriving(step));
             let earlier = self
@@ -51,13 +58,15 @@ impl Survey<'_> {
                     &mut self.budget().fork(BUILDING * self.limit),
                 )
             };
-            let exact =
-                earlier.and_then(|it| build(it.1.language(cascade.atoms.count(), &mut self.budget())).ok());
+            let exact = earlier.and_then(|it| {
+                build(it.1.language(cascade.atoms.count(), &mut self.budget())).ok()
+            });
             let graph = exact.or_else(|| {
                 build(self.any_order(step, &cascade.atoms, earlier.map(|it| it.1.letters()))).ok()
             });
-            cascade.graphs[step] =
-                graph.map(|graph| (Outputs::new(&graph), graph)).map(|(outputs, graph)| (graph, outputs));
+            cascade.graphs[step] = graph
+                .map(|graph| (Outputs::new(&graph), graph))
+                .map(|(outputs, graph)| (graph, outputs));
         }
         Ok(cascade)
     }
@@ -77,16 +86,26 @@ impl Survey<'_> {
                 .filter(|&it| form.is_some() && atoms.only_member(it).is_some_and(may_join)),
         );
         let is_forbidden = |first, second| {
-            let pair = atoms.only_member(first).map(|it| [it, atoms.example(second)]);
-            pair.zip(form).is_some_and(|(pair, form)| form.of(&pair) != pair)
+            let pair = atoms
+                .only_member(first)
+                .map(|it| [it, atoms.example(second)]);
+            pair.zip(form)
+                .is_some_and(|(pair, form)| form.of(&pair) != pair)
         };
-        strings_of(atoms.count(), &letters, &seconds, is_forbidden, &mut self.budget())?
-            .minimize(&mut self.budget())
+        strings_of(
+            atoms.count(),
+            &letters,
+            &seconds,
+            is_forbidden,
+            &mut self.budget(),
+        )?
+        .minimize(&mut self.budget())
     }
 
     /// Takes the texts on which a rule is chosen back to inputs, and runs those.
     pub(super) fn try_sites(&mut self, cascade: &Cascade, id: RuleId) -> bool {
-        let (Some((graph, _)), atoms, budget) = (&cascade.graphs[id.0], &cascade.atoms, &mut self.budget())
+        let (Some((graph, _)), atoms, budget) =
+            (&cascade.graphs[id.0], &cascade.atoms, &mut self.budget())
         else {
             return false;
         };
@@ -102,7 +121,8 @@ impl Survey<'_> {
                 found.map_or_else(|| self.before_step(step, &run), |it| atoms.spell(&it))
             };
             let input = (0..id.0).rfold(framed[1].clone(), &mut earlier);
-            self.run(id, &[&framed[0][..], &input, &framed[2]].concat()) || self.try_arrival(id, &framed)
+            self.run(id, &[&framed[0][..], &input, &framed[2]].concat())
+                || self.try_arrival(id, &framed)
         })
     }
 

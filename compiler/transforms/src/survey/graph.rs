@@ -71,8 +71,16 @@ fn slots_of(elements: &[Element], is_sure: bool, atoms: &Atoms, slots: &mut Vec<
         let (optional, many) = match element {
             Element::Char(_) => (false, false),
             Element::Set(set) => (set.contains(EDGE), !set.strings.is_empty()),
-            Element::Repeat { body, many: false, .. } | Element::Segment(_, body) => {
-                slots_of(body, is_sure && matches!(element, Element::Segment(..)), atoms, slots);
+            Element::Repeat {
+                body, many: false, ..
+            }
+            | Element::Segment(_, body) => {
+                slots_of(
+                    body,
+                    is_sure && matches!(element, Element::Segment(..)),
+                    atoms,
+                    slots,
+                );
                 continue;
             }
             Element::Repeat { body, optional, .. } => {
@@ -90,14 +98,22 @@ fn slots_of(elements: &[Element], is_sure: bool, atoms: &Atoms, slots: &mut Vec<
 fn slots(rule: &Rule, pieces: &[Piece], atoms: &Atoms, inside: &SymbolSet) -> Vec<Slot> {
     let mut all = Vec::new();
     for piece in pieces {
-        let (first, possible) = (all.len(), atoms.meeting(&letters::of_piece(rule, piece, inside)));
+        let (first, possible) = (
+            all.len(),
+            atoms.meeting(&letters::of_piece(rule, piece, inside)),
+        );
         match piece {
             Piece::Segment(number) => {
                 let is_on_top = [&rule.before, &rule.key, &rule.after]
                     .into_iter()
                     .flatten()
                     .any(|it| matches!(it, Element::Segment(own, _) if own == number));
-                slots_of(rule.segment(*number).map_or(&[], Element::parts), is_on_top, atoms, &mut all);
+                slots_of(
+                    rule.segment(*number).map_or(&[], Element::parts),
+                    is_on_top,
+                    atoms,
+                    &mut all,
+                );
                 all[first..]
                     .iter_mut()
                     .for_each(|slot| slot.atoms.retain(|it| possible.binary_search(it).is_ok()));
@@ -137,31 +153,58 @@ impl Graph {
         let (texts, mut endings) = (ahead.add(language, budget)?, Interner::default());
         let mut plan = |rule: &Rule| {
             let ending = endings
-                .insert_full((slots(rule, &rule.output[rule.cursor..], atoms, inside), rule.offset as u32))
+                .insert_full((
+                    slots(rule, &rule.output[rule.cursor..], atoms, inside),
+                    rule.offset as u32,
+                ))
                 .0;
-            (slots(rule, &rule.output[..rule.cursor], atoms, inside), ending as u32)
+            (
+                slots(rule, &rule.output[..rule.cursor], atoms, inside),
+                ending as u32,
+            )
         };
         let plans = Vec::from_iter(pass.rules.iter().map(&mut plan));
 
         budget.spend(lefts.len() * texts.len())?;
-        let (mut graph, mut places) =
-            (Self { sites: vec![Vec::new(); plans.len()], ..Self::default() }, Interner::default());
+        let (mut graph, mut places) = (
+            Self {
+                sites: vec![Vec::new(); plans.len()],
+                ..Self::default()
+            },
+            Interner::default(),
+        );
         for (index, (left, ..)) in (0..).zip(&lefts) {
-            places.extend(texts.iter().map(|&node| Place { left: *left, node, phase: Phase::Choosing }));
+            places.extend(texts.iter().map(|&node| Place {
+                left: *left,
+                node,
+                phase: Phase::Choosing,
+            }));
             graph.starts.resize(places.len(), index);
         }
-        graph.arrivals.extend(places.iter().map(|it| (it.node, NONE, NONE)));
+        graph
+            .arrivals
+            .extend(places.iter().map(|it| (it.node, NONE, NONE)));
         let (mut candidates, mut moves) = (FxHashMap::<State, Vec<usize>>::default(), Vec::new());
         while let Some(&Place { left, node, phase }) = places.get_index(graph.firsts.len()) {
-            let (id, Node { state, edges, depth, outside }) =
-                (graph.firsts.len() as u32, &ahead.nodes[node as usize]);
+            let (
+                id,
+                Node {
+                    state,
+                    edges,
+                    depth,
+                    outside,
+                },
+            ) = (graph.firsts.len() as u32, &ahead.nodes[node as usize]);
             let input = |atom: Atom| if *depth == 0 { atom } else { NONE };
             let mut copied = None;
             match phase {
                 Phase::Choosing if outside.is_some() => graph.finals.push(id),
                 Phase::Choosing => {
-                    let all =
-                        || (0..plans.len()).filter(|&rule| ahead.circuit.matches(*state, rule)).collect();
+                    let all = || {
+                        (0..plans.len())
+                            .filter(|&rule| ahead.circuit.matches(*state, rule))
+                            .collect()
+                    };
                     match candidates
                         .entry(*state)
                         .or_insert_with(all)
@@ -171,22 +214,42 @@ impl Graph {
                         Some(&rule) => {
                             let sites = &mut graph.sites[rule];
                             sites.extend((sites.len() < MOST_SITES).then_some(id));
-                            moves.push((NONE, NONE, node, Phase::Writing { rule: rule as u32, slot: 0 }));
+                            moves.push((
+                                NONE,
+                                NONE,
+                                node,
+                                Phase::Writing {
+                                    rule: rule as u32,
+                                    slot: 0,
+                                },
+                            ));
                         }
                         None => copied = Some(Phase::Choosing),
                     }
                 }
                 Phase::Writing { rule, slot } => {
-                    let ((slots, ending), onward) =
-                        (&plans[rule as usize], Phase::Writing { rule, slot: slot + 1 });
+                    let ((slots, ending), onward) = (
+                        &plans[rule as usize],
+                        Phase::Writing {
+                            rule,
+                            slot: slot + 1,
+                        },
+                    );
                     match slots.get(slot as usize) {
                         None => moves.push((
                             NONE,
                             NONE,
                             node,
-                            Phase::Reading { ending: *ending, gate: ahead.circuit.entry(rule as usize) },
+                            Phase::Reading {
+                                ending: *ending,
+                                gate: ahead.circuit.entry(rule as usize),
+                            },
                         )),
-                        Some(Slot { atoms, optional, many }) => {
+                        Some(Slot {
+                            atoms,
+                            optional,
+                            many,
+                        }) => {
                             moves.extend(
                                 atoms
                                     .iter()
@@ -195,7 +258,10 @@ impl Graph {
                                     .map(|atom| (NONE, atom, node, onward)),
                             );
                             moves.extend(
-                                atoms.iter().filter(|_| *many).map(|&atom| (NONE, atom, node, phase)),
+                                atoms
+                                    .iter()
+                                    .filter(|_| *many)
+                                    .map(|&atom| (NONE, atom, node, phase)),
                             );
                         }
                     }
@@ -206,11 +272,21 @@ impl Graph {
                         let phase = |next: NodeId| {
                             let is_done = pushed.is_empty()
                                 && *skips == 0
-                                && ahead.circuit.onward(ahead.nodes[next as usize].state, gate).is_none();
-                            if is_done { Phase::Choosing } else { Phase::Reading { ending, gate } }
+                                && ahead
+                                    .circuit
+                                    .onward(ahead.nodes[next as usize].state, gate)
+                                    .is_none();
+                            if is_done {
+                                Phase::Choosing
+                            } else {
+                                Phase::Reading { ending, gate }
+                            }
                         };
-                        moves
-                            .extend(edges.iter().map(|&(atom, next)| (input(atom), NONE, next, phase(next))));
+                        moves.extend(
+                            edges
+                                .iter()
+                                .map(|&(atom, next)| (input(atom), NONE, next, phase(next))),
+                        );
                     }
                     None => {
                         let ((pushed, skips), mut nodes) = (&endings[ending as usize], vec![node]);
@@ -227,33 +303,53 @@ impl Graph {
                                 NONE,
                                 NONE,
                                 it,
-                                if *skips > 0 { Phase::Skipping(*skips) } else { Phase::Choosing },
+                                if *skips > 0 {
+                                    Phase::Skipping(*skips)
+                                } else {
+                                    Phase::Choosing
+                                },
                             )
                         }));
                     }
                 },
                 Phase::Skipping(count) => {
-                    copied = Some(if count > 1 { Phase::Skipping(count - 1) } else { Phase::Choosing });
+                    copied = Some(if count > 1 {
+                        Phase::Skipping(count - 1)
+                    } else {
+                        Phase::Choosing
+                    });
                     moves.push((NONE, NONE, node, Phase::Choosing));
                 }
             }
             let Node { edges, depth, .. } = &ahead.nodes[node as usize];
             moves.extend(copied.iter().flat_map(|&phase| {
-                edges
-                    .iter()
-                    .map(move |&(atom, next)| (if *depth == 0 { atom } else { NONE }, atom, next, phase))
+                edges.iter().map(move |&(atom, next)| {
+                    (if *depth == 0 { atom } else { NONE }, atom, next, phase)
+                })
             }));
             budget.spend(PLACE_COST + moves.len())?;
             graph.firsts.push(graph.edges.len() as u32);
             for (input, output, node, phase) in moves.drain(..) {
-                let left = if output == NONE { left } else { behind.step(left, output, budget)? };
+                let left = if output == NONE {
+                    left
+                } else {
+                    behind.step(left, output, budget)?
+                };
                 let (target, is_new) = places.insert_full(Place { left, node, phase });
                 graph.arrivals.extend(is_new.then_some((node, id, input)));
-                graph.edges.push(Edge { input, output, target: target as u32 });
+                graph.edges.push(Edge {
+                    input,
+                    output,
+                    target: target as u32,
+                });
             }
         }
         graph.firsts.push(graph.edges.len() as u32);
-        Ok(Self { outsides: lefts.into_iter().map(|it| it.1).collect(), nodes: ahead.nodes, ..graph })
+        Ok(Self {
+            outsides: lefts.into_iter().map(|it| it.1).collect(),
+            nodes: ahead.nodes,
+            ..graph
+        })
     }
 
     pub fn state_count(&self) -> usize {
@@ -273,7 +369,11 @@ impl Graph {
             state = source;
         }
         run.reverse();
-        [self.outsides[self.starts[state as usize] as usize].clone(), [run, rest].concat(), behind]
+        [
+            self.outsides[self.starts[state as usize] as usize].clone(),
+            [run, rest].concat(),
+            behind,
+        ]
     }
 
     pub fn rest(&self, state: u32) -> [Vec<Atom>; 2] {

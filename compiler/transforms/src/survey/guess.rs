@@ -30,9 +30,14 @@ fn sample(elements: &[Element], text: &mut Vec<char>) -> Option<()> {
 
 /// For each character that a step writes, one that it makes it of.
 pub(super) fn sources(step: &Step, arriving: &SymbolSet) -> FxHashMap<char, char> {
-    let (mut best, mut text) = (FxHashMap::<char, (usize, bool, char)>::default(), Text::default());
+    let (mut best, mut text) = (
+        FxHashMap::<char, (usize, bool, char)>::default(),
+        Text::default(),
+    );
     let named = if let Step::Pass(pass) = step {
-        (0..pass.rules.len()).filter_map(|it| crate::set::example(pass.index().starts(it))).collect()
+        (0..pass.rules.len())
+            .filter_map(|it| crate::set::example(pass.index().starts(it)))
+            .collect()
     } else {
         Vec::new()
     };
@@ -42,31 +47,50 @@ pub(super) fn sources(step: &Step, arriving: &SymbolSet) -> FxHashMap<char, char
         .chain(named.into_iter().filter(|&it| arriving.contains(it.into())))
     {
         let Ok(output) = text.apply(step, [source]) else {
-            if failures.next().is_none() { break } else { continue }
+            if failures.next().is_none() {
+                break;
+            } else {
+                continue;
+            }
         };
         for &character in output {
             let rank = (output.len(), source != character, source);
-            best.entry(character).and_modify(|it| *it = rank.min(*it)).or_insert(rank);
+            best.entry(character)
+                .and_modify(|it| *it = rank.min(*it))
+                .or_insert(rank);
         }
     }
-    best.into_iter().map(|(character, rank)| (character, rank.2)).collect()
+    best.into_iter()
+        .map(|(character, rank)| (character, rank.2))
+        .collect()
 }
 
 impl Survey<'_> {
     /// Whether `wanted` applies to an input. What else the run shows is kept.
     pub(super) fn run(&mut self, wanted: RuleId, input: &[char]) -> bool {
-        let Self { text, whole, places, .. } = self;
+        let Self {
+            text,
+            whole,
+            places,
+            ..
+        } = self;
         let mut fired = Vec::new();
-        let mut note = |change: Change| fired.extend(places.get(&change.tag).copied().zip(change.rule));
+        let mut note =
+            |change: Change| fired.extend(places.get(&change.tag).copied().zip(change.rule));
         let failure = text.watch(whole, input.iter().copied(), &mut note).err();
         let stalling = match failure {
             Some(Endless::Loop(tag, rule)) => places.get(&tag).map(|&step| (step, rule)),
-            Some(Endless::Growth) => fired.last().copied().filter(|&it| self.rule(it).may_stall()),
+            Some(Endless::Growth) => fired
+                .last()
+                .copied()
+                .filter(|&it| self.rule(it).may_stall()),
             _ => None,
         };
-        if let Some(rule) =
-            stalling.filter(|it| self.loops.get(it).is_none_or(|known| known.len() > input.len()))
-        {
+        if let Some(rule) = stalling.filter(|it| {
+            self.loops
+                .get(it)
+                .is_none_or(|known| known.len() > input.len())
+        }) {
             self.loops.insert(rule, input.to_vec());
         }
         for &rule in &fired {
@@ -107,9 +131,15 @@ impl Survey<'_> {
             return composed;
         }
         let source = |it: char| {
-            self.sources[step].get_or_init(|| sources(own, arriving)).get(&it).copied().unwrap_or(it)
+            self.sources[step]
+                .get_or_init(|| sources(own, arriving))
+                .get(&it)
+                .copied()
+                .unwrap_or(it)
         };
-        run.iter().map(|&it| if stays(&[it]) { it } else { source(it) }).collect()
+        run.iter()
+            .map(|&it| if stays(&[it]) { it } else { source(it) })
+            .collect()
     }
 
     /// For a text that is to arrive at the rule's pass.

@@ -11,9 +11,16 @@ use crate::{Builtin, Element, Form, Pass, Piece, Rule, Step, all_characters, cha
 const LAST_CHANGED: char = '\u{2ffff}';
 
 pub(super) fn meets(one: &SymbolSet, other: &SymbolSet) -> bool {
-    let [small, large] = if one.ranges().len() < other.ranges().len() { [one, other] } else { [other, one] };
+    let [small, large] = if one.ranges().len() < other.ranges().len() {
+        [one, other]
+    } else {
+        [other, one]
+    };
     small.ranges().iter().any(|own| {
-        large.ranges().get(large.ranges().partition_point(|it| it.1 < own.0)).is_some_and(|it| it.0 <= own.1)
+        large
+            .ranges()
+            .get(large.ranges().partition_point(|it| it.1 < own.0))
+            .is_some_and(|it| it.0 <= own.1)
     })
 }
 
@@ -22,13 +29,21 @@ type Change = (char, Vec<char>);
 /// The characters that change when they stand alone, each with what it becomes.
 fn changes(builtin: Builtin) -> &'static [Change] {
     static TABLES: [OnceLock<Vec<Change>>; 5] = [const { OnceLock::new() }; 5];
-    let table = [Builtin::Lower, Builtin::Upper, Builtin::Title, Builtin::Normalize(Form::Nfd)]
-        .iter()
-        .position(|&it| it == builtin);
+    let table = [
+        Builtin::Lower,
+        Builtin::Upper,
+        Builtin::Title,
+        Builtin::Normalize(Form::Nfd),
+    ]
+    .iter()
+    .position(|&it| it == builtin);
     TABLES[table.unwrap_or(4)].get_or_init(|| {
         let candidates = match builtin {
-            Builtin::Normalize(_) => SymbolSet::from_ranges([('\u{a0}'.into(), LAST_CHANGED.into())]),
-            _ => crate::properties::lookup("ChangesWhenCasemapped").unwrap_or_else(|_| all_characters()),
+            Builtin::Normalize(_) => {
+                SymbolSet::from_ranges([('\u{a0}'.into(), LAST_CHANGED.into())])
+            }
+            _ => crate::properties::lookup("ChangesWhenCasemapped")
+                .unwrap_or_else(|_| all_characters()),
         };
         let mut out = Vec::new();
         let change = |character: char| {
@@ -45,7 +60,11 @@ fn changes(builtin: Builtin) -> &'static [Change] {
 }
 
 fn mapped(builtin: Builtin, letters: &SymbolSet) -> SymbolSet {
-    let changed = || changes(builtin).iter().filter(|it| letters.contains(it.0.into()));
+    let changed = || {
+        changes(builtin)
+            .iter()
+            .filter(|it| letters.contains(it.0.into()))
+    };
     letters
         .difference(&set_of(changed().map(|it| it.0)))
         .union(&set_of(changed().flat_map(|it| it.1.iter().copied())))
@@ -54,12 +73,24 @@ fn mapped(builtin: Builtin, letters: &SymbolSet) -> SymbolSet {
 fn after_builtin(builtin: Builtin, letters: &SymbolSet) -> SymbolSet {
     match builtin {
         Builtin::Normalize(form @ (Form::Nfc | Form::Nfkc)) => {
-            let parts =
-                mapped(Builtin::Normalize(if form == Form::Nfc { Form::Nfd } else { Form::Nfkd }), letters);
+            let parts = mapped(
+                Builtin::Normalize(if form == Form::Nfc {
+                    Form::Nfd
+                } else {
+                    Form::Nfkd
+                }),
+                letters,
+            );
             let is_made = |it: &&(char, Vec<char>)| {
-                it.1.iter().all(|&part| parts.contains(part.into())) && Form::Nfc.of(&it.1) == [it.0]
+                it.1.iter().all(|&part| parts.contains(part.into()))
+                    && Form::Nfc.of(&it.1) == [it.0]
             };
-            parts.union(&set_of(changes(Builtin::Normalize(Form::Nfd)).iter().filter(is_made).map(|it| it.0)))
+            parts.union(&set_of(
+                changes(Builtin::Normalize(Form::Nfd))
+                    .iter()
+                    .filter(is_made)
+                    .map(|it| it.0),
+            ))
         }
         Builtin::Normalize(_) | Builtin::Upper => mapped(builtin, letters),
         Builtin::Lower => {
@@ -78,7 +109,8 @@ pub(super) fn of_piece(rule: &Rule, piece: &Piece, inside: &SymbolSet) -> Symbol
         Piece::Char(character) => SymbolSet::single(*character),
         Piece::Segment(number) => {
             let (letters, mut is_outside) = (
-                rule.segment(*number).map_or(SymbolSet::default(), |it| Element::letters(it.parts())),
+                rule.segment(*number)
+                    .map_or(SymbolSet::default(), |it| Element::letters(it.parts())),
                 false,
             );
             for context in [&rule.before, &rule.after] {
@@ -86,11 +118,18 @@ pub(super) fn of_piece(rule: &Rule, piece: &Piece, inside: &SymbolSet) -> Symbol
                     is_outside |= matches!(it, Element::Segment(own, _) if own == number)
                 });
             }
-            if is_outside { letters } else { letters.intersection(inside) }
+            if is_outside {
+                letters
+            } else {
+                letters.intersection(inside)
+            }
         }
-        Piece::Call(function, argument) => {
-            after(function, &union(&Vec::from_iter(argument.iter().map(|it| of_piece(rule, it, inside)))))
-        }
+        Piece::Call(function, argument) => after(
+            function,
+            &union(&Vec::from_iter(
+                argument.iter().map(|it| of_piece(rule, it, inside)),
+            )),
+        ),
     }
 }
 
@@ -104,7 +143,10 @@ pub(super) fn inside(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
         let is_new = |piece: &&Piece| {
             !matches!(piece, Piece::Segment(_)) || !rule.before.is_empty() || !rule.after.is_empty()
         };
-        rule.output[rule.cursor..].iter().filter(is_new).map(|piece| of_piece(rule, piece, &everything))
+        rule.output[rule.cursor..]
+            .iter()
+            .filter(is_new)
+            .map(|piece| of_piece(rule, piece, &everything))
     });
     union(Vec::from_iter(pushed).iter().chain([arriving]))
 }
@@ -114,8 +156,17 @@ fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
     if pass.has_gaps || pass.rules.iter().any(|rule| rule.offset < 0) {
         return inside;
     }
-    for (_, rule) in pass.rules.iter().enumerate().filter(|it| meets(pass.index().starts(it.0), &inside)) {
-        written.extend(rule.output[..rule.cursor].iter().map(|piece| of_piece(rule, piece, &inside)));
+    for (_, rule) in pass
+        .rules
+        .iter()
+        .enumerate()
+        .filter(|it| meets(pass.index().starts(it.0), &inside))
+    {
+        written.extend(
+            rule.output[..rule.cursor]
+                .iter()
+                .map(|piece| of_piece(rule, piece, &inside)),
+        );
         if rule.before.is_empty() && rule.after.is_empty() && rule.anchors == [false; 2] {
             match &rule.key[..] {
                 [Element::Char(character)] => taken.push(SymbolSet::single(*character)),
@@ -125,7 +176,11 @@ fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
         }
     }
     let skips = pass.rules.iter().any(|rule| rule.offset > 0);
-    union(written.iter().chain([&if skips { inside } else { inside.difference(&union(&taken)) }]))
+    union(written.iter().chain([&if skips {
+        inside
+    } else {
+        inside.difference(&union(&taken))
+    }]))
 }
 
 pub(super) fn after(step: &Step, arriving: &SymbolSet) -> SymbolSet {
@@ -135,7 +190,9 @@ pub(super) fn after(step: &Step, arriving: &SymbolSet) -> SymbolSet {
         Step::Filtered(filter, inner) => arriving
             .difference(&filter.characters)
             .union(&after(inner, &arriving.intersection(&filter.characters))),
-        Step::Chain(steps) => steps.iter().fold(arriving.clone(), |letters, step| after(step, &letters)),
+        Step::Chain(steps) => steps
+            .iter()
+            .fold(arriving.clone(), |letters, step| after(step, &letters)),
         // What belongs to no script may go through several steps.
         Step::ByScript(_) | Step::Unknown => all_characters(),
     }

@@ -80,8 +80,10 @@ pub(super) fn entrances(
     for (state, text, _) in edge.iter().chain(&further) {
         for &atom in &nearest {
             let next = circuit.step(*state, atom, budget)?;
-            if let Some(entered) =
-                steps.insert(next).then(|| circuit.enter(next)).filter(|&it| seen.insert(it))
+            if let Some(entered) = steps
+                .insert(next)
+                .then(|| circuit.enter(next))
+                .filter(|&it| seen.insert(it))
             {
                 all.push((entered, [&text[..], &[atom]].concat(), text.len() + 1));
             }
@@ -94,7 +96,9 @@ pub(super) fn entrances(
 fn sites(pass: &Pass, rules: &[usize], scope: &Scope, budget: &mut Budget) -> Done<Vec<Site>> {
     let written = || rules.iter().map(|&it| &pass.rules[it]);
     let atoms = Atoms::new(
-        written().flat_map(sets_of).chain([&scope.behind, &scope.ahead, &scope.outside].map(Clone::clone)),
+        written()
+            .flat_map(sets_of)
+            .chain([&scope.behind, &scope.ahead, &scope.outside].map(Clone::clone)),
         budget,
     )?;
     let mut side = |is_behind: bool| {
@@ -103,21 +107,38 @@ fn sites(pass: &Pass, rules: &[usize], scope: &Scope, budget: &mut Budget) -> Do
         let inner = spread(
             &mut circuit,
             &starts,
-            &atoms.legible(if is_behind { &scope.behind } else { &scope.ahead }),
+            &atoms.legible(if is_behind {
+                &scope.behind
+            } else {
+                &scope.ahead
+            }),
             budget,
         )?;
         let mut all = Vec::from_iter(
-            starts.into_iter().filter(|_| is_behind).chain(inner).filter(|it| circuit.matches(it.0, 0)),
+            starts
+                .into_iter()
+                .filter(|_| is_behind)
+                .chain(inner)
+                .filter(|it| circuit.matches(it.0, 0)),
         );
         all.sort_by_key(|it| it.1.len());
-        let with_rivals =
-            |it: Reached| (Vec::from_iter((1..rules.len()).map(|rival| circuit.matches(it.0, rival))), it);
+        let with_rivals = |it: Reached| {
+            (
+                Vec::from_iter((1..rules.len()).map(|rival| circuit.matches(it.0, rival))),
+                it,
+            )
+        };
         Ok(Vec::from_iter(all.into_iter().map(with_rivals)))
     };
     let (lefts, rights, mut found) = (side(true)?, side(false)?, Vec::new());
     for (behind, (_, before, first)) in &lefts {
         budget.spend(rights.len() * rules.len())?;
-        let free = rights.iter().filter(|it| !behind.iter().zip(&it.0).any(|(&left, &right)| left && right));
+        let free = rights.iter().filter(|it| {
+            !behind
+                .iter()
+                .zip(&it.0)
+                .any(|(&left, &right)| left && right)
+        });
         found.extend(free.take(MOST_SITES / 2).map(|(_, (_, ahead, last))| Site {
             before: atoms.spell(before),
             ahead: atoms.spell(ahead).into_iter().rev().collect(),
@@ -130,12 +151,22 @@ fn sites(pass: &Pass, rules: &[usize], scope: &Scope, budget: &mut Budget) -> Do
     Ok(found)
 }
 
-pub(super) fn alone(pass: &Pass, rule: usize, scope: &Scope, budget: &mut Budget) -> Done<Vec<Site>> {
+pub(super) fn alone(
+    pass: &Pass,
+    rule: usize,
+    scope: &Scope,
+    budget: &mut Budget,
+) -> Done<Vec<Site>> {
     sites(pass, &[rule], scope, budget)
 }
 
 /// Starts with the rule alone, and adds the rules that get in its way.
-pub(super) fn contest(pass: &Pass, rule: usize, scope: &Scope, budget: &mut Budget) -> Done<Contest> {
+pub(super) fn contest(
+    pass: &Pass,
+    rule: usize,
+    scope: &Scope,
+    budget: &mut Budget,
+) -> Done<Contest> {
     let mut rules = vec![rule];
     loop {
         let found = sites(pass, &rules, scope, budget)?;

@@ -67,16 +67,23 @@ struct Survey<'a> {
 pub fn judge(whole: &Step, limit: u64, interrupt: &dyn Fn()) -> Vec<Judgement> {
     let (outside, inner) = match whole {
         Step::Filtered(_, inner) if inner.retreats() => (all_characters(), &**inner),
-        Step::Filtered(filter, inner) => (all_characters().difference(&filter.characters), &**inner),
+        Step::Filtered(filter, inner) => {
+            (all_characters().difference(&filter.characters), &**inner)
+        }
         _ => (SymbolSet::default(), whole),
     };
-    let steps = if let Step::Chain(steps) = inner { steps } else { std::slice::from_ref(inner) };
-    let passes = Vec::from_iter(
+    let steps = if let Step::Chain(steps) = inner {
         steps
-            .iter()
-            .enumerate()
-            .filter_map(|(place, it)| if let Step::Pass(pass) = it { Some((place, pass)) } else { None }),
-    );
+    } else {
+        std::slice::from_ref(inner)
+    };
+    let passes = Vec::from_iter(steps.iter().enumerate().filter_map(|(place, it)| {
+        if let Step::Pass(pass) = it {
+            Some((place, pass))
+        } else {
+            None
+        }
+    }));
     let mut survey = Survey {
         whole,
         steps,
@@ -90,14 +97,23 @@ pub fn judge(whole: &Step, limit: u64, interrupt: &dyn Fn()) -> Vec<Judgement> {
         limit,
         interrupt,
     };
-    let ids = Vec::from_iter(passes.iter().flat_map(|it| (0..it.1.rules.len()).map(|rule| (it.0, rule))));
+    let ids = Vec::from_iter(
+        passes
+            .iter()
+            .flat_map(|it| (0..it.1.rules.len()).map(|rule| (it.0, rule))),
+    );
     let mut deaths = survey.deaths(&ids);
     let judgement = |id: RuleId| {
-        let fires = survey.inputs.get(&id).map(|it| Verdict::Fires(String::from_iter(&it.1)));
+        let fires = survey
+            .inputs
+            .get(&id)
+            .map(|it| Verdict::Fires(String::from_iter(&it.1)));
         Some(Judgement {
             tag: survey.pass(id.0)?.tag,
             rule: id.1,
-            verdict: fires.or(deaths.remove(&id).map(Verdict::Never)).unwrap_or(Verdict::Unknown),
+            verdict: fires
+                .or(deaths.remove(&id).map(Verdict::Never))
+                .unwrap_or(Verdict::Unknown),
             endless_on: survey.loops.get(&id).map(String::from_iter),
         })
     };
@@ -111,7 +127,11 @@ impl<'a> Survey<'a> {
     }
 
     fn pass(&self, step: usize) -> Option<&'a Pass> {
-        if let Step::Pass(pass) = &self.steps[step] { Some(pass) } else { None }
+        if let Step::Pass(pass) = &self.steps[step] {
+            Some(pass)
+        } else {
+            None
+        }
     }
 
     fn rule(&self, (step, rule): RuleId) -> &'a Rule {
@@ -133,11 +153,19 @@ impl<'a> Survey<'a> {
             }
         }
         open.retain(|it| !self.inputs.contains_key(&it.0));
-        let Some(Ok(cascade)) = open.last().map(|it| self.cascade(it.0.0)) else { return deaths };
+        let Some(Ok(cascade)) = open.last().map(|it| self.cascade(it.0.0)) else {
+            return deaths;
+        };
         for (id, sites) in open {
             match cascade.may_choose(id) {
                 Some(false) if sites.is_empty() => {
-                    _ = deaths.insert(id, Death { cause: Cause::Unsupplied, meant: None })
+                    _ = deaths.insert(
+                        id,
+                        Death {
+                            cause: Cause::Unsupplied,
+                            meant: None,
+                        },
+                    )
                 }
                 Some(false) => _ = deaths.insert(id, self.death(id, &sites, false)),
                 _ if self.inputs.contains_key(&id) => {}
@@ -149,9 +177,19 @@ impl<'a> Survey<'a> {
 
     /// The texts on which a rule would win, unless it is seen here that it never applies.
     fn at_one_position(&mut self, id: RuleId) -> Done<Result<Vec<Site>, Death>> {
-        let (Some(pass), budget) = (self.pass(id.0), &mut self.budget()) else { return Err(OutOfBudget) };
-        let outside = if self.outside.is_empty() { SymbolSet::default() } else { all_characters() };
-        let anywhere = Scope { behind: all_characters(), ahead: all_characters(), outside };
+        let (Some(pass), budget) = (self.pass(id.0), &mut self.budget()) else {
+            return Err(OutOfBudget);
+        };
+        let outside = if self.outside.is_empty() {
+            SymbolSet::default()
+        } else {
+            all_characters()
+        };
+        let anywhere = Scope {
+            behind: all_characters(),
+            ahead: all_characters(),
+            outside,
+        };
         let meant = match local::contest(pass, id.1, &anywhere, budget)? {
             Contest::Won(sites) => sites,
             Contest::Lost(rivals) => {
@@ -159,7 +197,11 @@ impl<'a> Survey<'a> {
                     .first()
                     .map(|it| String::from_iter(it.text()));
                 return Ok(Err(Death {
-                    cause: if rivals.is_empty() { Cause::Impossible } else { Cause::Outranked(rivals) },
+                    cause: if rivals.is_empty() {
+                        Cause::Impossible
+                    } else {
+                        Cause::Outranked(rivals)
+                    },
                     meant,
                 }));
             }
@@ -178,17 +220,31 @@ impl<'a> Survey<'a> {
         match local::contest(
             pass,
             id.1,
-            &Scope { behind: self.arriving(id.0 + 1).clone(), ..starved },
+            &Scope {
+                behind: self.arriving(id.0 + 1).clone(),
+                ..starved
+            },
             budget,
         )? {
             Contest::Won(more) => _ = sites.splice(..0, more),
             Contest::Lost(_) => return Ok(Err(self.death(id, &sites, false))),
         }
-        for Site { before, ahead, outside: [first, last] } in &sites {
+        for Site {
+            before,
+            ahead,
+            outside: [first, last],
+        } in &sites
+        {
             let ((outside, written), (rest, behind)) =
                 (before.split_at(*first), ahead.split_at(ahead.len() - last));
-            let runs = [[written, rest].concat(), [&self.before_step(id.0, written), rest].concat()];
-            if runs.into_iter().any(|run| self.try_arrival(id, &[outside.to_vec(), run, behind.to_vec()])) {
+            let runs = [
+                [written, rest].concat(),
+                [&self.before_step(id.0, written), rest].concat(),
+            ];
+            if runs
+                .into_iter()
+                .any(|run| self.try_arrival(id, &[outside.to_vec(), run, behind.to_vec()]))
+            {
                 break;
             }
         }

@@ -30,11 +30,19 @@ impl Semiring for Counting {
     }
 
     fn parse(text: &str) -> Option<u128> {
-        if text == "many" { Some(MANY) } else { text.parse().ok() }
+        if text == "many" {
+            Some(MANY)
+        } else {
+            text.parse().ok()
+        }
     }
 
     fn format(count: u128) -> String {
-        if count == MANY { "many".into() } else { count.to_string() }
+        if count == MANY {
+            "many".into()
+        } else {
+            count.to_string()
+        }
     }
 
     fn star(count: u128) -> Option<u128> {
@@ -50,5 +58,8 @@ export!(Counting, star, less);
 
 #[test]
 fn a_count_does_not_overflow() {
-    assert_eq!(Counting::format(Counting::times(1 << 100, 1 << 100)), "many");
+    assert_eq!(
+        Counting::format(Counting::times(1 << 100, 1 << 100)),
+        "many"
+    );
 }

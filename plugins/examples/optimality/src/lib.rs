@@ -25,7 +25,9 @@ fn pairs<'a>(a: &'a [i64], b: &'a [i64]) -> impl Iterator<Item = (i64, i64)> + '
 
 fn beats(a: &Violations, b: &Violations) -> bool {
     match (a, b) {
-        (Some(a), Some(b)) => pairs(a, b).find(|(a, b)| a != b).is_some_and(|(a, b)| a < b),
+        (Some(a), Some(b)) => pairs(a, b)
+            .find(|(a, b)| a != b)
+            .is_some_and(|(a, b)| a < b),
         _ => a.is_some(),
     }
 }
@@ -51,15 +53,25 @@ impl Semiring for Optimality {
     }
 
     fn parse(text: &str) -> Option<Violations> {
-        let counts = text.split(',').map(|count| count.trim().parse::<i32>().ok().map(i64::from));
-        if text == "never" { Some(None) } else { counts.collect::<Option<_>>().map(trimmed) }
+        let counts = text
+            .split(',')
+            .map(|count| count.trim().parse::<i32>().ok().map(i64::from));
+        if text == "never" {
+            Some(None)
+        } else {
+            counts.collect::<Option<_>>().map(trimmed)
+        }
     }
 
     fn format(violations: Violations) -> String {
         match violations {
             None => "never".into(),
             Some(counts) if counts.is_empty() => "0".into(),
-            Some(counts) => counts.iter().map(ToString::to_string).collect::<Vec<_>>().join(","),
+            Some(counts) => counts
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>()
+                .join(","),
         }
     }
 

@@ -9,7 +9,8 @@ use crate::db::{Db, Root, grammar, machine, machines};
 use crate::grammar::{Draft, Grammar};
 use crate::lints::Reporter;
 use crate::{
-    Code, Diagnostic, Edit, Severity, Side, Source, Span, Verdict, check, diff, lower, quote, wording,
+    Code, Diagnostic, Edit, Severity, Side, Source, Span, Verdict, check, diff, lower, quote,
+    wording,
 };
 
 /// For comparing the results before and after.
@@ -25,16 +26,41 @@ pub(super) struct Drafted<'db> {
 impl<'db> Drafted<'db> {
     /// The edits are in one file.
     pub fn new(db: &'db dyn Db, root: Root<'db>, edits: &[Edit]) -> Option<Self> {
-        let (old, file) = (Reporter { db, grammar: grammar(db, root) }, &edits.first()?.span.file);
-        let draft =
-            Draft { file: file.clone(), source: Arc::new(Source::new(&old.source(file)?.edited(edits))) };
-        let grammar = lower::grammar(db, root.id(db), old.grammar.spelling.vocabulary.clone(), Some(draft));
-        let machines = grammar.stages.iter().map(|stage| machine(db, &stage.ir)).collect();
-        Some(Self { db, root, grammar, machines })
+        let (old, file) = (
+            Reporter {
+                db,
+                grammar: grammar(db, root),
+            },
+            &edits.first()?.span.file,
+        );
+        let draft = Draft {
+            file: file.clone(),
+            source: Arc::new(Source::new(&old.source(file)?.edited(edits))),
+        };
+        let grammar = lower::grammar(
+            db,
+            root.id(db),
+            old.grammar.spelling.vocabulary.clone(),
+            Some(draft),
+        );
+        let machines = grammar
+            .stages
+            .iter()
+            .map(|stage| machine(db, &stage.ir))
+            .collect();
+        Some(Self {
+            db,
+            root,
+            grammar,
+            machines,
+        })
     }
 
     fn reporter(&self) -> Reporter<'_> {
-        Reporter { db: self.db, grammar: &self.grammar }
+        Reporter {
+            db: self.db,
+            grammar: &self.grammar,
+        }
     }
 
     pub fn runs(&self) -> bool {
@@ -59,12 +85,16 @@ impl<'db> Drafted<'db> {
 
     /// `removed` is the rule that the edits take out, if that is all they do.
     pub fn effect(&self, removed: Option<&Span>) -> Effect {
-        let before = Reporter { db: self.db, grammar: grammar(self.db, self.root) };
+        let before = Reporter {
+            db: self.db,
+            grammar: grammar(self.db, self.root),
+        };
         if removed.is_some_and(|rule| safe::is_idle(&before, rule, true)) {
             return Effect::KeepsResults;
         }
         let (old, new) = (before.grammar, &self.grammar);
-        let stages = [old, new].map(|grammar| Vec::from_iter(grammar.stages.iter().map(|stage| &stage.ir)));
+        let stages =
+            [old, new].map(|grammar| Vec::from_iter(grammar.stages.iter().map(|stage| &stage.ir)));
         if !old.is_foreign()
             && stages[0] == stages[1]
             && old.spelling == new.spelling
@@ -72,8 +102,13 @@ impl<'db> Drafted<'db> {
         {
             return Effect::KeepsResults;
         }
-        let diff =
-            diff::diff([(before, machines(self.db, self.root)), (self.reporter(), &self.machines)], BUDGET);
+        let diff = diff::diff(
+            [
+                (before, machines(self.db, self.root)),
+                (self.reporter(), &self.machines),
+            ],
+            BUDGET,
+        );
         let results = |side: &Side| match &side.result {
             Ok(results) => wording::list(results.outputs.iter().map(|it| {
                 if side.weighted {
@@ -86,9 +121,10 @@ impl<'db> Drafted<'db> {
         };
         match (diff.verdict, diff.differences.into_iter().next()) {
             (Verdict::Same, _) => Effect::KeepsResults,
-            (_, Some(first)) => {
-                Effect::Changes { results: first.sides.each_ref().map(results), word: first.input }
-            }
+            (_, Some(first)) => Effect::Changes {
+                results: first.sides.each_ref().map(results),
+                word: first.input,
+            },
             _ => Effect::Unknown,
         }
     }

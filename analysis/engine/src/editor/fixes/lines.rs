@@ -33,21 +33,35 @@ impl Lines<'_> {
 
     /// The rest of the line.
     fn behind(&self, offset: usize) -> &str {
-        &self.source.text()[offset..self.source.line_range(self.source.line(offset)).end.max(offset)]
+        &self.source.text()[offset
+            ..self
+                .source
+                .line_range(self.source.line(offset))
+                .end
+                .max(offset)]
     }
 
     /// The comments in a part of a statement, each with a line break behind it.
     pub fn comments_in(&self, statement: &SyntaxNode, part: Range<usize>) -> String {
-        let indent = self.indent(statement.text_range().start().into()).unwrap_or("");
-        let all = statement.descendants_with_tokens().filter(|it| it.kind() == SyntaxKind::Comment);
+        let indent = self
+            .indent(statement.text_range().start().into())
+            .unwrap_or("");
+        let all = statement
+            .descendants_with_tokens()
+            .filter(|it| it.kind() == SyntaxKind::Comment);
         let inside = all.filter(|it| part.contains(&it.text_range().start().into()));
-        inside.map(|comment| format!("{comment}{}{indent}", self.source.line_break())).collect()
+        inside
+            .map(|comment| format!("{comment}{}{indent}", self.source.line_break()))
+            .collect()
     }
 
     /// What goes when a statement is removed, and its comments, which take its place.
     pub fn removal_of(&self, statement: &SyntaxNode) -> (Range<usize>, String) {
         let whole: Range<usize> = statement.text_range().into();
-        let (comments, behind) = (self.comments_in(statement, whole.clone()), self.behind(whole.end));
+        let (comments, behind) = (
+            self.comments_in(statement, whole.clone()),
+            self.behind(whole.end),
+        );
         match (comments.is_empty(), behind.trim().is_empty()) {
             (true, _) => (self.removal(whole), comments),
             (false, true) => (whole, comments.trim_end().into()),
@@ -70,18 +84,29 @@ impl Lines<'_> {
     /// A statement's lines with the comments that are about it, if it has those lines to itself. Comments
     /// at the head of a paragraph of several statements are taken to be about them all.
     pub fn with_comments(&self, statement: Range<usize>) -> Option<Range<usize>> {
-        let (first, last) = (self.source.line(statement.start), self.source.line(statement.end));
+        let (first, last) = (
+            self.source.line(statement.start),
+            self.source.line(statement.end),
+        );
         let behind = self.behind(statement.end).trim();
-        self.indent(statement.start).filter(|_| behind.is_empty() || self.is_comment(behind))?;
+        self.indent(statement.start)
+            .filter(|_| behind.is_empty() || self.is_comment(behind))?;
         let above = |test: &dyn Fn(&str) -> bool| {
-            (1..first).rev().take_while(|&line| test(self.text_of(line))).last()
+            (1..first)
+                .rev()
+                .take_while(|&line| test(self.text_of(line)))
+                .last()
         };
         let top = above(&|text| self.is_comment(text)).unwrap_or(first);
-        let is_heading = top == 1 || (self.text_of(top - 1).is_empty() && !self.text_of(last + 1).is_empty());
+        let is_heading =
+            top == 1 || (self.text_of(top - 1).is_empty() && !self.text_of(last + 1).is_empty());
         let allowances = above(&|text| self.is_comment(text) && text.contains("rulelint:"));
         Some(
-            self.start_of(if is_heading { allowances.unwrap_or(first) } else { top })
-                ..self.start_of(last + 1),
+            self.start_of(if is_heading {
+                allowances.unwrap_or(first)
+            } else {
+                top
+            })..self.start_of(last + 1),
         )
     }
 }

@@ -49,17 +49,27 @@ impl Fix {
     pub fn description(&self) -> String {
         let effect = match &self.effect {
             Effect::KeepsResults => "changes no results".into(),
-            Effect::Changes { word, results: [old, new] } => {
+            Effect::Changes {
+                word,
+                results: [old, new],
+            } => {
                 format!("changes {} from {old} to {new}", quote(word))
             }
             Effect::Unknown => "may change results".into(),
         };
-        let effect = self.affected.as_ref().map_or(effect.clone(), |name| format!("in {name}, {effect}"));
+        let effect = self
+            .affected
+            .as_ref()
+            .map_or(effect.clone(), |name| format!("in {name}, {effect}"));
         let raised = wording::list(self.raises.iter().map(|code| code.name().into()));
         format!(
             "{} ({effect}{})",
             self.title,
-            if self.raises.is_empty() { String::new() } else { format!("; raises {raised}") }
+            if self.raises.is_empty() {
+                String::new()
+            } else {
+                format!("; raises {raised}")
+            }
         )
     }
 }
@@ -67,10 +77,15 @@ impl Fix {
 impl Analysis {
     /// The grammars that are known to read a file: its own, and its importers in `places` and beside it.
     fn readers(&self, file: &Path, places: &[PathBuf]) -> BTreeSet<GrammarId> {
+        let importers = self
+            .possible_importers(file, places)
+            .into_iter()
+            .filter(|path| self.imports(path, file));
         let importers =
-            self.possible_importers(file, places).into_iter().filter(|path| self.imports(path, file));
-        let importers = importers.filter_map(|path| self.open(&path, Some(Dialect::Rules), true).ok());
-        importers.chain(self.grammars_of(file, None, false).unwrap_or_default()).collect()
+            importers.filter_map(|path| self.open(&path, Some(Dialect::Rules), true).ok());
+        importers
+            .chain(self.grammars_of(file, None, false).unwrap_or_default())
+            .collect()
     }
 
     /// The diagnostics of a grammar that touch `range` of a file, each with its fixes. A fix is also tried
@@ -84,35 +99,63 @@ impl Analysis {
     ) -> Vec<(&Diagnostic, Vec<Fix>)> {
         let (db, path, readers) = (&self.db, crate::absolute(path), std::cell::OnceCell::new());
         let in_all = |mut fix: Fix| {
-            for other in
-                readers.get_or_init(|| self.readers(&path, places)).iter().filter(|other| *other != id)
+            for other in readers
+                .get_or_init(|| self.readers(&path, places))
+                .iter()
+                .filter(|other| *other != id)
             {
-                let (effect, raises) =
-                    elsewhere(db, Root::new(db, other.clone()), fix.edits.clone(), fix.removed.clone())
-                        .clone()?;
+                let (effect, raises) = elsewhere(
+                    db,
+                    Root::new(db, other.clone()),
+                    fix.edits.clone(),
+                    fix.removed.clone(),
+                )
+                .clone()?;
                 if !matches!(fix.effect, Effect::Changes { .. }) && effect != Effect::KeepsResults {
-                    let name =
-                        other.pipeline().map_or(other.path().file_name()?.to_string_lossy(), Into::into);
+                    let name = other
+                        .pipeline()
+                        .map_or(other.path().file_name()?.to_string_lossy(), Into::into);
                     (fix.effect, fix.affected) = (effect, Some(wording::escape(&name)));
                 }
                 fix.raises = Vec::from_iter(BTreeSet::from_iter([fix.raises, raises].concat()));
             }
             Some(fix)
         };
-        let touches = |span: &Span| *span.file == path && span.start <= range.end && range.start <= span.end;
-        let here = self.diagnostics(id).iter().enumerate().filter(|(_, it)| touches(&it.span));
+        let touches =
+            |span: &Span| *span.file == path && span.start <= range.end && range.start <= span.end;
+        let here = self
+            .diagnostics(id)
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| touches(&it.span));
         let own = |index: usize| fixes(db, Root::new(db, id.clone()), index).iter().cloned();
-        here.map(|(index, diagnostic)| (diagnostic, own(index).filter_map(in_all).collect())).collect()
+        here.map(|(index, diagnostic)| (diagnostic, own(index).filter_map(in_all).collect()))
+            .collect()
     }
 }
 
 /// For a grammar's diagnostic with this number.
 #[salsa::tracked]
 fn fixes<'db>(db: &'db dyn Db, root: Root<'db>, index: usize) -> Vec<Fix> {
-    let Some(diagnostic) = check::diagnostics(db, root).get(index) else { return Vec::new() };
-    let all = candidates::all(&Reporter { db, grammar: grammar(db, root) }, machines(db, root), diagnostic);
+    let Some(diagnostic) = check::diagnostics(db, root).get(index) else {
+        return Vec::new();
+    };
+    let all = candidates::all(
+        &Reporter {
+            db,
+            grammar: grammar(db, root),
+        },
+        machines(db, root),
+        diagnostic,
+    );
     all.into_iter()
-        .filter_map(|candidate| checked(&Drafted::new(db, root, &candidate.edits)?, diagnostic, candidate))
+        .filter_map(|candidate| {
+            checked(
+                &Drafted::new(db, root, &candidate.edits)?,
+                diagnostic,
+                candidate,
+            )
+        })
         .collect()
 }
 
@@ -132,19 +175,24 @@ fn elsewhere<'db>(
 fn checked(
     drafted: &Drafted,
     own: &Diagnostic,
-    Candidate { title, edits, purpose }: Candidate,
+    Candidate {
+        title,
+        edits,
+        purpose,
+    }: Candidate,
 ) -> Option<Fix> {
     let after = drafted.diagnostics();
     let raises = drafted.raised(&after, (purpose != Purpose::Record).then_some(own))?;
     let stands = |range: Range<usize>, codes: &[Code]| {
-        after
-            .iter()
-            .any(|it| codes.contains(&it.code) && Span::new(&own.span.file, range.clone()).contains(&it.span))
+        after.iter().any(|it| {
+            codes.contains(&it.code) && Span::new(&own.span.file, range.clone()).contains(&it.span)
+        })
     };
     let has_worked = match &purpose {
-        Purpose::Move(range) => {
-            !stands(range.clone(), &[Code::DeadRule, Code::ShadowedRule, Code::AnalysisIncomplete])
-        }
+        Purpose::Move(range) => !stands(
+            range.clone(),
+            &[Code::DeadRule, Code::ShadowedRule, Code::AnalysisIncomplete],
+        ),
         Purpose::Record => !raises.contains(&Code::TestFailed) && drafted.runs(),
         _ => !stands(shifted(own.span.range(), &edits), &[own.code]),
     };

@@ -18,12 +18,19 @@ impl Document<'_> {
             Syntax::Epitran(root) => epitran::format(root, line_break),
             Syntax::Plain => return None,
         };
-        let [old_lines, new_lines] = [old, &new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
+        let [old_lines, new_lines] =
+            [old, &new].map(|text| Vec::from_iter(text.split_inclusive('\n')));
         let same = |(a, b): (&&str, &&str)| (a == b).then_some(a.len());
         let start: usize = old_lines.iter().zip(&new_lines).map_while(same).sum();
-        let ends = old_lines.iter().rev().zip(new_lines.iter().rev()).map_while(same);
+        let ends = old_lines
+            .iter()
+            .rev()
+            .zip(new_lines.iter().rev())
+            .map_while(same);
         let room = old.len().min(new.len()) - start;
-        let sums = ends.scan(0, |sum, length| Some(std::mem::replace(sum, *sum + length) + length));
+        let sums = ends.scan(0, |sum, length| {
+            Some(std::mem::replace(sum, *sum + length) + length)
+        });
         let end = sums.take_while(|&sum| sum <= room).last().unwrap_or(0);
         (old != new).then(|| Edit {
             span: self.span(start..old.len() - end),
@@ -33,7 +40,11 @@ impl Document<'_> {
 
     /// Whether some statement can't be read, and so is not formatted.
     pub fn is_broken(&self) -> bool {
-        let has_errors = || !rulelint_syntax::rules::parse(self.source.text()).errors.is_empty();
+        let has_errors = || {
+            !rulelint_syntax::rules::parse(self.source.text())
+                .errors
+                .is_empty()
+        };
         !self.source.is_text() || (matches!(self.syntax, Syntax::Rules(_)) && has_errors())
     }
 }

@@ -17,7 +17,9 @@ pub(super) fn format(root: &SyntaxNode, line_break: &str) -> Option<String> {
     let mut printer = Printer::default();
     printer.node(root);
     let text = render(printer.lines, line_break);
-    shape(root).eq(shape(&rulelint_syntax::rules::parse(&text).tree())).then_some(text)
+    shape(root)
+        .eq(shape(&rulelint_syntax::rules::parse(&text).tree()))
+        .then_some(text)
 }
 
 /// A tree without its white space.
@@ -49,13 +51,19 @@ fn is_sign(token: &SyntaxToken, signs: &[&str]) -> bool {
 }
 
 fn stands_in(token: &SyntaxToken, kinds: &[SyntaxKind]) -> bool {
-    token.parent().is_some_and(|parent| kinds.contains(&parent.kind()))
+    token
+        .parent()
+        .is_some_and(|parent| kinds.contains(&parent.kind()))
 }
 
 fn needs_space(before: &SyntaxToken, after: &SyntaxToken, had_space: bool) -> bool {
-    let around = after.parent_ancestors().find(|node| node.text_range().contains_range(before.text_range()));
+    let around = after
+        .parent_ancestors()
+        .find(|node| node.text_range().contains_range(before.text_range()));
     match around.map(|node| node.kind()) {
-        Some(Set | Token | ValueTest) => had_space && !is_sign(before, &["["]) && !is_sign(after, &["]"]),
+        Some(Set | Token | ValueTest) => {
+            had_space && !is_sign(before, &["["]) && !is_sign(after, &["]"])
+        }
         Some(Sequence) => had_space || before.kind() == Weight || after.kind() == Weight,
         _ if after.kind() == Quantifier || is_sign(after, &[";", ",", ")", ":"]) => false,
         _ if is_sign(after, &["("]) && stands_in(after, &[Attribute, Semiring]) => false,
@@ -78,7 +86,9 @@ impl Printer {
         for part in node.children_with_tokens() {
             match part {
                 SyntaxElement::Node(inner) => self.node(&inner),
-                SyntaxElement::Token(token) if token.kind() == Whitespace => self.space += token.text(),
+                SyntaxElement::Token(token) if token.kind() == Whitespace => {
+                    self.space += token.text()
+                }
                 SyntaxElement::Token(token) if token.kind() == Comment => self.comment(&token),
                 SyntaxElement::Token(token) => self.token(&token),
             }
@@ -93,7 +103,11 @@ impl Printer {
     }
 
     fn start_line(&mut self, extra: usize, is_boundary: bool) {
-        self.lines.push(Line { indent: self.depth * INDENT + extra, is_boundary, ..Line::default() });
+        self.lines.push(Line {
+            indent: self.depth * INDENT + extra,
+            is_boundary,
+            ..Line::default()
+        });
         (self.is_line_closed, self.has_opened_block) = (false, false);
     }
 
@@ -107,8 +121,11 @@ impl Printer {
 
     /// What follows an attribute still starts its statement.
     fn continuation(&self, next: &SyntaxToken) -> usize {
-        let attribute =
-            self.last.iter().flat_map(SyntaxToken::parent_ancestors).find(|it| it.kind() == Attribute);
+        let attribute = self
+            .last
+            .iter()
+            .flat_map(SyntaxToken::parent_ancestors)
+            .find(|it| it.kind() == Attribute);
         let follows_attribute =
             attribute.is_some_and(|it| !it.text_range().contains_range(next.text_range()));
         if follows_attribute { 0 } else { CONTINUATION }
@@ -130,7 +147,10 @@ impl Printer {
 
     fn token(&mut self, token: &SyntaxToken) {
         let is_own = |signs: &[&str]| is_sign(token, signs) && stands_in(token, &[File, Block]);
-        let is_rule = token.parent_ancestors().find(is_statement).is_some_and(|it| it.kind() == Rule);
+        let is_rule = token
+            .parent_ancestors()
+            .find(is_statement)
+            .is_some_and(|it| it.kind() == Rule);
         let may_join = !self.is_line_closed && !self.lines.is_empty();
         match self.last.clone() {
             _ if is_own(&["}"]) => {
@@ -142,7 +162,9 @@ impl Printer {
             }
             None if is_own(&[";"]) && may_join => {}
             None => self.start_statement(!is_rule),
-            Some(last) if may_join && (line_breaks(&self.space) == 0 || is_sign(token, &[";", "{"])) => {
+            Some(last)
+                if may_join && (line_breaks(&self.space) == 0 || is_sign(token, &[";", "{"])) =>
+            {
                 if token.kind() == Arrow {
                     self.line().arrow = Some(self.line().text.len());
                 }

@@ -44,12 +44,25 @@ struct Search<'a> {
 }
 
 /// `inputs` are tried first.
-pub(super) fn find(reporter: &Reporter, machines: &[Arc<Machine>], at: RuleRef, inputs: Vec<Word>) -> Found {
+pub(super) fn find(
+    reporter: &Reporter,
+    machines: &[Arc<Machine>],
+    at: RuleRef,
+    inputs: Vec<Word>,
+) -> Found {
     let interrupt = || reporter.db.unwind_if_revision_cancelled();
     let stage = machines[at.stage].stage();
-    let others = stage.select(&Vec::from_iter(stage.rule_ids().filter(|&rule| rule != at.rule)));
-    let others = if others.rules.is_empty() { rulelint_rules::ir::Stage::table([]) } else { others };
-    let Ok(without) = Machine::new(Arc::new(others), &interrupt) else { return Found::new() };
+    let others = stage.select(&Vec::from_iter(
+        stage.rule_ids().filter(|&rule| rule != at.rule),
+    ));
+    let others = if others.rules.is_empty() {
+        rulelint_rules::ir::Stage::table([])
+    } else {
+        others
+    };
+    let Ok(without) = Machine::new(Arc::new(others), &interrupt) else {
+        return Found::new();
+    };
     let mut search = Search {
         cascade: Cascade::new(&reporter.grammar.spelling, machines),
         machines,
@@ -63,7 +76,9 @@ pub(super) fn find(reporter: &Reporter, machines: &[Arc<Machine>], at: RuleRef, 
         .iter()
         .try_for_each(|input| search.run(input, budget))
         .and_then(|()| search.guess(reporter, budget));
-    search.found.retain(|&(_, other), _| !reporter.grammar.source(other).hidden);
+    search
+        .found
+        .retain(|&(_, other), _| !reporter.grammar.source(other).hidden);
     search.found
 }
 
@@ -87,7 +102,9 @@ impl Search<'_> {
         let mut rules = BTreeSet::new();
         for (stage, word) in arrivals {
             rules.extend(
-                fired(&self.machines[stage], &word, budget)?.into_iter().map(|rule| RuleRef { stage, rule }),
+                fired(&self.machines[stage], &word, budget)?
+                    .into_iter()
+                    .map(|rule| RuleRef { stage, rule }),
             );
         }
         Ok(is_whole.then_some(rules))
@@ -95,7 +112,11 @@ impl Search<'_> {
 
     /// Notes what an input shows.
     fn run(&mut self, input: &[Symbol], budget: &mut Budget) -> Result<(), OutOfBudget> {
-        let (route, own, at) = (self.cascade.route_to(self.at.stage), &self.machines[self.at.stage], self.at);
+        let (route, own, at) = (
+            self.cascade.route_to(self.at.stage),
+            &self.machines[self.at.stage],
+            self.at,
+        );
         if !route.admits(input) {
             return Ok(());
         }
@@ -109,7 +130,11 @@ impl Search<'_> {
                 continue;
             };
             let renumbered = |rule: RuleId| RuleId(rule.0 + u32::from(rule >= at.rule));
-            let rivals = Vec::from_iter(fired(&self.without, &arrived, budget)?.into_iter().map(renumbered));
+            let rivals = Vec::from_iter(
+                fired(&self.without, &arrived, budget)?
+                    .into_iter()
+                    .map(renumbered),
+            );
             let losers = rivals
                 .iter()
                 .filter(|rule| !winners.contains(rule))
@@ -117,9 +142,14 @@ impl Search<'_> {
             let helped = winners.iter().filter(|&&rule| {
                 rule != at.rule && !rivals.contains(&rule) && own.stage().rule(rule).looks_back()
             });
-            let losers = losers.chain(helped.map(|&rule| (Relation::Feeds, RuleRef { rule, ..at })));
-            let fed = with.difference(&without).map(|&other| (Relation::Feeds, other));
-            let bled = without.difference(&with).map(|&other| (Relation::Bleeds, other));
+            let losers =
+                losers.chain(helped.map(|&rule| (Relation::Feeds, RuleRef { rule, ..at })));
+            let fed = with
+                .difference(&without)
+                .map(|&other| (Relation::Feeds, other));
+            let bled = without
+                .difference(&with)
+                .map(|&other| (Relation::Bleeds, other));
             for key in fed.chain(bled).chain(losers) {
                 self.found.entry(key).or_insert_with(|| input.to_vec());
             }
@@ -128,9 +158,15 @@ impl Search<'_> {
     }
 
     fn guess(&mut self, reporter: &Reporter, budget: &mut Budget) -> Result<(), OutOfBudget> {
-        let (own, width) = (&self.machines[self.at.stage], reporter.grammar.spelling.width());
+        let (own, width) = (
+            &self.machines[self.at.stage],
+            reporter.grammar.spelling.width(),
+        );
         let matches = Vec::from_iter(
-            self.cascade.route_to(self.at.stage).samples(reporter.rule(self.at)).take(OWN_MATCHES),
+            self.cascade
+                .route_to(self.at.stage)
+                .samples(reporter.rule(self.at))
+                .take(OWN_MATCHES),
         );
         for word in matches {
             let Some(result) = some_results(own, std::slice::from_ref(&word), budget)?
@@ -141,10 +177,16 @@ impl Search<'_> {
             };
             let [taken, given] = changed_parts(&word, &result, width);
             let symbols = [&word[taken.clone()], &result[given.clone()]].concat();
-            for other in
-                reporter.grammar.rules().filter(|other| other.stage > self.at.stage).collect::<Vec<_>>()
+            for other in reporter
+                .grammar
+                .rules()
+                .filter(|other| other.stage > self.at.stage)
+                .collect::<Vec<_>>()
             {
-                let mut sets = reporter.rule(other).match_patterns().flat_map(Pattern::sets);
+                let mut sets = reporter
+                    .rule(other)
+                    .match_patterns()
+                    .flat_map(Pattern::sets);
                 if !taken.is_empty()
                     && !given.is_empty()
                     && !sets.any(|set| symbols.iter().any(|&it| set.contains(it)))
@@ -166,7 +208,9 @@ impl Search<'_> {
                     };
                     let (changed, _) = own.only_derivation(&input).unwrap_or_default();
                     let is_promising = match (fires(&input)?, fires(&changed)?) {
-                        _ if own.has_variants() => !is_known(Relation::Feeds) && !is_known(Relation::Bleeds),
+                        _ if own.has_variants() => {
+                            !is_known(Relation::Feeds) && !is_known(Relation::Bleeds)
+                        }
                         (false, true) => !is_known(Relation::Feeds),
                         (true, false) => !is_known(Relation::Bleeds),
                         _ => false,
@@ -183,10 +227,18 @@ impl Search<'_> {
 
 /// What is left of two words without their common beginning and end, in whole tokens.
 fn changed_parts(word: &[Symbol], result: &[Symbol], width: usize) -> [Range<usize>; 2] {
-    let start = word.chunks(width).zip(result.chunks(width)).take_while(|(a, b)| a == b).count() * width;
-    let end =
-        word[start..].rchunks(width).zip(result[start..].rchunks(width)).take_while(|(a, b)| a == b).count()
-            * width;
+    let start = word
+        .chunks(width)
+        .zip(result.chunks(width))
+        .take_while(|(a, b)| a == b)
+        .count()
+        * width;
+    let end = word[start..]
+        .rchunks(width)
+        .zip(result[start..].rchunks(width))
+        .take_while(|(a, b)| a == b)
+        .count()
+        * width;
     [start..word.len() - end, start..result.len() - end]
 }
 
@@ -201,8 +253,10 @@ fn overlays(
 ) -> Vec<Word> {
     let (left, right, mut all) = (&word[..site.start], &word[site.end..], Vec::new());
     for site_end in (width..theirs.len() + length).step_by(width) {
-        let (before, after) =
-            (&theirs[..site_end.saturating_sub(length)], &theirs[site_end.min(theirs.len())..]);
+        let (before, after) = (
+            &theirs[..site_end.saturating_sub(length)],
+            &theirs[site_end.min(theirs.len())..],
+        );
         let join = |near: [&[Symbol]; 2], far: [&[Symbol]; 2]| {
             let outer = [
                 &far[0][..far[0].len().saturating_sub(near[0].len())],
@@ -210,7 +264,10 @@ fn overlays(
             ];
             [outer[0], near[0], &word[site.clone()], near[1], outer[1]].concat()
         };
-        all.extend([join([left, right], [before, after]), join([before, after], [left, right])]);
+        all.extend([
+            join([left, right], [before, after]),
+            join([before, after], [left, right]),
+        ]);
     }
     all.dedup();
     all

@@ -36,20 +36,38 @@ struct Preview<'a> {
 pub(super) fn preview(document: &Document, at: RuleRef) -> String {
     let ((reporter, machines), db) = (document.parts(), &document.analysis.db);
     let (grammar, noun) = (reporter.grammar, reporter.noun(at.stage));
-    let (coverage, tracer) =
-        (coverage(db, Root::new(db, document.grammars[0].clone())), Tracer::new(&reporter, machines));
+    let (coverage, tracer) = (
+        coverage(db, Root::new(db, document.grammars[0].clone())),
+        Tracer::new(&reporter, machines),
+    );
     let changes = |word: &&String| {
         changing_rules(&reporter, &tracer.paths(word).unwrap_or_default()).any(|it| it == at)
     };
-    let tested = grammar.tests.iter().take(MOST_TESTS_TRIED).map(|test| &test.input).filter(changes);
-    let mut words: Vec<(String, &str)> =
-        coverage.changed_by(at).take(MOST_WORDS).map(|it| (it.clone(), "")).collect();
+    let tested = grammar
+        .tests
+        .iter()
+        .take(MOST_TESTS_TRIED)
+        .map(|test| &test.input)
+        .filter(changes);
+    let mut words: Vec<(String, &str)> = coverage
+        .changed_by(at)
+        .take(MOST_WORDS)
+        .map(|it| (it.clone(), ""))
+        .collect();
     let mut parts = Vec::new();
     if !coverage.words.is_empty() {
-        let cut = if coverage.changed_by(at).len() > MOST_WORDS { "; these are the first" } else { "" };
+        let cut = if coverage.changed_by(at).len() > MOST_WORDS {
+            "; these are the first"
+        } else {
+            ""
+        };
         parts.push(format!("This {noun} {}{cut}.", coverage.summary(at)));
     }
-    words.extend(tested.take(MOST_TEST_WORDS).map(|word| (word.clone(), " *(test)*")));
+    words.extend(
+        tested
+            .take(MOST_TEST_WORDS)
+            .map(|word| (word.clone(), " *(test)*")),
+    );
     match statuses(&reporter, machines, [at]).pop() {
         Some(Status::Fires(word)) => words.push((word, " *(generated)*")),
         Some(Status::Dead) => return format!("**This {noun} can never apply.**"),
@@ -67,10 +85,18 @@ pub(super) fn preview(document: &Document, at: RuleRef) -> String {
         at,
         machine: &machines[at.stage],
         before: Runner::new(whole.semiring.clone(), &machines[..at.stage], Engine::Auto),
-        own: Runner::new(whole.semiring.clone(), &machines[at.stage..=at.stage], Engine::Auto),
+        own: Runner::new(
+            whole.semiring.clone(),
+            &machines[at.stage..=at.stage],
+            Engine::Auto,
+        ),
         whole,
     };
-    let rows = Vec::from_iter(words.iter().filter_map(|(word, remark)| preview.row(word, remark)));
+    let rows = Vec::from_iter(
+        words
+            .iter()
+            .filter_map(|(word, remark)| preview.row(word, remark)),
+    );
     if let Some(fault) = preview.whole.semiring.fault() {
         parts.push(prose(&format!("The plugin {fault}.")));
     } else if !rows.is_empty() {
@@ -78,12 +104,21 @@ pub(super) fn preview(document: &Document, at: RuleRef) -> String {
     }
     let inputs = words.iter().map(|(word, _)| grammar.spelling.read(word));
     let found = interactions::find(&reporter, machines, at, inputs.collect());
-    for (relation, verb) in
-        [(Relation::Feeds, "Feeds"), (Relation::Bleeds, "Bleeds"), (Relation::Outranks, "Wins over")]
-    {
+    for (relation, verb) in [
+        (Relation::Feeds, "Feeds"),
+        (Relation::Bleeds, "Bleeds"),
+        (Relation::Outranks, "Wins over"),
+    ] {
         let item = |((_, other), word): (&(Relation, RuleRef), &Vec<Symbol>)| {
-            let (line, word) = (reporter.line(grammar.span(*other), grammar.span(at)), reporter.text(word));
-            format!("{} (in {})", prose(&line), code(&wording::standing_alone(&word)))
+            let (line, word) = (
+                reporter.line(grammar.span(*other), grammar.span(at)),
+                reporter.text(word),
+            );
+            format!(
+                "{} (in {})",
+                prose(&line),
+                code(&wording::standing_alone(&word))
+            )
         };
         let items = Vec::from_iter(found.iter().filter(|it| it.0.0 == relation).map(item));
         parts.extend((!items.is_empty()).then(|| format!("**{verb}** {}.", wording::list(items))));
@@ -103,35 +138,67 @@ impl Preview<'_> {
             let (arrived, _) = arrivals.into_iter().find(fires)?;
             self.change(text, &arrived, budget)
         })?;
-        let end = self.whole.apply(text, MOST_VARIANTS).map_or("?".into(), |outputs| {
-            let shown = outputs
-                .outputs
-                .iter()
-                .map(|it| self.weighted(&wording::standing_alone(&it.text), &it.weight));
-            shown.chain((!outputs.complete).then(|| "…".into())).collect::<Vec<_>>().join(", ")
-        });
-        Some([format!("{}{remark}", cell(&wording::standing_alone(text))), before, after, end])
+        let end = self
+            .whole
+            .apply(text, MOST_VARIANTS)
+            .map_or("?".into(), |outputs| {
+                let shown = outputs
+                    .outputs
+                    .iter()
+                    .map(|it| self.weighted(&wording::standing_alone(&it.text), &it.weight));
+                shown
+                    .chain((!outputs.complete).then(|| "…".into()))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            });
+        Some([
+            format!("{}{remark}", cell(&wording::standing_alone(text))),
+            before,
+            after,
+            end,
+        ])
     }
 
     /// The word before the rule and its variants after it, with the rule's sites marked.
-    fn change(&self, input: &str, word: &[Symbol], budget: &mut Budget) -> Option<(String, String)> {
-        let results = self.own.apply_stage(0, word, None, MOST_VARIANTS, budget).ok()?;
+    fn change(
+        &self,
+        input: &str,
+        word: &[Symbol],
+        budget: &mut Budget,
+    ) -> Option<(String, String)> {
+        let results = self
+            .own
+            .apply_stage(0, word, None, MOST_VARIANTS, budget)
+            .ok()?;
         let (mut marked_sites, mut afters) = (Vec::new(), Vec::new());
         for (result, weight) in &results.words {
             let mut sites = self.machine.sites(word, result, budget).ok()??;
             sites.retain(|site| site.rules.contains(&self.at.rule));
-            let after = marked(self.reporter, input, result, sites.iter().map(|site| site.output.clone()));
+            let after = marked(
+                self.reporter,
+                input,
+                result,
+                sites.iter().map(|site| site.output.clone()),
+            );
             afters.push(self.weighted(&after, &self.whole.semiring.format(weight)));
             if sites.len() > marked_sites.len() {
                 marked_sites = sites;
             }
         }
         afters.extend((!results.complete).then(|| "…".into()));
-        let before = marked(self.reporter, input, word, marked_sites.into_iter().map(|site| site.input));
+        let before = marked(
+            self.reporter,
+            input,
+            word,
+            marked_sites.into_iter().map(|site| site.input),
+        );
         Some((cell(&before), afters.join(", ")))
     }
 
     fn weighted(&self, text: &str, weight: &str) -> String {
-        markdown::weighted(cell(text), Some(weight).filter(|it| *it != self.reporter.grammar.text_of_one()))
+        markdown::weighted(
+            cell(text),
+            Some(weight).filter(|it| *it != self.reporter.grammar.text_of_one()),
+        )
     }
 }

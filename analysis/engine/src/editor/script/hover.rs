@@ -19,7 +19,9 @@ const MOST_VARIANTS: usize = 4;
 
 impl ScriptView<'_> {
     pub(super) fn sections(&self, offset: usize) -> Vec<Hover> {
-        let Some(script) = self.scripts().next() else { return Vec::new() };
+        let Some(script) = self.scripts().next() else {
+            return Vec::new();
+        };
         let name = match self.name_at(offset) {
             Some(Name::Binding(definition)) => self.definition(script, &definition, offset),
             _ => None,
@@ -27,14 +29,23 @@ impl ScriptView<'_> {
         let is_here = |set: &&RuleSet| set.rules.iter().any(|it| self.0.touches(it, offset));
         let rule = script.rules.iter().find(is_here).and_then(|set| {
             let rule = set.rules.iter().position(|it| self.0.touches(it, offset))?;
-            Some(Hover { span: set.rules[rule].clone(), markdown: self.preview(script, set, Some(rule)) })
+            Some(Hover {
+                span: set.rules[rule].clone(),
+                markdown: self.preview(script, set, Some(rule)),
+            })
         });
-        let trial =
-            script.trials.iter().find(|it| !it.upward && self.0.touches(&it.span, offset)).map(|it| Hover {
+        let trial = script
+            .trials
+            .iter()
+            .find(|it| !it.upward && self.0.touches(&it.span, offset))
+            .map(|it| Hover {
                 span: it.span.clone(),
                 markdown: self.derivation(script, it.net, &it.word, &it.span),
             });
-        [name, rule, trial, self.entry(offset)].into_iter().flatten().collect()
+        [name, rule, trial, self.entry(offset)]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     fn derivation(&self, script: &Script, net: TermId, word: &str, seen_from: &Span) -> String {
@@ -49,33 +60,48 @@ impl ScriptView<'_> {
         let binding = script.bindings.iter().find(|it| it.span == *definition)?;
         let mut places = script.references.iter().map(|it| &it.0).chain([definition]);
         let span = places.find(|it| self.0.touches(it, offset))?.clone();
-        let details = binding.term.filter(|&it| !script.terms.is_broken(it)).and_then(|term| {
-            match script.rules_of(term) {
+        let details = binding
+            .term
+            .filter(|&it| !script.terms.is_broken(it))
+            .and_then(|term| match script.rules_of(term) {
                 Some(set) => Some(self.preview(script, set, None)),
-                None if matches!(script.terms[term], Op::Compose) && script.terms.has_rules(term) => {
+                None if matches!(script.terms[term], Op::Compose)
+                    && script.terms.has_rules(term) =>
+                {
                     self.walk_through(script, term, &span)
                 }
                 None => self.members(script, term),
-            }
-        });
-        let parts = [code(&self.0.analysis.excerpt(&binding.statement))].into_iter().chain(details);
-        Some(Hover { span, markdown: Vec::from_iter(parts).join("\n\n") })
+            });
+        let parts = [code(&self.0.analysis.excerpt(&binding.statement))]
+            .into_iter()
+            .chain(details);
+        Some(Hover {
+            span,
+            markdown: Vec::from_iter(parts).join("\n\n"),
+        })
     }
 
     fn members(&self, script: &Script, term: TermId) -> Option<String> {
-        let net = script.evaluating(&self.0.parts().0, |it| it.net(term)).ok()?;
-        Some(match net.members(MOST_MEMBERS + 1).filter(|it| !it.endless) {
-            Some(all) if all.words.is_empty() => "It matches nothing.".into(),
-            Some(all) if !net.is_open(rulelint_nets::Side::Upper) => {
-                let count = if all.complete {
-                    wording::count(all.words.len(), "member")
-                } else {
-                    "Its shortest members".into()
-                };
-                format!("{count}: {}", listed(all.words.iter().map(|it| text_of(it)), all.words.len()))
-            }
-            _ => format!("A net of {}.", wording::count(net.state_count(), "state")),
-        })
+        let net = script
+            .evaluating(&self.0.parts().0, |it| it.net(term))
+            .ok()?;
+        Some(
+            match net.members(MOST_MEMBERS + 1).filter(|it| !it.endless) {
+                Some(all) if all.words.is_empty() => "It matches nothing.".into(),
+                Some(all) if !net.is_open(rulelint_nets::Side::Upper) => {
+                    let count = if all.complete {
+                        wording::count(all.words.len(), "member")
+                    } else {
+                        "Its shortest members".into()
+                    };
+                    format!(
+                        "{count}: {}",
+                        listed(all.words.iter().map(|it| text_of(it)), all.words.len())
+                    )
+                }
+                _ => format!("A net of {}.", wording::count(net.state_count(), "state")),
+            },
+        )
     }
 
     /// A word on its way through a composition: the first sample that rules change, or else one that is generated.
@@ -84,15 +110,27 @@ impl ScriptView<'_> {
         let is_changed = |word: &&String| {
             let trace = run::trace(&reporter, script, Some(term), word, 1);
             trace.is_ok_and(|it| {
-                it.derivations.iter().flat_map(|it| &it.steps).flatten().any(|it| !it.sites.is_empty())
+                it.derivations
+                    .iter()
+                    .flat_map(|it| &it.steps)
+                    .flatten()
+                    .any(|it| !it.sites.is_empty())
             })
         };
-        let word =
-            reporter.grammar.samples.iter().take(MOST_ROWS).find(is_changed).cloned().or_else(|| {
+        let word = reporter
+            .grammar
+            .samples
+            .iter()
+            .take(MOST_ROWS)
+            .find(is_changed)
+            .cloned()
+            .or_else(|| {
                 script.evaluating(&reporter, |evaluator| {
                     let survey = Survey::new(evaluator, &[term]);
                     let uses = script.rules.iter().flat_map(|set| survey.uses(set.term));
-                    uses.take(MOST_ROWS).find_map(|&at| survey.example(at, 0)).map(|it| it.input)
+                    uses.take(MOST_ROWS)
+                        .find_map(|&at| survey.example(at, 0))
+                        .map(|it| it.input)
                 })
             })?;
         Some(self.derivation(script, term, &word, seen_from))
@@ -100,7 +138,11 @@ impl ScriptView<'_> {
 
     /// Of one rule, or of all that are parallel.
     fn preview(&self, script: &Script, set: &RuleSet, only: Option<usize>) -> String {
-        let noun = if only.is_some() || set.rules.len() == 1 { "This rule" } else { "These rules" };
+        let noun = if only.is_some() || set.rules.len() == 1 {
+            "This rule"
+        } else {
+            "These rules"
+        };
         let rules = only.map_or(0..set.rules.len(), |it| it..it + 1);
         script.surveying(&self.0.parts().0, |linter| {
             let written = linter.written();
@@ -142,9 +184,18 @@ impl ScriptView<'_> {
     /// The symbols into which an entry of a lexicon is cut.
     fn entry(&self, offset: usize) -> Option<Hover> {
         let file = self.lexicon()?;
-        let mut forms = file.syntax.sublexicons.iter().flat_map(|it| &it.entries).map(|it| &it.form);
+        let mut forms = file
+            .syntax
+            .sublexicons
+            .iter()
+            .flat_map(|it| &it.entries)
+            .map(|it| &it.form);
         let form = forms.find_map(|it| {
-            if let Form::Text(form) = it { form.contains(&offset).then_some(form) } else { None }
+            if let Form::Text(form) = it {
+                form.contains(&offset).then_some(form)
+            } else {
+                None
+            }
         })?;
         let mut sides = [Vec::new(), Vec::new()];
         let is_pair = file.cut(form, |side, symbol, _| sides[side].push(symbol.name()));
@@ -154,7 +205,10 @@ impl ScriptView<'_> {
         } else {
             format!("Both sides: {upper}")
         };
-        Some(Hover { span: self.0.span(form.clone()), markdown })
+        Some(Hover {
+            span: self.0.span(form.clone()),
+            markdown,
+        })
     }
 }
 
@@ -171,23 +225,43 @@ fn outputs(linter: &Linter, net: TermId, text: &str) -> String {
             MOST_VARIANTS,
         )
     });
-    let Ok(found) = found.map(rulelint_nets::Listing::into_texts) else { return "?".into() };
-    let all =
-        Vec::from_iter(found.words.iter().map(|it| shown(it)).chain((!found.complete).then(|| "…".into())));
-    if all.is_empty() { "no output".into() } else { all.join(", ") }
+    let Ok(found) = found.map(rulelint_nets::Listing::into_texts) else {
+        return "?".into();
+    };
+    let all = Vec::from_iter(
+        found
+            .words
+            .iter()
+            .map(|it| shown(it))
+            .chain((!found.complete).then(|| "…".into())),
+    );
+    if all.is_empty() {
+        "no output".into()
+    } else {
+        all.join(", ")
+    }
 }
 
 /// The samples and tests on which one of `rules` fires in the main net.
 fn sample_rows(linter: &Linter, rules: &[Span]) -> Vec<[String; 4]> {
     let (grammar, script) = (linter.reporter.grammar, linter.script);
     let words = rulelint_fst::Interner::from_iter(
-        grammar.samples.iter().chain(grammar.tests.iter().map(|it| &it.input)).take(MOST_SAMPLES_TRIED),
+        grammar
+            .samples
+            .iter()
+            .chain(grammar.tests.iter().map(|it| &it.input))
+            .take(MOST_SAMPLES_TRIED),
     );
     let row = |word: &String| {
         let trace = run::trace(linter.reporter, script, script.main, word, MOST_VARIANTS).ok()?;
         let mut steps = trace.derivations.iter().flat_map(|it| &it.steps).flatten();
         let step = steps.find(|step| step.sites.iter().any(|it| rules.contains(&it.1)))?;
-        Some([shown(word), cell(&step.before), cell(&step.after), outputs(linter, script.main?, word)])
+        Some([
+            shown(word),
+            cell(&step.before),
+            cell(&step.after),
+            outputs(linter, script.main?, word),
+        ])
     };
     words.into_iter().filter_map(row).take(MOST_ROWS).collect()
 }

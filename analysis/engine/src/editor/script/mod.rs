@@ -10,7 +10,9 @@ use rulelint_syntax::foma::{self as syntax, Command};
 
 use super::completion::{plain, word_start};
 use super::foreign::Foreign;
-use super::{Annotation, Completion, CompletionKind, Document, Highlight, Hover, Item, ItemKind, Reference};
+use super::{
+    Annotation, Completion, CompletionKind, Document, Highlight, Hover, Item, ItemKind, Reference,
+};
 use crate::db::Db;
 use crate::foma::lexicon::{LexiconFile, lexicon_of};
 use crate::foma::run::Runner;
@@ -25,7 +27,10 @@ pub(super) struct ScriptView<'a>(pub &'a Document<'a>);
 impl ScriptView<'_> {
     /// Those that read the file. Previews come from the first.
     fn scripts(&self) -> impl Iterator<Item = &Script> {
-        self.0.grammars.iter().filter_map(|id| self.0.analysis.parts(id).0.grammar.script.as_ref())
+        self.0
+            .grammars
+            .iter()
+            .filter_map(|id| self.0.analysis.parts(id).0.grammar.script.as_ref())
     }
 
     /// The file itself, if it is a lexicon.
@@ -47,24 +52,47 @@ impl ScriptView<'_> {
         crate::foma::lower::parse(db, db.file(&self.0.file))
     }
 
-    fn item(&self, kind: ItemKind, whole: Range<usize>, name: Range<usize>, detail: String) -> Item {
+    fn item(
+        &self,
+        kind: ItemKind,
+        whole: Range<usize>,
+        name: Range<usize>,
+        detail: String,
+    ) -> Item {
         let (text, name_span) = (self.0.source.excerpt(name.clone()), Some(self.0.span(name)));
-        Item { kind, name: text, detail, span: self.0.span(whole), name_span, children: Vec::new() }
+        Item {
+            kind,
+            name: text,
+            detail,
+            span: self.0.span(whole),
+            name_span,
+            children: Vec::new(),
+        }
     }
 }
 
 impl Foreign for ScriptView<'_> {
     fn link(&self, offset: usize) -> Option<Span> {
-        let (_, path) = self.scripts().flat_map(|it| &it.links).find(|it| self.0.touches(&it.0, offset))?;
-        self.0.analysis.source(path).map(|_| Span::new(&path.as_path().into(), 0..0))
+        let (_, path) = self
+            .scripts()
+            .flat_map(|it| &it.links)
+            .find(|it| self.0.touches(&it.0, offset))?;
+        self.0
+            .analysis
+            .source(path)
+            .map(|_| Span::new(&path.as_path().into(), 0..0))
     }
 
     fn references(&self, offset: usize) -> Vec<Reference> {
-        self.name_at(offset).map_or(Vec::new(), |name| self.places_of(&name))
+        self.name_at(offset)
+            .map_or(Vec::new(), |name| self.places_of(&name))
     }
 
     fn rename(&self, offset: usize, new: &str) -> Result<Vec<Edit>, String> {
-        self.renamed(&self.name_at(offset).ok_or("there is no name here")?, new.trim())
+        self.renamed(
+            &self.name_at(offset).ok_or("there is no name here")?,
+            new.trim(),
+        )
     }
 
     fn hover(&self, offset: usize) -> Vec<Hover> {
@@ -77,17 +105,31 @@ impl Foreign for ScriptView<'_> {
                 let detail = format!(
                     "{} {}",
                     it.entries.len(),
-                    if it.entries.len() == 1 { "entry" } else { "entries" }
+                    if it.entries.len() == 1 {
+                        "entry"
+                    } else {
+                        "entries"
+                    }
                 );
                 self.item(ItemKind::Block, it.range.clone(), it.name.clone(), detail)
             };
             return lexicon.syntax.sublexicons.iter().map(item).collect();
         }
         let item = |statement: &syntax::Statement| {
-            let Command::Define { name, body, .. } = &statement.command else { return None };
-            let is_rule = body.as_ref().is_some_and(|it| matches!(it.kind, syntax::Kind::Rules(_)));
-            let detail = body.as_ref().map_or(String::new(), |it| self.0.source.excerpt(it.range.clone()));
-            let kind = if is_rule { ItemKind::Rule } else { ItemKind::Definition };
+            let Command::Define { name, body, .. } = &statement.command else {
+                return None;
+            };
+            let is_rule = body
+                .as_ref()
+                .is_some_and(|it| matches!(it.kind, syntax::Kind::Rules(_)));
+            let detail = body
+                .as_ref()
+                .map_or(String::new(), |it| self.0.source.excerpt(it.range.clone()));
+            let kind = if is_rule {
+                ItemKind::Rule
+            } else {
+                ItemKind::Definition
+            };
             Some(self.item(kind, statement.range.clone(), name.range.clone(), detail))
         };
         self.parsed().statements.iter().filter_map(item).collect()
@@ -97,7 +139,10 @@ impl Foreign for ScriptView<'_> {
         let text = &self.0.source.text()[..offset];
         let word = word_start(text, &[])..offset;
         if let Some(lexicon) = self.lexicon() {
-            let tag = text.rfind('+').filter(|&it| it + 1 == word.start).map(|it| it..offset);
+            let tag = text
+                .rfind('+')
+                .filter(|&it| it + 1 == word.start)
+                .map(|it| it..offset);
             let offer = |kind, replaced: &Range<usize>, range: Range<usize>| {
                 plain(kind, replaced, lexicon.text(&range), "")
             };
@@ -114,25 +159,41 @@ impl Foreign for ScriptView<'_> {
                     .collect(),
             };
         }
-        let all = self.scripts().take(1).flat_map(|it| it.bindings.iter().rev());
+        let all = self
+            .scripts()
+            .take(1)
+            .flat_map(|it| it.bindings.iter().rev());
         let visible = all.filter(|it| {
-            it.kind != BindingKind::Parameter && (it.span.file != self.0.file || it.statement.end < offset)
+            it.kind != BindingKind::Parameter
+                && (it.span.file != self.0.file || it.statement.end < offset)
         });
         let mut seen = rustc_hash::FxHashSet::default();
         let offer = |it: &crate::foma::Binding| {
-            plain(CompletionKind::Definition, &word, &it.name, &self.0.analysis.excerpt(&it.statement))
+            plain(
+                CompletionKind::Definition,
+                &word,
+                &it.name,
+                &self.0.analysis.excerpt(&it.statement),
+            )
         };
-        visible.filter(|it| seen.insert(&it.name)).map(offer).collect()
+        visible
+            .filter(|it| seen.insert(&it.name))
+            .map(offer)
+            .collect()
     }
 
     /// A name and a symbol look alike, and only the names are coloured.
     fn highlights(&self) -> Vec<(Range<usize>, Highlight)> {
-        let spans = self
-            .scripts()
-            .take(1)
-            .flat_map(|it| it.bindings.iter().map(|it| &it.span).chain(it.references.iter().map(|it| &it.0)));
+        let spans = self.scripts().take(1).flat_map(|it| {
+            it.bindings
+                .iter()
+                .map(|it| &it.span)
+                .chain(it.references.iter().map(|it| &it.0))
+        });
         let mut all = Vec::from_iter(
-            spans.filter(|it| it.file == self.0.file).map(|it| (it.range(), Highlight::Definition)),
+            spans
+                .filter(|it| it.file == self.0.file)
+                .map(|it| (it.range(), Highlight::Definition)),
         );
         all.sort_by_key(|it| it.0.start);
         all.dedup_by_key(|it| it.0.start);
@@ -140,18 +201,40 @@ impl Foreign for ScriptView<'_> {
     }
 
     fn hints(&self) -> Vec<Annotation> {
-        let (reporter, Some(script)) = (self.0.parts().0, self.scripts().next()) else { return Vec::new() };
+        let (reporter, Some(script)) = (self.0.parts().0, self.scripts().next()) else {
+            return Vec::new();
+        };
         let hint = |trial: &crate::foma::Trial| {
             let runner = Runner::new(&reporter, script, Some(trial.net), trial.upward);
-            let found =
-                runner.apply(&trial.word, MOST_VARIANTS, &mut rulelint_fst::Budget::new(HINT_BUDGET)).ok()?;
+            let found = runner
+                .apply(
+                    &trial.word,
+                    MOST_VARIANTS,
+                    &mut rulelint_fst::Budget::new(HINT_BUDGET),
+                )
+                .ok()?;
             let shown = Vec::from_iter(
-                found.words.iter().map(|it| quote(it)).chain((!found.complete).then(|| "…".into())),
+                found
+                    .words
+                    .iter()
+                    .map(|it| quote(it))
+                    .chain((!found.complete).then(|| "…".into())),
             );
-            let text =
-                if shown.is_empty() { "→ no output".into() } else { format!("→ {}", shown.join(", ")) };
-            Some(Annotation { span: trial.span.clone(), text })
+            let text = if shown.is_empty() {
+                "→ no output".into()
+            } else {
+                format!("→ {}", shown.join(", "))
+            };
+            Some(Annotation {
+                span: trial.span.clone(),
+                text,
+            })
         };
-        script.trials.iter().filter(|it| it.span.file == self.0.file).filter_map(hint).collect()
+        script
+            .trials
+            .iter()
+            .filter(|it| it.span.file == self.0.file)
+            .filter_map(hint)
+            .collect()
     }
 }

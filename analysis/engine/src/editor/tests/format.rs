@@ -52,11 +52,34 @@ fn a_broken_statement_stays_as_it_is() {
 fn white_space_and_comments_anywhere_keep_the_meaning() {
     let text = "symbols ch ; let V = [ a e ] ; @allow(no-effect) ranked n { x : c h | ch -> ( k ) {2} <1> / $V _ , _ # ; @after( x ) ! a & . -> 0 ; } test \"a\" => \"a\" ;";
     let stages = |fixture: &Fixture| {
-        Vec::from_iter(fixture.document().parts().0.grammar.stages.iter().map(|it| it.ir.clone()))
+        Vec::from_iter(
+            fixture
+                .document()
+                .parts()
+                .0
+                .grammar
+                .stages
+                .iter()
+                .map(|it| it.ir.clone()),
+        )
     };
     for mut rng in (0..300).map(fastrand::Rng::with_seed) {
-        let gaps = [" ", " ", " ", " ", " ", "\t ", "\n", "\n\n\n", " // c\n", "\n  // c\n"];
-        let messy = String::from_iter(text.split(' ').flat_map(|word| [word, gaps[rng.usize(..gaps.len())]]));
+        let gaps = [
+            " ",
+            " ",
+            " ",
+            " ",
+            " ",
+            "\t ",
+            "\n",
+            "\n\n\n",
+            " // c\n",
+            "\n  // c\n",
+        ];
+        let messy = String::from_iter(
+            text.split(' ')
+                .flat_map(|word| [word, gaps[rng.usize(..gaps.len())]]),
+        );
         let (before, once) = (Fixture::rules(&messy), formatted(&Fixture::rules(&messy)));
         let after = Fixture::rules(&once);
         assert_eq!(formatted(&after), once, "{messy}");

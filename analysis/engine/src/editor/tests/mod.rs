@@ -27,9 +27,17 @@ impl Fixture {
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text.replace('‸', "")).unwrap();
         }
-        let (name, text) = files.iter().find(|file| file.1.contains('‸')).unwrap_or(&files[0]);
+        let (name, text) = files
+            .iter()
+            .find(|file| file.1.contains('‸'))
+            .unwrap_or(&files[0]);
         let (path, cursor) = (folder.path().join(name), text.find('‸').unwrap_or(0));
-        Self { analysis: Workspace::default().snapshot(), folder, path, cursor }
+        Self {
+            analysis: Workspace::default().snapshot(),
+            folder,
+            path,
+            cursor,
+        }
     }
 
     fn rules(text: &str) -> Self {
@@ -55,18 +63,41 @@ impl Fixture {
 
     fn completions(&self) -> Vec<String> {
         let document = self.document();
-        let typed =
-            |it: &super::Completion| format!("{}>{}", &document.source.text()[it.replaced.clone()], it.text);
-        document.completions(self.cursor).iter().map(typed).collect()
+        let typed = |it: &super::Completion| {
+            format!(
+                "{}>{}",
+                &document.source.text()[it.replaced.clone()],
+                it.text
+            )
+        };
+        document
+            .completions(self.cursor)
+            .iter()
+            .map(typed)
+            .collect()
     }
 }
 
 #[test]
 fn hints_show_each_samples_outputs() {
-    let fixture =
-        Fixture::rules("alphabet [a-z];\na -> b | c <2>;\nsample \"xa\" \"x\" \"A\";\nbroken -> (;");
-    let hints = Vec::from_iter(fixture.document().hints(0..usize::MAX).into_iter().map(|it| it.text));
-    assert_eq!(hints, ["→ \"xb\", \"xc\" <2>", "→ \"x\"", "→ \"A\" is not in the grammar's alphabet"]);
+    let fixture = Fixture::rules(
+        "alphabet [a-z];\na -> b | c <2>;\nsample \"xa\" \"x\" \"A\";\nbroken -> (;",
+    );
+    let hints = Vec::from_iter(
+        fixture
+            .document()
+            .hints(0..usize::MAX)
+            .into_iter()
+            .map(|it| it.text),
+    );
+    assert_eq!(
+        hints,
+        [
+            "→ \"xb\", \"xc\" <2>",
+            "→ \"x\"",
+            "→ \"A\" is not in the grammar's alphabet"
+        ]
+    );
     assert_eq!(fixture.document().hints(0..10), []);
 }
 
@@ -86,9 +117,15 @@ fn lenses_count_changed_samples_and_judge_tests() {
         ["2 not run: the grammar has errors"]
     );
     let config = "[samples]\n\"*.txt\" = [\"w.tsv\"]\n[tests]\n\"*.txt\" = [\"w.tsv\"]";
-    let listed =
-        Fixture::new(&[("pre/g.txt", "\na -> b / _"), ("rulelint.toml", config), ("w.tsv", "a\tb\nc\td")]);
-    assert_eq!(listed.lenses(), ["1 ✗ 1 of 2 listed tests pass", "2 changes 1 of 2 samples"]);
+    let listed = Fixture::new(&[
+        ("pre/g.txt", "\na -> b / _"),
+        ("rulelint.toml", config),
+        ("w.tsv", "a\tb\nc\td"),
+    ]);
+    assert_eq!(
+        listed.lenses(),
+        ["1 ✗ 1 of 2 listed tests pass", "2 changes 1 of 2 samples"]
+    );
 }
 
 #[test]
@@ -106,7 +143,11 @@ fn completions_go_by_what_is_typed() {
         ("\\p{‸", &[]),
         ("sample \"$‸x\";", &[]),
     ] {
-        assert_eq!(Fixture::rules(&format!("{names}{text}")).completions(), expected, "{text}");
+        assert_eq!(
+            Fixture::rules(&format!("{names}{text}")).completions(),
+            expected,
+            "{text}"
+        );
     }
     for (text, one, is_there) in [
         ("ran‸", "ran>ranked", true),
@@ -117,13 +158,24 @@ fn completions_go_by_what_is_typed() {
         ("a -> ‸", ">ʃ", true),
         ("tagger {\n[Case=Nom] -> [s=1];\n[‸", ">Case", true),
     ] {
-        assert_eq!(Fixture::rules(text).completions().contains(&one.into()), is_there, "{text}");
+        assert_eq!(
+            Fixture::rules(text).completions().contains(&one.into()),
+            is_there,
+            "{text}"
+        );
     }
     assert_eq!(
-        Fixture::new(&[("g.rules", "import \"l.rules\";\n$‸"), ("l.rules", "let L = l;")]).completions(),
+        Fixture::new(&[
+            ("g.rules", "import \"l.rules\";\n$‸"),
+            ("l.rules", "let L = l;")
+        ])
+        .completions(),
         ["$>$L"]
     );
-    assert_eq!(Fixture::epitran("::vowel:: = a|e\na -> b / (::vo‸").completions(), ["::vo>::vowel::"]);
+    assert_eq!(
+        Fixture::epitran("::vowel:: = a|e\na -> b / (::vo‸").completions(),
+        ["::vo>::vowel::"]
+    );
 }
 
 #[test]
@@ -132,15 +184,30 @@ fn the_outline_and_the_folds() {
         "// One.\n// Two.\nlet V = [a];\nranked spell {\n  soft: c -> s;\n  c -> k\n    / _ $V;\n}\nx -> (",
     );
     let outline = fixture.document().outline();
-    let names =
-        |items: &[super::Item]| Vec::from_iter(items.iter().map(|it| format!("{}|{}", it.name, it.detail)));
+    let names = |items: &[super::Item]| {
+        Vec::from_iter(items.iter().map(|it| format!("{}|{}", it.name, it.detail)))
+    };
     assert_eq!(names(&outline), ["V|[a]", "spell|ranked", "x -> (|"]);
-    assert_eq!(names(&outline[1].children), ["soft|c -> s", "c -> k / _ $V|"]);
+    assert_eq!(
+        names(&outline[1].children),
+        ["soft|c -> s", "c -> k / _ $V|"]
+    );
     let folds = Vec::from_iter(
-        fixture.document().folds().iter().map(|it| (it.first_line, it.last_line, it.is_comment)),
+        fixture
+            .document()
+            .folds()
+            .iter()
+            .map(|it| (it.first_line, it.last_line, it.is_comment)),
     );
     assert_eq!(folds, [(1, 2, true), (4, 7, false), (6, 7, false)]);
-    assert_eq!(names(&fixture.analysis.find_items("SF", &[fixture.folder.path().into()])), ["soft|c -> s"]);
+    assert_eq!(
+        names(
+            &fixture
+                .analysis
+                .find_items("SF", &[fixture.folder.path().into()])
+        ),
+        ["soft|c -> s"]
+    );
 }
 
 #[test]
@@ -154,7 +221,9 @@ fn highlights_in_both_dialects() {
         Vec::from_iter(all).join(" ")
     };
     assert_eq!(
-        shown(Fixture::rules("let V = a; // v\n@rtl x: $V -> 0 <1> / [+f] _;")),
+        shown(Fixture::rules(
+            "let V = a; // v\n@rtl x: $V -> 0 <1> / [+f] _;"
+        )),
         "let=Keyword V=Definition ==Operator // v=Comment @=Attribute rtl=Attribute x=Label $V=Definition ->=Operator \
          0=Constant <1>=Number /=Operator +f=Feature _=Operator"
     );
@@ -168,8 +237,17 @@ fn highlights_in_both_dialects() {
 fn a_rule_of_a_block_is_drawn_by_itself() {
     let fixture = Fixture::rules("ranked {\nq -> k;\n‸c -> s / _ e;\n}");
     let svg = fixture.document().picture(fixture.cursor).unwrap();
-    assert!(svg.contains("c:s (line 3)") && !svg.contains("q:k"), "{svg}");
-    assert!(fixture.document().picture(0).unwrap().contains("q:k (line 2)"));
+    assert!(
+        svg.contains("c:s (line 3)") && !svg.contains("q:k"),
+        "{svg}"
+    );
+    assert!(
+        fixture
+            .document()
+            .picture(0)
+            .unwrap()
+            .contains("q:k (line 2)")
+    );
     assert!(Fixture::rules("let V = a;").document().picture(0).is_err());
 }
 
@@ -179,17 +257,37 @@ fn every_query_answers_on_a_half_typed_file() {
     let native = "let É = [a e\u{301}];\r\nfeature f = [b];\n@allow(dead-rule) ranked n { x: ($É) -> $1 𝔞 <1> / [+f] _; @after(x) \"\\u{301}\" → 0; } // c\ntest \"a\" => \"b\"; sample \"é\";";
     for (name, whole) in [
         ("g.rules", native),
-        ("pre/g.txt", "% é\r::é:: = a|e\na → b / ::é:: _ \\w\nab->0/_"),
-        ("g.foma", "define É a|é; # c\ndefine F(X) X %é;\nregex É → {𝔞} || F(É) _ , \"é\" -> 0;\ndown é"),
-        ("g.lexc", "Multichar_Symbols +É\nDefinitions V = é;\nLEXICON Root\né+É:%𝔞0 Root; ! c\n<V*> #;"),
-        ("g.icu", "$é = [a {é𝔞}]; # c\n::[é] NFD (Lower);\n$é { (é+) } 'x' ↔ &Upper($1) |@ \\u00e9;"),
-        ("g.xml", "<transform source=\"é\"><tRule>$é = é; $é &gt; b;<![CDATA[é < c;]]></tRule></transform>"),
+        (
+            "pre/g.txt",
+            "% é\r::é:: = a|e\na → b / ::é:: _ \\w\nab->0/_",
+        ),
+        (
+            "g.foma",
+            "define É a|é; # c\ndefine F(X) X %é;\nregex É → {𝔞} || F(É) _ , \"é\" -> 0;\ndown é",
+        ),
+        (
+            "g.lexc",
+            "Multichar_Symbols +É\nDefinitions V = é;\nLEXICON Root\né+É:%𝔞0 Root; ! c\n<V*> #;",
+        ),
+        (
+            "g.icu",
+            "$é = [a {é𝔞}]; # c\n::[é] NFD (Lower);\n$é { (é+) } 'x' ↔ &Upper($1) |@ \\u00e9;",
+        ),
+        (
+            "g.xml",
+            "<transform source=\"é\"><tRule>$é = é; $é &gt; b;<![CDATA[é < c;]]></tRule></transform>",
+        ),
     ] {
         for (end, _) in whole.char_indices() {
             let fixture = Fixture::new(&[(name, &whole[..end])]);
-            let Some(document) = fixture.analysis.document(&fixture.path, None) else { continue };
+            let Some(document) = fixture.analysis.document(&fixture.path, None) else {
+                continue;
+            };
             let highlights = document.highlights();
-            assert!(highlights.is_sorted_by(|a, b| a.0.end <= b.0.start), "{highlights:?}");
+            assert!(
+                highlights.is_sorted_by(|a, b| a.0.end <= b.0.start),
+                "{highlights:?}"
+            );
             _ = (
                 document.outline(),
                 document.folds(),
@@ -197,8 +295,14 @@ fn every_query_answers_on_a_half_typed_file() {
                 document.hints(0..end),
                 document.format(),
             );
-            _ = fixture.analysis.fixes(&document.grammars[0], &fixture.path, 0..end, &[]);
-            for offset in (0..=end).rev().filter(|&at| whole.is_char_boundary(at)).take(12) {
+            _ = fixture
+                .analysis
+                .fixes(&document.grammars[0], &fixture.path, 0..end, &[]);
+            for offset in (0..=end)
+                .rev()
+                .filter(|&at| whole.is_char_boundary(at))
+                .take(12)
+            {
                 assert!(
                     document
                         .completions(offset)

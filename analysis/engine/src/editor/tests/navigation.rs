@@ -4,38 +4,75 @@ use super::Fixture;
 use crate::{Edit, Span};
 
 fn place(fixture: &Fixture, span: &Span) -> String {
-    let name = span.file.strip_prefix(fixture.folder.path()).unwrap().display();
-    format!("{name}:{}", fixture.analysis.source(&span.file).unwrap().line(span.start))
+    let name = span
+        .file
+        .strip_prefix(fixture.folder.path())
+        .unwrap()
+        .display();
+    format!(
+        "{name}:{}",
+        fixture
+            .analysis
+            .source(&span.file)
+            .unwrap()
+            .line(span.start)
+    )
 }
 
 pub(super) fn definition(fixture: Fixture) -> Option<String> {
-    Some(place(&fixture, &fixture.document().definition(fixture.cursor, &[])?))
+    Some(place(
+        &fixture,
+        &fixture.document().definition(fixture.cursor, &[])?,
+    ))
 }
 
 /// The new texts of the files that change, in the order of their paths.
 pub(super) fn renamed(fixture: Fixture, name: &str) -> Result<Vec<String>, String> {
     let mut by_file: BTreeMap<_, Vec<Edit>> = BTreeMap::new();
-    for edit in fixture.document().rename(fixture.cursor, name, &[fixture.folder.path().into()])? {
-        by_file.entry(edit.span.file.clone()).or_default().push(edit);
+    for edit in fixture
+        .document()
+        .rename(fixture.cursor, name, &[fixture.folder.path().into()])?
+    {
+        by_file
+            .entry(edit.span.file.clone())
+            .or_default()
+            .push(edit);
     }
-    Ok(by_file.iter().map(|(file, edits)| fixture.analysis.source(file).unwrap().edited(edits)).collect())
+    Ok(by_file
+        .iter()
+        .map(|(file, edits)| fixture.analysis.source(file).unwrap().edited(edits))
+        .collect())
 }
 
 #[test]
 fn definitions_are_found_across_imports() {
     let library = ("l.rules", "\nlet V = a;");
     assert_eq!(
-        definition(Fixture::new(&[("g.rules", "import \"l.rules\";\nx -> y / $V‸ _"), library])).unwrap(),
+        definition(Fixture::new(&[
+            ("g.rules", "import \"l.rules\";\nx -> y / $V‸ _"),
+            library
+        ]))
+        .unwrap(),
         "l.rules:2"
     );
     assert_eq!(
-        definition(Fixture::new(&[("g.rules", "import \"l.‸rules\";"), library])).unwrap(),
+        definition(Fixture::new(&[
+            ("g.rules", "import \"l.‸rules\";"),
+            library
+        ]))
+        .unwrap(),
         "l.rules:1"
     );
     let importer = ("g.rules", "\n\nlet C = c;\nimport \"l.rules\";");
-    assert_eq!(definition(Fixture::new(&[importer, ("l.rules", "‸$C -> x;")])).unwrap(), "g.rules:3");
     assert_eq!(
-        definition(Fixture::epitran("::v:: = a\n::v:: = b\n::‸v:: -> c / _\n::v:: = d")).unwrap(),
+        definition(Fixture::new(&[importer, ("l.rules", "‸$C -> x;")])).unwrap(),
+        "g.rules:3"
+    );
+    assert_eq!(
+        definition(Fixture::epitran(
+            "::v:: = a\n::v:: = b\n::‸v:: -> c / _\n::v:: = d"
+        ))
+        .unwrap(),
         "pre/g.txt:2"
     );
     assert_eq!(definition(Fixture::rules("$‸W -> x;")), None);
@@ -44,8 +81,14 @@ fn definitions_are_found_across_imports() {
 #[test]
 fn a_rename_reaches_every_importer_and_no_stranger() {
     let files = [
-        ("a.rules", "import \"lib/l.rules\";\nx -> y / $V_$‸V, $Vx _; // $V\nsample \"$V\";"),
-        ("b.rules", "import \"lib/l.rules\";\nfeature V = [v];\n) $V [+V] -> broken"),
+        (
+            "a.rules",
+            "import \"lib/l.rules\";\nx -> y / $V_$‸V, $Vx _; // $V\nsample \"$V\";",
+        ),
+        (
+            "b.rules",
+            "import \"lib/l.rules\";\nfeature V = [v];\n) $V [+V] -> broken",
+        ),
         ("lib/l.rules", "let V = a;"),
         ("stranger.rules", "let V = b;\n$V -> c;"),
     ];
@@ -60,7 +103,10 @@ fn a_rename_reaches_every_importer_and_no_stranger() {
         ("b.rules", "import \"c.rules\";\nlet V = b;"),
         ("c.rules", ""),
     ];
-    assert_eq!(renamed(Fixture::new(&common), "W").unwrap(), ["import \"c.rules\";\nlet W = a;"]);
+    assert_eq!(
+        renamed(Fixture::new(&common), "W").unwrap(),
+        ["import \"c.rules\";\nlet W = a;"]
+    );
 }
 
 #[test]
@@ -91,7 +137,9 @@ fn a_rename_that_would_break_the_grammar_is_refused() {
         ("", "can't be a name"),
     ] {
         assert!(
-            renamed(Fixture::rules("let ‸V = a;\nlet C = b;"), name).unwrap_err().contains(message),
+            renamed(Fixture::rules("let ‸V = a;\nlet C = b;"), name)
+                .unwrap_err()
+                .contains(message),
             "{name}"
         );
     }
@@ -100,13 +148,28 @@ fn a_rename_that_would_break_the_grammar_is_refused() {
 #[test]
 fn a_rename_captures_no_other_name() {
     assert!(renamed(Fixture::rules("let ‸V = a;\nb -> c / $Q _ $V;"), "Q").is_err());
-    assert!(renamed(Fixture::rules("ranked { ‸x: a -> b; @after(x) c -> d; }"), "0").is_err());
+    assert!(
+        renamed(
+            Fixture::rules("ranked { ‸x: a -> b; @after(x) c -> d; }"),
+            "0"
+        )
+        .is_err()
+    );
 }
 
 #[test]
 fn references_include_the_definition() {
-    let fixture = Fixture::new(&[("g.rules", "import \"l.rules\";\n$V -> x;"), ("l.rules", "let ‸V = a;")]);
+    let fixture = Fixture::new(&[
+        ("g.rules", "import \"l.rules\";\n$V -> x;"),
+        ("l.rules", "let ‸V = a;"),
+    ]);
     let all = fixture.document().references(fixture.cursor, &[]);
-    let all = Vec::from_iter(all.iter().map(|it| (place(&fixture, &it.span), it.is_definition)));
-    assert_eq!(all, [("g.rules:2".into(), false), ("l.rules:1".into(), true)]);
+    let all = Vec::from_iter(
+        all.iter()
+            .map(|it| (place(&fixture, &it.span), it.is_definition)),
+    );
+    assert_eq!(
+        all,
+        [("g.rules:2".into(), false), ("l.rules:1".into(), true)]
+    );
 }

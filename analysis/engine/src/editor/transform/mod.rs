@@ -13,7 +13,9 @@ use crate::db::Db;
 use crate::icu::{Transform, Variable};
 use crate::{Edit, Span, wording};
 
-const BUILT_IN: [&str; 9] = ["NFC", "NFD", "NFKC", "NFKD", "Lower", "Upper", "Title", "Null", "Remove"];
+const BUILT_IN: [&str; 9] = [
+    "NFC", "NFD", "NFKC", "NFKD", "Lower", "Upper", "Title", "Null", "Remove",
+];
 
 pub(super) struct TransformView<'a>(pub &'a Document<'a>, pub &'a Transform);
 
@@ -26,49 +28,91 @@ impl TransformView<'_> {
     /// With the place at which it stands there.
     fn variable_at(&self, offset: usize) -> Option<(&Variable, &Span)> {
         let mut all = self.1.variables.iter().flat_map(|variable| {
-            [&variable.span].into_iter().chain(&variable.uses).map(move |it| (variable, it))
+            [&variable.span]
+                .into_iter()
+                .chain(&variable.uses)
+                .map(move |it| (variable, it))
         });
-        all.find(|it| (it.1.start - 1..it.1.end).contains(&offset)).or_else(|| {
-            self.1.variables.iter().find_map(|it| {
-                Some((it, [&it.span].into_iter().chain(&it.uses).find(|it| it.end == offset)?))
+        all.find(|it| (it.1.start - 1..it.1.end).contains(&offset))
+            .or_else(|| {
+                self.1.variables.iter().find_map(|it| {
+                    Some((
+                        it,
+                        [&it.span]
+                            .into_iter()
+                            .chain(&it.uses)
+                            .find(|it| it.end == offset)?,
+                    ))
+                })
             })
-        })
     }
 }
 
 impl Foreign for TransformView<'_> {
     fn link(&self, offset: usize) -> Option<Span> {
-        let (_, path) = self.1.links.iter().find(|it| self.0.touches(&it.0, offset))?;
+        let (_, path) = self
+            .1
+            .links
+            .iter()
+            .find(|it| self.0.touches(&it.0, offset))?;
         let db = &self.0.analysis.db;
-        let start = crate::icu::lower::parse(db, db.file(path)).statements.first().map_or(0, |it| it.1.start);
+        let start = crate::icu::lower::parse(db, db.file(path))
+            .statements
+            .first()
+            .map_or(0, |it| it.1.start);
         Some(Span::new(&path.as_path().into(), start..start))
     }
 
     fn references(&self, offset: usize) -> Vec<Reference> {
-        let Some((variable, _)) = self.variable_at(offset) else { return Vec::new() };
+        let Some((variable, _)) = self.variable_at(offset) else {
+            return Vec::new();
+        };
         [&variable.span]
             .into_iter()
             .chain(&variable.uses)
-            .map(|it| Reference { span: it.clone(), is_definition: *it == variable.span })
+            .map(|it| Reference {
+                span: it.clone(),
+                is_definition: *it == variable.span,
+            })
             .collect()
     }
 
     fn rename(&self, offset: usize, new: &str) -> Result<Vec<Edit>, String> {
-        let ((old, _), new) =
-            (self.variable_at(offset).ok_or("there is no variable here")?, new.trim_start_matches('$'));
+        let ((old, _), new) = (
+            self.variable_at(offset)
+                .ok_or("there is no variable here")?,
+            new.trim_start_matches('$'),
+        );
         if !is_name(new) {
             return Err(format!(
                 "{} can't be a name here: start with a letter, and go on with letters, digits and `_`",
                 wording::code(new)
             ));
         } else if new != old.name && self.1.variables.iter().any(|it| it.name == new) {
-            return Err(format!("{} is already defined", wording::code(&format!("${new}"))));
+            return Err(format!(
+                "{} is already defined",
+                wording::code(&format!("${new}"))
+            ));
         }
-        Ok(self.references(offset).into_iter().map(|it| Edit { span: it.span, text: new.into() }).collect())
+        Ok(self
+            .references(offset)
+            .into_iter()
+            .map(|it| Edit {
+                span: it.span,
+                text: new.into(),
+            })
+            .collect())
     }
 
     fn hover(&self, offset: usize) -> Vec<Hover> {
-        [self.variable(offset), self.step(offset), self.preview(offset)].into_iter().flatten().collect()
+        [
+            self.variable(offset),
+            self.step(offset),
+            self.preview(offset),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     fn outline(&self) -> Vec<Item> {
@@ -100,7 +144,11 @@ impl Foreign for TransformView<'_> {
         let text = &self.0.source.text()[..offset];
         let word = word_start(text, &['_'])..offset;
         if text[..word.start].ends_with('$') {
-            let above = self.1.variables.iter().filter(|it| it.statement.end < offset);
+            let above = self
+                .1
+                .variables
+                .iter()
+                .filter(|it| it.statement.end < offset);
             return above
                 .map(|it| {
                     plain(
@@ -112,13 +160,24 @@ impl Foreign for TransformView<'_> {
                 })
                 .collect();
         }
-        let is_step = text[..word.start].trim_end_matches([' ', '(']).ends_with("::")
+        let is_step = text[..word.start]
+            .trim_end_matches([' ', '('])
+            .ends_with("::")
             || text[..word.start].ends_with('&');
-        BUILT_IN.iter().filter(|_| is_step).map(|it| plain(CompletionKind::Value, &word, it, "")).collect()
+        BUILT_IN
+            .iter()
+            .filter(|_| is_step)
+            .map(|it| plain(CompletionKind::Value, &word, it, ""))
+            .collect()
     }
 
     fn highlights(&self) -> Vec<(Range<usize>, Highlight)> {
-        let mut all = Vec::from_iter(self.rules().comments.iter().map(|it| (it.clone(), Highlight::Comment)));
+        let mut all = Vec::from_iter(
+            self.rules()
+                .comments
+                .iter()
+                .map(|it| (it.clone(), Highlight::Comment)),
+        );
         for (statement, _) in &self.rules().statements {
             let tokens = match statement {
                 Statement::Rule(_, halves) => &halves[..],
@@ -144,11 +203,13 @@ impl Foreign for TransformView<'_> {
                     Token::Quoted(_) => all.push((range.clone(), Highlight::Text)),
                     Token::Reference(_) => all.push((range.clone(), Highlight::Number)),
                     Token::Sign(_) => all.push((range.clone(), Highlight::Operator)),
-                    Token::Set(inner) => all.extend(inner.iter().filter_map(|(token, range)| match token {
-                        SetToken::Variable(_) => Some((range.clone(), Highlight::Definition)),
-                        SetToken::Property { .. } => Some((range.clone(), Highlight::Constant)),
-                        _ => None,
-                    })),
+                    Token::Set(inner) => {
+                        all.extend(inner.iter().filter_map(|(token, range)| match token {
+                            SetToken::Variable(_) => Some((range.clone(), Highlight::Definition)),
+                            SetToken::Property { .. } => Some((range.clone(), Highlight::Constant)),
+                            _ => None,
+                        }))
+                    }
                     Token::Char(_) | Token::Call(_) => {}
                 }
             }

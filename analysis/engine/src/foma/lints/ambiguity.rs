@@ -13,19 +13,33 @@ impl Linter<'_> {
         let (rules, mut all) = (&written.set.rules, self.endless_insertions(written));
         match self.survey.clashes(&written.uses) {
             Some(clashes) => all.extend(clashes.iter().map(|clash| self.clash(rules, clash))),
-            None => all.push(self.incomplete(&rules[0], "whether this gives one output for each word")),
+            None => {
+                all.push(self.incomplete(&rules[0], "whether this gives one output for each word"))
+            }
         }
         let whole = self.script.span_of(written.set.term).unwrap_or(&rules[0]);
         match self.survey.obstacle(written.uses[0].stage) {
             Outcome::Reached(obstacle) => all.push(self.obstacle(written, whole, &obstacle)),
-            Outcome::Unknown => all.push(self.incomplete(whole, "whether this can be determinised")),
+            Outcome::Unknown => {
+                all.push(self.incomplete(whole, "whether this can be determinised"))
+            }
             Outcome::Never => {}
         }
         all
     }
 
-    fn clash(&self, rules: &[Span], Clash { rules: [first, second], outcome }: &Clash) -> Diagnostic {
-        let (span, line) = (&rules[*second], self.reporter.line(&rules[*first], &rules[*second]));
+    fn clash(
+        &self,
+        rules: &[Span],
+        Clash {
+            rules: [first, second],
+            outcome,
+        }: &Clash,
+    ) -> Diagnostic {
+        let (span, line) = (
+            &rules[*second],
+            self.reporter.line(&rules[*first], &rules[*second]),
+        );
         let Outcome::Reached((witness, [one, other])) = outcome else {
             let what = if first == second {
                 "gives one output for each word".into()
@@ -51,17 +65,26 @@ impl Linter<'_> {
             .help("foma gives both outputs; to let one win, join the rules with `.o.`")
         };
         diagnostic.severity = Severity::Warning;
-        let text = format!("{} gives both {} and {}", self.arrival(witness), shown(one), shown(other));
+        let text = format!(
+            "{} gives both {} and {}",
+            self.arrival(witness),
+            shown(one),
+            shown(other)
+        );
         self.with_example(diagnostic, witness, text)
     }
 
     /// `0 -> x`, whose outputs have no end. Inside other operations, that is a known way to make candidates.
     fn endless_insertions(&self, written: &Written) -> Vec<Diagnostic> {
-        let Some((_, replace)) = self.script.terms.rules_of(written.set.term) else { return Vec::new() };
+        let Some((_, replace)) = self.script.terms.rules_of(written.set.term) else {
+            return Vec::new();
+        };
         let report = |(index, rule): (usize, &rulelint_nets::Rule)| {
             (!rule.once && !rule.arrow.upward && self.survey.inserts(rule.pairs)).then_some(())?;
-            let (at, witness) =
-                written.uses.iter().find_map(|&at| Some((at, self.survey.example(at, index)?)))?;
+            let (at, witness) = written
+                .uses
+                .iter()
+                .find_map(|&at| Some((at, self.survey.example(at, index)?)))?;
             let outputs = self
                 .survey
                 .shortest_outputs(at.stage, &witness.arrived, 3)
@@ -81,7 +104,10 @@ impl Linter<'_> {
             } else {
                 "its focus matches the empty string; to match that once, put it in `[.` and `.]`"
             })
-            .corrected(Span::new(&span.file, span.start..span.start + 1), is_zero.then_some("[..]"));
+            .corrected(
+                Span::new(&span.file, span.start..span.start + 1),
+                is_zero.then_some("[..]"),
+            );
             let listed = Vec::from_iter(outputs.words.iter().map(|it| shown(it))).join(", ");
             Some(self.with_example(
                 diagnostic,
@@ -89,26 +115,44 @@ impl Linter<'_> {
                 format!("{} gives {listed} and so on", self.arrival(&witness)),
             ))
         };
-        replace.rules.iter().enumerate().filter_map(report).collect()
+        replace
+            .rules
+            .iter()
+            .enumerate()
+            .filter_map(report)
+            .collect()
     }
 
     fn obstacle(
         &self,
         written: &Written,
         span: &Span,
-        Obstacle { prefix, cycle, endings }: &Obstacle,
+        Obstacle {
+            prefix,
+            cycle,
+            endings,
+        }: &Obstacle,
     ) -> Diagnostic {
-        let subject = if written.set.rules.len() == 1 { "this rule does" } else { "these rules do" };
+        let subject = if written.set.rules.len() == 1 {
+            "this rule does"
+        } else {
+            "these rules do"
+        };
         let mut diagnostic = Diagnostic::new(
             Code::NonDeterminisable,
             span.clone(),
             format!("no deterministic transducer can do what {subject}"),
         );
-        let words =
-            endings.each_ref().map(|ending| [&prefix[..], &cycle.repeat(SHOWN_ROUNDS), ending].concat());
+        let words = endings
+            .each_ref()
+            .map(|ending| [&prefix[..], &cycle.repeat(SHOWN_ROUNDS), ending].concat());
         let [first, second] = words.each_ref().map(|word| {
             let output = self.survey.outputs(written.uses[0].stage, word).pop();
-            format!("{} gives {}", shown(word), output.map_or("nothing".into(), |it| shown(&it)))
+            format!(
+                "{} gives {}",
+                shown(word),
+                output.map_or("nothing".into(), |it| shown(&it))
+            )
         });
         diagnostic.severity = Severity::Info;
         diagnostic.repetition = Some(Repetition {

@@ -22,16 +22,22 @@ struct Roles {
 }
 
 fn is_letters(name: &str) -> bool {
-    name.chars().all(|it| it.is_alphabetic() || is_combining_mark(it))
+    name.chars()
+        .all(|it| it.is_alphabetic() || is_combining_mark(it))
         && name.chars().filter(|&it| !is_combining(it)).count() > 1
 }
 
 impl Linter<'_> {
     fn roles(&self) -> Roles {
         let (terms, mut roles) = (&self.script.terms, Roles::default());
-        let mut waiting = Vec::from_iter(self.script.roots.iter().map(|&it| (it, self.is_entry(it))));
+        let mut waiting =
+            Vec::from_iter(self.script.roots.iter().map(|&it| (it, self.is_entry(it))));
         while let Some((term, is_written)) = waiting.pop() {
-            if !if is_written { roles.written.insert(term) } else { roles.matched.insert(term) } {
+            if !if is_written {
+                roles.written.insert(term)
+            } else {
+                roles.matched.insert(term)
+            } {
                 continue;
             }
             let operands = terms.operands(term);
@@ -47,12 +53,19 @@ impl Linter<'_> {
                     );
                 }
                 (Op::Cross, _) => waiting.extend([(operands[0], is_written), (operands[1], true)]),
-                (Op::Minus | Op::Intersect | Op::Restrict, _) => {
-                    waiting.extend(operands.iter().enumerate().map(|(at, &it)| (it, is_written && at == 0)))
+                (Op::Minus | Op::Intersect | Op::Restrict, _) => waiting.extend(
+                    operands
+                        .iter()
+                        .enumerate()
+                        .map(|(at, &it)| (it, is_written && at == 0)),
+                ),
+                (Op::Invert | Op::Lexicon(_), _) => {
+                    waiting.extend(operands.iter().map(|&it| (it, true)))
                 }
-                (Op::Invert | Op::Lexicon(_), _) => waiting.extend(operands.iter().map(|&it| (it, true))),
                 (op, _) => {
-                    roles.stages.extend(operands.iter().filter(|_| matches!(op, Op::Compose)));
+                    roles
+                        .stages
+                        .extend(operands.iter().filter(|_| matches!(op, Op::Compose)));
                     waiting.extend(operands.iter().map(|&it| (it, is_written)));
                 }
             }
@@ -62,7 +75,9 @@ impl Linter<'_> {
 
     /// A class that nothing uses supplies no symbol.
     fn is_entry(&self, root: TermId) -> bool {
-        self.script.name_of(root).is_none_or(|it| it.is_used || self.script.terms.has_rules(root))
+        self.script
+            .name_of(root)
+            .is_none_or(|it| it.is_used || self.script.terms.has_rules(root))
     }
 
     pub(super) fn symbols(&self) -> Vec<Diagnostic> {
@@ -86,13 +101,19 @@ impl Linter<'_> {
         );
         let of = |terms: &FxHashSet<TermId>| {
             FxHashSet::from_iter(
-                script.literals.iter().filter(|it| terms.contains(&it.term)).map(|it| it.symbol),
+                script
+                    .literals
+                    .iter()
+                    .filter(|it| terms.contains(&it.term))
+                    .map(|it| it.symbol),
             )
         };
         let (written, matched) = (of(&roles.written), of(&roles.matched));
         // Without a lexicon, any symbol may come with the input.
         let has_lexicon = !script.is_in_doubt
-            && script.main.is_some_and(|main| !script.terms.is_broken(main) && self.survey.ends_closed(0))
+            && script
+                .main
+                .is_some_and(|main| !script.terms.is_broken(main) && self.survey.ends_closed(0))
             && !script.lexicons.is_empty();
         let judge = |literal: &Literal| {
             let (span, name) = (script.spans.get(&literal.term)?, literal.symbol.name());
@@ -107,7 +128,8 @@ impl Linter<'_> {
             {
                 return None;
             }
-            let is_passed_on = written.contains(&literal.symbol) && matched.contains(&literal.symbol);
+            let is_passed_on =
+                written.contains(&literal.symbol) && matched.contains(&literal.symbol);
             let is_stage = roles.stages.contains(&literal.term);
             if let Some(found) = (literal.is_bare && !script.is_in_doubt)
                 .then(|| self.undefined(span, &name, is_passed_on, is_stage))
@@ -115,7 +137,8 @@ impl Linter<'_> {
             {
                 return Some(found);
             }
-            let is_looked_for = !written.contains(&literal.symbol) && matched.contains(&literal.symbol);
+            let is_looked_for =
+                !written.contains(&literal.symbol) && matched.contains(&literal.symbol);
             if has_lexicon
                 && literal.is_bare
                 && !is_passed_on
@@ -136,17 +159,32 @@ impl Linter<'_> {
                 let diagnostic = glued(span, &name, "no later rule matches");
                 return Some(diagnostic.related(rule, "this looks for one of its letters"));
             }
-            (has_lexicon && is_looked_for).then(|| self.unknown(span, &name, known.iter().chain(&written)))
+            (has_lexicon && is_looked_for)
+                .then(|| self.unknown(span, &name, known.iter().chain(&written)))
         };
-        script.literals.iter().filter_map(judge).chain(self.look_alikes(&roles, &known)).collect()
+        script
+            .literals
+            .iter()
+            .filter_map(judge)
+            .chain(self.look_alikes(&roles, &known))
+            .collect()
     }
 
     /// `known` holds the symbols of the lexicons.
     fn look_alikes(&self, roles: &Roles, known: &FxHashSet<Symbol>) -> Vec<Diagnostic> {
-        let letter = |symbol: &Symbol| symbol.name().parse::<char>().ok().filter(|&it| !is_invisible(it));
+        let letter = |symbol: &Symbol| {
+            symbol
+                .name()
+                .parse::<char>()
+                .ok()
+                .filter(|&it| !is_invisible(it))
+        };
         let mut usages = BTreeMap::new();
-        for (literal, span) in
-            self.script.literals.iter().filter_map(|it| Some((it, self.script.spans.get(&it.term)?)))
+        for (literal, span) in self
+            .script
+            .literals
+            .iter()
+            .filter_map(|it| Some((it, self.script.spans.get(&it.term)?)))
         {
             let source = self.reporter.source(&span.file);
             let line = source.map_or(span.range(), |it| it.line_range(it.line(span.start)));
@@ -162,9 +200,15 @@ impl Linter<'_> {
                 reads: BTreeSet::new(),
                 writes: BTreeSet::new(),
             };
-            let usage = usages.entry(Span::new(&span.file, line)).or_insert_with_key(new);
-            if roles.written.contains(&literal.term) { &mut usage.writes } else { &mut usage.reads }
-                .extend(letter(&literal.symbol));
+            let usage = usages
+                .entry(Span::new(&span.file, line))
+                .or_insert_with_key(new);
+            if roles.written.contains(&literal.term) {
+                &mut usage.writes
+            } else {
+                &mut usage.reads
+            }
+            .extend(letter(&literal.symbol));
         }
         let lexicon = usages.keys().next().map(|span| Usage {
             span: span.clone(),
@@ -188,15 +232,25 @@ impl Linter<'_> {
         let mut holders = FxHashSet::from_iter([term]);
         for whole in terms.parts(self.script.main) {
             let operands = terms.operands(whole);
-            let Some(at) = operands.iter().position(|it| holders.contains(it)) else { continue };
+            let Some(at) = operands.iter().position(|it| holders.contains(it)) else {
+                continue;
+            };
             holders.insert(whole);
             if !matches!(terms[whole], Op::Compose) {
                 continue;
             }
-            let found = terms.parts(operands[at + 1..].iter().copied()).into_iter().find_map(|stage| {
-                let at = terms.rules_of(stage)?.1.rules.iter().position(|it| is_letter(it.focus))?;
-                self.script.rules_of(stage)?.rules.get(at)
-            });
+            let found = terms
+                .parts(operands[at + 1..].iter().copied())
+                .into_iter()
+                .find_map(|stage| {
+                    let at = terms
+                        .rules_of(stage)?
+                        .1
+                        .rules
+                        .iter()
+                        .position(|it| is_letter(it.focus))?;
+                    self.script.rules_of(stage)?.rules.get(at)
+                });
             if found.is_some() {
                 return found;
             }
@@ -206,26 +260,43 @@ impl Linter<'_> {
 
     /// Whether an output is made of small letters that the lexicon has one by one, so that it looks like their string.
     fn is_spelt_in_lexicon(&self, name: &str, known: &FxHashSet<Symbol>) -> bool {
-        name.chars().all(|it| !it.is_uppercase() && known.contains(&Symbol::of_char(it)))
+        name.chars()
+            .all(|it| !it.is_uppercase() && known.contains(&Symbol::of_char(it)))
     }
 
-    fn undefined(&self, span: &Span, name: &str, is_passed_on: bool, is_stage: bool) -> Option<Diagnostic> {
-        let bindings = || self.script.bindings.iter().filter(|it| it.kind == BindingKind::Net);
+    fn undefined(
+        &self,
+        span: &Span,
+        name: &str,
+        is_passed_on: bool,
+        is_stage: bool,
+    ) -> Option<Diagnostic> {
+        let bindings = || {
+            self.script
+                .bindings
+                .iter()
+                .filter(|it| it.kind == BindingKind::Net)
+        };
         let length = name.chars().count();
         let is_near = |other: &&str| {
             length > 2
                 && (other.eq_ignore_ascii_case(name)
                     || (length > 3 && strsim::osa_distance(other, name) <= 1 + length / 10))
         };
-        let (later, near) =
-            (bindings().find(|it| it.name == name), bindings().map(|it| &*it.name).find(is_near));
+        let (later, near) = (
+            bindings().find(|it| it.name == name),
+            bindings().map(|it| &*it.name).find(is_near),
+        );
         let is_own = later.is_some_and(|it| it.statement.contains(span));
         let looks_like_name = length > 3
             && name.starts_with(|it: char| it.is_ascii_uppercase())
             && name.chars().all(|it| it.is_ascii_alphanumeric())
             && name.contains(char::is_lowercase);
-        let is_function =
-            self.script.bindings.iter().any(|it| it.kind == BindingKind::Function && it.name == name);
+        let is_function = self
+            .script
+            .bindings
+            .iter()
+            .any(|it| it.kind == BindingKind::Function && it.name == name);
         (is_stage
             || is_function
             || (later.is_some() && !is_own)
@@ -240,7 +311,9 @@ impl Linter<'_> {
         diagnostic.severity = Severity::Warning;
         Some(match (later, near) {
             (Some(later), _) => diagnostic.related(&later.span, "it is defined only here"),
-            _ if is_function => diagnostic.help("a function's `(` follows its name without a space"),
+            _ if is_function => {
+                diagnostic.help("a function's `(` follows its name without a space")
+            }
             (_, Some(near)) => diagnostic
                 .help(format!("did you mean {}?", wording::code(near)))
                 .corrected(span.clone(), Some(near)),
@@ -248,16 +321,29 @@ impl Linter<'_> {
         })
     }
 
-    fn unknown<'s>(&self, span: &Span, name: &str, supplied: impl Iterator<Item = &'s Symbol>) -> Diagnostic {
+    fn unknown<'s>(
+        &self,
+        span: &Span,
+        name: &str,
+        supplied: impl Iterator<Item = &'s Symbol>,
+    ) -> Diagnostic {
         let names = Vec::from_iter(supplied.filter(|it| it.is_multichar()).map(|it| it.name()));
-        let distance = |other: &&String| strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase());
+        let distance =
+            |other: &&String| strsim::osa_distance(&other.to_lowercase(), &name.to_lowercase());
         let near = names
             .iter()
             .filter(|it| distance(it) <= name.chars().count() / 4)
             .min_by_key(|it| (distance(it), *it));
-        let is_declared =
-            self.script.lexicons.iter().flat_map(|it| &it.1.declared).any(|it| it.0 == Symbol::new(name));
-        let message = format!("neither the lexicon nor a rule supplies the symbol {}", wording::code(name));
+        let is_declared = self
+            .script
+            .lexicons
+            .iter()
+            .flat_map(|it| &it.1.declared)
+            .any(|it| it.0 == Symbol::new(name));
+        let message = format!(
+            "neither the lexicon nor a rule supplies the symbol {}",
+            wording::code(name)
+        );
         Diagnostic::new(Code::UnknownSymbol, span.clone(), message)
             .note(if is_declared {
                 "it is in `Multichar_Symbols`, but in no entry"
@@ -278,7 +364,12 @@ impl Linter<'_> {
         };
         let parts = self.script.terms.parts([main]);
         let mut markers: Vec<(Symbol, &Span)> = Vec::new();
-        for (term, file) in self.script.lexicons.iter().filter(|it| parts.binary_search(&it.0).is_ok()) {
+        for (term, file) in self
+            .script
+            .lexicons
+            .iter()
+            .filter(|it| parts.binary_search(&it.0).is_ok())
+        {
             let is_marker = |name: &str| name.contains(['+', '^', '[', '{', '<', '§', '%', '=']);
             markers.extend(
                 file.declared
@@ -286,25 +377,38 @@ impl Linter<'_> {
                     .filter(|it| !it.0.is_flag() && it.0.with_name(is_marker))
                     .map(|it| (it.0, &it.1)),
             );
-            markers.extend(self.script.spans.get(term).map(|span| (Symbol::of_char('^'), span)));
+            markers.extend(
+                self.script
+                    .spans
+                    .get(term)
+                    .map(|span| (Symbol::of_char('^'), span)),
+            );
         }
         markers.sort_by_key(|it| it.0);
         markers.dedup_by_key(|it| it.0);
-        let suspects = self.survey.may_leak(0, &Vec::from_iter(markers.iter().map(|it| it.0)));
+        let suspects = self
+            .survey
+            .may_leak(0, &Vec::from_iter(markers.iter().map(|it| it.0)));
         // Where most tags come out, they are meant to.
-        let tags = |all: &mut dyn Iterator<Item = Symbol>| all.filter(|it| it.is_multichar()).count();
+        let tags =
+            |all: &mut dyn Iterator<Item = Symbol>| all.filter(|it| it.is_multichar()).count();
         if tags(&mut suspects.iter().copied()) > 3.max(tags(&mut markers.iter().map(|it| it.0)) / 2)
             && !self.removes_any(&suspects)
         {
             return Vec::new();
         }
         let report = |(symbol, outcome): (&Symbol, Outcome)| {
-            let (span, name) = (markers.iter().find(|it| it.0 == *symbol)?.1, wording::code(&symbol.name()));
+            let (span, name) = (
+                markers.iter().find(|it| it.0 == *symbol)?.1,
+                wording::code(&symbol.name()),
+            );
             let witness = match outcome {
                 Outcome::Reached(witness) => witness,
                 Outcome::Never => return None,
                 Outcome::Unknown => {
-                    return Some(self.incomplete(span, &format!("whether {name} gets to the surface")));
+                    return Some(
+                        self.incomplete(span, &format!("whether {name} gets to the surface")),
+                    );
                 }
             };
             let diagnostic = Diagnostic::new(
@@ -315,11 +419,19 @@ impl Linter<'_> {
             let surface = if self.survey.upright(0).1 {
                 crate::quote(&witness.input)
             } else {
-                format!("{} gives {}", crate::quote(&witness.input), shown(&witness.arrived))
+                format!(
+                    "{} gives {}",
+                    crate::quote(&witness.input),
+                    shown(&witness.arrived)
+                )
             };
             Some(self.with_example(diagnostic, &witness, surface))
         };
-        suspects.iter().zip(self.survey.leaks(0, &suspects)).filter_map(report).collect()
+        suspects
+            .iter()
+            .zip(self.survey.leaks(0, &suspects))
+            .filter_map(report)
+            .collect()
     }
 
     /// Whether rules rewrite some of these symbols.
@@ -331,7 +443,11 @@ impl Linter<'_> {
             .filter_map(|it| self.script.terms.rules_of(it.term))
             .flat_map(|it| it.1.rules);
         foci.filter_map(|it| self.evaluator.net(it.focus).ok())
-            .any(|net| net.symbols_on(Side::Upper).iter().any(|it| it.is_multichar() && symbols.contains(it)))
+            .any(|net| {
+                net.symbols_on(Side::Upper)
+                    .iter()
+                    .any(|it| it.is_multichar() && symbols.contains(it))
+            })
     }
 }
 

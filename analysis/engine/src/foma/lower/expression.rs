@@ -18,9 +18,15 @@ impl Lowering<'_> {
 
     pub(super) fn resolve(&mut self, name: &str, span: &Span) -> Option<TermId> {
         let parameters = self.calls.last().map_or(&[][..], |it| &it.1);
-        let parameter = parameters.iter().find(|it| self.script.bindings[it.0].name == name).copied();
-        let (binding, term) = parameter
-            .or_else(|| self.names.get(name).and_then(|&it| Some((it, self.script.bindings[it].term?))))?;
+        let parameter = parameters
+            .iter()
+            .find(|it| self.script.bindings[it.0].name == name)
+            .copied();
+        let (binding, term) = parameter.or_else(|| {
+            self.names
+                .get(name)
+                .and_then(|&it| Some((it, self.script.bindings[it].term?)))
+        })?;
         self.script.bindings[binding].is_used = true;
         self.script.references.push((span.clone(), binding));
         Some(term)
@@ -29,7 +35,10 @@ impl Lowering<'_> {
     pub(super) fn expression(&mut self, expression: &Expression) -> TermId {
         let span = self.span(&expression.range);
         if self.script.terms.count() > MOST_TERMS {
-            self.give_up(span, format!("with its calls written out, it has more than {MOST_TERMS} parts"));
+            self.give_up(
+                span,
+                format!("with its calls written out, it has more than {MOST_TERMS} parts"),
+            );
             return self.add(Op::Broken, &[]);
         }
         let mut term = self.unplaced(expression, &span);
@@ -44,9 +53,17 @@ impl Lowering<'_> {
     }
 
     fn literal(&mut self, name: &str, is_bare: bool) -> TermId {
-        let symbol = if name == ".#." { Symbol::BOUNDARY } else { Symbol::new(name) };
+        let symbol = if name == ".#." {
+            Symbol::BOUNDARY
+        } else {
+            Symbol::new(name)
+        };
         let term = self.add(Op::Word(vec![symbol]), &[]);
-        self.script.literals.push(Literal { term, symbol, is_bare });
+        self.script.literals.push(Literal {
+            term,
+            symbol,
+            is_bare,
+        });
         term
     }
 
@@ -58,26 +75,37 @@ impl Lowering<'_> {
             },
             Kind::Quoted(text) => self.literal(text, false),
             Kind::Braced(text) => {
-                self.grammar.diagnostics.extend(spelling::invisible_in(span, text, "these braces"));
+                self.grammar
+                    .diagnostics
+                    .extend(spelling::invisible_in(span, text, "these braces"));
                 self.add(Op::Word(Reader::default().read(text)), &[])
             }
             Kind::EmptyString => self.script.terms.empty_string(),
             Kind::EmptySet => self.add(Op::Union, &[]),
             Kind::Any => self.add(Op::Any, &[]),
             Kind::Boundary => self.add(Op::Word(vec![Symbol::BOUNDARY]), &[]),
-            Kind::File(kind, name) => {
-                self.file(*kind, &Name { text: name.clone(), range: expression.range.clone() })
-            }
+            Kind::File(kind, name) => self.file(
+                *kind,
+                &Name {
+                    text: name.clone(),
+                    range: expression.range.clone(),
+                },
+            ),
             Kind::Unary(operator, operand) => {
                 let operand = self.operand(operand);
                 self.unary(*operator, operand)
             }
             Kind::Chain(first, rest) => {
                 let is_list = rest.iter().all(|it| it.0 == Binary::Union);
-                let written = Vec::from_iter([&**first].into_iter().chain(rest.iter().map(|it| &it.1)));
-                let terms = Vec::from_iter(
-                    written.iter().map(|it| if is_list { self.expression(it) } else { self.operand(it) }),
-                );
+                let written =
+                    Vec::from_iter([&**first].into_iter().chain(rest.iter().map(|it| &it.1)));
+                let terms = Vec::from_iter(written.iter().map(|it| {
+                    if is_list {
+                        self.expression(it)
+                    } else {
+                        self.operand(it)
+                    }
+                }));
                 self.captured_letters(&written, is_list);
                 self.chain(
                     terms[0],
@@ -87,7 +115,10 @@ impl Lowering<'_> {
             Kind::Call(name, arguments) => self.call(name, arguments),
             Kind::Substitute(net, [old, new]) => {
                 let net = self.expression(net);
-                self.add(Op::Substitute(super::stack::symbol(old), super::stack::symbol(new)), &[net])
+                self.add(
+                    Op::Substitute(super::stack::symbol(old), super::stack::symbol(new)),
+                    &[net],
+                )
             }
             Kind::Rules(groups) => self.rules(groups, span),
             Kind::Restrict(centre, contexts) => {
@@ -99,8 +130,15 @@ impl Lowering<'_> {
             Kind::Broken(unsupported, names) => {
                 for name in names {
                     let span = self.span(&name.range);
-                    for function in self.functions.iter().filter(|it| it.0.0 == name.text).map(|it| it.1) {
-                        self.script.references.push((span.clone(), function.binding));
+                    for function in self
+                        .functions
+                        .iter()
+                        .filter(|it| it.0.0 == name.text)
+                        .map(|it| it.1)
+                    {
+                        self.script
+                            .references
+                            .push((span.clone(), function.binding));
                     }
                     // What it would have done with a net is not known, so anything may arrive there.
                     let term = self.resolve(&name.text, &span);
@@ -125,15 +163,26 @@ impl Lowering<'_> {
     /// A one-letter name among letters of its case, or with a `%` that is meant to make it a letter.
     fn captured_letters(&mut self, operands: &[&Expression], is_list: bool) {
         let letters = operands.iter().filter_map(|operand| {
-            let Kind::Word { text, is_escaped } = &operand.kind else { return None };
-            let letter =
-                text.chars().next().filter(|it| it.is_alphabetic() && it.len_utf8() == text.len())?;
-            Some((letter, *is_escaped, self.names.get(text).copied(), &operand.range))
+            let Kind::Word { text, is_escaped } = &operand.kind else {
+                return None;
+            };
+            let letter = text
+                .chars()
+                .next()
+                .filter(|it| it.is_alphabetic() && it.len_utf8() == text.len())?;
+            Some((
+                letter,
+                *is_escaped,
+                self.names.get(text).copied(),
+                &operand.range,
+            ))
         });
         let letters = Vec::from_iter(letters);
         let mut found = Vec::new();
         for &(letter, is_escaped, binding, range) in &letters {
-            let Some(binding) = binding.map(|it| &self.script.bindings[it]) else { continue };
+            let Some(binding) = binding.map(|it| &self.script.bindings[it]) else {
+                continue;
+            };
             let (names, plain): (Vec<&(char, _, Option<usize>, _)>, Vec<_>) = letters
                 .iter()
                 .filter(|it| it.0.is_uppercase() == letter.is_uppercase())
@@ -149,14 +198,25 @@ impl Lowering<'_> {
     }
 
     fn call(&mut self, name: &Name, arguments: &[Expression]) -> TermId {
-        let (span, arguments) =
-            (self.span(&name.range), Vec::from_iter(arguments.iter().map(|it| self.expression(it))));
-        let function = self.functions.get(&(name.text.clone(), arguments.len())).cloned();
+        let (span, arguments) = (
+            self.span(&name.range),
+            Vec::from_iter(arguments.iter().map(|it| self.expression(it))),
+        );
+        let function = self
+            .functions
+            .get(&(name.text.clone(), arguments.len()))
+            .cloned();
         let Some(function) = function else {
-            self.script.roots.extend(arguments.iter().filter(|&&it| self.script.terms.has_rules(it)));
+            self.script.roots.extend(
+                arguments
+                    .iter()
+                    .filter(|&&it| self.script.terms.has_rules(it)),
+            );
             return match (&*name.text, &arguments[..]) {
                 ("_closeu", &[net]) => self.add(Op::Close, &[net]),
-                (text, _) if text.starts_with('_') => self.unsupported(span, &format!("`{text}()`")),
+                (text, _) if text.starts_with('_') => {
+                    self.unsupported(span, &format!("`{text}()`"))
+                }
                 (text, _) => {
                     let message = format!(
                         "there is no function {} with {}",
@@ -169,11 +229,17 @@ impl Lowering<'_> {
             };
         };
         self.script.bindings[function.binding].is_used = true;
-        self.script.references.push((span.clone(), function.binding));
-        if self.calls.len() == DEEPEST_CALL || self.calls.iter().any(|it| it.0 == function.binding) {
+        self.script
+            .references
+            .push((span.clone(), function.binding));
+        if self.calls.len() == DEEPEST_CALL || self.calls.iter().any(|it| it.0 == function.binding)
+        {
             return self.broken(Diagnostic::syntax(
                 span,
-                format!("{} calls itself, or is called too deep", wording::code(&name.text)),
+                format!(
+                    "{} calls itself, or is called too deep",
+                    wording::code(&name.text)
+                ),
             ));
         }
         self.expand(&function, &arguments)
@@ -182,7 +248,12 @@ impl Lowering<'_> {
     pub(super) fn expand(&mut self, function: &Function, arguments: &[TermId]) -> TermId {
         self.calls.push((
             function.binding,
-            function.parameters.iter().copied().zip(arguments.iter().copied()).collect(),
+            function
+                .parameters
+                .iter()
+                .copied()
+                .zip(arguments.iter().copied())
+                .collect(),
         ));
         self.files.push(function.file.clone());
         let term = self.expression(&function.body);
@@ -235,8 +306,11 @@ impl Lowering<'_> {
 
     fn derived(&mut self, operator: Binary, left: TermId, right: TermId) -> TermId {
         let (flags_pass, terms) = (self.flags_pass, &mut self.script.terms);
-        let (all, empty, marker) =
-            (terms.everything(), terms.empty_string(), terms.add(Op::Word(vec![Symbol::MARKER]), &[]));
+        let (all, empty, marker) = (
+            terms.everything(),
+            terms.empty_string(),
+            terms.add(Op::Word(vec![Symbol::MARKER]), &[]),
+        );
         let remainder = |terms: &mut rulelint_nets::Terms, whole, eraser| {
             let rest = terms.add(Op::Compose, &[whole, eraser]);
             terms.add(Op::Project(Side::Lower), &[rest])
@@ -268,10 +342,15 @@ impl Lowering<'_> {
                 self.add(Op::Intersect, &ways)
             }
             Binary::IgnoreInside => {
-                let (marked, padded) =
-                    (terms.add(Op::Ignore, &[left, marker]), terms.add(Op::Ignore, &[all, marker]));
-                let at_ends = [[marker, padded], [padded, marker]].map(|it| terms.add(Op::Concatenate, &it));
-                let inside = at_ends.into_iter().fold(marked, |rest, it| terms.add(Op::Minus, &[rest, it]));
+                let (marked, padded) = (
+                    terms.add(Op::Ignore, &[left, marker]),
+                    terms.add(Op::Ignore, &[all, marker]),
+                );
+                let at_ends =
+                    [[marker, padded], [padded, marker]].map(|it| terms.add(Op::Concatenate, &it));
+                let inside = at_ends
+                    .into_iter()
+                    .fold(marked, |rest, it| terms.add(Op::Minus, &[rest, it]));
                 terms.add(Op::Splice(Symbol::MARKER), &[inside, right])
             }
             Binary::InterleaveQuotient => {
@@ -282,7 +361,14 @@ impl Lowering<'_> {
             _ => {
                 let is_left = operator == Binary::LeftQuotient;
                 let erased = terms.add(Op::Cross, &[if is_left { left } else { right }, empty]);
-                let eraser = terms.add(Op::Concatenate, &if is_left { [erased, all] } else { [all, erased] });
+                let eraser = terms.add(
+                    Op::Concatenate,
+                    &if is_left {
+                        [erased, all]
+                    } else {
+                        [all, erased]
+                    },
+                );
                 remainder(terms, if is_left { right } else { left }, eraser)
             }
         }

@@ -16,14 +16,21 @@ use crate::{Code, Diagnostic, Related, Span, absolute};
 /// of the script that names the file, or one of the two above the first.
 pub(crate) fn locate(db: &dyn Db, first: &Path, current: &Path, name: &str) -> PathBuf {
     let beside = |script: &Path| absolute(&script.parent().unwrap_or(script).join(name));
-    let places = [first, current].into_iter().chain(first.ancestors().skip(1).take(2));
-    places.map(beside).find(|path| db.file(path).content(db).is_ok()).unwrap_or_else(|| beside(first))
+    let places = [first, current]
+        .into_iter()
+        .chain(first.ancestors().skip(1).take(2));
+    places
+        .map(beside)
+        .find(|path| db.file(path).content(db).is_ok())
+        .unwrap_or_else(|| beside(first))
 }
 
 /// A word on each line. If `is_spaced`, spaces part the symbols, and two lines without a gap are a pair.
 #[salsa::tracked(no_eq)]
 fn word_list(db: &dyn Db, file: File, is_spaced: bool) -> Arc<Lexicon> {
-    let (mut lexicon, Ok(source)) = (Lexicon::default(), file.content(db)) else { return Arc::default() };
+    let (mut lexicon, Ok(source)) = (Lexicon::default(), file.content(db)) else {
+        return Arc::default();
+    };
     let symbol = |name| match name {
         "0" => Symbol::EPSILON,
         "%0" => Symbol::of_char('0'),
@@ -32,8 +39,16 @@ fn word_list(db: &dyn Db, file: File, is_spaced: bool) -> Arc<Lexicon> {
     let mut lines = source.lines().map(|it| it.1);
     while let Some(line) = lines.find(|it| !it.is_empty()) {
         let sides = if is_spaced {
-            [line, lines.next().filter(|it| !it.is_empty()).unwrap_or(line)]
-                .map(|it| it.split(' ').filter(|it| !it.is_empty()).map(symbol).collect())
+            [
+                line,
+                lines.next().filter(|it| !it.is_empty()).unwrap_or(line),
+            ]
+            .map(|it| {
+                it.split(' ')
+                    .filter(|it| !it.is_empty())
+                    .map(symbol)
+                    .collect()
+            })
         } else {
             let word = Vec::from_iter(line.chars().map(Symbol::of_char));
             [word.clone(), word]
@@ -82,7 +97,8 @@ impl Lowering<'_> {
             return self.script.terms.add(Op::Broken, &[]);
         };
         if kind != FileKind::Regex {
-            let words = word_list(self.db, self.db.file(&path), kind == FileKind::SpacedText).clone();
+            let words =
+                word_list(self.db, self.db.file(&path), kind == FileKind::SpacedText).clone();
             return self.script.terms.add(Op::Lexicon(words), &[]);
         }
         let (expression, remarks) = syntax::parse_regex(source.text());
@@ -94,14 +110,19 @@ impl Lowering<'_> {
     }
 
     pub(super) fn lexc(&mut self, path: &Path, named_at: Option<&Span>) -> TermId {
-        let read = self.text(path, named_at).filter(|_| !self.files.iter().any(|it| **it == *path)).and_then(
-            |source| {
-                let drafted =
-                    self.grammar.draft_of(path).map(|_| Arc::new(LexiconFile::new(&path.into(), &source)));
+        let read = self
+            .text(path, named_at)
+            .filter(|_| !self.files.iter().any(|it| **it == *path))
+            .and_then(|source| {
+                let drafted = self
+                    .grammar
+                    .draft_of(path)
+                    .map(|_| Arc::new(LexiconFile::new(&path.into(), &source)));
                 drafted.or_else(|| lexicon_of(self.db, self.db.file(path)).clone())
-            },
-        );
-        let Some(file) = read else { return self.script.terms.add(Op::Broken, &[]) };
+            });
+        let Some(file) = read else {
+            return self.script.terms.add(Op::Broken, &[]);
+        };
         self.files.push(path.into());
         self.remark(&file.source, &file.syntax.remarks, std::iter::empty());
         for diagnostic in &file.diagnostics {
@@ -130,12 +151,25 @@ impl Lowering<'_> {
             Some(self.expression(body))
         }));
         // With entries missing, no rule could be called dead.
-        nets.extend((!file.syntax.remarks.errors.is_empty()).then(|| self.script.terms.add(Op::Broken, &[])));
-        let term = self.script.terms.add(Op::Lexicon(file.lexicon.clone()), &nets);
+        nets.extend(
+            (!file.syntax.remarks.errors.is_empty())
+                .then(|| self.script.terms.add(Op::Broken, &[])),
+        );
+        let term = self
+            .script
+            .terms
+            .add(Op::Lexicon(file.lexicon.clone()), &nets);
         if named_at.is_none() {
-            self.script
-                .spans
-                .insert(term, self.span(&file.syntax.sublexicons.first().map_or(0..0, |it| it.name.clone())));
+            self.script.spans.insert(
+                term,
+                self.span(
+                    &file
+                        .syntax
+                        .sublexicons
+                        .first()
+                        .map_or(0..0, |it| it.name.clone()),
+                ),
+            );
         }
         self.script.lexicons.push((term, file));
         self.files.pop();

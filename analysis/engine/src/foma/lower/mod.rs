@@ -10,7 +10,9 @@ use std::sync::Arc;
 
 use rulelint_nets::{Op, TermId};
 use rulelint_syntax::SyntaxError;
-use rulelint_syntax::foma::{self as syntax, Command, Expression, FileKind, Name, Remarks, Statement};
+use rulelint_syntax::foma::{
+    self as syntax, Command, Expression, FileKind, Name, Remarks, Statement,
+};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::files::locate;
@@ -25,7 +27,9 @@ const MOST_STATEMENTS: usize = 1_000_000;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Arc<syntax::Script> {
-    Arc::new(syntax::parse(file.content(db).as_ref().map_or("", |it| it.text())))
+    Arc::new(syntax::parse(
+        file.content(db).as_ref().map_or("", |it| it.text()),
+    ))
 }
 
 struct Function {
@@ -107,8 +111,11 @@ impl Lowering<'_> {
     }
 
     fn unsupported(&mut self, span: Span, what: &str) -> TermId {
-        let diagnostic =
-            Diagnostic::new(Code::Unsupported, span, format!("rulelint does not implement {what}"));
+        let diagnostic = Diagnostic::new(
+            Code::Unsupported,
+            span,
+            format!("rulelint does not implement {what}"),
+        );
         self.broken(diagnostic.note("the nets that are made of this one can't be run, and the rules behind it are judged by themselves"))
     }
 
@@ -116,7 +123,9 @@ impl Lowering<'_> {
         if !self.grammar.files.iter().any(|it| **it == *path) {
             self.grammar.files.push(path.into());
         }
-        crate::lower::text_in(self.db, self.grammar, path, named_at).map_err(|error| self.report(*error)).ok()
+        crate::lower::text_in(self.db, self.grammar, path, named_at)
+            .map_err(|error| self.report(*error))
+            .ok()
     }
 
     /// `units` are the statements and rules of the current file, which an `allow` before their first line covers whole.
@@ -126,8 +135,16 @@ impl Lowering<'_> {
         remarks: &Remarks,
         units: impl Iterator<Item = std::ops::Range<usize>> + Clone,
     ) {
-        for (code, all) in [(Code::Syntax, &remarks.errors), (Code::IgnoredText, &remarks.ignored)] {
-            for SyntaxError { range, message, help } in all {
+        for (code, all) in [
+            (Code::Syntax, &remarks.errors),
+            (Code::IgnoredText, &remarks.ignored),
+        ] {
+            for SyntaxError {
+                range,
+                message,
+                help,
+            } in all
+            {
                 self.report(
                     Diagnostic::new(code, self.span(range), wording::escape(message))
                         .maybe_help(help.as_deref().map(wording::escape)),
@@ -135,11 +152,17 @@ impl Lowering<'_> {
             }
         }
         for comment in &remarks.comments {
-            let Some(codes) = crate::lower::allowed_codes(&source.text()[comment.clone()]) else { continue };
+            let Some(codes) = crate::lower::allowed_codes(&source.text()[comment.clone()]) else {
+                continue;
+            };
             let is_code = |line: &usize| {
                 let range = source.line_range(*line);
                 range.start == source.text().len()
-                    || !source.text()[range].trim_start().chars().next().is_none_or(|it| "#!".contains(it))
+                    || !source.text()[range]
+                        .trim_start()
+                        .chars()
+                        .next()
+                        .is_none_or(|it| "#!".contains(it))
             };
             let line = source.line_range((source.line(comment.start)..).find(is_code).unwrap_or(1));
             let end = units
@@ -147,7 +170,8 @@ impl Lowering<'_> {
                 .filter(|unit| line.contains(&unit.start))
                 .map(|unit| unit.end)
                 .fold(line.end, usize::max);
-            self.grammar.allow(codes, &self.span(comment), &self.span(&(line.start..end)));
+            self.grammar
+                .allow(codes, &self.span(comment), &self.span(&(line.start..end)));
         }
     }
 
@@ -159,7 +183,9 @@ impl Lowering<'_> {
                 "this script is already being read, so foma would never end",
             ));
         }
-        let Some(source) = self.text(path, named_at) else { return self.script.is_in_doubt = true };
+        let Some(source) = self.text(path, named_at) else {
+            return self.script.is_in_doubt = true;
+        };
         let parsed = match self.grammar.draft_of(path) {
             Some(draft) => Arc::new(syntax::parse(draft.text())),
             None => parse(self.db, self.db.file(path)).clone(),
@@ -179,17 +205,25 @@ impl Lowering<'_> {
                 break;
             }
         }
-        let rules =
-            self.script.rules[first_rule..].iter().flat_map(|it| &it.rules).filter(|it| *it.file == *path);
-        let units =
-            Vec::from_iter(rules.map(Span::range).chain(parsed.statements.iter().map(|it| it.range.clone())));
+        let rules = self.script.rules[first_rule..]
+            .iter()
+            .flat_map(|it| &it.rules)
+            .filter(|it| *it.file == *path);
+        let units = Vec::from_iter(
+            rules
+                .map(Span::range)
+                .chain(parsed.statements.iter().map(|it| it.range.clone())),
+        );
         self.remark(&source, &parsed.remarks, units.iter().cloned());
         self.files.pop();
     }
 
     fn give_up(&mut self, span: Span, cause: String) {
         if !std::mem::replace(&mut self.has_quit, true) {
-            self.report(Diagnostic::syntax(span, format!("this script is too large: {cause}")));
+            self.report(Diagnostic::syntax(
+                span,
+                format!("this script is too large: {cause}"),
+            ));
         }
         self.script.is_in_doubt = true;
     }
@@ -197,9 +231,11 @@ impl Lowering<'_> {
     fn statement(&mut self, statement: &Statement) {
         let (span, argument) = (self.span(&statement.range), &statement.argument);
         match &statement.command {
-            Command::Define { name, parameters: Some(parameters), body: Some(body) } => {
-                self.function(name, parameters, body, span)
-            }
+            Command::Define {
+                name,
+                parameters: Some(parameters),
+                body: Some(body),
+            } => self.function(name, parameters, body, span),
             Command::Define { name, body, .. } => {
                 let term = match body {
                     Some(body) => self.expression(body),
@@ -227,14 +263,20 @@ impl Lowering<'_> {
             }
             Command::SaveStack => {
                 self.script.roots.extend(&self.stack);
-                self.saved.insert(self.target(&argument.text), Saved::Stack(self.stack.clone()));
+                self.saved.insert(
+                    self.target(&argument.text),
+                    Saved::Stack(self.stack.clone()),
+                );
             }
             Command::SaveDefined => {
                 for &binding in self.names.values() {
                     self.script.bindings[binding].is_used = true;
                     self.script.roots.extend(self.script.bindings[binding].term);
                 }
-                self.saved.insert(self.target(&argument.text), Saved::Names(self.names.clone()));
+                self.saved.insert(
+                    self.target(&argument.text),
+                    Saved::Names(self.names.clone()),
+                );
             }
             Command::LoadDefined => match self.saved.get(&self.target(&argument.text)) {
                 Some(Saved::Names(names)) => self.names.extend(names.clone()),
@@ -243,7 +285,11 @@ impl Lowering<'_> {
                     self.script.is_in_doubt = true;
                 }
             },
-            Command::Undefine => _ = self.names.remove(argument.text.trim_end_matches([';', ' '])),
+            Command::Undefine => {
+                _ = self
+                    .names
+                    .remove(argument.text.trim_end_matches([';', ' ']))
+            }
             Command::Set => self.set(&argument.text, span),
             Command::Idle => {}
             Command::Quit => self.has_quit = true,
@@ -254,19 +300,29 @@ impl Lowering<'_> {
 
     fn set(&mut self, setting: &str, span: Span) {
         let mut words = setting.split_whitespace();
-        let (name, is_on) = (words.next().unwrap_or(""), matches!(words.next(), Some("ON" | "on" | "1")));
+        let (name, is_on) = (
+            words.next().unwrap_or(""),
+            matches!(words.next(), Some("ON" | "on" | "1")),
+        );
         match (name, is_on) {
             ("flag-is-epsilon", _) => self.flags_pass = is_on,
             ("obey-flags", false) | ("lexc-align" | "show-flags", true) => {
-                let message =
-                    format!("rulelint does not implement this setting of `{name}`, and goes on without it");
+                let message = format!(
+                    "rulelint does not implement this setting of `{name}`, and goes on without it"
+                );
                 self.report(Diagnostic::new(Code::Unsupported, span, message));
             }
             _ => {}
         }
     }
 
-    fn bind(&mut self, kind: BindingKind, name: &Name, statement: Span, term: Option<TermId>) -> usize {
+    fn bind(
+        &mut self,
+        kind: BindingKind,
+        name: &Name,
+        statement: Span,
+        term: Option<TermId>,
+    ) -> usize {
         let (span, name) = (self.span(&name.range), name.text.clone());
         self.script.bindings.push(Binding {
             kind,
@@ -286,49 +342,101 @@ impl Lowering<'_> {
 
     fn function(&mut self, name: &Name, parameters: &[Name], body: &Expression, statement: Span) {
         let parameters = Vec::from_iter(
-            parameters.iter().map(|it| self.bind(BindingKind::Parameter, it, statement.clone(), None)),
+            parameters
+                .iter()
+                .map(|it| self.bind(BindingKind::Parameter, it, statement.clone(), None)),
         );
-        let (binding, file) =
-            (self.bind(BindingKind::Function, name, statement.clone(), None), statement.file);
+        let (binding, file) = (
+            self.bind(BindingKind::Function, name, statement.clone(), None),
+            statement.file,
+        );
         self.functions.insert(
             (name.text.clone(), parameters.len()),
-            Arc::new(Function { binding, file, parameters, body: body.clone() }),
+            Arc::new(Function {
+                binding,
+                file,
+                parameters,
+                body: body.clone(),
+            }),
         );
     }
 
     fn finish(mut self, path: &Arc<Path>, net: Option<&str>) {
         let mut uncalled = Vec::from_iter(
-            self.functions.values().filter(|it| !self.script.bindings[it.binding].is_used).cloned(),
+            self.functions
+                .values()
+                .filter(|it| !self.script.bindings[it.binding].is_used)
+                .cloned(),
         );
         uncalled.sort_by_key(|it| it.binding);
         for function in uncalled {
             // This finds the names in its body.
-            let arguments =
-                Vec::from_iter(function.parameters.iter().map(|_| self.script.terms.add(Op::Broken, &[])));
+            let arguments = Vec::from_iter(
+                function
+                    .parameters
+                    .iter()
+                    .map(|_| self.script.terms.add(Op::Broken, &[])),
+            );
             self.expand(&function, &arguments);
         }
-        let last = self.script.bindings.iter().rposition(|it| it.kind == BindingKind::Net);
-        let chosen = net.map_or(last.filter(|_| self.stack.is_empty()), |name| self.names.get(name).copied());
+        let last = self
+            .script
+            .bindings
+            .iter()
+            .rposition(|it| it.kind == BindingKind::Net);
+        let chosen = net.map_or(last.filter(|_| self.stack.is_empty()), |name| {
+            self.names.get(name).copied()
+        });
         if let Some(name) = net.filter(|_| chosen.is_none()) {
             let near = wording::nearest(name, self.names.keys().map(String::as_str))
                 .map(|it| format!("did you mean {}?", wording::code(it)));
             let message = format!("this script defines no net {}", wording::code(name));
             self.report(
-                Diagnostic::new(Code::UndefinedName, Span::new(path, 0..0), message).maybe_help(near),
+                Diagnostic::new(Code::UndefinedName, Span::new(path, 0..0), message)
+                    .maybe_help(near),
             );
         }
-        let Self { mut script, grammar, stack, .. } = self;
-        chosen.into_iter().for_each(|it| script.bindings[it].is_used = true);
-        script.main =
-            chosen.map_or(stack.last().copied().filter(|_| net.is_none()), |it| script.bindings[it].term);
-        let unused = script.bindings.iter().filter(|it| !it.is_used).filter_map(|it| it.term);
+        let Self {
+            mut script,
+            grammar,
+            stack,
+            ..
+        } = self;
+        chosen
+            .into_iter()
+            .for_each(|it| script.bindings[it].is_used = true);
+        script.main = chosen.map_or(stack.last().copied().filter(|_| net.is_none()), |it| {
+            script.bindings[it].term
+        });
+        let unused = script
+            .bindings
+            .iter()
+            .filter(|it| !it.is_used)
+            .filter_map(|it| it.term);
         script.roots.sort();
-        let all = script.main.into_iter().chain(script.roots.iter().copied()).chain(stack).chain(unused);
+        let all = script
+            .main
+            .into_iter()
+            .chain(script.roots.iter().copied())
+            .chain(stack)
+            .chain(unused);
         script.roots = rulelint_fst::Interner::from_iter(all).into_iter().collect();
         script.references.sort();
         script.references.dedup();
-        grammar.borrowed.extend(script.bindings.iter().filter(|it| it.is_used).map(|it| it.span.clone()));
-        grammar.samples.extend(script.trials.iter().filter(|it| !it.upward).map(|it| it.word.clone()));
+        grammar.borrowed.extend(
+            script
+                .bindings
+                .iter()
+                .filter(|it| it.is_used)
+                .map(|it| it.span.clone()),
+        );
+        grammar.samples.extend(
+            script
+                .trials
+                .iter()
+                .filter(|it| !it.upward)
+                .map(|it| it.word.clone()),
+        );
         grammar.script = Some(script);
     }
 }

@@ -26,17 +26,33 @@ impl Lowering<'_> {
     }
 
     pub(super) fn rules(&mut self, groups: &[syntax::Group], span: &Span) -> TermId {
-        let (mut replace, mut spans) = (Replace { rules: Vec::new(), groups: Vec::new() }, Vec::new());
+        let (mut replace, mut spans) = (
+            Replace {
+                rules: Vec::new(),
+                groups: Vec::new(),
+            },
+            Vec::new(),
+        );
         for (index, group) in groups.iter().enumerate() {
             for rule in &group.rules {
                 replace.rules.push(self.rule(rule, index));
-                spans.push(self.span(if group.rules.len() == 1 { &group.range } else { &rule.range }));
+                spans.push(self.span(if group.rules.len() == 1 {
+                    &group.range
+                } else {
+                    &rule.range
+                }));
             }
-            let written = if group.contexts.is_empty() { &[[None, None]][..] } else { &group.contexts };
+            let written = if group.contexts.is_empty() {
+                &[[None, None]][..]
+            } else {
+                &group.contexts
+            };
             let contexts = written.iter().map(|it| self.context(it)).collect();
             replace.groups.push(Group {
                 contexts,
-                sides: group.lower.map(|it| if it { Side::Lower } else { Side::Upper }),
+                sides: group
+                    .lower
+                    .map(|it| if it { Side::Lower } else { Side::Upper }),
             });
         }
         if replace.is_mixed() {
@@ -59,13 +75,21 @@ impl Lowering<'_> {
         let (pairs, upper, lower) = match &rule.replacement {
             Replacement::Plain(replacement) => {
                 let lower = self.language(replacement);
-                (self.script.terms.add(Op::Cross, &[written, lower]), written, Some(lower))
+                (
+                    self.script.terms.add(Op::Cross, &[written, lower]),
+                    written,
+                    Some(lower),
+                )
             }
             Replacement::Markup(around) => {
                 let (around, terms) = (self.context(around), &mut self.script.terms);
                 let empty = terms.empty_string();
                 let [before, after] = around.map(|it| terms.add(Op::Cross, &[empty, it]));
-                (terms.add(Op::Concatenate, &[before, written, after]), written, None)
+                (
+                    terms.add(Op::Concatenate, &[before, written, after]),
+                    written,
+                    None,
+                )
             }
             Replacement::None => (written, written, None),
         };
@@ -74,19 +98,27 @@ impl Lowering<'_> {
             .into_iter()
             .zip(rule.arrow.sides)
             .filter(|it| it.1);
-        let foci = Vec::from_iter(foci.map(|((term, side), _)| terms.add(Op::Project(side), &[term])));
+        let foci =
+            Vec::from_iter(foci.map(|((term, side), _)| terms.add(Op::Project(side), &[term])));
         let arrow = Arrow {
-            choice: rule
-                .arrow
-                .longest
-                .map_or(Choice::All, |longest| if longest { Choice::Longest } else { Choice::Shortest }),
+            choice: rule.arrow.longest.map_or(Choice::All, |longest| {
+                if longest {
+                    Choice::Longest
+                } else {
+                    Choice::Shortest
+                }
+            }),
             optional: rule.arrow.optional,
             upward: !rule.arrow.sides[0],
             from_the_right: rule.arrow.from_the_right,
         };
         Rule {
             pairs,
-            focus: if let [only] = foci[..] { only } else { terms.add(Op::Union, &foci) },
+            focus: if let [only] = foci[..] {
+                only
+            } else {
+                terms.add(Op::Union, &foci)
+            },
             arrow,
             once: rule.once,
             group,

@@ -27,7 +27,9 @@ type Filter = (Arc<Set>, Span);
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Arc<Rules> {
-    Arc::new(syntax::parse(file.content(db).as_ref().map_or("", |it| it.text())))
+    Arc::new(syntax::parse(
+        file.content(db).as_ref().map_or("", |it| it.text()),
+    ))
 }
 
 /// What all files of a transform share.
@@ -79,37 +81,85 @@ struct Reading<'a, 'b> {
 
 /// With `is_back`, the way back is the one that is run.
 pub(crate) fn lower(db: &dyn Db, path: &Arc<Path>, is_back: bool, grammar: &mut Grammar) {
-    let (catalogues, done, transform) = (FxHashMap::default(), FxHashMap::default(), Transform::default());
-    let mut lowering =
-        Lowering { db, grammar, transform, catalogues, open: Vec::new(), done, size: 0, found: Vec::new() };
+    let (catalogues, done, transform) = (
+        FxHashMap::default(),
+        FxHashMap::default(),
+        Transform::default(),
+    );
+    let mut lowering = Lowering {
+        db,
+        grammar,
+        transform,
+        catalogues,
+        open: Vec::new(),
+        done,
+        size: 0,
+        found: Vec::new(),
+    };
     let rules = lowering.rules_of(path, None);
     let has_way_back = rules.header.as_ref().map_or_else(
-        || rules.statements.iter().any(|it| matches!(it.0, Statement::Rule([_, true], _))),
+        || {
+            rules
+                .statements
+                .iter()
+                .any(|it| matches!(it.0, Statement::Rule([_, true], _)))
+        },
         |it| it.directions[1],
     );
-    for is_back in [is_back].into_iter().chain((!is_back && has_way_back).then_some(true)) {
+    for is_back in [is_back]
+        .into_iter()
+        .chain((!is_back && has_way_back).then_some(true))
+    {
         // A file's errors are found when it is read, and each way needs its own.
         lowering.done.clear();
         let (whole, filter) = lowering.file(path, is_back, None);
         let found = std::mem::take(&mut lowering.found);
-        let errors = Vec::from_iter(found.iter().filter(|it| it.code.prevents_running()).cloned());
-        lowering
-            .grammar
-            .diagnostics
-            .extend(found.into_iter().filter(|it| it.span.file == *path || it.code.prevents_running()));
-        lowering.transform.ways.push(Way { is_back, whole, filter, errors, judgements: OnceLock::new() });
+        let errors = Vec::from_iter(
+            found
+                .iter()
+                .filter(|it| it.code.prevents_running())
+                .cloned(),
+        );
+        lowering.grammar.diagnostics.extend(
+            found
+                .into_iter()
+                .filter(|it| it.span.file == *path || it.code.prevents_running()),
+        );
+        lowering.transform.ways.push(Way {
+            is_back,
+            whole,
+            filter,
+            errors,
+            judgements: OnceLock::new(),
+        });
     }
-    let Lowering { transform, grammar, .. } = lowering;
-    if let Some(source) = grammar.draft_of(path).or(db.file(path).content(db).as_ref().ok()).cloned() {
+    let Lowering {
+        transform, grammar, ..
+    } = lowering;
+    if let Some(source) = grammar
+        .draft_of(path)
+        .or(db.file(path).content(db).as_ref().ok())
+        .cloned()
+    {
         for comment in &rules.comments {
-            let Some(codes) = crate::lower::allowed_codes(&source.text()[comment.clone()]) else { continue };
-            let mut below = rules.statements.iter().map(|it| &it.1).skip_while(|it| it.end < comment.start);
+            let Some(codes) = crate::lower::allowed_codes(&source.text()[comment.clone()]) else {
+                continue;
+            };
+            let mut below = rules
+                .statements
+                .iter()
+                .map(|it| &it.1)
+                .skip_while(|it| it.end < comment.start);
             let first = below.next().unwrap_or(comment);
             let last = below
                 .take_while(|it| source.line(it.start) == source.line(first.start))
                 .last()
                 .unwrap_or(first);
-            grammar.allow(codes, &Span::new(path, comment.clone()), &Span::new(path, first.start..last.end));
+            grammar.allow(
+                codes,
+                &Span::new(path, comment.clone()),
+                &Span::new(path, first.start..last.end),
+            );
         }
     }
     grammar.transform = Some(transform);
@@ -118,12 +168,22 @@ pub(crate) fn lower(db: &dyn Db, path: &Arc<Path>, is_back: bool, grammar: &mut 
 /// The file of tests that CLDR has for the way that is run.
 pub(crate) fn cldr_tests(db: &dyn Db, path: &Arc<Path>, is_back: bool) -> Option<Link> {
     let aliases = &parse(db, db.file(path)).header.as_ref()?.aliases[usize::from(is_back)];
-    let listed =
-        path.parent()?.parent()?.join("testData/transforms").read_dir().ok()?.flatten().map(|it| it.path());
+    let listed = path
+        .parent()?
+        .parent()?
+        .join("testData/transforms")
+        .read_dir()
+        .ok()?
+        .flatten()
+        .map(|it| it.path());
     let is_own = |path: &PathBuf| {
-        path.file_stem().is_some_and(|stem| aliases.iter().any(|it| stem.eq_ignore_ascii_case(it)))
+        path.file_stem()
+            .is_some_and(|stem| aliases.iter().any(|it| stem.eq_ignore_ascii_case(it)))
     };
-    listed.filter(is_own).min().map(|found| Link { path: found, span: Span::new(path, 0..0) })
+    listed.filter(is_own).min().map(|found| Link {
+        path: found,
+        span: Span::new(path, 0..0),
+    })
 }
 
 impl Lowering<'_> {
@@ -132,7 +192,9 @@ impl Lowering<'_> {
             self.grammar.files.push(path.into());
         }
         match crate::lower::text_in(self.db, self.grammar, path, named_at) {
-            Ok(source) if self.grammar.draft_of(path).is_some() => Arc::new(syntax::parse(source.text())),
+            Ok(source) if self.grammar.draft_of(path).is_some() => {
+                Arc::new(syntax::parse(source.text()))
+            }
             Ok(_) => parse(self.db, self.db.file(path)).clone(),
             Err(error) => {
                 self.found.push(*error);
@@ -145,9 +207,19 @@ impl Lowering<'_> {
     }
 
     /// With the place of its filter.
-    fn file(&mut self, path: &Path, is_back: bool, named_at: Option<&Span>) -> (Step, Option<Span>) {
+    fn file(
+        &mut self,
+        path: &Path,
+        is_back: bool,
+        named_at: Option<&Span>,
+    ) -> (Step, Option<Span>) {
         let (rules, file) = (self.rules_of(path, named_at), Arc::<Path>::from(path));
-        for SyntaxError { range, message, help } in &rules.errors {
+        for SyntaxError {
+            range,
+            message,
+            help,
+        } in &rules.errors
+        {
             self.found.push(
                 Diagnostic::syntax(Span::new(&file, range.clone()), wording::escape(message))
                     .maybe_help(help.clone()),
@@ -173,13 +245,31 @@ impl Lowering<'_> {
             filter: None,
         };
         for (index, statement) in rules.statements.iter().enumerate() {
-            reading.statement(statement, index == if is_back { rules.statements.len() - 1 } else { 0 });
+            reading.statement(
+                statement,
+                index
+                    == if is_back {
+                        rules.statements.len() - 1
+                    } else {
+                        0
+                    },
+            );
         }
         reading.end_pass();
-        reading.end_block(rules.statements.iter().all(|it| matches!(it.0, Statement::Step { .. })));
+        reading.end_block(
+            rules
+                .statements
+                .iter()
+                .all(|it| matches!(it.0, Statement::Step { .. })),
+        );
         reading.drop_lone_filter(&rules);
         reading.swap_on_the_way_back(&rules);
-        let Reading { mut steps, filter, variables, .. } = reading;
+        let Reading {
+            mut steps,
+            filter,
+            variables,
+            ..
+        } = reading;
         if is_back {
             steps.reverse();
         }
@@ -188,7 +278,10 @@ impl Lowering<'_> {
             self.transform.variables = variables;
         }
         match filter {
-            Some((set, span)) => (Step::Filtered(set, Arc::new(Step::Chain(steps))), Some(span)),
+            Some((set, span)) => (
+                Step::Filtered(set, Arc::new(Step::Chain(steps))),
+                Some(span),
+            ),
             None => (Step::Chain(steps), None),
         }
     }
@@ -209,7 +302,11 @@ impl Reading<'_, '_> {
         Err(Broken)
     }
 
-    fn error<T>(&mut self, range: &std::ops::Range<usize>, message: impl Into<String>) -> Lowered<T> {
+    fn error<T>(
+        &mut self,
+        range: &std::ops::Range<usize>,
+        message: impl Into<String>,
+    ) -> Lowered<T> {
         self.refuse(Diagnostic::syntax(self.span(range), message))
     }
 
@@ -217,22 +314,32 @@ impl Reading<'_, '_> {
     fn statement(&mut self, (statement, range): &Placed<Statement>, is_outermost: bool) {
         let tokens = match statement {
             Statement::Rule(_, halves) => &halves[..],
-            Statement::Definition(_, tokens) | Statement::Broken(tokens) => std::slice::from_ref(tokens),
+            Statement::Definition(_, tokens) | Statement::Broken(tokens) => {
+                std::slice::from_ref(tokens)
+            }
             _ => &[],
         };
-        tokens.iter().flatten().for_each(|token| self.note_uses(token));
+        tokens
+            .iter()
+            .flatten()
+            .for_each(|token| self.note_uses(token));
         if !matches!(statement, Statement::Step { .. }) {
             self.end_block(false);
             if self.runs.is_empty() || self.last_step.is_some() {
-                self.runs
-                    .push(Run { above: self.last_step.take(), steps: self.steps.len()..self.steps.len() });
+                self.runs.push(Run {
+                    above: self.last_step.take(),
+                    steps: self.steps.len()..self.steps.len(),
+                });
             }
         }
         match statement {
             Statement::Rule(arrow, halves) => match self.rule(*arrow, halves, range) {
-                Ok(rule) => self
-                    .rules
-                    .extend(rule.map(|it| (it, (Span::new(&self.file, range.clone()), *arrow == [true; 2])))),
+                Ok(rule) => self.rules.extend(rule.map(|it| {
+                    (
+                        it,
+                        (Span::new(&self.file, range.clone()), *arrow == [true; 2]),
+                    )
+                })),
                 Err(Broken) => self.has_gaps = true,
             },
             Statement::Definition(name, tokens) => self.define(name, tokens, range),
@@ -240,7 +347,10 @@ impl Reading<'_, '_> {
                 self.end_pass();
                 self.last_step = Some(self.span(range));
                 self.step(
-                    [forth.as_ref(), back.as_ref().map_or(forth.as_ref(), Option::as_ref)],
+                    [
+                        forth.as_ref(),
+                        back.as_ref().map_or(forth.as_ref(), Option::as_ref),
+                    ],
                     back.is_none(),
                     range,
                     is_outermost,
@@ -252,7 +362,10 @@ impl Reading<'_, '_> {
                 // It may have been meant to define its first variable, or to end the pass.
                 match tokens.first() {
                     Some((Token::Variable(name), _)) => {
-                        _ = self.values.entry(name.clone()).or_insert((usize::MAX, None))
+                        _ = self
+                            .values
+                            .entry(name.clone())
+                            .or_insert((usize::MAX, None))
                     }
                     None => self.end_pass(),
                     _ => {}
@@ -262,13 +375,23 @@ impl Reading<'_, '_> {
     }
 
     fn note_uses(&mut self, (token, range): &Placed<Token>) {
-        let inner = if let Token::Set(tokens) = token { &tokens[..] } else { &[] };
-        let inner = inner
-            .iter()
-            .filter_map(|it| if let SetToken::Variable(name) = &it.0 { Some((name, &it.1)) } else { None });
-        for (name, range) in
-            inner.chain(if let Token::Variable(name) = token { Some((name, range)) } else { None })
-        {
+        let inner = if let Token::Set(tokens) = token {
+            &tokens[..]
+        } else {
+            &[]
+        };
+        let inner = inner.iter().filter_map(|it| {
+            if let SetToken::Variable(name) = &it.0 {
+                Some((name, &it.1))
+            } else {
+                None
+            }
+        });
+        for (name, range) in inner.chain(if let Token::Variable(name) = token {
+            Some((name, range))
+        } else {
+            None
+        }) {
             let span = self.span(&(range.start + 1..range.end));
             self.values
                 .get(name)
@@ -284,7 +407,11 @@ impl Reading<'_, '_> {
         tokens: &[Placed<Token>],
         range: &std::ops::Range<usize>,
     ) {
-        if let Some(earlier) = self.values.get(name).and_then(|it| self.variables.get(it.0)) {
+        if let Some(earlier) = self
+            .values
+            .get(name)
+            .and_then(|it| self.variables.get(it.0))
+        {
             let error = Diagnostic::syntax(
                 self.span(place),
                 format!("{} is already defined", wording::code(&format!("${name}"))),
@@ -292,53 +419,79 @@ impl Reading<'_, '_> {
             return self.all.found.push(error.related(&earlier.span, "here"));
         }
         let value = self.value(tokens, range).ok();
-        let set = if let Some([Item::Match(rulelint_transforms::Element::Set(set))]) = value.as_deref() {
-            Some(set.clone())
-        } else {
-            None
-        };
-        self.values.insert(name.clone(), (self.variables.len(), value));
+        let set =
+            if let Some([Item::Match(rulelint_transforms::Element::Set(set))]) = value.as_deref() {
+                Some(set.clone())
+            } else {
+                None
+            };
+        self.values
+            .insert(name.clone(), (self.variables.len(), value));
         let (span, statement) = (self.span(&(place.start + 1..place.end)), self.span(range));
-        self.variables.push(Variable { name: name.clone(), span, statement, uses: Vec::new(), set });
+        self.variables.push(Variable {
+            name: name.clone(),
+            span,
+            statement,
+            uses: Vec::new(),
+            set,
+        });
     }
 
     fn variable(&mut self, name: &str, range: &std::ops::Range<usize>) -> Lowered<Vec<Item>> {
         if let Some((_, value)) = self.values.get(name) {
             return value.clone().ok_or(Broken);
         }
-        let near =
-            wording::nearest(name, self.variables.iter().map(|it| &*it.name)).map(|it| format!("${it}"));
+        let near = wording::nearest(name, self.variables.iter().map(|it| &*it.name))
+            .map(|it| format!("${it}"));
         let error = Diagnostic::new(
             Code::UndefinedName,
             self.span(range),
-            format!("{} is not defined above", wording::code(&format!("${name}"))),
+            format!(
+                "{} is not defined above",
+                wording::code(&format!("${name}"))
+            ),
         );
         self.refuse(
             error
-                .maybe_help(near.as_ref().map(|it| format!("did you mean {}?", wording::code(it))))
+                .maybe_help(
+                    near.as_ref()
+                        .map(|it| format!("did you mean {}?", wording::code(it))),
+                )
                 .corrected(self.span(range), near),
         )
     }
 
     fn end_pass(&mut self) {
-        let ((rules, spans), has_gaps): ((Vec<_>, Vec<(Span, _)>), _) =
-            (self.rules.drain(..).unzip(), std::mem::take(&mut self.has_gaps));
+        let ((rules, spans), has_gaps): ((Vec<_>, Vec<(Span, _)>), _) = (
+            self.rules.drain(..).unzip(),
+            std::mem::take(&mut self.has_gaps),
+        );
         if !rules.is_empty() || has_gaps {
-            let tag = self.all.origin(spans.first().map_or(self.span(&(0..0)), |it| it.0.clone()), spans);
+            let tag = self.all.origin(
+                spans.first().map_or(self.span(&(0..0)), |it| it.0.clone()),
+                spans,
+            );
             self.all.size += 1;
             let pass = Pass::new(tag, rules, has_gaps);
-            for (span, _) in
-                self.read_again.drain(..).filter(|it| it.1.iter().any(|&it| pass.may_apply_at(it)))
+            for (span, _) in self
+                .read_again
+                .drain(..)
+                .filter(|it| it.1.iter().any(|&it| pass.may_apply_at(it)))
             {
                 let warning = Diagnostic::new(
                     Code::IgnoredText,
                     span,
                     "ICU4C puts this cursor before the characters in front of it, and reads them again",
                 );
-                self.all.found.push(warning.note("that happens in an output with a segment or a function"));
+                self.all
+                    .found
+                    .push(warning.note("that happens in an output with a segment or a function"));
             }
             self.steps.push(Step::Pass(Arc::new(pass)));
-            self.runs.last_mut().into_iter().for_each(|run| run.steps.end = self.steps.len());
+            self.runs
+                .last_mut()
+                .into_iter()
+                .for_each(|run| run.steps.end = self.steps.len());
         }
     }
 }

@@ -73,9 +73,10 @@ impl Reading<'_, '_> {
             &Item::Segment(number) if let Some(Some(body)) = segments.get(number) => {
                 Ok(Element::Segment(number, body.clone()))
             }
-            Item::Segment(number) => {
-                Err(format!("there is no segment in round brackets for `${}`", number.saturating_add(1)))
-            }
+            Item::Segment(number) => Err(format!(
+                "there is no segment in round brackets for `${}`",
+                number.saturating_add(1)
+            )),
             Item::Call(..) => Err("a function can stand only in an output".into()),
         };
         let mut size = 0;
@@ -92,8 +93,14 @@ impl Reading<'_, '_> {
         }
     }
 
-    fn pieces(&mut self, items: &[Item], segments: &Segments, range: &Range<usize>) -> Lowered<Vec<Piece>> {
-        let piece = |item: &Item| match item {
+    fn pieces(
+        &mut self,
+        items: &[Item],
+        segments: &Segments,
+        range: &Range<usize>,
+    ) -> Lowered<Vec<Piece>> {
+        let piece = |item: &Item| {
+            match item {
             Item::Match(Element::Char(character)) => Ok(Piece::Char(*character)),
             Item::Match(_) => self.error(
                 range,
@@ -105,6 +112,7 @@ impl Reading<'_, '_> {
             Item::Call(function, argument) => {
                 Ok(Piece::Call(function.clone(), self.pieces(argument, segments, range)?))
             }
+        }
         };
         items.iter().map(piece).collect()
     }
@@ -115,14 +123,17 @@ impl Reading<'_, '_> {
                 self.span(range),
                 format!("ICU keeps U+{:04X} for its variables", u32::from(character)),
             );
-            return self
-                .refuse(error.help("give it other characters, as in `use variable range 0xE000 0xEFFF;`"));
+            return self.refuse(
+                error.help("give it other characters, as in `use variable range 0xE000 0xEFFF;`"),
+            );
         }
         Ok(Item::Match(Element::Char(character)))
     }
 
     fn misread(&mut self, range: &Range<usize>, message: &str, help: &str) {
-        self.all.found.push(Diagnostic::new(Code::IgnoredText, self.span(range), message).help(help));
+        self.all
+            .found
+            .push(Diagnostic::new(Code::IgnoredText, self.span(range), message).help(help));
     }
 
     /// `units` are the items of the last quote and the last variable. ICU takes either to be meant if the items end
@@ -135,9 +146,14 @@ impl Reading<'_, '_> {
         segments: &Segments,
     ) -> Lowered<()> {
         let length = half.items.len();
-        let first = units.iter().find(|it| it.end == length).map_or(length.saturating_sub(1), |it| it.start);
+        let first = units
+            .iter()
+            .find(|it| it.end == length)
+            .map_or(length.saturating_sub(1), |it| it.start);
         let body = self.elements(&half.items.split_off(first), segments, range)?;
-        if matches!(body[..], [Element::Char('\u{10000}'..)]) && !units.iter().any(|it| it.end == length) {
+        if matches!(body[..], [Element::Char('\u{10000}'..)])
+            && !units.iter().any(|it| it.end == length)
+        {
             let error = Diagnostic::new(
                 Code::Unsupported,
                 self.span(range),
@@ -156,7 +172,9 @@ impl Reading<'_, '_> {
     fn mark(&mut self, half: &mut Half, sign: char, range: &Range<usize>) -> Lowered<()> {
         let length = half.items.len();
         let is_fine = match sign {
-            '{' | '}' => half.contexts[usize::from(sign == '}')].replace(length).is_none(),
+            '{' | '}' => half.contexts[usize::from(sign == '}')]
+                .replace(length)
+                .is_none(),
             '|' => half.cursor.replace(length).is_none(),
             _ => {
                 half.offset += if half.cursor.is_some() { -1 } else { 1 };
@@ -178,7 +196,10 @@ impl Reading<'_, '_> {
         segments: &mut Segments,
         openers: &[&Placed<Token>],
     ) -> Lowered<()> {
-        let (first, mut units) = (half.items.len(), [usize::MAX..usize::MAX, usize::MAX..usize::MAX]);
+        let (first, mut units) = (
+            half.items.len(),
+            [usize::MAX..usize::MAX, usize::MAX..usize::MAX],
+        );
         let is_in_call = matches!(openers.last(), Some((Token::Call(_), _)));
         while let Some(placed @ (token, range)) = tokens.next() {
             let length = half.items.len();
@@ -197,7 +218,8 @@ impl Reading<'_, '_> {
                 }
                 Token::Char(character) => half.items.push(self.literal(*character, range)?),
                 Token::Quoted(text) => {
-                    text.chars().try_for_each(|it| self.literal(it, range).map(|it| half.items.push(it)))?;
+                    text.chars()
+                        .try_for_each(|it| self.literal(it, range).map(|it| half.items.push(it)))?;
                     units[0] = length..half.items.len();
                 }
                 Token::Variable(name) => {
@@ -205,10 +227,12 @@ impl Reading<'_, '_> {
                     size_of(&half.items[length..], 0, &mut half.size);
                     units[1] = length..half.items.len();
                 }
-                Token::Set(tokens) => half.items.push(Item::Match(Element::Set(self.set(tokens)?))),
-                Token::Sign('.') => {
-                    half.items.push(Item::Match(Element::Set(self.dot.get_or_insert_with(dot).clone())))
-                }
+                Token::Set(tokens) => half
+                    .items
+                    .push(Item::Match(Element::Set(self.set(tokens)?))),
+                Token::Sign('.') => half.items.push(Item::Match(Element::Set(
+                    self.dot.get_or_insert_with(dot).clone(),
+                ))),
                 Token::Reference(number) => half.items.push(Item::Segment(number - 1)),
                 Token::Call(id) => {
                     let function = Arc::new(self.named_step(id, false)?);
@@ -235,7 +259,9 @@ impl Reading<'_, '_> {
                 }
                 Token::Sign(')') => return Ok(()),
                 Token::Sign('^') if length == 0 && !half.anchors[0] => half.anchors[0] = true,
-                Token::Sign('^') => return self.error(range, "`^`, the start of the text, must stand first"),
+                Token::Sign('^') => {
+                    return self.error(range, "`^`, the start of the text, must stand first");
+                }
                 Token::Sign('$') => half.anchors[1] = true,
                 Token::Sign('*' | '+' | '?')
                     if length == first && !units.iter().any(|it| it.end == length) =>
@@ -251,30 +277,42 @@ impl Reading<'_, '_> {
                 Token::Sign(sign) => self.mark(half, *sign, range)?,
             }
         }
-        openers.last().map_or(Ok(()), |opener| self.error(&opener.1, "this `(` is never closed"))
+        openers.last().map_or(Ok(()), |opener| {
+            self.error(&opener.1, "this `(` is never closed")
+        })
     }
 
     fn half(&mut self, tokens: &[Placed<Token>], segments: &mut Segments) -> Lowered<Half> {
         let mut half = Half::default();
         self.section(&mut tokens.iter(), &mut half, segments, &[])?;
-        let is_sign =
-            |token: &Token, signs: &str| matches!(token, Token::Sign(sign) if signs.contains(*sign));
-        let followed = tokens.iter().zip(tokens.iter().skip(1).map(Some).chain([None]));
-        let mut stray = followed
-            .filter(|(own, next)| is_sign(&own.0, "@") && !next.is_some_and(|it| is_sign(&it.0, "@|")));
+        let is_sign = |token: &Token, signs: &str| matches!(token, Token::Sign(sign) if signs.contains(*sign));
+        let followed = tokens
+            .iter()
+            .zip(tokens.iter().skip(1).map(Some).chain([None]));
+        let mut stray = followed.filter(|(own, next)| {
+            is_sign(&own.0, "@") && !next.is_some_and(|it| is_sign(&it.0, "@|"))
+        });
         match stray.next().filter(|_| half.offset > 0) {
             Some((own, _)) => self.error(&own.1, "the cursor `|` must follow this `@`"),
             None => Ok(half),
         }
     }
 
-    pub(super) fn value(&mut self, tokens: &[Placed<Token>], range: &Range<usize>) -> Lowered<Vec<Item>> {
+    pub(super) fn value(
+        &mut self,
+        tokens: &[Placed<Token>],
+        range: &Range<usize>,
+    ) -> Lowered<Vec<Item>> {
         let mut segments = Segments::new();
         let half = self.half(tokens, &mut segments)?;
         if half.anchors != [false; 2] {
-            return self
-                .error(range, "a variable can't hold `^` or `$`; `[$]` matches at both ends of the text");
-        } else if !segments.is_empty() || tokens.iter().any(|it| matches!(it.0, Token::Reference(_))) {
+            return self.error(
+                range,
+                "a variable can't hold `^` or `$`; `[$]` matches at both ends of the text",
+            );
+        } else if !segments.is_empty()
+            || tokens.iter().any(|it| matches!(it.0, Token::Reference(_)))
+        {
             return self.refuse(Diagnostic::new(
                 Code::Unsupported,
                 self.span(range),
@@ -298,9 +336,10 @@ impl Reading<'_, '_> {
         range: &Range<usize>,
     ) -> Lowered<Option<Rule>> {
         let mut segments = Segments::new();
-        let (Ok(mut input), Ok(mut output)) =
-            (self.half(&halves[0], &mut segments), self.half(&halves[1], &mut segments))
-        else {
+        let (Ok(mut input), Ok(mut output)) = (
+            self.half(&halves[0], &mut segments),
+            self.half(&halves[1], &mut segments),
+        ) else {
             return Err(Broken);
         };
         if !arrow[usize::from(self.is_back)] {
@@ -309,18 +348,29 @@ impl Reading<'_, '_> {
             std::mem::swap(&mut input, &mut output);
         }
         if arrow == [true; 2] {
-            output.items.truncate(output.contexts[1].unwrap_or(usize::MAX));
-            output.items.drain(..output.contexts[0].unwrap_or(0).min(output.items.len()));
+            output
+                .items
+                .truncate(output.contexts[1].unwrap_or(usize::MAX));
+            output
+                .items
+                .drain(..output.contexts[0].unwrap_or(0).min(output.items.len()));
         } else if output.contexts != [None; 2] || output.anchors != [false; 2] {
             return self.error(range, "an output can't have a context, `^` or `$`");
         } else if input.cursor.is_some() {
-            return self
-                .error(range, "the cursor `|` can stand only in an output; for a choice, write a set");
+            return self.error(
+                range,
+                "the cursor `|` can stand only in an output; for a choice, write a set",
+            );
         }
-        let (elements, pieces) =
-            (self.elements(&input.items, &segments, range)?, self.pieces(&output.items, &segments, range)?);
-        let [start, end] = [input.contexts[0].unwrap_or(0), input.contexts[1].unwrap_or(usize::MAX)]
-            .map(|it| it.min(elements.len()));
+        let (elements, pieces) = (
+            self.elements(&input.items, &segments, range)?,
+            self.pieces(&output.items, &segments, range)?,
+        );
+        let [start, end] = [
+            input.contexts[0].unwrap_or(0),
+            input.contexts[1].unwrap_or(usize::MAX),
+        ]
+        .map(|it| it.min(elements.len()));
         if start > end {
             return self.error(range, "`{` must stand before `}`");
         } else if output.cursor > Some(pieces.len()) {
@@ -338,7 +388,13 @@ impl Reading<'_, '_> {
             && is_literal(&&pieces[place as usize - 1])
             && !pieces.iter().all(|it| is_literal(&it))
         {
-            let literal = |piece: &Piece| if let Piece::Char(it) = piece { Some(*it) } else { None };
+            let literal = |piece: &Piece| {
+                if let Piece::Char(it) = piece {
+                    Some(*it)
+                } else {
+                    None
+                }
+            };
             let again = Vec::from_iter(pieces[..place as usize].iter().rev().map_while(literal));
             place -= again.len() as isize;
             self.read_again.push((self.span(range), again));
@@ -363,5 +419,8 @@ impl Reading<'_, '_> {
 /// `.` matches neither the end of a line nor that of the text.
 fn dot() -> Arc<Set> {
     let ends = SymbolSet::from_iter(['\n', '\r', '\u{2028}', '\u{2029}', EDGE].map(Symbol::from));
-    Arc::new(Set::new(&all_characters().difference(&ends), Default::default()))
+    Arc::new(Set::new(
+        &all_characters().difference(&ends),
+        Default::default(),
+    ))
 }

@@ -34,7 +34,10 @@ type Fault = (usize, &'static str);
 
 impl Members {
     fn of(characters: &SymbolSet) -> Self {
-        Self { ranges: characters.ranges().to_vec(), strings: BTreeSet::new() }
+        Self {
+            ranges: characters.ranges().to_vec(),
+            strings: BTreeSet::new(),
+        }
     }
 
     fn characters(&self) -> SymbolSet {
@@ -55,9 +58,15 @@ impl Members {
             return self.strings.extend(other.strings);
         };
         let (own, others) = (self.characters(), other.characters());
-        self.ranges =
-            if is_shared { own.intersection(&others) } else { own.difference(&others) }.ranges().to_vec();
-        self.strings.retain(|it| other.strings.contains(it) == is_shared);
+        self.ranges = if is_shared {
+            own.intersection(&others)
+        } else {
+            own.difference(&others)
+        }
+        .ranges()
+        .to_vec();
+        self.strings
+            .retain(|it| other.strings.contains(it) == is_shared);
     }
 }
 
@@ -83,7 +92,10 @@ impl Parser<'_> {
 
     fn next(&mut self) -> Result<&Part, Fault> {
         self.at += 1;
-        self.parts.get(self.at - 1).map(|it| &it.0).ok_or((0, "this set is never closed"))
+        self.parts
+            .get(self.at - 1)
+            .map(|it| &it.0)
+            .ok_or((0, "this set is never closed"))
     }
 
     fn string(&mut self, members: &mut Members) -> Result<(), Fault> {
@@ -114,13 +126,21 @@ impl Parser<'_> {
         while !self.eat(']') {
             let here = self.at;
             match (self.next()?.clone(), last, operator.take()) {
-                (Part::Bare('[') | Part::Set(_), Last::Char(_), Some(_)) => return Err((here - 1, STRAY)),
+                (Part::Bare('[') | Part::Set(_), Last::Char(_), Some(_)) => {
+                    return Err((here - 1, STRAY));
+                }
                 (Part::Bare('['), ..) if depth == DEEPEST => {
                     return Err((here, "this set is nested too deep"));
                 }
                 (part @ (Part::Bare('[') | Part::Set(_)), _, operator) => {
-                    members
-                        .join(operator, if let Part::Set(set) = part { set } else { self.set(depth + 1)? });
+                    members.join(
+                        operator,
+                        if let Part::Set(set) = part {
+                            set
+                        } else {
+                            self.set(depth + 1)?
+                        },
+                    );
                     last = Last::Set;
                 }
                 (Part::Bare('-'), Last::Nothing, _)
@@ -146,15 +166,19 @@ impl Parser<'_> {
                     ));
                 }
                 (Part::Bare('^'), ..) => {
-                    return Err((here, "`^` must stand first in its set; for the character, write `\\^`"));
+                    return Err((
+                        here,
+                        "`^` must stand first in its set; for the character, write `\\^`",
+                    ));
                 }
                 (Part::Bare('-' | '&' | '{'), ..) | (_, Last::Set | Last::Nothing, Some(_)) => {
                     return Err((here, STRAY));
                 }
                 (Part::Bare(character) | Part::Escaped(character), Last::Char(first), Some(_)) => {
-                    (first < character)
-                        .then_some(())
-                        .ok_or((here, "a range must end with a later character than it starts with"))?;
+                    (first < character).then_some(()).ok_or((
+                        here,
+                        "a range must end with a later character than it starts with",
+                    ))?;
                     members.add(first, character);
                     last = Last::Nothing;
                 }
@@ -169,7 +193,11 @@ impl Parser<'_> {
             Some(_) => return Err((self.at - 2, STRAY)),
             None => {}
         }
-        Ok(if is_negated { members.complement() } else { members })
+        Ok(if is_negated {
+            members.complement()
+        } else {
+            members
+        })
     }
 }
 
@@ -178,9 +206,10 @@ impl Reading<'_, '_> {
         let (span, name) = (self.span(range), wording::code(query));
         match properties::lookup(query) {
             Ok(set) => Ok(Members::of(&set)),
-            Err(Lack::Unknown) => {
-                self.refuse(Diagnostic::syntax(span, format!("Unicode has no property or value {name}")))
-            }
+            Err(Lack::Unknown) => self.refuse(Diagnostic::syntax(
+                span,
+                format!("Unicode has no property or value {name}"),
+            )),
             Err(Lack::Unsupported) => self.refuse(Diagnostic::new(
                 Code::Unsupported,
                 span,
@@ -201,7 +230,12 @@ impl Reading<'_, '_> {
                     strings: set.strings.iter().cloned().collect(),
                     ..Members::of(&set.characters)
                 })),
-                _ => return self.error(range, "a variable in a set may hold only characters and sets"),
+                _ => {
+                    return self.error(
+                        range,
+                        "a variable in a set may hold only characters and sets",
+                    );
+                }
             }
         }
         Ok(parts)
@@ -214,17 +248,28 @@ impl Reading<'_, '_> {
                 SetToken::Bare(character) => vec![Part::Bare(*character)],
                 SetToken::Escaped(character) => vec![Part::Escaped(*character)],
                 SetToken::Variable(_) if parts.len() > LARGEST => {
-                    return self.error(range, "with its variables written out, this set is too large");
+                    return self.error(
+                        range,
+                        "with its variables written out, this set is too large",
+                    );
                 }
                 SetToken::Variable(name) => self.parts_of(name, range)?,
                 SetToken::Property { query, is_negated } => vec![Part::Set(
-                    self.property(query, range).map(|it| if *is_negated { it.complement() } else { it })?,
+                    self.property(query, range)
+                        .map(|it| if *is_negated { it.complement() } else { it })?,
                 )],
             };
             parts.extend(own.into_iter().map(|it| (it, range.clone())));
         }
-        let mut parser = Parser { parts: &parts, at: 1 };
-        match if let [(Part::Set(only), _)] = &parts[..] { Ok(only.clone()) } else { parser.set(0) } {
+        let mut parser = Parser {
+            parts: &parts,
+            at: 1,
+        };
+        match if let [(Part::Set(only), _)] = &parts[..] {
+            Ok(only.clone())
+        } else {
+            parser.set(0)
+        } {
             Ok(members) if parser.at == parts.len() => {
                 Ok(Arc::new(Set::new(&members.characters(), members.strings)))
             }
@@ -240,15 +285,27 @@ impl Reading<'_, '_> {
             let SetToken::Variable(name) = token else {
                 let is_dollar = matches!(token, SetToken::Bare('$'))
                     && !matches!(tokens.get(at + 1), Some((SetToken::Bare(']'), _)));
-                plain.push((if is_dollar { SetToken::Escaped('$') } else { token.clone() }, range.clone()));
+                plain.push((
+                    if is_dollar {
+                        SetToken::Escaped('$')
+                    } else {
+                        token.clone()
+                    },
+                    range.clone(),
+                ));
                 continue;
             };
-            let message = "ICU knows no variables in a filter, and takes this for `$` and its letters";
+            let message =
+                "ICU knows no variables in a filter, and takes this for `$` and its letters";
             self.all.found.push(
-                Diagnostic::new(Code::IgnoredText, self.span(range), message).help("write the set out"),
+                Diagnostic::new(Code::IgnoredText, self.span(range), message)
+                    .help("write the set out"),
             );
             plain.extend(
-                ['$'].into_iter().chain(name.chars()).map(|it| (SetToken::Escaped(it), range.clone())),
+                ['$']
+                    .into_iter()
+                    .chain(name.chars())
+                    .map(|it| (SetToken::Escaped(it), range.clone())),
             );
         }
         self.set(&plain)

@@ -34,26 +34,34 @@ impl Reading<'_, '_> {
     ) {
         let Some(id) = ids[usize::from(self.is_back)] else {
             return self.block.extend(
-                ids.iter().flatten().filter(|it| it.name.is_some()).map(|_| (Step::Chain(Vec::new()), None)),
+                ids.iter()
+                    .flatten()
+                    .filter(|it| it.name.is_some())
+                    .map(|_| (Step::Chain(Vec::new()), None)),
             );
         };
-        let step = match &id.filter {
-            Some(_) if id.name.is_none() && self.is_back && is_inverted => return,
-            Some(tokens)
-                if id.name.is_none()
-                    && is_outermost
-                    && (is_inverted || (self.is_back && ids[0].is_none())) =>
-            {
-                let Ok(set) = self.filter(tokens) else { return };
-                return self.filter = Some((set, self.span(range)));
-            }
-            Some(_) if id.name.is_none() => {
-                let error =
-                    Diagnostic::syntax(self.span(range), "a filter for the whole transform can't stand here");
-                self.refuse(error.help("`:: [set];` must be the first statement, and `:: ([set]);` the last"))
-            }
-            _ => self.named_step(id, self.is_back && is_inverted),
-        };
+        let step =
+            match &id.filter {
+                Some(_) if id.name.is_none() && self.is_back && is_inverted => return,
+                Some(tokens)
+                    if id.name.is_none()
+                        && is_outermost
+                        && (is_inverted || (self.is_back && ids[0].is_none())) =>
+                {
+                    let Ok(set) = self.filter(tokens) else { return };
+                    return self.filter = Some((set, self.span(range)));
+                }
+                Some(_) if id.name.is_none() => {
+                    let error = Diagnostic::syntax(
+                        self.span(range),
+                        "a filter for the whole transform can't stand here",
+                    );
+                    self.refuse(error.help(
+                        "`:: [set];` must be the first statement, and `:: ([set]);` the last",
+                    ))
+                }
+                _ => self.named_step(id, self.is_back && is_inverted),
+            };
         let own = if let (Ok(Step::Filtered(set, _)), Some(_)) = (&step, &id.filter) {
             Some((set.clone(), self.span(range)))
         } else {
@@ -66,14 +74,22 @@ impl Reading<'_, '_> {
     /// with a filter of its own.
     pub(super) fn end_block(&mut self, is_whole_file: bool) {
         let (mut steps, mut filters): (Vec<_>, Vec<_>) = self.block.drain(..).unzip();
-        let first = if self.is_back { filters.pop() } else { filters.into_iter().next() };
+        let first = if self.is_back {
+            filters.pop()
+        } else {
+            filters.into_iter().next()
+        };
         let Some((set, span)) = first.flatten().filter(|_| {
             !(is_whole_file && self.filter.is_some())
                 && steps.iter().filter(|it| does_something(it)).count() > 1
         }) else {
             return self.steps.extend(steps);
         };
-        let (place, order) = if self.is_back { ("on the way back, ICU", "above") } else { ("ICU", "below") };
+        let (place, order) = if self.is_back {
+            ("on the way back, ICU", "above")
+        } else {
+            ("ICU", "below")
+        };
         let warning = Diagnostic::new(
             Code::IgnoredText,
             span,
@@ -86,39 +102,46 @@ impl Reading<'_, '_> {
         if self.is_back {
             steps.reverse();
         }
-        self.steps.push(Step::Filtered(set, Arc::new(Step::Chain(steps))));
+        self.steps
+            .push(Step::Filtered(set, Arc::new(Step::Chain(steps))));
     }
 
     pub(super) fn drop_lone_filter(&mut self, rules: &Rules) {
-        if let Some((_, span)) = self
-            .filter
-            .take_if(|_| !self.steps.is_empty() && !rules.statements.iter().any(|it| is_named(&it.0)))
-        {
+        if let Some((_, span)) = self.filter.take_if(|_| {
+            !self.steps.is_empty() && !rules.statements.iter().any(|it| is_named(&it.0))
+        }) {
             let warning = Diagnostic::new(
                 Code::IgnoredText,
                 span,
                 "ICU4C ignores this filter, because the file has no `::` step",
             );
-            self.all.found.push(warning.help("add `::Null;` between the filter and the rules"));
+            self.all
+                .found
+                .push(warning.help("add `::Null;` between the filter and the rules"));
         }
     }
 
     /// ICU4C reverses the rows of `::` steps and the passes apart, and always starts with a row. So unless a row
     /// ends the file, each runs before the pass below it on the way back too.
     pub(super) fn swap_on_the_way_back(&mut self, rules: &Rules) {
-        let mut last_row =
-            rules.statements.iter().rev().take_while(|it| matches!(it.0, Statement::Step { .. }));
+        let mut last_row = rules
+            .statements
+            .iter()
+            .rev()
+            .take_while(|it| matches!(it.0, Statement::Step { .. }));
         if !self.is_back || last_row.any(|it| is_named(&it.0)) {
             return;
         }
         let mut start = 0;
         for Run { above, steps } in std::mem::take(&mut self.runs) {
-            let matters = !steps.is_empty() && self.steps[start..steps.start].iter().any(does_something);
+            let matters =
+                !steps.is_empty() && self.steps[start..steps.start].iter().any(does_something);
             if let Some(span) = above.filter(|_| matters) {
-                let message =
-                    "on the way back, ICU4C runs this step before the rules below it, and not behind them";
+                let message = "on the way back, ICU4C runs this step before the rules below it, and not behind them";
                 let warning = Diagnostic::new(Code::IgnoredText, span, message);
-                self.all.found.push(warning.help("add `::Null;` below the last rule"));
+                self.all
+                    .found
+                    .push(warning.help("add `::Null;` below the last rule"));
                 self.steps[start..steps.end].rotate_right(steps.len());
             }
             start = steps.end;
@@ -126,22 +149,43 @@ impl Reading<'_, '_> {
     }
 
     fn catalogue(&mut self) -> Arc<Catalogue> {
-        let (folder, db, config) =
-            (self.file.parent().unwrap_or(&self.file), self.all.db, &self.all.grammar.config);
+        let (folder, db, config) = (
+            self.file.parent().unwrap_or(&self.file),
+            self.all.db,
+            &self.all.grammar.config,
+        );
         let build = || {
             Arc::new(Catalogue::new(
                 db,
-                [folder].into_iter().chain(config.transforms.iter().map(|it| &*it.path)),
+                [folder]
+                    .into_iter()
+                    .chain(config.transforms.iter().map(|it| &*it.path)),
             ))
         };
-        self.all.catalogues.entry(folder.into()).or_insert_with(build).clone()
+        self.all
+            .catalogues
+            .entry(folder.into())
+            .or_insert_with(build)
+            .clone()
     }
 
     pub(super) fn named_step(&mut self, id: &Id, is_inverted: bool) -> Lowered<Step> {
-        let filter = id.filter.as_ref().map(|tokens| self.filter(tokens)).transpose()?;
-        let Some((name, range)) = &id.name else { return Ok(Step::Chain(Vec::new())) };
-        let (name, span) =
-            (if is_inverted { catalogue::inverse(name) } else { name.clone() }, self.span(range));
+        let filter = id
+            .filter
+            .as_ref()
+            .map(|tokens| self.filter(tokens))
+            .transpose()?;
+        let Some((name, range)) = &id.name else {
+            return Ok(Step::Chain(Vec::new()));
+        };
+        let (name, span) = (
+            if is_inverted {
+                catalogue::inverse(name)
+            } else {
+                name.clone()
+            },
+            self.span(range),
+        );
         let step = match catalogue::built_in(&name) {
             Some(Known::Null) => Step::Chain(Vec::new()),
             Some(Known::Builtin(builtin)) => {
@@ -207,32 +251,61 @@ impl Reading<'_, '_> {
     }
 
     /// `Any-Greek` takes each script to Greek, by way of Latin if need be.
-    fn by_script(&mut self, name: &Name, catalogue: &Catalogue, span: &Span) -> Option<Lowered<Step>> {
+    fn by_script(
+        &mut self,
+        name: &Name,
+        catalogue: &Catalogue,
+        span: &Span,
+    ) -> Option<Lowered<Step>> {
         let find = |source: &str, target: &str, variant: &str| {
-            catalogue.find(&Name { source: source.into(), target: target.into(), variant: variant.into() })
+            catalogue.find(&Name {
+                source: source.into(),
+                target: target.into(),
+                variant: variant.into(),
+            })
         };
         let mut ways: Vec<(properties::Script, Vec<&Entry>)> = Vec::new();
-        for source in
-            catalogue.names.iter().map(|it| &it.source).filter(|_| name.source.eq_ignore_ascii_case("any"))
+        for source in catalogue
+            .names
+            .iter()
+            .map(|it| &it.source)
+            .filter(|_| name.source.eq_ignore_ascii_case("any"))
         {
             let script = properties::script(source).filter(|&it| {
                 Some(it) != properties::script(&name.target) && ways.iter().all(|way| way.0 != it)
             });
             let by_latin = || {
-                Some(vec![find(source, "Latin", "")?, find("Latin", &name.target, &name.variant)?])
-                    .filter(|_| properties::script(&name.target).is_some())
+                Some(vec![
+                    find(source, "Latin", "")?,
+                    find("Latin", &name.target, &name.variant)?,
+                ])
+                .filter(|_| properties::script(&name.target).is_some())
             };
             ways.extend(
-                script.zip(find(source, &name.target, &name.variant).map(|it| vec![it]).or_else(by_latin)),
+                script.zip(
+                    find(source, &name.target, &name.variant)
+                        .map(|it| vec![it])
+                        .or_else(by_latin),
+                ),
             );
         }
         let chain = |(script, entries): &(_, Vec<&Entry>)| {
             Ok((
                 *script,
-                Step::Chain(entries.iter().map(|it| self.included(it, span)).collect::<Lowered<_>>()?),
+                Step::Chain(
+                    entries
+                        .iter()
+                        .map(|it| self.included(it, span))
+                        .collect::<Lowered<_>>()?,
+                ),
             ))
         };
-        (!ways.is_empty()).then(|| ways.iter().map(chain).collect::<Lowered<_>>().map(Step::ByScript))
+        (!ways.is_empty()).then(|| {
+            ways.iter()
+                .map(chain)
+                .collect::<Lowered<_>>()
+                .map(Step::ByScript)
+        })
     }
 
     fn included(&mut self, entry: &Entry, span: &Span) -> Lowered<Step> {
@@ -241,8 +314,10 @@ impl Reading<'_, '_> {
                 .iter()
                 .chain([entry])
                 .map(|it| wording::escape(&it.0.file_name().unwrap_or_default().to_string_lossy()));
-            let message =
-                format!("these transforms run each other in a circle: {}", Vec::from_iter(names).join(" → "));
+            let message = format!(
+                "these transforms run each other in a circle: {}",
+                Vec::from_iter(names).join(" → ")
+            );
             return self.refuse(Diagnostic::syntax(span.clone(), message));
         } else if self.all.open.len() == DEEPEST || self.all.size > MOST_STEPS {
             return self.refuse(Diagnostic::syntax(span.clone(), format!("with the transforms that it names, this has more than {MOST_STEPS} steps, or is nested {DEEPEST} deep")));
@@ -250,7 +325,9 @@ impl Reading<'_, '_> {
         let before = self.all.size;
         if !self.all.done.contains_key(entry) {
             let step = self.all.file(&entry.0, entry.1, Some(span)).0;
-            self.all.done.insert(entry.clone(), (step, 1 + self.all.size - before));
+            self.all
+                .done
+                .insert(entry.clone(), (step, 1 + self.all.size - before));
         }
         let (step, size) = &self.all.done[entry];
         self.all.size = before + size;

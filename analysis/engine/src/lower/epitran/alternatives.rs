@@ -9,24 +9,45 @@ use rulelint_rules::ir::Pattern;
 pub(super) fn choice(alternatives: Vec<Pattern>) -> Pattern {
     let flat: Vec<Pattern> = alternatives
         .into_iter()
-        .flat_map(|it| if let Pattern::Choice(inner) = it { inner } else { vec![it] })
+        .flat_map(|it| {
+            if let Pattern::Choice(inner) = it {
+                inner
+            } else {
+                vec![it]
+            }
+        })
         .collect();
     let mut merged = Vec::new();
     for run in flat.chunk_by(|a, b| split_head(a).is_some() && split_head(b).is_some()) {
-        if run.len() == 1 { merged.extend_from_slice(run) } else { merged.extend(by_first_symbol(run)) }
+        if run.len() == 1 {
+            merged.extend_from_slice(run)
+        } else {
+            merged.extend(by_first_symbol(run))
+        }
     }
     // A later copy of an alternative can only fail as the first did.
     let mut distinct = Vec::from_iter(Interner::from_iter(merged));
-    if distinct.len() == 1 { distinct.remove(0) } else { Pattern::Choice(distinct) }
+    if distinct.len() == 1 {
+        distinct.remove(0)
+    } else {
+        Pattern::Choice(distinct)
+    }
 }
 
 pub(super) fn sequence(mut items: Vec<Pattern>) -> Pattern {
-    if items.len() == 1 { items.remove(0) } else { Pattern::Sequence(items) }
+    if items.len() == 1 {
+        items.remove(0)
+    } else {
+        Pattern::Sequence(items)
+    }
 }
 
 fn split_head(pattern: &Pattern) -> Option<(&SymbolSet, &[Pattern])> {
-    let items =
-        if let Pattern::Sequence(items) = pattern { &items[..] } else { std::slice::from_ref(pattern) };
+    let items = if let Pattern::Sequence(items) = pattern {
+        &items[..]
+    } else {
+        std::slice::from_ref(pattern)
+    };
     match items.split_first()? {
         (Pattern::Set(head), tail) if head.len() == 1 => Some((head, tail)),
         _ => None,
@@ -34,13 +55,22 @@ fn split_head(pattern: &Pattern) -> Option<(&SymbolSet, &[Pattern])> {
 }
 
 fn by_first_symbol(alternatives: &[Pattern]) -> Vec<Pattern> {
-    let tails =
-        group(alternatives.iter().filter_map(split_head).map(|(head, tail)| (head, sequence(tail.to_vec()))));
+    let tails = group(
+        alternatives
+            .iter()
+            .filter_map(split_head)
+            .map(|(head, tail)| (head, sequence(tail.to_vec()))),
+    );
     let heads = group(tails.into_iter().map(|(head, tails)| (choice(tails), head)));
     let join = |(tail, heads): (Pattern, Vec<&SymbolSet>)| {
-        let head =
-            Pattern::Set(SymbolSet::from_ranges(heads.into_iter().flat_map(SymbolSet::ranges).copied()));
-        if tail == Pattern::EMPTY { head } else { Pattern::Sequence(vec![head, tail]) }
+        let head = Pattern::Set(SymbolSet::from_ranges(
+            heads.into_iter().flat_map(SymbolSet::ranges).copied(),
+        ));
+        if tail == Pattern::EMPTY {
+            head
+        } else {
+            Pattern::Sequence(vec![head, tail])
+        }
     };
     heads.into_iter().map(join).collect()
 }

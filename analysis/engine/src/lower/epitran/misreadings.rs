@@ -13,14 +13,24 @@ struct Reading<'a> {
     found: Vec<Diagnostic>,
 }
 
-pub(super) fn find(line: &Line, fields: &Fields, classes: &mut BTreeMap<String, Class>) -> Vec<Diagnostic> {
-    let mut reading = Reading { line, fields, found: Vec::new() };
+pub(super) fn find(
+    line: &Line,
+    fields: &Fields,
+    classes: &mut BTreeMap<String, Class>,
+) -> Vec<Diagnostic> {
+    let mut reading = Reading {
+        line,
+        fields,
+        found: Vec::new(),
+    };
     reading.end_of_line();
     reading.zeros();
     reading.edges();
     reading.output();
     reading.mistyped_classes(classes);
-    line.pasted().iter().for_each(|pasted| reading.pasted_class(pasted));
+    line.pasted()
+        .iter()
+        .for_each(|pasted| reading.pasted_class(pasted));
     reading.found
 }
 
@@ -29,9 +39,18 @@ impl<'a> Reading<'a> {
         &self.line.text[range.clone()]
     }
 
-    fn report(&mut self, range: &Range<usize>, message: String, note: String, help: impl Into<String>) {
-        self.found
-            .push(Diagnostic::new(Code::IgnoredText, self.line.span(range), message).note(note).help(help));
+    fn report(
+        &mut self,
+        range: &Range<usize>,
+        message: String,
+        note: String,
+        help: impl Into<String>,
+    ) {
+        self.found.push(
+            Diagnostic::new(Code::IgnoredText, self.line.span(range), message)
+                .note(note)
+                .help(help),
+        );
     }
 
     fn patterns(&self) -> [&'a Range<usize>; 3] {
@@ -40,7 +59,10 @@ impl<'a> Reading<'a> {
 
     /// The offsets of `sign` in a field.
     fn places(&self, field: &Range<usize>, sign: char) -> Vec<usize> {
-        self.text(field).match_indices(sign).map(|(at, _)| field.start + at).collect()
+        self.text(field)
+            .match_indices(sign)
+            .map(|(at, _)| field.start + at)
+            .collect()
     }
 
     /// Whether an offset of a field lies between square brackets.
@@ -59,10 +81,16 @@ impl<'a> Reading<'a> {
     fn end_of_line(&mut self) {
         let right = &self.fields.right;
         let rest = self.line.text[right.end..].trim_start();
-        let comment = self.places(right, '%').into_iter().find(|&at| !self.is_in_brackets(right, at));
+        let comment = self
+            .places(right, '%')
+            .into_iter()
+            .find(|&at| !self.is_in_brackets(right, at));
         if let Some(start) = comment.filter(|&at| at == right.start || !rest.is_empty()) {
             let message = "Epitran reads this comment as the right context".into();
-            let note = format!("so the rule applies only before {}", quote(self.line.written(right)));
+            let note = format!(
+                "so the rule applies only before {}",
+                quote(self.line.written(right))
+            );
             return self.report(
                 &(start..self.line.text.len()),
                 message,
@@ -75,28 +103,45 @@ impl<'a> Reading<'a> {
         let dropped = start..start + rest.split('%').next().unwrap_or("").trim_end().len();
         if !dropped.is_empty() {
             let (kept, lost) = (self.line.written(right), self.line.written(&dropped));
-            let note =
-                format!("a context ends at the first space, so the right context is only {}", code(kept));
+            let note = format!(
+                "a context ends at the first space, so the right context is only {}",
+                code(kept)
+            );
             let help = if lost.contains(char::is_whitespace) {
                 "take the spaces out of the context; a comment starts with `%`".into()
             } else {
                 format!("take the space out: {}", code(&format!("{kept}{lost}")))
             };
-            self.report(&dropped, format!("Epitran ignores {}", code(lost)), note, help);
+            self.report(
+                &dropped,
+                format!("Epitran ignores {}", code(lost)),
+                note,
+                help,
+            );
         }
     }
 
     fn zeros(&mut self) {
-        for (field, what) in [(&self.fields.focus, "focus"), (&self.fields.output, "output")] {
+        for (field, what) in [
+            (&self.fields.focus, "focus"),
+            (&self.fields.output, "output"),
+        ] {
             let text = self.text(field);
             // In `(a|0)` the zero stands for nothing, as it is meant to.
             let stands_alone = |at: usize| {
-                let (before, after) = (&self.line.text[field.start..at], &self.line.text[at + 1..field.end]);
+                let (before, after) = (
+                    &self.line.text[field.start..at],
+                    &self.line.text[at + 1..field.end],
+                );
                 let is_choice = (before.is_empty() || before.ends_with(['(', '|']))
                     && (after.is_empty() || after.starts_with([')', '|']));
                 text == "0" || (is_choice && what == "focus")
             };
-            if let Some(at) = self.places(field, '0').into_iter().find(|&at| !stands_alone(at)) {
+            if let Some(at) = self
+                .places(field, '0')
+                .into_iter()
+                .find(|&at| !stands_alone(at))
+            {
                 let note = format!(
                     "it removes every `0` from the {what}, which leaves {}",
                     code(&text.replace('0', ""))
@@ -117,7 +162,8 @@ impl<'a> Reading<'a> {
                 if !self.is_in_brackets(field, at) {
                     continue;
                 }
-                let message = "between brackets, Epitran does not read `#` as the edge of the word".into();
+                let message =
+                    "between brackets, Epitran does not read `#` as the edge of the word".into();
                 let note = if replacement == '^' && self.line.text[..at].ends_with('[') {
                     "it becomes `^`, which turns the set into its opposite".into()
                 } else {
@@ -157,8 +203,14 @@ impl<'a> Reading<'a> {
                 && self.text(&self.fields.focus).contains('|'));
         if self.fields.swaps(self.line) {
             if text != "0" {
-                let note = "a rule with `sw1` and `sw2` swaps the two, and writes nothing else".into();
-                self.report(output, "Epitran ignores this output".into(), note, "write `0` here");
+                let note =
+                    "a rule with `sw1` and `sw2` swaps the two, and writes nothing else".into();
+                self.report(
+                    output,
+                    "Epitran ignores this output".into(),
+                    note,
+                    "write `0` here",
+                );
             }
         } else if is_pattern || (self.line.written(output).contains("::") && text.contains('|')) {
             let note = format!("an output is plain text, so the word gets {}", code(text));
@@ -175,7 +227,10 @@ impl<'a> Reading<'a> {
         for field in self.patterns().into_iter().chain([&self.fields.output]) {
             let text = self.text(field);
             let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == ':';
-            for word in text.split(|c: char| !is_word(c)).filter(|word| word.contains(':')) {
+            for word in text
+                .split(|c: char| !is_word(c))
+                .filter(|word| word.contains(':'))
+            {
                 let name = format!("::{}::", word.trim_matches(':'));
                 let start = field.start + (word.as_ptr().addr() - text.as_ptr().addr());
                 let is_posix = self.line.text[..start].ends_with("[[");
@@ -189,10 +244,14 @@ impl<'a> Reading<'a> {
                 class.into_iter().for_each(|class| class.used = true);
                 let (note, help) = if self.is_in_brackets(field, start) {
                     let mut letters: Vec<char> = Vec::new();
-                    word.chars().for_each(|c| letters.extend((!letters.contains(&c)).then_some(c)));
+                    word.chars()
+                        .for_each(|c| letters.extend((!letters.contains(&c)).then_some(c)));
                     let letters: Vec<String> = letters.iter().map(char::to_string).collect();
                     (
-                        format!("it matches one of the characters {}", code(&letters.join(" "))),
+                        format!(
+                            "it matches one of the characters {}",
+                            code(&letters.join(" "))
+                        ),
                         format!("write `({name})`, with round brackets"),
                     )
                 } else {
@@ -213,36 +272,56 @@ impl<'a> Reading<'a> {
 
     /// A class is pasted in as text, so what surrounds it can break it up.
     fn pasted_class(&mut self, Pasted { name, range }: &Pasted) {
-        let Some(field) =
-            self.patterns().into_iter().find(|field| field.start <= range.start && range.end <= field.end)
+        let Some(field) = self
+            .patterns()
+            .into_iter()
+            .find(|field| field.start <= range.start && range.end <= field.end)
         else {
             return;
         };
         let members = top_level_choices(self.text(range));
-        let [first, .., last] = members[..] else { return };
+        let [first, .., last] = members[..] else {
+            return;
+        };
         let help = format!("write `({name})`, with round brackets");
         if self.is_in_brackets(field, range.start) {
-            let longer: Vec<&str> =
-                members.iter().copied().filter(|member| member.chars().count() > 1).collect();
+            let longer: Vec<&str> = members
+                .iter()
+                .copied()
+                .filter(|member| member.chars().count() > 1)
+                .collect();
             let is_negated = self.line.text[..range.start].ends_with('^');
             if !longer.is_empty() {
                 let note = format!(
                     "brackets match one character, so {} fall apart",
                     list(longer.iter().map(|it| quote(it)))
                 );
-                let note = if longer.len() == 1 { note.replace(" fall apart", " falls apart") } else { note };
+                let note = if longer.len() == 1 {
+                    note.replace(" fall apart", " falls apart")
+                } else {
+                    note
+                };
                 let help = if is_negated {
                     format!("for anything but the class, write `(?!{name}).`")
                 } else {
                     help
                 };
-                self.report(range, format!("Epitran reads `{name}` as single characters here"), note, help);
+                self.report(
+                    range,
+                    format!("Epitran reads `{name}` as single characters here"),
+                    note,
+                    help,
+                );
             }
             return;
         }
-        let (before, after) =
-            (&self.line.text[field.start..range.start], &self.line.text[range.end..field.end]);
-        let opens = ["(", "|", "(?:", "(?=", "(?!", "(?<=", "(?<!", "<sw1>", "<sw2>"];
+        let (before, after) = (
+            &self.line.text[field.start..range.start],
+            &self.line.text[range.end..field.end],
+        );
+        let opens = [
+            "(", "|", "(?:", "(?=", "(?!", "(?<=", "(?<!", "<sw1>", "<sw2>",
+        ];
         let (neighbour, member) = if !(after.is_empty() || after.starts_with([')', '|'])) {
             ("follows", last)
         } else if !(before.is_empty() || opens.iter().any(|open| before.ends_with(open))) {

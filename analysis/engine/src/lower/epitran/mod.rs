@@ -31,25 +31,51 @@ pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
 
 pub(crate) fn is_table(path: &Path, source: &Source) -> bool {
     crate::dialect::extension(path) == "csv"
-        || source.lines().next().is_some_and(|(_, line)| is_table_header(line))
+        || source
+            .lines()
+            .next()
+            .is_some_and(|(_, line)| is_table_header(line))
 }
 
 /// A rule file or a table. Without `tones`, a table's outputs lose their tone letters.
-pub(super) fn lower(db: &dyn Db, path: &Path, named_at: Option<&Span>, tones: bool, grammar: &mut Grammar) {
-    let Some(source) = rules_text(db, path, named_at, grammar) else { return };
+pub(super) fn lower(
+    db: &dyn Db,
+    path: &Path,
+    named_at: Option<&Span>,
+    tones: bool,
+    grammar: &mut Grammar,
+) {
+    let Some(source) = rules_text(db, path, named_at, grammar) else {
+        return;
+    };
     let file = db.file(path);
     if is_table(path, &source) {
         return table::lower(file.path(db), &source, tones, grammar);
     }
-    let drafted = grammar.draft_of(path).map(|draft| rulelint_syntax::epitran::parse(draft.text()));
+    let drafted = grammar
+        .draft_of(path)
+        .map(|draft| rulelint_syntax::epitran::parse(draft.text()));
     let tree = drafted.as_ref().unwrap_or_else(|| parse(db, file)).tree();
-    let mut lowering = Lowering { file: file.path(db), grammar, classes: BTreeMap::new() };
+    let mut lowering = Lowering {
+        file: file.path(db),
+        grammar,
+        classes: BTreeMap::new(),
+    };
     let mut allowances = Vec::new();
-    for element in tree.children_with_tokens().filter(|it| it.kind() != SyntaxKind::Whitespace) {
+    for element in tree
+        .children_with_tokens()
+        .filter(|it| it.kind() != SyntaxKind::Whitespace)
+    {
         let span = Span::new(lowering.file, element.text_range());
-        allowances.extend(allowed_codes(&element.to_string()).map(|codes| (codes.to_owned(), span.clone())));
-        let Some(node) = element.into_node() else { continue };
-        allowances.drain(..).for_each(|(codes, written)| lowering.grammar.allow(&codes, &written, &span));
+        allowances.extend(
+            allowed_codes(&element.to_string()).map(|codes| (codes.to_owned(), span.clone())),
+        );
+        let Some(node) = element.into_node() else {
+            continue;
+        };
+        allowances
+            .drain(..)
+            .for_each(|(codes, written)| lowering.grammar.allow(&codes, &written, &span));
         if node.kind() == SyntaxKind::Let {
             lowering.define(&node)
         } else {
@@ -57,7 +83,9 @@ pub(super) fn lower(db: &dyn Db, path: &Path, named_at: Option<&Span>, tones: bo
         }
     }
     let classes = std::mem::take(&mut lowering.classes);
-    classes.into_iter().for_each(|(name, class)| lowering.retire(name, class));
+    classes
+        .into_iter()
+        .for_each(|(name, class)| lowering.retire(name, class));
 }
 
 fn allowed_codes(line: &str) -> Option<&str> {
@@ -73,9 +101,10 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn define(&mut self, node: &SyntaxNode) {
-        let (Some(name), Some(value)) =
-            (tokens(node, SyntaxKind::Name).next(), tokens(node, SyntaxKind::Text).next())
-        else {
+        let (Some(name), Some(value)) = (
+            tokens(node, SyntaxKind::Name).next(),
+            tokens(node, SyntaxKind::Text).next(),
+        ) else {
             return;
         };
         let class = Class::new(value.text(), Span::new(self.file, name.text_range()));
@@ -86,22 +115,33 @@ impl Lowering<'_> {
     }
 
     fn retire(&mut self, name: String, class: Class) {
-        self.grammar.definitions.push(Definition { name, span: class.span, used: class.used });
+        self.grammar.definitions.push(Definition {
+            name,
+            span: class.span,
+            used: class.used,
+        });
     }
 
     fn rule(&mut self, text: &str, span: Span) {
         match self.read_rule(text, &span) {
             Ok((rule, reach)) => self.grammar.add_rule_stage(
                 stage(Order::Single, vec![rule]),
-                RuleSource { reach, ..RuleSource::new(span) },
+                RuleSource {
+                    reach,
+                    ..RuleSource::new(span)
+                },
             ),
             Err(fault) => {
                 if fault.code == Code::Unsupported {
-                    self.grammar.add_rule_stage(Stage::OPAQUE, RuleSource::new(span));
+                    self.grammar
+                        .add_rule_stage(Stage::OPAQUE, RuleSource::new(span));
                 } else {
-                    let output =
-                        text.split_once("->").and_then(|parts| parts.1.split('/').next()).unwrap_or("");
-                    self.grammar.add_gap(self.grammar.spelling.cut(output).into_iter().collect());
+                    let output = text
+                        .split_once("->")
+                        .and_then(|parts| parts.1.split('/').next())
+                        .unwrap_or("");
+                    self.grammar
+                        .add_gap(self.grammar.spelling.cut(output).into_iter().collect());
                 }
                 self.classes
                     .iter_mut()
@@ -117,13 +157,21 @@ impl Lowering<'_> {
         let rule = self.build(&line, &fields)?;
         if let Some(at) = line::typographic_arrow(text).map(|at| span.start + at) {
             let arrow = Span::new(self.file, at..at + '→'.len_utf8());
-            let warning = Diagnostic::new(Code::IgnoredText, arrow.clone(), "Epitran can't read `→`");
-            self.grammar.diagnostics.push(warning.help("write `->`").corrected(arrow, Some("->")));
+            let warning =
+                Diagnostic::new(Code::IgnoredText, arrow.clone(), "Epitran can't read `→`");
+            self.grammar
+                .diagnostics
+                .push(warning.help("write `->`").corrected(arrow, Some("->")));
         }
-        self.grammar.diagnostics.extend(misreadings::find(&line, &fields, &mut self.classes));
+        self.grammar
+            .diagnostics
+            .extend(misreadings::find(&line, &fields, &mut self.classes));
         Ok((
             rule,
-            Reach { focus: Some(line.span(&fields.focus)), rights: vec![Some(line.span(&fields.right))] },
+            Reach {
+                focus: Some(line.span(&fields.focus)),
+                rights: vec![Some(line.span(&fields.right))],
+            },
         ))
     }
 
@@ -145,7 +193,10 @@ impl Lowering<'_> {
                 })
             })
         };
-        let context = Context { left: read(&fields.left, '#', "^")?, right: read(&fields.right, '#', "$")? };
+        let context = Context {
+            left: read(&fields.left, '#', "^")?,
+            right: read(&fields.right, '#', "$")?,
+        };
         let focus = read(&fields.focus, '0', "")?;
         let written = if fields.swaps(line) {
             String::new()
@@ -156,7 +207,10 @@ impl Lowering<'_> {
         let rule = Rule::new(vec![Case { focus, output }], vec![context]);
         let names_line_break = |set: &&SymbolSet| **set == SymbolSet::single('\n');
         if line.text.contains("\\n")
-            && rule.match_patterns().flat_map(Pattern::sets).any(|set| names_line_break(&set))
+            && rule
+                .match_patterns()
+                .flat_map(Pattern::sets)
+                .any(|set| names_line_break(&set))
         {
             self.grammar.spelling.single_line = false;
         }

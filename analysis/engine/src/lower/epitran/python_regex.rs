@@ -45,8 +45,16 @@ struct Reader<'t> {
 
 /// In a focus, the groups `sw1` and `sw2` change places.
 pub(super) fn parse(text: &str, is_focus: bool) -> Read<Pattern> {
-    let swaps = is_focus && text.split_once("?P<sw1>").is_some_and(|(_, rest)| rest.contains("?P<sw2>"));
-    let mut reader = Reader { rest: text, depth: 0, in_lookbehind: false, swaps };
+    let swaps = is_focus
+        && text
+            .split_once("?P<sw1>")
+            .is_some_and(|(_, rest)| rest.contains("?P<sw2>"));
+    let mut reader = Reader {
+        rest: text,
+        depth: 0,
+        in_lookbehind: false,
+        swaps,
+    };
     let pattern = reader.alternatives()?;
     if !reader.rest.is_empty() {
         return invalid("a `)` has no `(`");
@@ -65,18 +73,28 @@ pub(super) fn parse(text: &str, is_focus: bool) -> Read<Pattern> {
 }
 
 fn look(side: Side, negated: bool, body: Pattern) -> Pattern {
-    Pattern::Look { side, negated, body: Box::new(body) }
+    Pattern::Look {
+        side,
+        negated,
+        body: Box::new(body),
+    }
 }
 
 /// Whether a word character stands before the position, and whether one stands behind it.
 fn boundary(before: bool, after: bool) -> Pattern {
     let word = || Pattern::Set(WORD.clone());
-    Pattern::Sequence(vec![look(Side::Behind, !before, word()), look(Side::Ahead, !after, word())])
+    Pattern::Sequence(vec![
+        look(Side::Behind, !before, word()),
+        look(Side::Ahead, !after, word()),
+    ])
 }
 
 impl Reader<'_> {
     fn eat(&mut self, text: &str) -> bool {
-        self.rest.strip_prefix(text).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(text)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 
     fn next(&mut self) -> Option<char> {
@@ -99,7 +117,15 @@ impl Reader<'_> {
             while !self.rest.is_empty() && !self.rest.starts_with(['|', ')']) {
                 let item = self.item()?;
                 if self.in_lookbehind
-                    && item.contains(&|it| matches!(it, Pattern::Look { side: Side::Ahead, .. }))
+                    && item.contains(&|it| {
+                        matches!(
+                            it,
+                            Pattern::Look {
+                                side: Side::Ahead,
+                                ..
+                            }
+                        )
+                    })
                 {
                     return unsupported("a lookahead, `\\b` or a word's end inside a lookbehind");
                 }
@@ -120,11 +146,17 @@ impl Reader<'_> {
             }
         }
         // Braces that hold no count are plain characters.
-        let Some((inside, rest)) = self.rest.strip_prefix('{').and_then(|rest| rest.split_once('}')) else {
+        let Some((inside, rest)) = self
+            .rest
+            .strip_prefix('{')
+            .and_then(|rest| rest.split_once('}'))
+        else {
             return Ok(None);
         };
         if inside.contains(['d', 'e', 'i', 's'])
-            && inside.chars().all(|c| c.is_ascii_digit() || "deis<=+,".contains(c))
+            && inside
+                .chars()
+                .all(|c| c.is_ascii_digit() || "deis<=+,".contains(c))
         {
             return unsupported("fuzzy matching");
         }
@@ -143,7 +175,9 @@ impl Reader<'_> {
     }
 
     fn repeated(&mut self, item: Pattern) -> Read<Pattern> {
-        let Some((min, max)) = self.quantifier()? else { return Ok(item) };
+        let Some((min, max)) = self.quantifier()? else {
+            return Ok(item);
+        };
         if self.eat("+") {
             return unsupported("possessive repetition");
         }
@@ -154,12 +188,19 @@ impl Reader<'_> {
         if matches!(item, Pattern::Part(..)) && (min, max) != (0, Some(1)) {
             return unsupported("a repeated `sw1` or `sw2`");
         }
-        Ok(Pattern::Repeat { body: Box::new(item), min, max, greedy })
+        Ok(Pattern::Repeat {
+            body: Box::new(item),
+            min,
+            max,
+            greedy,
+        })
     }
 
     fn item(&mut self) -> Read<Pattern> {
         if self.rest.starts_with(['*', '+', '?']) {
-            return invalid("a repetition sign has nothing before it; `\\` makes it a plain character");
+            return invalid(
+                "a repetition sign has nothing before it; `\\` makes it a plain character",
+            );
         }
         let line_break = || SymbolSet::single('\n');
         Ok(match self.next() {
@@ -169,7 +210,11 @@ impl Reader<'_> {
             Some('^') => look(Side::Behind, false, Pattern::Edge),
             Some('$') => {
                 let last_break = Pattern::Set(line_break()).repeat(0, Some(1));
-                look(Side::Ahead, false, Pattern::Sequence(vec![last_break, Pattern::Edge]))
+                look(
+                    Side::Ahead,
+                    false,
+                    Pattern::Sequence(vec![last_break, Pattern::Edge]),
+                )
             }
             Some('\\') => match self.escape(false)? {
                 Escaped::Character(character) => Pattern::Set(SymbolSet::single(character)),
@@ -188,13 +233,21 @@ impl Reader<'_> {
             ("?<!", Side::Behind, true),
         ];
         let around = looks.into_iter().find(|(opening, ..)| self.eat(opening));
-        let name =
-            if around.is_none() && (self.eat("?P<") || self.eat("?<")) { self.until('>') } else { None };
+        let name = if around.is_none() && (self.eat("?P<") || self.eat("?<")) {
+            self.until('>')
+        } else {
+            None
+        };
         if around.is_none() && name.is_none() && !self.eat("?:") && self.rest.starts_with('?') {
-            return unsupported(&format!("the group `({}…)`", self.rest.chars().take(2).collect::<String>()));
+            return unsupported(&format!(
+                "the group `({}…)`",
+                self.rest.chars().take(2).collect::<String>()
+            ));
         }
         let part = match name.as_deref() {
-            Some("X" | "Y" | "a") => return unsupported("groups with the names that Epitran uses itself"),
+            Some("X" | "Y" | "a") => {
+                return unsupported("groups with the names that Epitran uses itself");
+            }
             Some("sw1" | "sw2") if self.swaps && self.depth > 0 => {
                 return unsupported("`sw1` or `sw2` inside another group");
             }
@@ -227,8 +280,11 @@ impl Reader<'_> {
         while std::mem::take(&mut is_first) || !self.eat("]") {
             let first = self.member()?;
             let before_range = self.rest;
-            let last =
-                if !self.rest.starts_with("-]") && self.eat("-") { Some(self.member()?) } else { None };
+            let last = if !self.rest.starts_with("-]") && self.eat("-") {
+                Some(self.member()?)
+            } else {
+                None
+            };
             match (first, last) {
                 (Escaped::Character(first), Some(Escaped::Character(last))) if first > last => {
                     return invalid("a range runs backwards");
@@ -251,10 +307,15 @@ impl Reader<'_> {
     }
 
     fn member(&mut self) -> Read<Escaped> {
-        let posix = self.rest.strip_prefix("[:").and_then(|rest| rest.split_once(":]"));
-        if let Some((name, rest)) =
-            posix.filter(|(name, _)| name.trim_start_matches('^').chars().all(char::is_alphanumeric))
-        {
+        let posix = self
+            .rest
+            .strip_prefix("[:")
+            .and_then(|rest| rest.split_once(":]"));
+        if let Some((name, rest)) = posix.filter(|(name, _)| {
+            name.trim_start_matches('^')
+                .chars()
+                .all(char::is_alphanumeric)
+        }) {
             self.rest = rest;
             return match name {
                 "alpha" | "lower" | "upper" | "space" => self.property(name, false),
@@ -269,7 +330,9 @@ impl Reader<'_> {
     }
 
     fn property(&self, name: &str, negated: bool) -> Read<Escaped> {
-        let (name, negated) = name.strip_prefix('^').map_or((name, negated), |name| (name, !negated));
+        let (name, negated) = name
+            .strip_prefix('^')
+            .map_or((name, negated), |name| (name, !negated));
         let Some(set) = unicode_class(&format!("\\p{{{name}}}")) else {
             return unsupported(&format!("the property `{name}`"));
         };
@@ -277,7 +340,9 @@ impl Reader<'_> {
     }
 
     fn escape(&mut self, in_set: bool) -> Read<Escaped> {
-        let Some(letter) = self.next() else { return invalid("it ends in `\\`") };
+        let Some(letter) = self.next() else {
+            return invalid("it ends in `\\`");
+        };
         let either = |a: Pattern, b: Pattern| Escaped::Assertion(Pattern::Choice(vec![a, b]));
         Ok(match letter {
             'w' | 's' | 'd' | 'W' | 'S' | 'D' => {
@@ -287,10 +352,18 @@ impl Reader<'_> {
                     unicode_class(&format!("\\{}", letter.to_ascii_lowercase()))
                 };
                 let set = class.unwrap_or_else(|| WORD.clone());
-                Escaped::Set(if letter.is_uppercase() { set.complement() } else { set })
+                Escaped::Set(if letter.is_uppercase() {
+                    set.complement()
+                } else {
+                    set
+                })
             }
             'p' | 'P' => {
-                let name = if self.eat("{") { self.until('}') } else { self.next().map(String::from) };
+                let name = if self.eat("{") {
+                    self.until('}')
+                } else {
+                    self.next().map(String::from)
+                };
                 self.property(&name.unwrap_or_default(), letter == 'P')?
             }
             'x' => self.code_point(2)?,
@@ -313,14 +386,20 @@ impl Reader<'_> {
             'G' | 'K' | 'L' | 'N' | 'R' | 'X' | 'h' => {
                 return unsupported(&format!("the escape `\\{letter}`"));
             }
-            _ if letter.is_ascii_alphabetic() => return invalid(&format!("`\\{letter}` is no escape")),
+            _ if letter.is_ascii_alphabetic() => {
+                return invalid(&format!("`\\{letter}` is no escape"));
+            }
             _ => Escaped::Character(letter),
         })
     }
 
     fn code_point(&mut self, length: usize) -> Read<Escaped> {
-        let digits = self.rest.get(..length).filter(|digits| digits.chars().all(|c| c.is_ascii_hexdigit()));
-        let Some(character) = digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?))
+        let digits = self
+            .rest
+            .get(..length)
+            .filter(|digits| digits.chars().all(|c| c.is_ascii_hexdigit()));
+        let Some(character) =
+            digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?))
         else {
             return invalid(&format!(
                 "an escape needs {length} hexadecimal digits (Epitran removes each `0` from a focus)"

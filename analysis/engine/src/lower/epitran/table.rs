@@ -20,20 +20,28 @@ const TONE_LETTERS: std::ops::RangeInclusive<char> = '˥'..='˩';
 
 /// Also true of the near misses that deserve a message.
 pub(crate) fn is_table_header(line: &str) -> bool {
-    let fields = line.split([',', ';', '\t']).map(|field| field.trim().trim_matches('"').to_lowercase());
+    let fields = line
+        .split([',', ';', '\t'])
+        .map(|field| field.trim().trim_matches('"').to_lowercase());
     fields.take(2).eq(["orth", "phon"])
 }
 
 fn rows(file: &Arc<Path>, source: &Source) -> Vec<(Span, Vec<String>)> {
     let text = source.text();
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
     let (mut rows, mut record, mut start) = (Vec::new(), csv::StringRecord::new(), 0);
     // Text in memory that is valid UTF-8, read with any number of fields, has no errors.
     while reader.read_record(&mut record).unwrap_or(false) {
         let end = reader.position().byte() as usize;
         let row = text[start..end].trim_start_matches(['\r', '\n']);
         let row_start = end - row.len();
-        let span = Span::new(file, row_start..row_start + row.trim_end_matches(['\r', '\n']).len());
+        let span = Span::new(
+            file,
+            row_start..row_start + row.trim_end_matches(['\r', '\n']).len(),
+        );
         rows.push((span, record.iter().map(decompose).collect()));
         start = end;
     }
@@ -59,35 +67,57 @@ pub(super) fn lower(file: &Arc<Path>, source: &Source, tones: bool, grammar: &mu
     let mut rows = rows(file, source).into_iter();
     let (header, names) = rows.next().unwrap_or((Span::new(file, 0..0), Vec::new()));
     if names != ["Orth", "Phon"] {
-        grammar.diagnostics.push(Diagnostic::syntax(header, "a map must start with the line `Orth,Phon`"));
+        grammar.diagnostics.push(Diagnostic::syntax(
+            header,
+            "a map must start with the line `Orth,Phon`",
+        ));
         return grammar.add_gap(rulelint_rules::SymbolSet::any());
     }
     let mut entries: BTreeMap<String, (Span, String)> = BTreeMap::new();
     for (span, fields) in rows {
         match &fields[..] {
-            [key, _] if key.is_empty() => {
-                grammar.diagnostics.push(Diagnostic::syntax(span, "this row has no spelling"))
-            }
+            [key, _] if key.is_empty() => grammar
+                .diagnostics
+                .push(Diagnostic::syntax(span, "this row has no spelling")),
             [key, _] if entries.contains_key(key) => {
                 let error = Diagnostic::syntax(
                     span,
-                    format!("{} is mapped twice, so Epitran refuses this table", quote(key)),
+                    format!(
+                        "{} is mapped twice, so Epitran refuses this table",
+                        quote(key)
+                    ),
                 );
-                grammar.diagnostics.push(error.related(&entries[key].0, "it is first mapped here"));
+                grammar
+                    .diagnostics
+                    .push(error.related(&entries[key].0, "it is first mapped here"));
             }
             [key, value] => {
                 grammar.diagnostics.extend(special_key(key, &span));
-                let value = value.chars().filter(|letter| tones || !TONE_LETTERS.contains(letter)).collect();
+                let value = value
+                    .chars()
+                    .filter(|letter| tones || !TONE_LETTERS.contains(letter))
+                    .collect();
                 entries.insert(key.clone(), (span, value));
             }
             _ => {
                 let error = Diagnostic::syntax(
                     span,
-                    format!("expected a spelling and a sound, found {} fields", fields.len()),
+                    format!(
+                        "expected a spelling and a sound, found {} fields",
+                        fields.len()
+                    ),
                 );
-                grammar.diagnostics.push(error.help("a field that holds a comma needs quotes around it"));
                 grammar
-                    .add_gap(fields.iter().skip(1).flat_map(|field| field.chars()).map(Into::into).collect());
+                    .diagnostics
+                    .push(error.help("a field that holds a comma needs quotes around it"));
+                grammar.add_gap(
+                    fields
+                        .iter()
+                        .skip(1)
+                        .flat_map(|field| field.chars())
+                        .map(Into::into)
+                        .collect(),
+                );
             }
         }
     }
@@ -99,12 +129,17 @@ pub(super) fn lower(file: &Arc<Path>, source: &Source, tones: bool, grammar: &mu
         if length > 1 && loose.iter().any(|cases| cases.len() > 1) {
             let focus = Pattern::Part(
                 Part::Kept,
-                Box::new(Pattern::Sequence(loose.into_iter().map(Pattern::Set).collect())),
+                Box::new(Pattern::Sequence(
+                    loose.into_iter().map(Pattern::Set).collect(),
+                )),
             );
             rules.push((
                 length,
                 rule(focus, ""),
-                RuleSource { hidden: true, ..RuleSource::new(span.clone()) },
+                RuleSource {
+                    hidden: true,
+                    ..RuleSource::new(span.clone())
+                },
             ));
         }
         rules.push((
@@ -114,7 +149,14 @@ pub(super) fn lower(file: &Arc<Path>, source: &Source, tones: bool, grammar: &mu
         ));
     }
     rules.sort_by_key(|(length, _, source)| (Reverse(*length), source.hidden, source.span.start));
-    add_stage(rules.into_iter().map(|(_, rule, source)| (rule, source)).collect(), header, grammar);
+    add_stage(
+        rules
+            .into_iter()
+            .map(|(_, rule, source)| (rule, source))
+            .collect(),
+        header,
+        grammar,
+    );
 }
 
 fn special_key(key: &str, span: &Span) -> Option<Diagnostic> {
@@ -130,14 +172,21 @@ fn special_key(key: &str, span: &Span) -> Option<Diagnostic> {
 }
 
 pub(in crate::lower) fn lower_strip(db: &dyn Db, link: &Link, grammar: &mut Grammar) {
-    let Some(source) = rules_text(db, &link.path, Some(&link.span), grammar) else { return };
+    let Some(source) = rules_text(db, &link.path, Some(&link.span), grammar) else {
+        return;
+    };
     let mut rules = Vec::new();
     for (span, fields) in rows(db.file(&link.path).path(db), &source) {
         match &fields[..] {
             [mark] if mark.chars().count() == 1 => {
-                rules.push((rule(Pattern::literal(mark.chars().map(Into::into)), ""), RuleSource::new(span)));
+                rules.push((
+                    rule(Pattern::literal(mark.chars().map(Into::into)), ""),
+                    RuleSource::new(span),
+                ));
             }
-            _ => grammar.diagnostics.push(Diagnostic::syntax(span, "expected one character to strip")),
+            _ => grammar
+                .diagnostics
+                .push(Diagnostic::syntax(span, "expected one character to strip")),
         }
     }
     add_stage(rules, link.span.clone(), grammar);

@@ -16,22 +16,35 @@ const DEEPEST_TERM: usize = 1000;
 
 /// The expressions that stand directly in `node`.
 pub(super) fn operands(node: &SyntaxNode) -> impl Iterator<Item = SyntaxElement> + use<> {
-    parts(node).filter(|part| !matches!(part.kind(), Punctuation | Keyword | Name | Attribute | Quantifier))
+    parts(node).filter(|part| {
+        !matches!(
+            part.kind(),
+            Punctuation | Keyword | Name | Attribute | Quantifier
+        )
+    })
 }
 
 impl Lowering<'_> {
     /// The one expression in `node`.
     pub(super) fn body(&mut self, node: &SyntaxNode) -> Lowered<Term> {
-        let expression = operands(node).next().filter(|_| !is_broken(node)).ok_or(Broken::Reported)?;
+        let expression = operands(node)
+            .next()
+            .filter(|_| !is_broken(node))
+            .ok_or(Broken::Reported)?;
         self.term(&expression)
     }
 
     pub(super) fn set_body(&mut self, node: &SyntaxNode, what: &str) -> Lowered<Term> {
         let term = self.body(node)?;
         if term.symbols().is_none() {
-            let span = operands(node).next().map_or(node.text_range(), |it| it.text_range());
+            let span = operands(node)
+                .next()
+                .map_or(node.text_range(), |it| it.text_range());
             return Err(self
-                .error(span, format!("{what} must be a set of single symbols, such as `[a e i]`"))
+                .error(
+                    span,
+                    format!("{what} must be a set of single symbols, such as `[a e i]`"),
+                )
                 .into());
         }
         Ok(term)
@@ -49,7 +62,11 @@ impl Lowering<'_> {
             SyntaxElement::Token(token)
                 if self.vocabulary().is_some() && matches!(token.kind(), Letters | Quoted) =>
             {
-                let text = if token.kind() == Quoted { self.unquote(token)? } else { token.text().into() };
+                let text = if token.kind() == Quoted {
+                    self.unquote(token)?
+                } else {
+                    token.text().into()
+                };
                 return Ok(vec![self.word(&text, span)?]);
             }
             SyntaxElement::Token(token) if token.kind() == Letters => {
@@ -73,14 +90,19 @@ impl Lowering<'_> {
             Repeat => {
                 let mut items = self.items(&first()?)?;
                 for quantifier in rulelint_syntax::tokens(node, Quantifier) {
-                    let repeated =
-                        Term::new(self.quantifier(&quantifier)?, Vec::from_iter(items.pop()), span.clone());
+                    let repeated = Term::new(
+                        self.quantifier(&quantifier)?,
+                        Vec::from_iter(items.pop()),
+                        span.clone(),
+                    );
                     items.push(within_limits(repeated)?);
                 }
                 items
             }
             kind => {
-                let parts = operands(node).map(|operand| self.term(&operand)).collect::<Lowered<_>>()?;
+                let parts = operands(node)
+                    .map(|operand| self.term(&operand))
+                    .collect::<Lowered<_>>()?;
                 vec![if kind == Choice {
                     Term::new(Shape::Choice, parts, span)
                 } else {
@@ -94,15 +116,24 @@ impl Lowering<'_> {
         if self.vocabulary().is_none() {
             return Term::new(Shape::Complement, vec![term], span);
         }
-        let edge = term.all().any(Term::has_edge).then(|| Term::leaf(Shape::Edge, span.clone()));
+        let edge = term
+            .all()
+            .any(Term::has_edge)
+            .then(|| Term::leaf(Shape::Edge, span.clone()));
         let any = Term::new(
             Shape::Choice,
-            [self.any_token(span.clone())].into_iter().chain(edge).collect(),
+            [self.any_token(span.clone())]
+                .into_iter()
+                .chain(edge)
+                .collect(),
             span.clone(),
         );
         Term::new(
             Shape::Difference,
-            vec![Term::new(Shape::Repeat(0, None), vec![any], span.clone()), term],
+            vec![
+                Term::new(Shape::Repeat(0, None), vec![any], span.clone()),
+                term,
+            ],
             span,
         )
     }
@@ -113,9 +144,15 @@ impl Lowering<'_> {
         for (sign, operand) in rulelint_syntax::tokens(node, Punctuation).zip(operands) {
             let (right, inside) = (self.term(&operand)?, sign.text() == "&");
             left = within_limits(match (left.members(), right.members()) {
-                (Some(left), Some(right)) => Term::leaf(Shape::Set(left.filter(right, inside)), span.clone()),
+                (Some(left), Some(right)) => {
+                    Term::leaf(Shape::Set(left.filter(right, inside)), span.clone())
+                }
                 _ => Term::new(
-                    if inside { Shape::Intersection } else { Shape::Difference },
+                    if inside {
+                        Shape::Intersection
+                    } else {
+                        Shape::Difference
+                    },
                     vec![left, right],
                     span.clone(),
                 ),
@@ -127,7 +164,11 @@ impl Lowering<'_> {
     /// Each symbol points at itself where normalisation has left the text as it is written.
     pub(super) fn symbols(&self, text: &str, span: &Span) -> Vec<Term> {
         if self.in_steps {
-            let step = self.labels.iter().position(|label| label == text).map(Symbol::of_step);
+            let step = self
+                .labels
+                .iter()
+                .position(|label| label == text)
+                .map(Symbol::of_step);
             return Vec::from_iter(step.map(|step| Term::leaf(Shape::Symbol(step), span.clone())));
         }
         let spelling = &self.grammar.spelling;
@@ -137,15 +178,32 @@ impl Lowering<'_> {
         let symbol = |symbol| {
             let own = start..start + spelling.text(&[symbol]).len();
             start = own.end;
-            Term::leaf(Shape::Symbol(symbol), if is_verbatim { self.span(own) } else { span.clone() })
+            Term::leaf(
+                Shape::Symbol(symbol),
+                if is_verbatim {
+                    self.span(own)
+                } else {
+                    span.clone()
+                },
+            )
         };
         word.into_iter().map(symbol).collect()
     }
 
     pub(super) fn atom(&mut self, token: &SyntaxToken, span: Span) -> Lowered<Term> {
-        let set = |symbols: SymbolSet| Shape::Set(Members { symbols, ..Members::default() });
+        let set = |symbols: SymbolSet| {
+            Shape::Set(Members {
+                symbols,
+                ..Members::default()
+            })
+        };
         let shape = match token.kind() {
-            Quoted => return Ok(Term::sequence(self.symbols(&self.unquote(token)?, &span), span)),
+            Quoted => {
+                return Ok(Term::sequence(
+                    self.symbols(&self.unquote(token)?, &span),
+                    span,
+                ));
+            }
             Reference => return self.lookup(token.text(), span),
             Edge => Shape::Edge,
             Any if self.vocabulary().is_some() => return Ok(self.any_token(span)),
@@ -159,9 +217,14 @@ impl Lowering<'_> {
                         format!("{} is no Unicode property", wording::code(token.text())),
                     )
                 };
-                let class = class
-                    .ok_or_else(|| unknown().help("examples are `\\p{L}`, `\\p{Mn}` and `\\p{Cyrillic}`"))?;
-                set(if token.text().starts_with("\\P") { class.complement() } else { class })
+                let class = class.ok_or_else(|| {
+                    unknown().help("examples are `\\p{L}`, `\\p{Mn}` and `\\p{Cyrillic}`")
+                })?;
+                set(if token.text().starts_with("\\P") {
+                    class.complement()
+                } else {
+                    class
+                })
             }
             Weight => {
                 let ((text, weight), semiring) = (self.weight(token)?, &self.grammar.weights);
@@ -191,10 +254,15 @@ impl Lowering<'_> {
 
     /// The text between `<` and `>`, and its value.
     pub(super) fn weight(&mut self, token: &SyntaxToken) -> Lowered<(String, semiring::Weight)> {
-        let (text, semiring) = (token.text()[1..token.text().len() - 1].trim(), &self.grammar.weights);
+        let (text, semiring) = (
+            token.text()[1..token.text().len() - 1].trim(),
+            &self.grammar.weights,
+        );
         // If the plugin has failed, that is no fault of the weight.
-        let weight =
-            semiring.parse(text).or_else(|| semiring.fault().map(|_| semiring.one())).ok_or_else(|| {
+        let weight = semiring
+            .parse(text)
+            .or_else(|| semiring.fault().map(|_| semiring.one()))
+            .ok_or_else(|| {
                 let Some(semiring) = semiring.builtin().map(|it| it.name()) else {
                     let message = format!(
                         "{} is no weight of this semiring: the plugin's `parse` refuses it",
@@ -207,8 +275,12 @@ impl Lowering<'_> {
                     "probability" => "a number from zero up, such as `<0.5>`",
                     _ => "a number, such as `<0.5>`",
                 };
-                let message = format!("{} is no weight of the {semiring} semiring", wording::code(text));
-                self.error(token.text_range(), message).help(format!("write {expected}"))
+                let message = format!(
+                    "{} is no weight of the {semiring} semiring",
+                    wording::code(text)
+                );
+                self.error(token.text_range(), message)
+                    .help(format!("write {expected}"))
             })?;
         self.weights.insert(text.to_owned());
         Ok((text.to_owned(), weight))
@@ -228,8 +300,13 @@ impl Lowering<'_> {
         if self.import_failed {
             return Err(Broken::Reported);
         }
-        let show =
-            |bare: &str| if sign == "$" { format!("`${bare}`") } else { format!("the feature `{bare}`") };
+        let show = |bare: &str| {
+            if sign == "$" {
+                format!("`${bare}`")
+            } else {
+                format!("the feature `{bare}`")
+            }
+        };
         if let Some(later) = self.all_names.get(name) {
             let error = Diagnostic::new(
                 Code::UndefinedName,
@@ -238,22 +315,38 @@ impl Lowering<'_> {
             );
             return Err(error.related(later, "it is defined here").into());
         }
-        let nearest =
-            wording::nearest(bare, self.bindings.keys().filter_map(|known| known.strip_prefix(sign)))
-                .map(String::from);
+        let nearest = wording::nearest(
+            bare,
+            self.bindings
+                .keys()
+                .filter_map(|known| known.strip_prefix(sign)),
+        )
+        .map(String::from);
         // The name that was meant should not also be reported as unused.
-        if let Some(binding) = nearest.as_ref().and_then(|it| self.bindings.get_mut(&format!("{sign}{it}"))) {
+        if let Some(binding) = nearest
+            .as_ref()
+            .and_then(|it| self.bindings.get_mut(&format!("{sign}{it}")))
+        {
             binding.used = true;
         }
         let keyword = if sign == "$" { "let" } else { "feature" };
-        let written = Span { start: span.start + 1, ..span.clone() };
-        let help = nearest.as_ref().map_or(format!("define it with `{keyword} {bare} = […];`"), |it| {
-            format!("did you mean {}?", show(it))
-        });
-        Err(Diagnostic::new(Code::UndefinedName, span, format!("{} is not defined", show(bare)))
-            .help(help)
-            .corrected(written, nearest)
-            .into())
+        let written = Span {
+            start: span.start + 1,
+            ..span.clone()
+        };
+        let help = nearest
+            .as_ref()
+            .map_or(format!("define it with `{keyword} {bare} = […];`"), |it| {
+                format!("did you mean {}?", show(it))
+            });
+        Err(Diagnostic::new(
+            Code::UndefinedName,
+            span,
+            format!("{} is not defined", show(bare)),
+        )
+        .help(help)
+        .corrected(written, nearest)
+        .into())
     }
 
     fn quantifier(&self, token: &SyntaxToken) -> Lowered<Shape> {
@@ -262,7 +355,10 @@ impl Lowering<'_> {
             "*" => Some((0, None)),
             "+" => Some((1, None)),
             "?" => Some((0, Some(1))),
-            counts => match counts.split_once(',').map(|(min, max)| (min.trim(), max.trim())) {
+            counts => match counts
+                .split_once(',')
+                .map(|(min, max)| (min.trim(), max.trim()))
+            {
                 None => count(counts).map(|count| (count, Some(count))),
                 Some((min, "")) => count(min).map(|min| (min, None)),
                 Some(("", max)) => count(max).map(|max| (0, Some(max))),
@@ -284,8 +380,13 @@ impl Lowering<'_> {
 
     pub(super) fn unquote(&self, token: &SyntaxToken) -> Lowered<String> {
         rulelint_syntax::rules::unquote(token.text()).ok_or_else(|| {
-            let error = self.error(token.text_range(), "this string has an escape that can't be read");
-            error.help(r#"the escapes are `\"`, `\\` and `\u{301}` with a character's number"#).into()
+            let error = self.error(
+                token.text_range(),
+                "this string has an escape that can't be read",
+            );
+            error
+                .help(r#"the escapes are `\"`, `\\` and `\u{301}` with a character's number"#)
+                .into()
         })
     }
 }

@@ -50,7 +50,10 @@ impl Lowering<'_> {
             node => {
                 parts.terms.push(self.term(element)?);
                 parts.groups.extend(
-                    node.iter().flat_map(|it| it.descendants()).filter(|it| it.kind() == Group).map(|_| None),
+                    node.iter()
+                        .flat_map(|it| it.descendants())
+                        .filter(|it| it.kind() == Group)
+                        .map(|_| None),
                 );
             }
         }
@@ -68,13 +71,19 @@ impl Lowering<'_> {
         self.gather(&focus.clone().into(), &mut parts)?;
         let output = output.replace_leaves(&mut |leaf| parts.resolve(leaf))?;
         let (supplied, whole) = (self.supplied(), self.span(focus.text_range()));
-        let lengths: Vec<Option<usize>> = parts.terms.iter().map(|it| it.pattern().fixed_length()).collect();
+        let lengths: Vec<Option<usize>> = parts
+            .terms
+            .iter()
+            .map(|it| it.pattern().fixed_length())
+            .collect();
         // With two parts of no fixed length, only the strings themselves tell where each begins.
         let is_unsure = lengths.iter().filter(|length| length.is_none()).count() > 1;
         let mut choices = vec![Vec::new()];
         for (place, (term, &length)) in parts.terms.iter().zip(&lengths).enumerate() {
-            let uses =
-                output.all().filter(|it| matches!(it.shape, Shape::Part(part) if part == place)).count();
+            let uses = output
+                .all()
+                .filter(|it| matches!(it.shape, Shape::Part(part) if part == place))
+                .count();
             let list = |most: usize| term.pattern().strings(&supplied, most);
             let strings = match (uses, is_unsure) {
                 (0, false) => None,
@@ -87,16 +96,27 @@ impl Lowering<'_> {
             choices = choices
                 .iter()
                 .flat_map(|so_far| {
-                    options.iter().map(move |it| [&so_far[..], std::slice::from_ref(it)].concat())
+                    options
+                        .iter()
+                        .map(move |it| [&so_far[..], std::slice::from_ref(it)].concat())
                 })
                 .collect();
         }
         let mut by_focus: BTreeMap<Word, Vec<Pattern>> = BTreeMap::new();
         let mut cases = Vec::new();
         for choice in choices {
-            let own = self.cases(&parts.focus(&choice, &whole), &parts.output(&choice, &output)?, at)?;
-            let written =
-                choice.iter().map(|it| if let Repeated::Written(word) = it { Some(&word[..]) } else { None });
+            let own = self.cases(
+                &parts.focus(&choice, &whole),
+                &parts.output(&choice, &output)?,
+                at,
+            )?;
+            let written = choice.iter().map(|it| {
+                if let Repeated::Written(word) = it {
+                    Some(&word[..])
+                } else {
+                    None
+                }
+            });
             match written.collect::<Option<Vec<_>>>().filter(|_| is_unsure) {
                 Some(words) => by_focus
                     .entry(words.concat())
@@ -115,7 +135,11 @@ impl Lowering<'_> {
             outputs.dedup();
             cases.push(Case {
                 focus: Pattern::literal(word),
-                output: if outputs.len() == 1 { outputs.remove(0) } else { Pattern::Choice(outputs) },
+                output: if outputs.len() == 1 {
+                    outputs.remove(0)
+                } else {
+                    Pattern::Choice(outputs)
+                },
             });
         }
         Ok(cases)
@@ -123,19 +147,32 @@ impl Lowering<'_> {
 
     /// The symbols that can reach the stage that is being read.
     pub(super) fn supplied(&self) -> SymbolSet {
-        let stages = self.grammar.stages.iter().filter(|_| self.grammar.spelling.alphabet.is_some());
-        stages.fold(self.grammar.spelling.input_symbols(), |all, stage| all.union(&stage.ir.written()))
+        let stages = self
+            .grammar
+            .stages
+            .iter()
+            .filter(|_| self.grammar.spelling.alphabet.is_some());
+        stages.fold(self.grammar.spelling.input_symbols(), |all, stage| {
+            all.union(&stage.ir.written())
+        })
     }
 }
 
 impl Parts {
     /// Turns `$1` into the parts of that group.
     fn resolve(&self, leaf: &Term) -> Lowered<Option<Term>> {
-        let Shape::Group(number) = leaf.shape else { return Ok(None) };
-        let error = |message: String, help: &str| {
-            Err(Diagnostic::syntax(leaf.span.clone(), message).help(help).into())
+        let Shape::Group(number) = leaf.shape else {
+            return Ok(None);
         };
-        match number.checked_sub(1).and_then(|index| self.groups.get(index)) {
+        let error = |message: String, help: &str| {
+            Err(Diagnostic::syntax(leaf.span.clone(), message)
+                .help(help)
+                .into())
+        };
+        match number
+            .checked_sub(1)
+            .and_then(|index| self.groups.get(index))
+        {
             None => error(
                 format!("the focus has no group {number}"),
                 "groups stand in round brackets, and count from 1",
@@ -147,7 +184,9 @@ impl Parts {
                 "put brackets round the whole, as in `(a?)` or `((ab)+)`, and use that group",
             ),
             Some(Some(parts)) => {
-                let parts = parts.clone().map(|part| Term::leaf(Shape::Part(part), leaf.span.clone()));
+                let parts = parts
+                    .clone()
+                    .map(|part| Term::leaf(Shape::Part(part), leaf.span.clone()));
                 Ok(Some(Term::sequence(parts.collect(), leaf.span.clone())))
             }
         }
@@ -157,10 +196,17 @@ impl Parts {
     fn is_moved(&self, place: usize, output: &Term) -> bool {
         let order: Vec<usize> = output
             .all()
-            .filter_map(|it| if let Shape::Part(part) = it.shape { Some(part) } else { None })
+            .filter_map(|it| {
+                if let Shape::Part(part) = it.shape {
+                    Some(part)
+                } else {
+                    None
+                }
+            })
             .collect();
         let own = order.iter().position(|&part| part == place).unwrap_or(0);
-        order[..own].iter().any(|&part| part > place) || order[own..].iter().any(|&part| part < place)
+        order[..own].iter().any(|&part| part > place)
+            || order[own..].iter().any(|&part| part < place)
     }
 
     fn focus(&self, choice: &[Repeated], span: &Span) -> Term {
@@ -168,7 +214,10 @@ impl Parts {
             Repeated::Written(word) => Term::literal(word.iter().copied(), &term.span),
             Repeated::InPlace(_) => term.clone(),
         };
-        Term::sequence(self.terms.iter().zip(choice).map(part).collect(), span.clone())
+        Term::sequence(
+            self.terms.iter().zip(choice).map(part).collect(),
+            span.clone(),
+        )
     }
 
     fn output(&self, choice: &[Repeated], output: &Term) -> Lowered<Term> {
@@ -179,33 +228,45 @@ impl Parts {
                 Repeated::InPlace(length) => length.map(|length| length as u32),
             };
             let one = Term::leaf(Shape::Symbol(symbol), output.span.clone());
-            Term::new(Shape::Repeat(length.unwrap_or(0), length), vec![one], output.span.clone())
+            Term::new(
+                Shape::Repeat(length.unwrap_or(0), length),
+                vec![one],
+                output.span.clone(),
+            )
         };
         let is_template = output.all().any(is_kept);
         output.map_alternatives(|alternative| {
             let (mut passed, is_plain) = (
                 0,
                 !alternative.all().any(|it| {
-                    !matches!(it.shape, Shape::Sequence) && it.parts.iter().flat_map(Term::all).any(is_kept)
+                    !matches!(it.shape, Shape::Sequence)
+                        && it.parts.iter().flat_map(Term::all).any(is_kept)
                 }),
             );
             let filled = alternative.replace_leaves(&mut |leaf| {
-                let Shape::Part(part) = leaf.shape else { return Ok(None) };
+                let Shape::Part(part) = leaf.shape else {
+                    return Ok(None);
+                };
                 if let Repeated::Written(word) = &choice[part] {
                     return Ok(Some(Term::literal(word.iter().copied(), &leaf.span)));
                 }
                 if part < passed || !is_plain {
                     return Err(self.too_much_to_remember(part, leaf));
                 }
-                let dropped =
-                    (std::mem::replace(&mut passed, part + 1)..part).map(|it| take(Symbol::DROP, it));
+                let dropped = (std::mem::replace(&mut passed, part + 1)..part)
+                    .map(|it| take(Symbol::DROP, it));
                 Ok(Some(Term::sequence(
                     dropped.chain([take(Symbol::KEEP, part)]).collect(),
                     leaf.span.clone(),
                 )))
             })?;
-            let rest = (passed..choice.len()).filter(|_| is_template).map(|part| take(Symbol::DROP, part));
-            Ok(Term::sequence([filled].into_iter().chain(rest).collect(), alternative.span.clone()))
+            let rest = (passed..choice.len())
+                .filter(|_| is_template)
+                .map(|part| take(Symbol::DROP, part));
+            Ok(Term::sequence(
+                [filled].into_iter().chain(rest).collect(),
+                alternative.span.clone(),
+            ))
         })
     }
 

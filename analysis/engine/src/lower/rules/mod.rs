@@ -97,15 +97,27 @@ pub(super) fn lower(db: &dyn Db, path: &Arc<Path>, grammar: &mut Grammar) {
     lowering.read_settings(path);
     lowering.file(path, None);
     crate::plugins::judge(db, lowering.weights.into_iter().collect(), lowering.grammar);
-    let borrowed = lowering.bindings.values().filter(|binding| binding.used && binding.span.file != *path);
-    lowering.grammar.borrowed.extend(borrowed.map(|binding| binding.span.clone()));
-    let own = lowering.bindings.into_iter().filter(|(_, binding)| binding.span.file == *path);
-    grammar.definitions.extend(own.map(|(name, Binding { span, used, .. })| Definition { name, span, used }));
-    if grammar
-        .diagnostics
-        .iter()
-        .any(|it| grammar.alphabet_span.as_ref().is_some_and(|span| span.contains(&it.span)))
-    {
+    let borrowed = lowering
+        .bindings
+        .values()
+        .filter(|binding| binding.used && binding.span.file != *path);
+    lowering
+        .grammar
+        .borrowed
+        .extend(borrowed.map(|binding| binding.span.clone()));
+    let own = lowering
+        .bindings
+        .into_iter()
+        .filter(|(_, binding)| binding.span.file == *path);
+    grammar
+        .definitions
+        .extend(own.map(|(name, Binding { span, used, .. })| Definition { name, span, used }));
+    if grammar.diagnostics.iter().any(|it| {
+        grammar
+            .alphabet_span
+            .as_ref()
+            .is_some_and(|span| span.contains(&it.span))
+    }) {
         grammar.spelling.alphabet = None;
     }
 }
@@ -138,8 +150,10 @@ impl Lowering<'_> {
 
     fn parse(&self, file: SourceFile) -> Parse {
         let draft = self.grammar.draft_of(file.path(self.db));
-        draft
-            .map_or_else(|| parse(self.db, file).clone(), |draft| rulelint_syntax::rules::parse(draft.text()))
+        draft.map_or_else(
+            || parse(self.db, file).clone(),
+            |draft| rulelint_syntax::rules::parse(draft.text()),
+        )
     }
 
     fn file(&mut self, path: &Path, named_at: Option<&Span>) {
@@ -152,7 +166,9 @@ impl Lowering<'_> {
         let parse = self.parse(file);
         for error in &parse.errors {
             let diagnostic = Diagnostic::syntax(self.span(error.range.clone()), &error.message);
-            self.grammar.diagnostics.push(diagnostic.maybe_help(error.help.clone()));
+            self.grammar
+                .diagnostics
+                .push(diagnostic.maybe_help(error.help.clone()));
         }
         self.statements(&parse.tree());
         self.files.pop();
@@ -162,7 +178,9 @@ impl Lowering<'_> {
         for node in parent.children().filter(|node| node.kind() != Attribute) {
             let lowered = match node.kind() {
                 Rule | Block | Symbols if self.is_misplaced_among_taggers(&node) => {
-                    let first = node.first_token().map_or(node.text_range(), |it| it.text_range());
+                    let first = node
+                        .first_token()
+                        .map_or(node.text_range(), |it| it.text_range());
                     Err(expression::of_symbols(self.span(if node.kind() == Block {
                         first
                     } else {
@@ -170,8 +188,12 @@ impl Lowering<'_> {
                     })))
                 }
                 Rule => {
-                    if let Some(LoweredRule { rule, direction, matching, source }) =
-                        self.rule(&node, Order::Single)
+                    if let Some(LoweredRule {
+                        rule,
+                        direction,
+                        matching,
+                        source,
+                    }) = self.rule(&node, Order::Single)
                     {
                         let stage = Stage {
                             rules: vec![rule],
@@ -204,8 +226,8 @@ impl Lowering<'_> {
     }
 
     fn is_misplaced_among_taggers(&self, node: &SyntaxNode) -> bool {
-        let is_welcome =
-            token(node, Keyword).is_ok_and(|keyword| matches!(keyword.text(), "tagger" | "cascade"));
+        let is_welcome = token(node, Keyword)
+            .is_ok_and(|keyword| matches!(keyword.text(), "tagger" | "cascade"));
         self.vocabulary().is_some() && !is_welcome && !is_broken(node)
     }
 
@@ -221,11 +243,21 @@ impl Lowering<'_> {
                 self.grammar.add_gap(SymbolSet::any());
             }
             Rule | Block => {
-                let output = text.split_once("->").or(text.split_once('→')).map_or("", |parts| parts.1);
-                let output =
-                    if node.kind() == Rule { output.split('/').next().unwrap_or("") } else { output };
+                let output = text
+                    .split_once("->")
+                    .or(text.split_once('→'))
+                    .map_or("", |parts| parts.1);
+                let output = if node.kind() == Rule {
+                    output.split('/').next().unwrap_or("")
+                } else {
+                    output
+                };
                 let named = self.grammar.spelling.cut(output).into_iter().collect();
-                self.grammar.add_gap(if output.contains(['$', '=']) { SymbolSet::any() } else { named });
+                self.grammar.add_gap(if output.contains(['$', '=']) {
+                    SymbolSet::any()
+                } else {
+                    named
+                });
             }
             _ => {}
         }
@@ -256,8 +288,9 @@ impl Lowering<'_> {
                 sources.push(source);
             }
         }
-        let header = token(node, Name)
-            .map_or(keyword.text_range(), |name| name.text_range().cover(keyword.text_range()));
+        let header = token(node, Name).map_or(keyword.text_range(), |name| {
+            name.text_range().cover(keyword.text_range())
+        });
         let ir = Stage {
             rules,
             order,
@@ -278,14 +311,22 @@ impl Lowering<'_> {
     fn link(&self, name: &SyntaxToken) -> Lowered<Link> {
         let span = self.span(name.text_range());
         let folder = span.file.parent().unwrap_or(&span.file);
-        Ok(Link { path: absolute(&folder.join(self.unquote(name)?)), span })
+        Ok(Link {
+            path: absolute(&folder.join(self.unquote(name)?)),
+            span,
+        })
     }
 
     fn import(&mut self, node: &SyntaxNode) -> Lowered<()> {
         let Link { path, span } = self.link(&token(node, Quoted)?)?;
         self.imports += 1;
         if self.files.iter().any(|file| **file == path) {
-            let names = self.files.iter().map(|it| &**it).chain([&*path]).skip_while(|it| **it != path);
+            let names = self
+                .files
+                .iter()
+                .map(|it| &**it)
+                .chain([&*path])
+                .skip_while(|it| **it != path);
             let names: Vec<_> = names
                 .map(|it| wording::escape(&it.file_name().unwrap_or_default().to_string_lossy()))
                 .collect();
@@ -310,7 +351,10 @@ impl Lowering<'_> {
     fn defined_name(&self, node: &SyntaxNode) -> Lowered<(String, Span)> {
         let name = token(node, Name)?;
         let sign = if node.kind() == Let { '$' } else { '+' };
-        Ok((format!("{sign}{}", Normalization::Nfc.apply(name.text())), self.span(name.text_range())))
+        Ok((
+            format!("{sign}{}", Normalization::Nfc.apply(name.text())),
+            self.span(name.text_range()),
+        ))
     }
 
     fn define(&mut self, node: &SyntaxNode) -> Lowered<()> {
@@ -320,30 +364,60 @@ impl Lowering<'_> {
             Some(earlier) if earlier.span == span => return Ok(()),
             Some(earlier) => {
                 let error = Diagnostic::syntax(span, format!("`{}` is defined twice", &name[1..]));
-                return Err(error.related(&earlier.span, "it is first defined here").into());
+                return Err(error
+                    .related(&earlier.span, "it is first defined here")
+                    .into());
             }
             None => {}
         }
-        let term = if node.kind() == Let { self.body(node) } else { self.set_body(node, "a feature") };
+        let term = if node.kind() == Let {
+            self.body(node)
+        } else {
+            self.set_body(node, "a feature")
+        };
         let term = self.report(term.and_then(|term| rule::without_groups(&term).map(|()| term)));
         if term.is_none() {
             self.skip(node);
         }
-        let written = if node.kind() == Let { name.clone() } else { format!("[{name}]") };
-        self.grammar.named_sets.extend(term.as_ref().and_then(Term::symbols).map(|set| (written, set)));
-        self.bindings.insert(name, Binding { used: term.is_none(), term, span });
+        let written = if node.kind() == Let {
+            name.clone()
+        } else {
+            format!("[{name}]")
+        };
+        self.grammar.named_sets.extend(
+            term.as_ref()
+                .and_then(Term::symbols)
+                .map(|set| (written, set)),
+        );
+        self.bindings.insert(
+            name,
+            Binding {
+                used: term.is_none(),
+                term,
+                span,
+            },
+        );
         Ok(())
     }
 
     fn alphabet(&mut self, node: &SyntaxNode) -> Lowered<()> {
         let span = self.span(node.text_range());
-        if let Some(earlier) = self.grammar.alphabet_span.as_ref().filter(|earlier| **earlier != span) {
+        if let Some(earlier) = self
+            .grammar
+            .alphabet_span
+            .as_ref()
+            .filter(|earlier| **earlier != span)
+        {
             let error = Diagnostic::syntax(span, "the alphabet is declared twice");
             return Err(error.related(earlier, "it is first declared here").into());
         }
         self.grammar.alphabet_span = Some(span);
-        let symbols = self.set_body(node, "the alphabet")?.symbols().unwrap_or_default();
-        self.grammar.spelling.alphabet = Some(symbols.union(&self.grammar.spelling.declared_symbols()));
+        let symbols = self
+            .set_body(node, "the alphabet")?
+            .symbols()
+            .unwrap_or_default();
+        self.grammar.spelling.alphabet =
+            Some(symbols.union(&self.grammar.spelling.declared_symbols()));
         Ok(())
     }
 
@@ -362,7 +436,9 @@ impl Lowering<'_> {
             expected,
         };
         // An imported file's tests are about that file alone.
-        self.grammar.tests.extend((self.files.len() == 1).then_some(test));
+        self.grammar
+            .tests
+            .extend((self.files.len() == 1).then_some(test));
         Ok(())
     }
 
@@ -370,7 +446,9 @@ impl Lowering<'_> {
         for quoted in tokens(node, Quoted) {
             if node.kind() == Sample {
                 let word = self.unquote(&quoted)?;
-                self.grammar.written_samples.push((self.span(quoted.text_range()), word.clone()));
+                self.grammar
+                    .written_samples
+                    .push((self.span(quoted.text_range()), word.clone()));
                 self.grammar.samples.push(word);
             } else {
                 word_lists::samples(self.db, &self.link(&quoted)?, self.grammar);

@@ -23,7 +23,11 @@ pub(super) struct LoweredRule {
 impl Lowering<'_> {
     /// `None` where the rule is broken. That has then been reported.
     pub(super) fn rule(&mut self, node: &SyntaxNode, order: Order) -> Option<LoweredRule> {
-        let lowered = if is_broken(node) { Err(Broken::Reported) } else { self.whole_rule(node, order) };
+        let lowered = if is_broken(node) {
+            Err(Broken::Reported)
+        } else {
+            self.whole_rule(node, order)
+        };
         let rule = self.report(lowered);
         if rule.is_none() {
             self.skip(node);
@@ -35,38 +39,55 @@ impl Lowering<'_> {
         let (direction, matching, after) = self.modes(node, order)?;
         let position = self.grammar.stages.len();
         let (focus, output) = (self.part(node, Focus)?, self.part(node, Output)?);
-        let part_span = |this: &Self, kind| this.span(child(node, kind).unwrap_or(node.clone()).text_range());
-        let cases =
-            match child(node, Focus).filter(|_| output.all().any(|it| matches!(it.shape, Shape::Group(_)))) {
-                Some(written) if self.vocabulary().is_none() => {
-                    self.repeating_cases(&written, &output, &part_span(self, Output))?
-                }
-                _ => self.cases(&focus, &output, &part_span(self, Output))?,
-            };
+        let part_span =
+            |this: &Self, kind| this.span(child(node, kind).unwrap_or(node.clone()).text_range());
+        let cases = match child(node, Focus)
+            .filter(|_| output.all().any(|it| matches!(it.shape, Shape::Group(_))))
+        {
+            Some(written) if self.vocabulary().is_none() => {
+                self.repeating_cases(&written, &output, &part_span(self, Output))?
+            }
+            _ => self.cases(&focus, &output, &part_span(self, Output))?,
+        };
         if order != Order::Single && cases.iter().any(|case| case.focus.is_nullable()) {
             let error = Diagnostic::syntax(
                 part_span(self, Focus),
                 "in a block, a focus must not be able to be empty",
             );
-            return Err(error.help("write an insertion as a rule of its own, outside the block").into());
+            return Err(error
+                .help("write an insertion as a rule of its own, outside the block")
+                .into());
         }
-        if cases.iter().any(|case| case.output.contains(&repeats_only_a_weight)) {
+        if cases
+            .iter()
+            .any(|case| case.output.contains(&repeats_only_a_weight))
+        {
             let message = "this output repeats a weight without end while it writes nothing";
             return Err(Diagnostic::syntax(part_span(self, Output), message).into());
         }
         self.mention(&focus, position);
         let mut contexts = Vec::new();
-        let mut reach =
-            Reach { focus: Some(repetitions(&focus, part_span(self, Focus))), rights: Vec::new() };
+        let mut reach = Reach {
+            focus: Some(repetitions(&focus, part_span(self, Focus))),
+            rights: Vec::new(),
+        };
         for context in node.children().filter(|child| child.kind() == Context) {
-            let mut side = |kind: SyntaxKind, reads_output: Direction| -> Lowered<(Pattern, Option<Span>)> {
-                let Some(written) = child(&context, kind) else { return Ok((Pattern::EMPTY, None)) };
-                let term = self.part(&context, kind)?;
-                self.mention(&term, position + usize::from(direction == reads_output));
-                Ok((term.pattern(), Some(repetitions(&term, self.span(written.text_range())))))
-            };
-            let ((left, _), (right, span)) =
-                (side(Left, Direction::LeftToRight)?, side(Right, Direction::RightToLeft)?);
+            let mut side =
+                |kind: SyntaxKind, reads_output: Direction| -> Lowered<(Pattern, Option<Span>)> {
+                    let Some(written) = child(&context, kind) else {
+                        return Ok((Pattern::EMPTY, None));
+                    };
+                    let term = self.part(&context, kind)?;
+                    self.mention(&term, position + usize::from(direction == reads_output));
+                    Ok((
+                        term.pattern(),
+                        Some(repetitions(&term, self.span(written.text_range()))),
+                    ))
+                };
+            let ((left, _), (right, span)) = (
+                side(Left, Direction::LeftToRight)?,
+                side(Right, Direction::RightToLeft)?,
+            );
             contexts.push(ir::Context { left, right });
             reach.rights.push(span);
         }
@@ -85,20 +106,40 @@ impl Lowering<'_> {
                 .position(|it| order != Order::Single && Some(it) == label.as_ref())
                 .map(Symbol::of_step),
         };
-        let rule = ir::Rule { cases, contexts, optional: token(node, Arrow)?.text().ends_with('?'), history };
-        if rule.match_patterns().any(|pattern| pattern.expanded_size() > 4 * LARGEST_PATTERN) {
-            return Err(self.error(node.text_range(), "this rule nests too many repetitions").into());
+        let rule = ir::Rule {
+            cases,
+            contexts,
+            optional: token(node, Arrow)?.text().ends_with('?'),
+            history,
+        };
+        if rule
+            .match_patterns()
+            .any(|pattern| pattern.expanded_size() > 4 * LARGEST_PATTERN)
+        {
+            return Err(self
+                .error(node.text_range(), "this rule nests too many repetitions")
+                .into());
         }
-        let source = RuleSource { label, reach, ..RuleSource::new(self.span(node.text_range())) };
-        Ok(LoweredRule { rule, direction, matching, source })
+        let source = RuleSource {
+            label,
+            reach,
+            ..RuleSource::new(self.span(node.text_range()))
+        };
+        Ok(LoweredRule {
+            rule,
+            direction,
+            matching,
+            source,
+        })
     }
 
     /// `at` is where the output is written.
     pub(super) fn cases(&mut self, focus: &Term, output: &Term, at: &Span) -> Lowered<Vec<Case>> {
         let (focus, output) = match self.vocabulary() {
-            Some(vocabulary) if !focus.pattern().is_nullable() => {
-                (focus.clone(), tagger::assignments(focus, output, vocabulary.width())?)
-            }
+            Some(vocabulary) if !focus.pattern().is_nullable() => (
+                focus.clone(),
+                tagger::assignments(focus, output, vocabulary.width())?,
+            ),
             _ => self.change_features(focus, output)?,
         };
         mapping::cases(&focus, &output, at)
@@ -119,38 +160,53 @@ impl Lowering<'_> {
                     "`#` is the edge of the word, and can stand only in a context",
                     "the symbol is written \"#\"",
                 ),
-                Shape::Weight(_) if kind != Output => {
-                    ("a weight can stand only in the output", "write it as in `a -> b <0.5> / _ c`")
-                }
+                Shape::Weight(_) if kind != Output => (
+                    "a weight can stand only in the output",
+                    "write it as in `a -> b <0.5> / _ c`",
+                ),
                 Shape::Set(members) if kind != Output && members.has_empty() => (
                     "a set stands for one symbol, and `0` is none",
                     "the digit is \"0\"; for something optional write `[…]?`",
                 ),
-                Shape::Complement if kind == Output => {
-                    ("an output must name the symbols that it writes", "the symbol is written \"!\"")
-                }
-                Shape::Intersection | Shape::Difference if inner.all().any(is_weight) => {
-                    ("`&` and `-` can't be used on weighted strings", "put the weight behind the group")
-                }
+                Shape::Complement if kind == Output => (
+                    "an output must name the symbols that it writes",
+                    "the symbol is written \"!\"",
+                ),
+                Shape::Intersection | Shape::Difference if inner.all().any(is_weight) => (
+                    "`&` and `-` can't be used on weighted strings",
+                    "put the weight behind the group",
+                ),
                 _ => continue,
             };
-            let span = if whole.contains(&inner.span) { inner.span.clone() } else { whole };
+            let span = if whole.contains(&inner.span) {
+                inner.span.clone()
+            } else {
+                whole
+            };
             return Err(Diagnostic::syntax(span, message).help(help).into());
         }
         Ok(term)
     }
 
     fn mention(&mut self, term: &Term, position: usize) {
-        let Some(_) = self.grammar.alphabet_span else { return };
-        self.grammar.mentions.extend(term.named().into_iter().map(|(symbol, span)| Mention {
-            symbol,
-            span,
-            position,
-        }));
+        let Some(_) = self.grammar.alphabet_span else {
+            return;
+        };
+        self.grammar
+            .mentions
+            .extend(term.named().into_iter().map(|(symbol, span)| Mention {
+                symbol,
+                span,
+                position,
+            }));
     }
 
     /// With the steps that the rule comes after.
-    fn modes(&mut self, node: &SyntaxNode, order: Order) -> Lowered<(Direction, Matching, Option<Pattern>)> {
+    fn modes(
+        &mut self,
+        node: &SyntaxNode,
+        order: Order,
+    ) -> Lowered<(Direction, Matching, Option<Pattern>)> {
         let (mut direction, mut matching, mut after, in_block) =
             (None, Matching::Every, None, order != Order::Single);
         for (attribute, name) in self.attributes(node)? {
@@ -182,12 +238,19 @@ impl Lowering<'_> {
                 "rtl" => Direction::RightToLeft,
                 _ => Direction::Simultaneous,
             };
-            if direction.replace(chosen).is_some_and(|earlier| earlier != chosen) {
+            if direction
+                .replace(chosen)
+                .is_some_and(|earlier| earlier != chosen)
+            {
                 return error("a rule has only one of `@ltr`, `@rtl` and `@simultaneous`");
             }
         }
         Ok((
-            direction.unwrap_or(if in_block { Direction::Simultaneous } else { Direction::LeftToRight }),
+            direction.unwrap_or(if in_block {
+                Direction::Simultaneous
+            } else {
+                Direction::LeftToRight
+            }),
             matching,
             after,
         ))
@@ -195,9 +258,16 @@ impl Lowering<'_> {
 
     /// The expression of an `@after`.
     fn steps(&mut self, attribute: &SyntaxNode) -> Lowered<Pattern> {
-        let rules = attribute.ancestors().nth(2).into_iter().flat_map(|block| block.children());
+        let rules = attribute
+            .ancestors()
+            .nth(2)
+            .into_iter()
+            .flat_map(|block| block.children());
         let known: Vec<String> = rules.filter_map(|rule| label_of(&rule)).collect();
-        for item in attribute.descendants_with_tokens().filter_map(|it| it.into_token()) {
+        for item in attribute
+            .descendants_with_tokens()
+            .filter_map(|it| it.into_token())
+        {
             let span = self.span(item.text_range());
             if item.kind() == Letters && !known.iter().any(|label| label == item.text()) {
                 let error = Diagnostic::new(
@@ -207,14 +277,21 @@ impl Lowering<'_> {
                 );
                 let nearest = wording::nearest(item.text(), known.iter().map(|label| &**label));
                 return Err(error
-                    .help(nearest.map_or(format!("label one as in `{}: a -> b;`", item.text()), |it| {
-                        format!("did you mean `{it}`?")
-                    }))
+                    .help(nearest.map_or(
+                        format!("label one as in `{}: a -> b;`", item.text()),
+                        |it| format!("did you mean `{it}`?"),
+                    ))
                     .corrected(span, nearest)
                     .into());
             }
-            let is_range = item.text() == "-" && item.parent().is_some_and(|parent| parent.kind() == Set);
-            if is_range || matches!(item.kind(), Quoted | Reference | Property | FeatureTest | Weight) {
+            let is_range =
+                item.text() == "-" && item.parent().is_some_and(|parent| parent.kind() == Set);
+            if is_range
+                || matches!(
+                    item.kind(),
+                    Quoted | Reference | Property | FeatureTest | Weight
+                )
+            {
                 return Err(Diagnostic::syntax(
                     span,
                     "`@after` is an expression over the labels of rules, `.` and `#`",
@@ -222,8 +299,15 @@ impl Lowering<'_> {
                 .into());
             }
         }
-        let missing = || self.error(attribute.text_range(), "expected labels, as in `@after(soft .)`");
-        super::expression::operands(attribute).next().ok_or_else(missing)?;
+        let missing = || {
+            self.error(
+                attribute.text_range(),
+                "expected labels, as in `@after(soft .)`",
+            )
+        };
+        super::expression::operands(attribute)
+            .next()
+            .ok_or_else(missing)?;
         self.in_steps = true;
         let term = self.body(attribute);
         self.in_steps = false;
@@ -233,7 +317,10 @@ impl Lowering<'_> {
     pub(super) fn only_allowances(&mut self, node: &SyntaxNode) -> Lowered<()> {
         match self.attributes(node)?.first() {
             Some((attribute, name)) => Err(self
-                .error(attribute.text_range(), format!("`@{name}` can stand only before a rule"))
+                .error(
+                    attribute.text_range(),
+                    format!("`@{name}` can stand only before a rule"),
+                )
                 .into()),
             None => Ok(()),
         }
@@ -254,7 +341,9 @@ impl Lowering<'_> {
                         &self.span(node.text_range()),
                     );
                 }
-                name if ATTRIBUTES.contains(&name) => others.push((attribute.clone(), name.to_owned())),
+                name if ATTRIBUTES.contains(&name) => {
+                    others.push((attribute.clone(), name.to_owned()))
+                }
                 name => {
                     let all = || {
                         format!(
@@ -281,12 +370,19 @@ fn repeats_only_a_weight(pattern: &Pattern) -> bool {
 
 /// From the first repetition without a limit to the last, if they are written within `whole`.
 fn repetitions(term: &Term, whole: Span) -> Span {
-    let endless = term.all().filter(|it| matches!(it.shape, Shape::Repeat(_, None) | Shape::Complement));
+    let endless = term
+        .all()
+        .filter(|it| matches!(it.shape, Shape::Repeat(_, None) | Shape::Complement));
     let spans: Vec<&Span> = endless.map(|it| &it.span).collect();
-    match (spans.iter().map(|span| span.start).min(), spans.iter().map(|span| span.end).max()) {
-        (Some(start), Some(end)) if spans.iter().all(|span| whole.contains(span)) => {
-            Span { start, end, ..whole }
-        }
+    match (
+        spans.iter().map(|span| span.start).min(),
+        spans.iter().map(|span| span.end).max(),
+    ) {
+        (Some(start), Some(end)) if spans.iter().all(|span| whole.contains(span)) => Span {
+            start,
+            end,
+            ..whole
+        },
         _ => whole,
     }
 }
@@ -301,15 +397,19 @@ pub(super) fn labels_asked_for(block: &SyntaxNode) -> Vec<String> {
     let items = attributes
         .flat_map(|attribute| attribute.descendants_with_tokens())
         .filter(|item| item.kind() == Letters);
-    Vec::from_iter(rulelint_fst::Interner::from_iter(items.map(|label| label.to_string())))
+    Vec::from_iter(rulelint_fst::Interner::from_iter(
+        items.map(|label| label.to_string()),
+    ))
 }
 
 pub(super) fn without_groups(term: &Term) -> Lowered<()> {
-    term.all().find(|it| matches!(it.shape, Shape::Group(_))).map_or(Ok(()), |group| {
-        Err(Diagnostic::syntax(
-            group.span.clone(),
-            "a numbered group can be repeated only in the output of its own rule",
-        )
-        .into())
-    })
+    term.all()
+        .find(|it| matches!(it.shape, Shape::Group(_)))
+        .map_or(Ok(()), |group| {
+            Err(Diagnostic::syntax(
+                group.span.clone(),
+                "a numbered group can be repeated only in the output of its own rule",
+            )
+            .into())
+        })
 }

@@ -18,9 +18,14 @@ enum Item {
 impl Lowering<'_> {
     pub(super) fn set(&mut self, node: &SyntaxNode) -> Lowered<Members> {
         let tokens: Vec<SyntaxToken> = parts(node).filter_map(|part| part.into_token()).collect();
-        let negated = tokens.get(1).is_some_and(|token| token.kind() == Punctuation && token.text() == "^");
+        let negated = tokens
+            .get(1)
+            .is_some_and(|token| token.kind() == Punctuation && token.text() == "^");
         let inside = &tokens[1 + usize::from(negated)..tokens.len() - 1];
-        let members = if inside.first().is_some_and(|token| token.kind() == FeatureTest) {
+        let members = if inside
+            .first()
+            .is_some_and(|token| token.kind() == FeatureTest)
+        {
             self.features(inside)?
         } else {
             self.refuse_separators(node, inside)?;
@@ -40,23 +45,39 @@ impl Lowering<'_> {
     }
 
     fn features(&mut self, tests: &[SyntaxToken]) -> Lowered<Members> {
-        let (mut members, mut values) =
-            (Members { symbols: SymbolSet::any(), ..Members::default() }, Vec::new());
+        let (mut members, mut values) = (
+            Members {
+                symbols: SymbolSet::any(),
+                ..Members::default()
+            },
+            Vec::new(),
+        );
         for test in tests.iter().filter(|token| token.kind() == FeatureTest) {
             let name = format!("+{}", Normalization::Nfc.apply(&test.text()[1..]));
-            let (feature, has) =
-                (self.lookup(&name, self.span(test.text_range()))?, test.text().starts_with('+'));
+            let (feature, has) = (
+                self.lookup(&name, self.span(test.text_range()))?,
+                test.text().starts_with('+'),
+            );
             members = members.filter(feature.members().ok_or(Broken::Reported)?, has);
             values.push((name, has));
         }
-        Ok(Members { feature_values: Some(values), ..members })
+        Ok(Members {
+            feature_values: Some(values),
+            ..members
+        })
     }
 
     /// In `[a, e, i]` the comma would silently be a member.
     fn refuse_separators(&self, node: &SyntaxNode, inside: &[SyntaxToken]) -> Lowered<()> {
-        let letters: String =
-            inside.iter().filter(|token| token.kind() == Letters).map(SyntaxToken::text).collect();
-        match [',', '|'].into_iter().find(|&sign| letters.matches(sign).count() > 1) {
+        let letters: String = inside
+            .iter()
+            .filter(|token| token.kind() == Letters)
+            .map(SyntaxToken::text)
+            .collect();
+        match [',', '|']
+            .into_iter()
+            .find(|&sign| letters.matches(sign).count() > 1)
+        {
             Some(sign) => Err(self
                 .error(
                     node.text_range(),
@@ -69,8 +90,9 @@ impl Lowering<'_> {
 
     fn set_items(&mut self, inside: &[SyntaxToken]) -> Lowered<Vec<Item>> {
         // Among other digits, as in `[0-9]`, a zero can only be meant as one.
-        let has_digits =
-            inside.iter().any(|it| it.kind() == Letters && it.text().contains(|c: char| c.is_ascii_digit()));
+        let has_digits = inside
+            .iter()
+            .any(|it| it.kind() == Letters && it.text().contains(|c: char| c.is_ascii_digit()));
         let mut items = Vec::new();
         for token in inside {
             let span = self.span(token.text_range());
@@ -94,8 +116,10 @@ impl Lowering<'_> {
                         )
                     };
                     let help = "for a choice between longer strings write `(… | …)`";
-                    let members =
-                        self.atom(token, span.clone())?.members().ok_or_else(|| not_a_set().help(help))?;
+                    let members = self
+                        .atom(token, span.clone())?
+                        .members()
+                        .ok_or_else(|| not_a_set().help(help))?;
                     vec![Term::leaf(Shape::Set(members), span)]
                 }
             };
@@ -124,10 +148,13 @@ fn listed(mut items: &[Item], spelling: &rulelint_rules::Spelling) -> Lowered<Me
 fn member(item: &Item) -> Members {
     match item {
         Item::Term(term) => term.members().unwrap_or_default(),
-        Item::Hyphen(span) => {
-            Term::leaf(Shape::Symbol('-'.into()), span.clone()).members().unwrap_or_default()
-        }
-        Item::Empty => Members { listed: Some(vec![None]), ..Members::default() },
+        Item::Hyphen(span) => Term::leaf(Shape::Symbol('-'.into()), span.clone())
+            .members()
+            .unwrap_or_default(),
+        Item::Empty => Members {
+            listed: Some(vec![None]),
+            ..Members::default()
+        },
     }
 }
 
@@ -137,13 +164,28 @@ fn stray_hyphen(at: &Span) -> Diagnostic {
     )
 }
 
-fn range(first: &Term, last: &Term, at: &Span, spelling: &rulelint_rules::Spelling) -> Lowered<Members> {
+fn range(
+    first: &Term,
+    last: &Term,
+    at: &Span,
+    spelling: &rulelint_rules::Spelling,
+) -> Lowered<Members> {
     let character = |term: &Term| {
-        if let Shape::Symbol(symbol) = term.shape { symbol.as_char().map(Symbol::from) } else { None }
+        if let Shape::Symbol(symbol) = term.shape {
+            symbol.as_char().map(Symbol::from)
+        } else {
+            None
+        }
     };
-    let (start, end) = character(first).zip(character(last)).ok_or_else(|| stray_hyphen(at))?;
+    let (start, end) = character(first)
+        .zip(character(last))
+        .ok_or_else(|| stray_hyphen(at))?;
     if start > end {
-        let span = Span { start: first.span.start, end: last.span.end, ..at.clone() };
+        let span = Span {
+            start: first.span.start,
+            end: last.span.end,
+            ..at.clone()
+        };
         let [start, end] = [start, end].map(|symbol| quote(&spelling.text(&[symbol])));
         return Err(Diagnostic::syntax(
             span,
@@ -152,6 +194,11 @@ fn range(first: &Term, last: &Term, at: &Span, spelling: &rulelint_rules::Spelli
         .into());
     }
     let symbols = SymbolSet::from_ranges([(start, end)]);
-    let listed = (symbols.len() <= Members::LONGEST_LIST).then(|| symbols.iter().map(Some).collect());
-    Ok(Members { symbols, listed, ..Members::default() })
+    let listed =
+        (symbols.len() <= Members::LONGEST_LIST).then(|| symbols.iter().map(Some).collect());
+    Ok(Members {
+        symbols,
+        listed,
+        ..Members::default()
+    })
 }

@@ -14,8 +14,11 @@ use crate::config::Link;
 use crate::semiring::AnySemiring;
 use crate::{Diagnostic, Span, plugins, wording};
 
-const NORMALIZATIONS: [(&str, Normalization); 3] =
-    [("nfc", Normalization::Nfc), ("nfd", Normalization::Nfd), ("none", Normalization::None)];
+const NORMALIZATIONS: [(&str, Normalization); 3] = [
+    ("nfc", Normalization::Nfc),
+    ("nfd", Normalization::Nfd),
+    ("none", Normalization::None),
+];
 
 #[derive(Clone, PartialEq)]
 enum Chosen {
@@ -37,16 +40,27 @@ impl Lowering<'_> {
         let mut settings = Settings::default();
         self.collect(path, &mut settings);
         match settings.semiring {
-            Some((Chosen::Builtin(builtin), _)) => self.grammar.weights = AnySemiring::Builtin(builtin),
-            Some((Chosen::Plugin(path), span)) => plugins::attach(self.db, Link { path, span }, self.grammar),
+            Some((Chosen::Builtin(builtin), _)) => {
+                self.grammar.weights = AnySemiring::Builtin(builtin)
+            }
+            Some((Chosen::Plugin(path), span)) => {
+                plugins::attach(self.db, Link { path, span }, self.grammar)
+            }
             None => {}
         }
         let spelling = &mut self.grammar.spelling;
         spelling.input = settings.normalization.map_or(spelling.input, |it| it.0);
         if let Some(vocabulary) = &mut spelling.vocabulary {
-            settings.features.iter().for_each(|feature| _ = vocabulary.add_feature(feature));
+            settings
+                .features
+                .iter()
+                .for_each(|feature| _ = vocabulary.add_feature(feature));
         }
-        for symbol in settings.symbols.iter().map(|symbol| spelling.input.apply(symbol).into_owned()) {
+        for symbol in settings
+            .symbols
+            .iter()
+            .map(|symbol| spelling.input.apply(symbol).into_owned())
+        {
             if symbol.chars().nth(1).is_some() && !spelling.declared.contains(&symbol) {
                 spelling.declared.push(symbol);
             }
@@ -58,7 +72,11 @@ impl Lowering<'_> {
             return;
         }
         let file = self.db.file(path);
-        if file.content(self.db).as_ref().is_ok_and(|source| source.fault.is_none()) {
+        if file
+            .content(self.db)
+            .as_ref()
+            .is_ok_and(|source| source.fault.is_none())
+        {
             self.files.push(file.path(self.db).clone());
             let tree = self.parse(file).tree();
             settings.features.extend(self.collect_features(&tree));
@@ -68,18 +86,21 @@ impl Lowering<'_> {
     }
 
     fn collect_in(&mut self, parent: &SyntaxNode, settings: &mut Settings) {
-        for node in parent.children().filter(|node| node.kind() != Rule && !is_broken(node)) {
+        for node in parent
+            .children()
+            .filter(|node| node.kind() != Rule && !is_broken(node))
+        {
             let read = match node.kind() {
-                Semiring => {
-                    self.semiring(&node).and_then(|it| self.choose(&node, it, &mut settings.semiring))
-                }
+                Semiring => self
+                    .semiring(&node)
+                    .and_then(|it| self.choose(&node, it, &mut settings.semiring)),
                 Normalize => self
                     .option(&node, &NORMALIZATIONS, None)
                     .and_then(|it| self.choose(&node, it, &mut settings.normalization)),
                 Symbols => self.declare(&node, &mut settings.symbols),
-                Let | Feature => {
-                    self.defined_name(&node).map(|(name, span)| _ = self.all_names.insert(name, span))
-                }
+                Let | Feature => self
+                    .defined_name(&node)
+                    .map(|(name, span)| _ = self.all_names.insert(name, span)),
                 Block => {
                     self.collect_in(&node, settings);
                     Ok(())
@@ -101,20 +122,36 @@ impl Lowering<'_> {
         if let (Ok(file), "plugin") = (token(node, Quoted), token(node, Name)?.text()) {
             return Ok(Chosen::Plugin(self.link(&file)?.path));
         }
-        self.option(node, &Builtin::ALL.map(|it| (it.name(), it)), Some("plugin(\"FILE\")"))
-            .map(Chosen::Builtin)
+        self.option(
+            node,
+            &Builtin::ALL.map(|it| (it.name(), it)),
+            Some("plugin(\"FILE\")"),
+        )
+        .map(Chosen::Builtin)
     }
 
     /// The one that the statement names. `other` is one more to list in the error.
-    fn option<T: Copy>(&self, node: &SyntaxNode, options: &[(&str, T)], other: Option<&str>) -> Lowered<T> {
+    fn option<T: Copy>(
+        &self,
+        node: &SyntaxNode,
+        options: &[(&str, T)],
+        other: Option<&str>,
+    ) -> Lowered<T> {
         let name = token(node, Name)?;
-        let option =
-            options.iter().find(|option| option.0 == name.text()).filter(|_| token(node, Quoted).is_err());
+        let option = options
+            .iter()
+            .find(|option| option.0 == name.text())
+            .filter(|_| token(node, Quoted).is_err());
         option.map(|option| option.1).ok_or_else(|| {
             let names = wording::list(
-                options.iter().map(|option| option.0).chain(other).map(|name| format!("`{name}`")),
+                options
+                    .iter()
+                    .map(|option| option.0)
+                    .chain(other)
+                    .map(|name| format!("`{name}`")),
             );
-            self.error(name.text_range(), format!("expected one of {names}")).into()
+            self.error(name.text_range(), format!("expected one of {names}"))
+                .into()
         })
     }
 
@@ -127,8 +164,10 @@ impl Lowering<'_> {
         let span = self.span(node.text_range());
         match chosen {
             Some((earlier, at)) if *earlier != value => {
-                let error =
-                    Diagnostic::syntax(span, "a grammar and its imports can make only one such choice");
+                let error = Diagnostic::syntax(
+                    span,
+                    "a grammar and its imports can make only one such choice",
+                );
                 Err(error.related(at, "another is made here").into())
             }
             _ => {

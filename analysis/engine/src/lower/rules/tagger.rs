@@ -22,21 +22,33 @@ impl Lowering<'_> {
         let is_tagger = |node: &SyntaxNode| {
             node.kind() == Block && token(node, Keyword).is_ok_and(|it| it.text() == "tagger")
         };
-        if file.descendants().any(|node| is_tagger(&node) || node.kind() == Token) {
+        if file
+            .descendants()
+            .any(|node| is_tagger(&node) || node.kind() == Token)
+        {
             self.grammar.spelling.vocabulary.get_or_insert_default();
         }
         let tests = file.descendants().filter(|node| node.kind() == ValueTest);
-        tests.filter_map(|test| Some(token(&test, Name).ok()?.text().to_owned())).collect()
+        tests
+            .filter_map(|test| Some(token(&test, Name).ok()?.text().to_owned()))
+            .collect()
     }
 
     /// Nothing where symbols are meant, or labels.
     pub(super) fn vocabulary(&self) -> Option<&Vocabulary> {
-        self.grammar.spelling.vocabulary.as_ref().filter(|_| !self.in_steps)
+        self.grammar
+            .spelling
+            .vocabulary
+            .as_ref()
+            .filter(|_| !self.in_steps)
     }
 
     pub(super) fn any_token(&self, span: Span) -> Term {
         Term::leaf(
-            Shape::Token(TokenTests { values: vec![None; self.grammar.spelling.width()], negated: false }),
+            Shape::Token(TokenTests {
+                values: vec![None; self.grammar.spelling.width()],
+                negated: false,
+            }),
             span,
         )
     }
@@ -45,24 +57,37 @@ impl Lowering<'_> {
     pub(super) fn word(&mut self, text: &str, span: Span) -> Lowered<Term> {
         let mut values = vec![None; self.grammar.spelling.width()];
         values[0] = Some(SymbolSet::single(self.value(0, text, &span)?));
-        Ok(Term::leaf(Shape::Token(TokenTests { values, negated: false }), span))
+        Ok(Term::leaf(
+            Shape::Token(TokenTests {
+                values,
+                negated: false,
+            }),
+            span,
+        ))
     }
 
     fn value(&mut self, feature: usize, text: &str, span: &Span) -> Lowered<Symbol> {
         // Only CoNLL-U's own columns can hold a bar.
         let is_column = self.vocabulary().is_some_and(|it| {
-            ["name", "lemma", "upos", "pos"].iter().any(|name| it.feature(name) == Some(feature))
+            ["name", "lemma", "upos", "pos"]
+                .iter()
+                .any(|name| it.feature(name) == Some(feature))
         });
-        if text.is_empty() || text.contains(char::is_control) || (text.contains('|') && !is_column) {
+        if text.is_empty() || text.contains(char::is_control) || (text.contains('|') && !is_column)
+        {
             let message = format!("CoNLL-U can't hold the value {}", crate::quote(text));
             return Err(Diagnostic::syntax(span.clone(), message)
                 .help("a value is not empty, and has no tab, line break or `|`")
                 .into());
         }
         let spelling = &mut self.grammar.spelling;
-        let symbol =
-            spelling.vocabulary.as_mut().and_then(|it| it.add_value(feature, &spelling.input.apply(text)));
-        symbol.ok_or_else(|| Diagnostic::syntax(span.clone(), "this feature has too many values").into())
+        let symbol = spelling
+            .vocabulary
+            .as_mut()
+            .and_then(|it| it.add_value(feature, &spelling.input.apply(text)));
+        symbol.ok_or_else(|| {
+            Diagnostic::syntax(span.clone(), "this feature has too many values").into()
+        })
     }
 
     pub(super) fn token_tests(&mut self, node: &SyntaxNode, span: Span) -> Lowered<Term> {
@@ -71,9 +96,15 @@ impl Lowering<'_> {
         for test in node.children() {
             let name = token(&test, Name)?;
             let too_many = || {
-                self.error(name.text_range(), format!("a grammar may name at most {MOST_FEATURES} features"))
+                self.error(
+                    name.text_range(),
+                    format!("a grammar may name at most {MOST_FEATURES} features"),
+                )
             };
-            let feature = self.vocabulary().and_then(|it| it.feature(name.text())).ok_or_else(too_many)?;
+            let feature = self
+                .vocabulary()
+                .and_then(|it| it.feature(name.text()))
+                .ok_or_else(too_many)?;
             let mut listed = Vec::new();
             for value in parts(&test).filter_map(|part| part.into_token()) {
                 match value.kind() {
@@ -88,9 +119,17 @@ impl Lowering<'_> {
             } else {
                 listed
             };
-            values[feature] = Some(values[feature].as_ref().unwrap_or(&all).intersection(&allowed));
+            values[feature] = Some(
+                values[feature]
+                    .as_ref()
+                    .unwrap_or(&all)
+                    .intersection(&allowed),
+            );
         }
-        Ok(Term::leaf(Shape::Token(TokenTests { values, negated }), span))
+        Ok(Term::leaf(
+            Shape::Token(TokenTests { values, negated }),
+            span,
+        ))
     }
 }
 
@@ -101,7 +140,12 @@ pub(super) fn assignments(focus: &Term, output: &Term, width: usize) -> Lowered<
     };
     let length = focus.pattern().fixed_length().map(|length| length / width);
     output.map_alternatives(|alternative| {
-        let is_listed = |it: &Term| matches!(it.shape, Shape::Token(_) | Shape::Weight(_) | Shape::Sequence);
+        let is_listed = |it: &Term| {
+            matches!(
+                it.shape,
+                Shape::Token(_) | Shape::Weight(_) | Shape::Sequence
+            )
+        };
         if let Some(other) = alternative.all().find(|it| !is_listed(it)) {
             return Err(error(
                 other,
@@ -109,9 +153,13 @@ pub(super) fn assignments(focus: &Term, output: &Term, width: usize) -> Lowered<
                 "write it as in `[sense=1] <0.5> | [sense=2]`",
             ));
         }
-        let count = alternative.all().filter(|it| matches!(it.shape, Shape::Token(_))).count();
+        let count = alternative
+            .all()
+            .filter(|it| matches!(it.shape, Shape::Token(_)))
+            .count();
         if count != 1 && Some(count) != length {
-            let message = "a tagger neither adds nor removes tokens, so this output does not fit the focus";
+            let message =
+                "a tagger neither adds nor removes tokens, so this output does not fit the focus";
             return Err(error(
                 alternative,
                 message,
@@ -119,7 +167,9 @@ pub(super) fn assignments(focus: &Term, output: &Term, width: usize) -> Lowered<
             ));
         }
         alternative.replace_leaves(&mut |leaf| {
-            let Shape::Token(TokenTests { values, negated }) = &leaf.shape else { return Ok(None) };
+            let Shape::Token(TokenTests { values, negated }) = &leaf.shape else {
+                return Ok(None);
+            };
             if values[0].is_some() {
                 return Err(error(
                     leaf,
@@ -139,8 +189,16 @@ pub(super) fn assignments(focus: &Term, output: &Term, width: usize) -> Lowered<
                 None => vec![Symbol::KEEP],
             });
             let once = Term::literal(symbols, &leaf.span);
-            let times = if count == 1 { length.map(|length| length as u32) } else { Some(1) };
-            Ok(Some(Term::new(Shape::Repeat(times.unwrap_or(1), times), vec![once], leaf.span.clone())))
+            let times = if count == 1 {
+                length.map(|length| length as u32)
+            } else {
+                Some(1)
+            };
+            Ok(Some(Term::new(
+                Shape::Repeat(times.unwrap_or(1), times),
+                vec![once],
+                leaf.span.clone(),
+            )))
         })
     })
 }

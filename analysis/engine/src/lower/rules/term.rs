@@ -64,7 +64,9 @@ impl std::ops::Deref for Term {
 
 impl Term {
     pub fn new(shape: Shape, parts: Vec<Self>, span: Span) -> Self {
-        let inner = parts.iter().fold(1, |sum: usize, part| sum.saturating_add(part.size));
+        let inner = parts
+            .iter()
+            .fold(1, |sum: usize, part| sum.saturating_add(part.size));
         let size = match &shape {
             Shape::Repeat(min, max) => {
                 inner.saturating_mul((max.unwrap_or(min.saturating_add(1)) as usize).max(1))
@@ -72,7 +74,13 @@ impl Term {
             _ => inner,
         };
         let depth = 1 + parts.iter().map(|part| part.depth).max().unwrap_or(0);
-        Self(Rc::new(Node { shape, parts, span, size, depth }))
+        Self(Rc::new(Node {
+            shape,
+            parts,
+            span,
+            size,
+            depth,
+        }))
     }
 
     pub fn leaf(shape: Shape, span: Span) -> Self {
@@ -81,25 +89,43 @@ impl Term {
 
     /// Inner sequences are spliced in, and a sequence of one is that one.
     pub fn sequence(items: Vec<Self>, span: Span) -> Self {
-        let spliced =
-            |item: Self| if let Shape::Sequence = item.shape { item.parts.clone() } else { vec![item] };
+        let spliced = |item: Self| {
+            if let Shape::Sequence = item.shape {
+                item.parts.clone()
+            } else {
+                vec![item]
+            }
+        };
         match <[Self; 1]>::try_from(items) {
             Ok([only]) => only,
-            Err(items) => Self::new(Shape::Sequence, items.into_iter().flat_map(spliced).collect(), span),
+            Err(items) => Self::new(
+                Shape::Sequence,
+                items.into_iter().flat_map(spliced).collect(),
+                span,
+            ),
         }
     }
 
     pub fn literal(symbols: impl IntoIterator<Item = Symbol>, span: &Span) -> Self {
-        let leaves = symbols.into_iter().map(|symbol| Self::leaf(Shape::Symbol(symbol), span.clone()));
+        let leaves = symbols
+            .into_iter()
+            .map(|symbol| Self::leaf(Shape::Symbol(symbol), span.clone()));
         Self::sequence(leaves.collect(), span.clone())
     }
 
     /// `replace` sees each leaf from left to right, and may give a term to stand for it.
-    pub fn replace_leaves(&self, replace: &mut impl FnMut(&Self) -> Lowered<Option<Self>>) -> Lowered<Self> {
+    pub fn replace_leaves(
+        &self,
+        replace: &mut impl FnMut(&Self) -> Lowered<Option<Self>>,
+    ) -> Lowered<Self> {
         if self.parts.is_empty() {
             return Ok(replace(self)?.unwrap_or(self.clone()));
         }
-        let parts = self.parts.iter().map(|part| part.replace_leaves(replace)).collect::<Lowered<_>>()?;
+        let parts = self
+            .parts
+            .iter()
+            .map(|part| part.replace_leaves(replace))
+            .collect::<Lowered<_>>()?;
         Ok(match self.shape {
             Shape::Sequence => Self::sequence(parts, self.span.clone()),
             _ => Self::new(self.shape.clone(), parts, self.span.clone()),
@@ -107,8 +133,13 @@ impl Term {
     }
 
     /// Converts each of the choices that it is, or else itself.
-    pub fn map_alternatives(&self, mut convert: impl FnMut(&Self) -> Lowered<Self>) -> Lowered<Self> {
-        let Shape::Choice = self.shape else { return convert(self) };
+    pub fn map_alternatives(
+        &self,
+        mut convert: impl FnMut(&Self) -> Lowered<Self>,
+    ) -> Lowered<Self> {
+        let Shape::Choice = self.shape else {
+            return convert(self);
+        };
         Ok(Self::new(
             Shape::Choice,
             self.parts.iter().map(convert).collect::<Lowered<_>>()?,
@@ -136,10 +167,16 @@ impl Term {
                 ..Members::default()
             }),
             Shape::Set(members) => Some(members.clone()),
-            Shape::Edge => Some(Members { has_edge: true, ..Members::default() }),
-            Shape::Choice => {
-                Some(Members::union(self.parts.iter().map(Self::members).collect::<Option<_>>()?))
-            }
+            Shape::Edge => Some(Members {
+                has_edge: true,
+                ..Members::default()
+            }),
+            Shape::Choice => Some(Members::union(
+                self.parts
+                    .iter()
+                    .map(Self::members)
+                    .collect::<Option<_>>()?,
+            )),
             _ => None,
         }
     }
@@ -151,13 +188,19 @@ impl Term {
     }
 
     pub fn has_edge(&self) -> bool {
-        matches!(&self.shape, Shape::Edge | Shape::Set(Members { has_edge: true, .. }))
+        matches!(
+            &self.shape,
+            Shape::Edge | Shape::Set(Members { has_edge: true, .. })
+        )
     }
 
     /// The symbols that it names one by one.
     pub fn named(&self) -> Vec<(Symbol, Span)> {
         let leaves = self.all().filter(|term| term.parts.is_empty());
-        leaves.filter_map(Self::members).flat_map(|members| members.named).collect()
+        leaves
+            .filter_map(Self::members)
+            .flat_map(|members| members.named)
+            .collect()
     }
 
     pub fn pattern(&self) -> Pattern {
@@ -166,17 +209,27 @@ impl Term {
 
     /// `replace` sees each leaf from left to right, and may give a pattern to stand for it.
     pub fn pattern_with(&self, replace: &mut impl FnMut(&Self) -> Option<Pattern>) -> Pattern {
-        let mut parts: Vec<Pattern> = self.parts.iter().map(|part| part.pattern_with(replace)).collect();
+        let mut parts: Vec<Pattern> = self
+            .parts
+            .iter()
+            .map(|part| part.pattern_with(replace))
+            .collect();
         if let Some(replacement) = self.parts.is_empty().then(|| replace(self)).flatten() {
             return replacement;
         }
         let mut last = || parts.pop().unwrap_or(Pattern::EMPTY);
         let with_edge = |set: Pattern, has_edge: bool| {
-            if has_edge { Pattern::Choice(vec![set, Pattern::Edge]) } else { set }
+            if has_edge {
+                Pattern::Choice(vec![set, Pattern::Edge])
+            } else {
+                set
+            }
         };
         match &self.shape {
             Shape::Symbol(symbol) => Pattern::Set(SymbolSet::single(*symbol)),
-            Shape::Set(members) => with_edge(Pattern::Set(members.symbols.clone()), members.has_edge),
+            Shape::Set(members) => {
+                with_edge(Pattern::Set(members.symbols.clone()), members.has_edge)
+            }
             Shape::Token(TokenTests { values, negated }) => {
                 let token = |values: &dyn Fn(usize) -> Option<SymbolSet>, width: usize| {
                     Pattern::Sequence(
@@ -187,7 +240,10 @@ impl Term {
                 };
                 let failing = values.iter().enumerate().filter_map(|(tested, allowed)| {
                     let others = SymbolSet::of_feature(tested).difference(allowed.as_ref()?);
-                    Some(token(&|at| (at == tested).then(|| others.clone()), values.len()))
+                    Some(token(
+                        &|at| (at == tested).then(|| others.clone()),
+                        values.len(),
+                    ))
                 });
                 if *negated {
                     Pattern::Choice(failing.collect())
@@ -206,7 +262,10 @@ impl Term {
                 Pattern::Difference(Box::new([last(), subtracted]))
             }
             Shape::Complement => {
-                let any = with_edge(Pattern::Set(SymbolSet::any()), self.all().any(Self::has_edge));
+                let any = with_edge(
+                    Pattern::Set(SymbolSet::any()),
+                    self.all().any(Self::has_edge),
+                );
                 Pattern::Difference(Box::new([any.repeat(0, None), last()]))
             }
             Shape::Sequence => Pattern::Sequence(parts),
@@ -217,15 +276,24 @@ impl Term {
 
 impl Members {
     pub fn union(all: Vec<Self>) -> Self {
-        let symbols = SymbolSet::from_ranges(all.iter().flat_map(|it| it.symbols.ranges()).copied());
+        let symbols =
+            SymbolSet::from_ranges(all.iter().flat_map(|it| it.symbols.ranges()).copied());
         let lists: Option<Vec<_>> = all.iter().map(|it| it.listed.clone()).collect();
         // A list this long is no mapping, and definitions that repeat each other would double it.
-        let listed = lists.map(|lists| lists.concat()).filter(|listed| listed.len() <= Self::LONGEST_LIST);
+        let listed = lists
+            .map(|lists| lists.concat())
+            .filter(|listed| listed.len() <= Self::LONGEST_LIST);
         let has_edge = all.iter().any(|it| it.has_edge);
         let mut named: Vec<_> = all.into_iter().flat_map(|it| it.named).collect();
         named.sort_by_key(|(symbol, span)| (*symbol, span.start));
         named.dedup();
-        Self { symbols, listed, has_edge, feature_values: None, named }
+        Self {
+            symbols,
+            listed,
+            has_edge,
+            feature_values: None,
+            named,
+        }
     }
 
     pub const LONGEST_LIST: usize = 10_000;
@@ -239,15 +307,23 @@ impl Members {
         };
         let stays = |member: &Option<Symbol>| member.is_none_or(|symbol| symbols.contains(symbol));
         Self {
-            listed: self.listed.map(|listed| listed.into_iter().filter(stays).collect()),
+            listed: self
+                .listed
+                .map(|listed| listed.into_iter().filter(stays).collect()),
             has_edge: self.has_edge && other.has_edge == inside,
             feature_values: None,
-            named: [self.named, other.named].concat().into_iter().take(Self::LONGEST_LIST).collect(),
+            named: [self.named, other.named]
+                .concat()
+                .into_iter()
+                .take(Self::LONGEST_LIST)
+                .collect(),
             symbols,
         }
     }
 
     pub fn has_empty(&self) -> bool {
-        self.listed.as_ref().is_some_and(|listed| listed.contains(&None))
+        self.listed
+            .as_ref()
+            .is_some_and(|listed| listed.contains(&None))
     }
 }

@@ -41,15 +41,19 @@ impl Index {
         for (number, alternative) in (0..).zip(alternatives) {
             // The ops before the first symbol are all visited before any later one.
             let (mut first, mut later) = (vec![alternative.entry], Vec::new());
-            while let Some((id, is_first)) =
-                first.pop().map(|id| (id, true)).or_else(|| Some((later.pop()?, false)))
+            while let Some((id, is_first)) = first
+                .pop()
+                .map(|id| (id, true))
+                .or_else(|| Some((later.pop()?, false)))
             {
                 if std::mem::replace(&mut seen[id.index()], true) {
                     continue;
                 }
                 let (silent, deferred): (&[OpId], _) = match &program[id] {
                     Op::Consume { classes, next, .. } => {
-                        classes.iter().for_each(|&class| index.consumers[class as usize].push(id));
+                        classes
+                            .iter()
+                            .for_each(|&class| index.consumers[class as usize].push(id));
                         index.starters[id.index()] = is_first.then_some(number);
                         (&[], Some(*next))
                     }
@@ -69,7 +73,10 @@ impl Index {
                 later.extend(deferred);
             }
         }
-        index.consumers.iter_mut().for_each(|ops| ops.sort_unstable());
+        index
+            .consumers
+            .iter_mut()
+            .for_each(|ops| ops.sort_unstable());
         index
     }
 
@@ -104,7 +111,15 @@ impl Right {
     /// The state at the end of the word.
     pub fn end(&mut self, machine: &Machine, marks: &mut Marks) -> RightState {
         if self.subsets.is_empty() {
-            let subset = retreat(machine, Position { viable: &[], holding: &[] }, EDGE, marks);
+            let subset = retreat(
+                machine,
+                Position {
+                    viable: &[],
+                    holding: &[],
+                },
+                EDGE,
+                marks,
+            );
             self.intern(machine, subset);
         }
         RightState(0)
@@ -121,7 +136,11 @@ impl Right {
         marks: &mut Marks,
     ) -> RightState {
         let slot = state.0 as usize * machine.classes.count() + class as usize;
-        match self.tables.get(view.0 as usize).and_then(|table| table.get(slot)) {
+        match self
+            .tables
+            .get(view.0 as usize)
+            .and_then(|table| table.get(slot))
+        {
             Some(&known) if known != UNKNOWN => known,
             _ => self.build(machine, (state, view), class, left, marks),
         }
@@ -141,7 +160,10 @@ impl Right {
             self.fill_row(machine, (state, view), left, marks);
             return self.tables[view.0 as usize][slot];
         }
-        let behind = Position { viable: self.viable(state), holding: left.holding_in(view) };
+        let behind = Position {
+            viable: self.viable(state),
+            holding: left.holding_in(view),
+        };
         let found = self.intern(machine, retreat(machine, behind, class, marks));
         self.table_with(view, slot + 1)[slot] = found;
         found
@@ -173,7 +195,10 @@ impl Right {
         if is_new {
             let (subset, index) = (&self.subsets[number], &machine.index);
             let starting = subset.iter().filter_map(|op| index.starters[op.index()]);
-            let (first, words) = (self.candidates.len(), machine.alternatives.len().div_ceil(64));
+            let (first, words) = (
+                self.candidates.len(),
+                machine.alternatives.len().div_ceil(64),
+            );
             self.candidates.resize(first + words, 0);
             for number in starting.chain(index.nullable.iter().copied()) {
                 self.candidates[first + number as usize / 64] |= 1 << (number % 64);
@@ -188,9 +213,15 @@ fn retreat(machine: &Machine, behind: Position, class: ClassId, marks: &mut Mark
     let program = &machine.program;
     marks.reset(program.ops.len());
     let mut succeeds = |op: &OpId| {
-        program
-            .after(*op, class)
-            .is_some_and(|next| behind.first_move(program, next, true, true, marks).is_some())
+        program.after(*op, class).is_some_and(|next| {
+            behind
+                .first_move(program, next, true, true, marks)
+                .is_some()
+        })
     };
-    machine.index.consumers[class as usize].iter().copied().filter(&mut succeeds).collect()
+    machine.index.consumers[class as usize]
+        .iter()
+        .copied()
+        .filter(&mut succeeds)
+        .collect()
 }

@@ -34,12 +34,20 @@ pub(super) struct Rows {
 impl Right {
     pub(super) fn prefers_rows(&mut self, machine: &Machine) -> bool {
         let ops = machine.program.ops.len();
-        if self.rows.is_none() && self.tried > TRIES_PER_OP * ops && ops > CROWDED * machine.classes.count() {
+        if self.rows.is_none()
+            && self.tried > TRIES_PER_OP * ops
+            && ops > CROWDED * machine.classes.count()
+        {
             let budget = &mut Budget::new(WORK_PER_OP * ops as u64);
             let dependents = dependents(&machine.program, budget).unwrap_or_default();
-            self.rows = Some(Box::new(Rows { dependents, ..Rows::default() }));
+            self.rows = Some(Box::new(Rows {
+                dependents,
+                ..Rows::default()
+            }));
         }
-        self.rows.as_ref().is_some_and(|rows| !rows.dependents.is_empty())
+        self.rows
+            .as_ref()
+            .is_some_and(|rows| !rows.dependents.is_empty())
     }
 
     /// Builds all states, and returns their rows: for each view, the state before each class.
@@ -50,13 +58,20 @@ impl Right {
         marks: &mut Marks,
         budget: &mut Budget,
     ) -> Result<Vec<RightState>, OutOfBudget> {
-        self.rows =
-            Some(Box::new(Rows { dependents: dependents(&machine.program, budget)?, ..Rows::default() }));
+        self.rows = Some(Box::new(Rows {
+            dependents: dependents(&machine.program, budget)?,
+            ..Rows::default()
+        }));
         self.end(machine, marks);
         let (mut table, mut done, width) = (Vec::new(), 0, machine.classes.count());
         while done < self.state_count() {
             for view in left.views() {
-                budget.spend(self.fill_row(machine, (RightState(done as u32), view), left, marks))?;
+                budget.spend(self.fill_row(
+                    machine,
+                    (RightState(done as u32), view),
+                    left,
+                    marks,
+                ))?;
                 table.extend(&self.tables[view.0 as usize][done * width..][1..width]);
             }
             done += 1;
@@ -73,16 +88,37 @@ impl Right {
         marks: &mut Marks,
     ) -> usize {
         let mut rows = self.rows.take().expect("the dependents are known");
-        let Rows { dependents, plain, touched, changes, subset } = &mut *rows;
-        let (program, holding, width) = (&machine.program, left.holding_in(view), machine.classes.count());
+        let Rows {
+            dependents,
+            plain,
+            touched,
+            changes,
+            subset,
+        } = &mut *rows;
+        let (program, holding, width) = (
+            &machine.program,
+            left.holding_in(view),
+            machine.classes.count(),
+        );
         plain.resize(plain.len().max(view.0 as usize + 1), Vec::new());
         let plain = &mut plain[view.0 as usize];
         if plain.is_empty() {
-            let behind = Position { viable: &[], holding };
-            plain.extend(machine.classes.all().map(|class| (retreat(machine, behind, class, marks), None)));
+            let behind = Position {
+                viable: &[],
+                holding,
+            };
+            plain.extend(
+                machine
+                    .classes
+                    .all()
+                    .map(|class| (retreat(machine, behind, class, marks), None)),
+            );
         }
 
-        let behind = Position { viable: self.viable(state), holding };
+        let behind = Position {
+            viable: self.viable(state),
+            holding,
+        };
         touched.clear();
         touched.extend(behind.viable.iter().flat_map(|op| &dependents[op.index()]));
         touched.sort_unstable();
@@ -91,9 +127,15 @@ impl Right {
         changes.resize(width, Vec::new());
         changes.iter_mut().for_each(Vec::clear);
         for &op in touched.iter() {
-            let Op::Consume { classes, next, .. } = &program[op] else { continue };
-            let succeeds = behind.first_move(program, *next, true, true, marks).is_some();
-            classes.iter().for_each(|&class| changes[class as usize].push((op, succeeds)));
+            let Op::Consume { classes, next, .. } = &program[op] else {
+                continue;
+            };
+            let succeeds = behind
+                .first_move(program, *next, true, true, marks)
+                .is_some();
+            classes
+                .iter()
+                .for_each(|&class| changes[class as usize].push((op, succeeds)));
         }
 
         let (first, mut work) = (state.0 as usize * width, width);
@@ -104,7 +146,10 @@ impl Right {
             } else {
                 work += ops.len() + 4 * changes[class].len();
                 merge(ops, &changes[class], subset);
-                let known = self.subsets.get_index_of(subset).map(|number| RightState(number as u32));
+                let known = self
+                    .subsets
+                    .get_index_of(subset)
+                    .map(|number| RightState(number as u32));
                 known.unwrap_or_else(|| self.intern(machine, subset.clone()))
             };
         }
@@ -130,10 +175,15 @@ fn merge(mut plain: &[OpId], changes: &[(OpId, bool)], subset: &mut Vec<OpId>) {
 }
 
 fn dependents(program: &Program, budget: &mut Budget) -> Result<Vec<Vec<OpId>>, OutOfBudget> {
-    let (mut dependents, mut seen, mut stack) =
-        (vec![Vec::new(); program.ops.len()], Marks::default(), Vec::new());
+    let (mut dependents, mut seen, mut stack) = (
+        vec![Vec::new(); program.ops.len()],
+        Marks::default(),
+        Vec::new(),
+    );
     for (id, op) in (0..).map(OpId).zip(&program.ops) {
-        let Op::Consume { next, .. } = op else { continue };
+        let Op::Consume { next, .. } = op else {
+            continue;
+        };
         seen.reset(program.ops.len());
         stack.push(*next);
         while let Some(later) = stack.pop() {
