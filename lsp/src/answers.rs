@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rulelint_engine::editor::{self, CompletionKind, Fix, Highlight, Item, ItemKind};
 use rulelint_engine::{Analysis, Span};
-use tower_lsp::lsp_types::*;
+use tower_lsp_server::ls_types::*;
 
 use crate::convert::Converter;
 use crate::documents::Document;
@@ -32,7 +32,7 @@ pub(crate) struct Open<'a> {
 }
 
 /// A document's own, as they would be pushed, and those of the files that it imports and are not open.
-pub(crate) fn diagnostics(converter: &Converter, uri: &Url) -> RelatedFullDocumentDiagnosticReport {
+pub(crate) fn diagnostics(converter: &Converter, uri: &Uri) -> RelatedFullDocumentDiagnosticReport {
     let Some(buffer) = converter.buffer(uri) else {
         return Default::default();
     };

@@ -1,6 +1,6 @@
 //! What the editor can do, and what the server offers it.
 
-use tower_lsp::lsp_types::*;
+use tower_lsp_server::ls_types::*;
 
 use crate::answers::TOKEN_TYPES;
 
@@ -37,7 +37,7 @@ impl Abilities {
                 .did_change_watched_files
                 .and_then(|it| it.dynamic_registration)
                 == Some(true),
-            refreshes_diagnostics: workspace.diagnostic.and_then(|it| it.refresh_support)
+            refreshes_diagnostics: workspace.diagnostics.and_then(|it| it.refresh_support)
                 == Some(true),
             refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
             refreshes_lenses: workspace.code_lens.and_then(|it| it.refresh_support) == Some(true),

@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use rulelint_engine::{Analysis, Code, Diagnostic, Edit, GrammarId, Severity, Span};
-use tower_lsp::lsp_types::{
+use tower_lsp_server::ls_types::{
     self as lsp, CodeDescription, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
-    Location, NumberOrString, Position, Range, TextEdit, Url, WorkspaceEdit,
+    Location, NumberOrString, Position, Range, TextEdit, Uri, WorkspaceEdit,
 };
 
 use crate::answers::Open;
@@ -23,7 +23,7 @@ pub(crate) struct Converter<'a> {
 
 impl Converter<'_> {
     /// An open document, or else the file on disk.
-    pub fn buffer(&self, uri: &Url) -> Option<Document> {
+    pub fn buffer(&self, uri: &Uri) -> Option<Document> {
         self.documents
             .iter()
             .find(|it| it.uri == *uri)
@@ -31,7 +31,7 @@ impl Converter<'_> {
             .or_else(|| Document::on_disk(self.analysis, uri))
     }
 
-    pub fn open(&self, uri: &Url) -> Option<Open<'_>> {
+    pub fn open(&self, uri: &Uri) -> Option<Open<'_>> {
         let buffer = self.buffer(uri)?;
         Some(Open {
             converter: self,
@@ -88,7 +88,7 @@ impl Converter<'_> {
     }
 
     pub fn workspace_edit(&self, edits: &[Edit]) -> WorkspaceEdit {
-        let mut changes: HashMap<Url, Vec<TextEdit>> = HashMap::new();
+        let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
         for (uri, edit) in edits
             .iter()
             .filter_map(|edit| Some((self.uri(&edit.span.file)?, edit)))
@@ -103,10 +103,10 @@ impl Converter<'_> {
     }
 
     /// An open document keeps the spelling that the editor gave it.
-    pub fn uri(&self, path: &Path) -> Option<Url> {
+    pub fn uri(&self, path: &Path) -> Option<Uri> {
         self.document(path)
             .map(|document| document.uri.clone())
-            .or_else(|| Url::from_file_path(path).ok())
+            .or_else(|| crate::uris::from_path(path))
     }
 
     pub fn range(&self, span: &Span) -> Range {

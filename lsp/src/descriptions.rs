@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use rulelint_engine::Code;
-use tower_lsp::lsp_types::Url;
+use tower_lsp_server::ls_types::Uri;
 
-static WRITTEN: Mutex<BTreeMap<Code, Option<Url>>> = Mutex::new(BTreeMap::new());
+static WRITTEN: Mutex<BTreeMap<Code, Option<Uri>>> = Mutex::new(BTreeMap::new());
 
 /// Nothing where there is no cache to write to.
-pub(crate) fn link(code: Code) -> Option<Url> {
+pub(crate) fn link(code: Code) -> Option<Uri> {
     WRITTEN
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
@@ -19,7 +19,7 @@ pub(crate) fn link(code: Code) -> Option<Url> {
         .clone()
 }
 
-fn write(code: Code) -> Option<Url> {
+fn write(code: Code) -> Option<Uri> {
     let folder = dirs::cache_dir()?
         .join("rulelint")
         .join(env!("CARGO_PKG_VERSION"));
@@ -32,5 +32,5 @@ fn write(code: Code) -> Option<Url> {
             .and_then(|()| std::fs::write(&path, page))
             .ok()?;
     }
-    Url::from_file_path(path).ok()
+    crate::uris::from_path(&path)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ropey::Rope;
 use rulelint_engine::{Analysis, Dialect, GrammarId, Workspace, absolute};
-use tower_lsp::lsp_types::{Position, TextDocumentContentChangeEvent, TextDocumentItem, Url};
+use tower_lsp_server::ls_types::{Position, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 
 use crate::capabilities::Abilities;
 
@@ -14,7 +14,7 @@ const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 #[derive(Clone)]
 pub(crate) struct Document {
-    pub uri: Url,
+    pub uri: Uri,
     pub path: PathBuf,
     pub version: i32,
     pub text: Rope,
@@ -23,8 +23,8 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn on_disk(analysis: &Analysis, uri: &Url) -> Option<Self> {
-        let path = absolute(&uri.to_file_path().ok()?);
+    pub fn on_disk(analysis: &Analysis, uri: &Uri) -> Option<Self> {
+        let path = absolute(&crate::uris::to_path(uri)?);
         let text = Rope::from_str(analysis.source(&path)?.text());
         Some(Self {
             uri: uri.clone(),
@@ -94,7 +94,7 @@ impl Document {
 #[derive(Default)]
 pub(crate) struct Documents {
     pub workspace: Workspace,
-    pub open: BTreeMap<Url, Document>,
+    pub open: BTreeMap<Uri, Document>,
     pub folders: Vec<PathBuf>,
 }
 
@@ -102,7 +102,7 @@ impl Documents {
     pub fn open(&mut self, item: TextDocumentItem) {
         // A buffer that has no file gets a name that no other has.
         let unsaved = || PathBuf::from(item.uri.as_str().replace(['/', '\\', ':'], "-"));
-        let path = absolute(&item.uri.to_file_path().unwrap_or_else(|()| unsaved()));
+        let path = absolute(&crate::uris::to_path(&item.uri).unwrap_or_else(unsaved));
         let language = if item.language_id == "rulelint" {
             Some(Dialect::Rules)
         } else {
@@ -122,7 +122,7 @@ impl Documents {
 
     pub fn change(
         &mut self,
-        uri: &Url,
+        uri: &Uri,
         version: i32,
         changes: &[TextDocumentContentChangeEvent],
         abilities: Abilities,
@@ -138,7 +138,7 @@ impl Documents {
             .set_text(&document.path, &document.text.to_string());
     }
 
-    pub fn close(&mut self, uri: &Url) {
+    pub fn close(&mut self, uri: &Uri) {
         if let Some(document) = self.open.remove(uri) {
             self.workspace.close(&document.path);
         }

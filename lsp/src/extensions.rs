@@ -3,8 +3,8 @@
 use rulelint_engine::{Derivation, Span, Step};
 use serde::Deserialize;
 use serde_json::{Value, json};
-use tower_lsp::jsonrpc::Result;
-use tower_lsp::lsp_types::{TextDocumentIdentifier, TextDocumentPositionParams};
+use tower_lsp_server::jsonrpc::Result;
+use tower_lsp_server::ls_types::{TextDocumentIdentifier, TextDocumentPositionParams};
 
 use crate::answers::Open;
 use crate::server::{Backend, refusal};

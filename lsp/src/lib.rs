@@ -14,10 +14,11 @@ mod publisher;
 mod server;
 mod state;
 mod transport;
+mod uris;
 
 use std::process::ExitCode;
 
-use tower_lsp::LspService;
+use tower_lsp_server::LspService;
 
 use self::server::Backend;
 

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use rulelint_engine::{Analysis, Cancelled, Diagnostic, GrammarId};
 use tokio::task::JoinHandle;
-use tower_lsp::Client;
-use tower_lsp::lsp_types::{self as lsp, MessageType, Url};
+use tower_lsp_server::Client;
+use tower_lsp_server::ls_types::{self as lsp, MessageType, Uri};
 
 use crate::convert::Converter;
 use crate::progress;
@@ -21,7 +21,7 @@ const PATIENCE: Duration = Duration::from_millis(150);
 const REFRESH_DELAY: Duration = Duration::from_millis(200);
 
 /// For each file, its version if it is open, and its diagnostics.
-type Report = BTreeMap<Url, (Option<i32>, Vec<lsp::Diagnostic>)>;
+type Report = BTreeMap<Uri, (Option<i32>, Vec<lsp::Diagnostic>)>;
 
 pub(crate) async fn run(client: Client, state: Arc<State>) {
     let mut shown = Report::new();
@@ -81,13 +81,14 @@ pub(crate) async fn refresh(client: Client, state: Arc<State>) {
             abilities.refreshes_diagnostics && state.is_pulling.load(Ordering::Relaxed);
         // An editor that refuses, or never answers, only keeps what it has.
         tokio::spawn(async move {
-            tokio::join!(
+            futures::future::join3(
                 async {
                     refreshes_diagnostics && client.workspace_diagnostic_refresh().await.is_ok()
                 },
                 async { abilities.refreshes_hints && client.inlay_hint_refresh().await.is_ok() },
                 async { abilities.refreshes_lenses && client.code_lens_refresh().await.is_ok() },
             )
+            .await
         });
     }
 }
@@ -95,7 +96,7 @@ pub(crate) async fn refresh(client: Client, state: Arc<State>) {
 async fn show(
     client: &Client,
     shown: &mut Report,
-    uri: Url,
+    uri: Uri,
     entry: (Option<i32>, Vec<lsp::Diagnostic>),
 ) {
     if shown.get(&uri) != Some(&entry) {

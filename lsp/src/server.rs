@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
-use tower_lsp::lsp_types::*;
-use tower_lsp::{Client, LanguageServer};
+use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp_server::ls_types::*;
+use tower_lsp_server::{Client, LanguageServer};
 
 use crate::answers::Open;
 use crate::capabilities::Abilities;
@@ -32,10 +32,8 @@ pub(crate) fn refusal(message: String) -> Error {
     }
 }
 
-fn paths<'u>(uris: impl IntoIterator<Item = &'u Url>) -> Vec<PathBuf> {
-    uris.into_iter()
-        .filter_map(|uri| uri.to_file_path().ok())
-        .collect()
+fn paths<'u>(uris: impl IntoIterator<Item = &'u Uri>) -> Vec<PathBuf> {
+    uris.into_iter().filter_map(crate::uris::to_path).collect()
 }
 
 impl Backend {
@@ -78,8 +76,8 @@ impl Backend {
     }
 }
 
-#[tower_lsp::async_trait]
 impl LanguageServer for Backend {
+    #[expect(deprecated, reason = "some editors send only `rootUri`")]
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = *self
             .state
@@ -102,6 +100,7 @@ impl LanguageServer for Backend {
             .initialization_options
             .is_some_and(|options| options["diagnostics"] == "push");
         Ok(InitializeResult {
+            offset_encoding: None,
             capabilities: abilities.offer(only_push),
             server_info: Some(ServerInfo {
                 name: "rulelint".into(),
@@ -295,10 +294,10 @@ impl LanguageServer for Backend {
     async fn symbol(
         &self,
         params: WorkspaceSymbolParams,
-    ) -> Result<Option<Vec<SymbolInformation>>> {
+    ) -> Result<Option<WorkspaceSymbolResponse>> {
         self.state
             .answer(None, move |converter| {
-                Some(answers::workspace_symbols(converter, &params.query))
+                Some(answers::workspace_symbols(converter, &params.query).into())
             })
             .await
     }

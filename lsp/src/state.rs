@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rulelint_engine::Cancelled;
 use tokio::sync::Notify;
 use tokio::task::JoinHandle;
-use tower_lsp::jsonrpc;
-use tower_lsp::lsp_types::Url;
+use tower_lsp_server::jsonrpc;
+use tower_lsp_server::ls_types::Uri;
 
 use crate::capabilities::Abilities;
 use crate::convert::Converter;
@@ -80,7 +80,7 @@ impl State {
     /// Asks again after each change that cancels it, unless that is an edit to the document `about`.
     pub async fn answer<T: Send + 'static>(
         &self,
-        about: Option<Url>,
+        about: Option<Uri>,
         query: impl Fn(&Converter) -> T + Send + Sync + 'static,
     ) -> jsonrpc::Result<T> {
         let version = || {

@@ -1,119 +1,123 @@
-//! Hands messages to the service, and writes its answers.
+//! What the library's `Server` needs on each side of it.
 //!
-//! tower-lsp's own transport ends at a malformed message or a panic, runs on after `exit`, and makes
-//! edits wait behind four slow requests.
+//! It schedules the handlers and writes all messages. But it stops reading at a malformed message,
+//! drops one with a loosely spelt URI, and cancels at `exit` what is still unanswered: so its input
+//! comes through [`relay`]. It dies of a handler's panic, and refuses what follows `initialize`
+//! without a pause: so each handler runs in [`answer`].
 
+use std::convert::Infallible;
+use std::panic::AssertUnwindSafe;
 use std::process::ExitCode;
-use std::sync::mpsc;
 use std::time::Duration;
 
-use futures::{SinkExt, StreamExt};
-use serde::Serialize;
-use serde_json::Value;
-use tokio::task::JoinSet;
-use tower_lsp::jsonrpc::{Error, Id, Request, Response};
-use tower_lsp::{ClientSocket, LspService};
-use tower_service::Service;
+use futures::FutureExt;
+use futures::future::{self, BoxFuture};
+use serde_json::{Value, json};
+use tokio::io::{AsyncWriteExt, DuplexStream};
+use tower::Service;
+use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp_server::{ClientSocket, LanguageServer, LspService, Server};
 
-use crate::framing;
-use crate::server::Backend;
+use crate::{framing, uris};
 
 /// How long the requests that came before `exit` may still take.
 const LAST_WORDS: Duration = Duration::from_secs(2);
 
-/// Nothing ends the output.
-#[derive(Clone)]
-struct Outbox(mpsc::Sender<Option<String>>);
+/// The methods of the requests that stand in for malformed messages.
+const NO_JSON: &str = "(no JSON)";
+const NO_MESSAGE: &str = "(no message)";
 
-impl Outbox {
-    fn send(&self, message: &impl Serialize) {
-        // Without a writer the editor is gone, and the input is about to end.
-        _ = serde_json::to_string(message).map(|body| self.0.send(Some(body)));
-    }
+pub(crate) async fn serve(
+    mut service: LspService<impl LanguageServer>,
+    socket: ClientSocket,
+) -> ExitCode {
+    // Neither has a limit, so that an edit never waits behind slow requests or unread answers.
+    let (pipe, input) = tokio::io::duplex(usize::MAX);
+    let server = Server::new(input, tokio::io::stdout(), socket).concurrency_level(usize::MAX);
+
+    let guarded = tower::service_fn(move |request| answer(&mut service, request));
+    let serving = tokio::spawn(server.serve(guarded));
+    let status = tokio::task::spawn_blocking(|| relay(pipe)).await;
+
+    _ = tokio::time::timeout(LAST_WORDS, serving).await;
+    status.unwrap_or(ExitCode::FAILURE)
 }
 
-enum Message {
-    Request(Request),
-    Response(Response),
-}
+/// Copies the messages from standard input up to `exit`, and returns the status to exit with.
+fn relay(mut pipe: DuplexStream) -> ExitCode {
+    let mut input = std::io::stdin().lock();
+    let mut status = ExitCode::FAILURE;
 
-/// The error is the answer to a malformed message.
-fn parse(body: &str) -> Result<Message, Box<Response>> {
-    let mut value: Value = serde_json::from_str(body)
-        .map_err(|_| Response::from_error(Id::Null, Error::parse_error()))?;
-    let id = serde_json::from_value(value["id"].clone()).unwrap_or(Id::Null);
-    // Some clients send `null` or `{}` as its parameters, which tower-lsp would refuse.
-    if value["method"] == "shutdown" {
-        value.as_object_mut().map(|fields| fields.remove("params"));
-    }
-    let message = if value.get("method").is_some() {
-        serde_json::from_value(value).map(Message::Request)
-    } else {
-        serde_json::from_value(value).map(Message::Response)
-    };
-    message.map_err(|_| Response::from_error(id, Error::invalid_request()).into())
-}
-
-pub(crate) async fn serve(mut service: LspService<Backend>, socket: ClientSocket) -> ExitCode {
-    let (inbox, mut bodies) = tokio::sync::mpsc::channel(256);
-    std::thread::spawn(move || {
-        let mut input = std::io::stdin().lock();
-        std::iter::from_fn(|| framing::read(&mut input).ok()?)
-            .try_for_each(|body| inbox.blocking_send(body))
-    });
-    let (outbox, outgoing) = mpsc::channel();
-    let writer = std::thread::spawn(move || {
-        let mut output = std::io::stdout().lock();
-        outgoing
-            .iter()
-            .map_while(|body: Option<String>| body)
-            .try_for_each(|body| framing::write(&mut output, &body))
-    });
-    let (outbox, (own_requests, mut own_responses)) = (Outbox(outbox), socket.split());
-    let forwarder = outbox.clone();
-    tokio::spawn(own_requests.for_each(move |request| {
-        forwarder.send(&request);
-        std::future::ready(())
-    }));
-
-    let (mut answers, mut status) = (JoinSet::new(), ExitCode::FAILURE);
-    while let Some(body) = bodies.recv().await {
-        while answers.try_join_next().is_some() {}
-        let request = match parse(&body) {
-            Ok(Message::Request(request)) if request.method() == "exit" => break,
-            Ok(Message::Request(request)) => request,
-            Ok(Message::Response(response)) => {
-                _ = own_responses.send(response).await;
-                continue;
-            }
-            Err(refusal) => {
-                outbox.send(&refusal);
-                continue;
-            }
-        };
-        if request.method() == "shutdown" {
-            status = ExitCode::SUCCESS;
+    while let Some(body) = framing::read(&mut input) {
+        let message = well_formed(&body);
+        match message["method"].as_str() {
+            Some("exit") => break,
+            Some("shutdown") => status = ExitCode::SUCCESS,
+            _ => {}
         }
-        let (id, is_first, outbox) = (
-            request.id().cloned(),
-            request.method() == "initialize",
-            outbox.clone(),
-        );
-        // Tasks start in the order in which they are spawned, so edits and requests keep theirs.
-        let handler = tokio::spawn(service.call(request));
-        answers.spawn(async move {
-            let failure = |_| id.map(|id| Response::from_error(id, Error::internal_error()));
-            handler
-                .await
-                .map_or_else(failure, |response| response.ok()?)
-                .inspect(|response| outbox.send(response));
-        });
-        if is_first {
-            answers.join_next().await;
-        }
+
+        let body = message.to_string();
+        let frame = format!("Content-Length: {}\r\n\r\n{body}", body.len());
+        _ = tokio::runtime::Handle::current().block_on(pipe.write_all(frame.as_bytes()));
     }
-    _ = tokio::time::timeout(LAST_WORDS, answers.join_all()).await;
-    _ = outbox.0.send(None);
-    _ = writer.join();
     status
+}
+
+/// The message in a form that the library reads, or else a request that will be refused.
+fn well_formed(body: &str) -> Value {
+    let stand_in = |method, id: Id| json!(Request::build(method).id(id).finish());
+    let Ok(mut message) = serde_json::from_str::<Value>(body) else {
+        return stand_in(NO_JSON, Id::Null);
+    };
+
+    encode_uris(&mut message);
+    // Some editors send `{}`, which the library would refuse.
+    if message["method"] == "shutdown" {
+        message["params"] = Value::Null;
+    }
+
+    let id = serde_json::from_value(message["id"].clone()).unwrap_or(Id::Null);
+    let checked = match message.get("method") {
+        Some(_) => serde_json::from_value(message).map(|request: Request| json!(request)),
+        None => serde_json::from_value(message).map(|response: Response| json!(response)),
+    };
+    checked.unwrap_or_else(|_| stand_in(NO_MESSAGE, id))
+}
+
+fn encode_uris(value: &mut Value) {
+    for key in ["uri", "rootUri"] {
+        if let Some(uri) = value[key].as_str().and_then(uris::parse) {
+            value[key] = uri.as_str().into();
+        }
+    }
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(encode_uris),
+        Value::Object(fields) => fields.values_mut().for_each(encode_uris),
+        _ => {}
+    }
+}
+
+/// Runs a message's handler up to its first pause, and returns the rest of the work. So all that a
+/// handler does before it awaits anything happens in the order of the messages.
+fn answer(
+    service: &mut LspService<impl LanguageServer>,
+    request: Request,
+) -> BoxFuture<'static, Result<Option<Response>, Infallible>> {
+    let id = request.id().cloned();
+    let refuse = |error| id.map(|id| Response::from_error(id, error));
+
+    let handler = match request.method() {
+        NO_JSON => return future::ok(refuse(Error::parse_error())).boxed(),
+        NO_MESSAGE => return future::ok(refuse(Error::invalid_request())).boxed(),
+        _ => AssertUnwindSafe(service.call(request)).catch_unwind(),
+    };
+    let mut response = handler.map(|outcome| match outcome {
+        Ok(response) => Ok(response.ok().flatten()),
+        Err(_panic) => Ok(refuse(Error::internal_error())),
+    });
+
+    match (&mut response).now_or_never() {
+        Some(response) => future::ready(response).boxed(),
+        None => response.boxed(),
+    }
 }
