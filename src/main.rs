@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod json;
+mod logging;
 mod output_file;
 mod paths;
 mod progress;
@@ -51,6 +52,7 @@ enum Status {
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
+    logging::start();
     let worker = std::thread::Builder::new()
         .stack_size(rulelint_engine::STACK_SIZE)
         .spawn(|| run(command));

@@ -8,7 +8,7 @@
 use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
 use std::process::ExitCode;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures::FutureExt;
 use futures::future::{self, BoxFuture};
@@ -17,6 +17,7 @@ use tokio::io::{AsyncWriteExt, DuplexStream};
 use tower::Service;
 use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService, Server};
+use tracing::field::display;
 
 use crate::{framing, uris};
 
@@ -103,21 +104,57 @@ fn answer(
     service: &mut LspService<impl LanguageServer>,
     request: Request,
 ) -> BoxFuture<'static, Result<Option<Response>, Infallible>> {
+    let method = request.method().to_owned();
     let id = request.id().cloned();
-    let refuse = |error| id.map(|id| Response::from_error(id, error));
+    let start = Instant::now();
+    tracing::debug!(id = id.as_ref().map(display), "received {method}");
 
-    let handler = match request.method() {
-        NO_JSON => return future::ok(refuse(Error::parse_error())).boxed(),
-        NO_MESSAGE => return future::ok(refuse(Error::invalid_request())).boxed(),
-        _ => AssertUnwindSafe(service.call(request)).catch_unwind(),
+    let refusal = |error| id.clone().map(|id| Response::from_error(id, error));
+    let handler = match method.as_str() {
+        NO_JSON => future::ok(refusal(Error::parse_error())).boxed(),
+        NO_MESSAGE => future::ok(refusal(Error::invalid_request())).boxed(),
+        _ => service.call(request),
     };
-    let mut response = handler.map(|outcome| match outcome {
-        Ok(response) => Ok(response.ok().flatten()),
-        Err(_panic) => Ok(refuse(Error::internal_error())),
-    });
+    let after_a_panic = refusal(Error::internal_error());
 
+    let mut response = AssertUnwindSafe(handler).catch_unwind().map(move |outcome| {
+        let response = outcome.map_or(after_a_panic, |response| response.ok().flatten());
+        let error = response.as_ref().and_then(Response::error).map(display);
+        tracing::info!(id = id.map(display), took = ?start.elapsed(), error, "handled {method}");
+        Ok(response)
+    });
     match (&mut response).now_or_never() {
         Some(response) => future::ready(response).boxed(),
         None => response.boxed(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tower_lsp_server::jsonrpc;
+    use tower_lsp_server::ls_types::{InitializeParams, InitializeResult};
+
+    use super::*;
+
+    struct Faulty;
+
+    impl LanguageServer for Faulty {
+        async fn initialize(&self, _: InitializeParams) -> jsonrpc::Result<InitializeResult> {
+            panic!("a bug")
+        }
+
+        async fn shutdown(&self) -> jsonrpc::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_handler_that_panics_answers_with_an_error() {
+        let (mut service, _) = LspService::new(|_| Faulty);
+        let request = Request::build("initialize").params(json!({"capabilities": {}}));
+        let response = answer(&mut service, request.id(1).finish()).now_or_never();
+
+        let failure = Response::from_error(1.into(), Error::internal_error());
+        assert_eq!(response, Some(Ok(Some(failure))));
     }
 }
