@@ -3,98 +3,96 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use rulelint_engine::editor::{self, CompletionKind, Fix, Highlight, Item, ItemKind};
-use rulelint_engine::{Analysis, Span};
+use rulelint_engine::Span;
+use rulelint_engine::editor::{self, Annotation, CompletionKind, Fix, Item, ItemKind};
 use tower_lsp_server::ls_types::*;
 
-use crate::convert::Converter;
+use crate::capabilities::TOKEN_TYPES;
+use crate::convert::{self, Converter};
 use crate::documents::Document;
 
-pub(crate) const TOKEN_TYPES: [(Highlight, SemanticTokenType); 11] = [
-    (Highlight::Keyword, SemanticTokenType::KEYWORD),
-    (Highlight::Comment, SemanticTokenType::COMMENT),
-    (Highlight::Text, SemanticTokenType::STRING),
-    (Highlight::Definition, SemanticTokenType::TYPE),
-    (Highlight::Feature, SemanticTokenType::PROPERTY),
-    (Highlight::Label, SemanticTokenType::FUNCTION),
-    (Highlight::Block, SemanticTokenType::NAMESPACE),
-    (Highlight::Attribute, SemanticTokenType::DECORATOR),
-    (Highlight::Operator, SemanticTokenType::OPERATOR),
-    (Highlight::Number, SemanticTokenType::NUMBER),
-    (Highlight::Constant, SemanticTokenType::ENUM_MEMBER),
-];
-
-/// A file of a grammar that a request is about.
-pub(crate) struct Open<'a> {
-    pub converter: &'a Converter<'a>,
-    pub buffer: Document,
-    pub document: editor::Document<'a>,
-}
-
-/// A document's own, as they would be pushed, and those of the files that it imports and are not open.
+/// The diagnostics of a document, as they would be pushed, and those of the files that it imports
+/// and that are not open.
 pub(crate) fn diagnostics(converter: &Converter, uri: &Uri) -> RelatedFullDocumentDiagnosticReport {
     let Some(buffer) = converter.buffer(uri) else {
         return Default::default();
     };
-    let all = converter.diagnostics(&converter.readers(&buffer), |analysis: &Analysis, id| {
-        analysis.diagnostics(id).to_vec()
-    });
+    let all = converter.diagnostics(&converter.readers(&buffer), convert::all_diagnostics);
     let report = |file: &Path| {
-        let own = all.iter().filter(|it| *it.span.file == *file);
+        let own = all.iter().filter(|found| *found.span.file == *file);
         FullDocumentDiagnosticReport {
             result_id: None,
-            items: own.map(|it| converter.diagnostic(it)).collect(),
+            items: own.map(|found| converter.diagnostic(found)).collect(),
         }
     };
-    // One without faults is named too, so that its old ones go.
-    let files = buffer
-        .grammars(converter.analysis)
-        .into_iter()
-        .flat_map(|id| converter.analysis.files(&id));
-    let closed = files.filter(|file| {
-        **file != buffer.path && converter.documents.iter().all(|open| open.path != **file)
-    });
-    let related = closed.filter_map(|file| Some((converter.uri(&file)?, report(&file).into())));
+
+    // A file without faults is named too, so that its old ones go.
+    let grammars = buffer.grammars(converter.analysis);
+    let files = grammars.iter().flat_map(|id| converter.analysis.files(id));
+    let related: HashMap<_, _> = files
+        .filter(|file| **file != buffer.path && converter.document(file).is_none())
+        .filter_map(|file| Some((converter.uri(&file)?, report(&file).into())))
+        .collect();
+
     RelatedFullDocumentDiagnosticReport {
-        related_documents: Some(HashMap::from_iter(related)).filter(|all| !all.is_empty()),
+        related_documents: (!related.is_empty()).then_some(related),
         full_document_diagnostic_report: report(&buffer.path),
     }
 }
 
-pub(crate) fn actions(
-    converter: &Converter,
-    params: &CodeActionParams,
-) -> Option<CodeActionResponse> {
-    let buffer = converter.buffer(&params.text_document.uri)?;
-    let [start, end] =
-        [params.range.start, params.range.end].map(|it| buffer.offset(it, converter.abilities));
-    let (readers, places) = (converter.readers(&buffer), converter.places());
-    let found = readers.iter().flat_map(|id| {
-        converter
-            .analysis
-            .fixes(id, &buffer.path, start..end, &places)
-    });
-    let mut offers: Vec<(Vec<Diagnostic>, Fix)> = Vec::new();
-    for (diagnostic, fix) in
-        found.flat_map(|(diagnostic, fixes)| fixes.into_iter().map(move |fix| (diagnostic, fix)))
-    {
-        let diagnostic = converter.diagnostic(diagnostic);
-        match offers.iter_mut().find(|offer| offer.1.edits == fix.edits) {
-            Some((mended, _)) => {
-                mended.extend((!mended.contains(&diagnostic)).then_some(diagnostic));
+/// A fix, with all the diagnostics that ask for its edits.
+struct Offer {
+    fix: Fix,
+    mended: Vec<Diagnostic>,
+}
+
+/// The quick fixes in a range of a document.
+pub(crate) fn fixes(converter: &Converter, uri: &Uri, range: Range) -> Option<CodeActionResponse> {
+    let buffer = converter.buffer(uri)?;
+    let start = buffer.offset(range.start, converter.encoding);
+    let end = buffer.offset(range.end, converter.encoding);
+    let places = converter.places();
+    let analysis = converter.analysis;
+
+    let mut offers: Vec<Offer> = Vec::new();
+    for id in converter.readers(&buffer) {
+        for (diagnostic, fixes) in analysis.fixes(&id, &buffer.path, start..end, &places) {
+            for fix in fixes {
+                let mended = vec![converter.diagnostic(diagnostic)];
+                match offers.iter_mut().find(|offer| offer.fix.edits == fix.edits) {
+                    Some(offer) if offer.mended.contains(&mended[0]) => {}
+                    Some(offer) => offer.mended.extend(mended),
+                    None => offers.push(Offer { fix, mended }),
+                }
             }
-            None => offers.push((vec![diagnostic], fix)),
         }
     }
-    let action = |(diagnostics, fix): (Vec<Diagnostic>, Fix)| CodeAction {
+
+    let action = |Offer { fix, mended }| CodeAction {
         title: fix.description(),
         kind: Some(CodeActionKind::QUICKFIX),
-        diagnostics: Some(diagnostics),
+        diagnostics: Some(mended),
         edit: Some(converter.workspace_edit(&fix.edits)),
         is_preferred: Some(fix.is_remedy && fix.raises.is_empty()),
         ..Default::default()
     };
     Some(offers.into_iter().map(action).map(Into::into).collect())
+}
+
+#[expect(deprecated, reason = "the field `deprecated` has to be given")]
+pub(crate) fn workspace_symbols(converter: &Converter, query: &str) -> Vec<SymbolInformation> {
+    let symbol = |item: Item| {
+        Some(SymbolInformation {
+            kind: symbol_kind(&item),
+            location: converter.location(&item.name_span?)?,
+            name: item.name,
+            tags: None,
+            deprecated: None,
+            container_name: None,
+        })
+    };
+    let items = converter.analysis.find_items(query, &converter.places());
+    items.into_iter().filter_map(symbol).collect()
 }
 
 fn symbol_kind(item: &Item) -> SymbolKind {
@@ -107,30 +105,27 @@ fn symbol_kind(item: &Item) -> SymbolKind {
     }
 }
 
-#[expect(deprecated, reason = "the field `deprecated` has to be given")]
-pub(crate) fn workspace_symbols(converter: &Converter, query: &str) -> Vec<SymbolInformation> {
-    let symbol = |item: Item| {
-        let (kind, location) = (symbol_kind(&item), converter.location(&item.name_span?)?);
-        Some(SymbolInformation {
-            name: item.name,
-            kind,
-            tags: None,
-            deprecated: None,
-            location,
-            container_name: None,
-        })
-    };
-    converter
-        .analysis
-        .find_items(query, &converter.places())
-        .into_iter()
-        .filter_map(symbol)
-        .collect()
+/// The file of a grammar that a request is about. Its methods return just what the protocol's
+/// requests do, all of which may be null.
+pub(crate) struct Subject<'a> {
+    pub converter: &'a Converter<'a>,
+    pub buffer: Document,
+    pub document: editor::Document<'a>,
 }
 
-impl Open<'_> {
+impl<'a> Subject<'a> {
+    /// The file at `uri`, if it is part of a grammar.
+    pub fn new(converter: &'a Converter, uri: &Uri) -> Option<Self> {
+        let buffer = converter.buffer(uri)?;
+        Some(Self {
+            converter,
+            document: converter.analysis.document(&buffer.path, buffer.language)?,
+            buffer,
+        })
+    }
+
     pub fn offset(&self, position: Position) -> usize {
-        self.buffer.offset(position, self.converter.abilities)
+        self.buffer.offset(position, self.converter.encoding)
     }
 
     fn range(&self, range: std::ops::Range<usize>) -> Range {
@@ -143,20 +138,19 @@ impl Open<'_> {
 
     pub fn hover(&self, offset: usize) -> Option<Hover> {
         let hover = self.document.hover(offset)?;
-        let contents = HoverContents::Markup(MarkupContent {
-            kind: MarkupKind::Markdown,
-            value: hover.markdown,
-        });
         Some(Hover {
-            contents,
+            contents: HoverContents::Markup(MarkupContent {
+                kind: MarkupKind::Markdown,
+                value: hover.markdown,
+            }),
             range: Some(self.converter.range(&hover.span)),
         })
     }
 
-    pub fn hints(&self, shown: Range) -> Vec<InlayHint> {
-        let hint = |it: editor::Annotation| InlayHint {
-            position: self.converter.range(&it.span).end,
-            label: it.text.into(),
+    pub fn hints(&self, shown: Range) -> Option<Vec<InlayHint>> {
+        let hint = |annotation: Annotation| InlayHint {
+            position: self.converter.range(&annotation.span).end,
+            label: annotation.text.into(),
             kind: None,
             text_edits: None,
             tooltip: None,
@@ -164,32 +158,30 @@ impl Open<'_> {
             padding_right: Some(true),
             data: None,
         };
-        self.document
-            .hints(self.offset(shown.start)..self.offset(shown.end))
-            .into_iter()
-            .map(hint)
-            .collect()
+        let shown = self.offset(shown.start)..self.offset(shown.end);
+        Some(self.document.hints(shown).into_iter().map(hint).collect())
     }
 
-    pub fn lenses(&self) -> Vec<CodeLens> {
-        let lens = |it: editor::Annotation| CodeLens {
-            range: self.converter.range(&it.span),
-            command: Some(Command::new(it.text, String::new(), None)),
+    pub fn lenses(&self) -> Option<Vec<CodeLens>> {
+        let lens = |annotation: Annotation| CodeLens {
+            range: self.converter.range(&annotation.span),
+            command: Some(Command::new(annotation.text, String::new(), None)),
             data: None,
         };
-        self.document.lenses().into_iter().map(lens).collect()
+        Some(self.document.lenses().into_iter().map(lens).collect())
     }
 
-    /// A list that `is_unasked` has only what goes on from the sign that was typed.
-    pub fn completions(&self, offset: usize, is_unasked: bool) -> CompletionList {
-        let mut all = self.document.completions(offset);
-        all.retain(|it| {
-            !is_unasked
-                || !it.replaced.is_empty()
-                || matches!(it.kind, CompletionKind::Value | CompletionKind::Label)
+    /// What may be written at `offset`. A list that `is_unasked` was opened by typing a sign, and
+    /// has only what goes on from that sign.
+    pub fn completions(&self, offset: usize, is_unasked: bool) -> Option<CompletionResponse> {
+        let mut choices = self.document.completions(offset);
+        choices.retain(|choice| {
+            let follows_sign = matches!(choice.kind, CompletionKind::Value | CompletionKind::Label);
+            !is_unasked || follows_sign || !choice.replaced.is_empty()
         });
-        let item = |(index, it): (usize, editor::Completion)| CompletionItem {
-            kind: Some(match it.kind {
+
+        let item = |(index, choice): (usize, editor::Completion)| CompletionItem {
+            kind: Some(match choice.kind {
                 CompletionKind::Definition => CompletionItemKind::VARIABLE,
                 CompletionKind::Feature => CompletionItemKind::PROPERTY,
                 CompletionKind::Label => CompletionItemKind::FUNCTION,
@@ -197,122 +189,117 @@ impl Open<'_> {
                 CompletionKind::Value => CompletionItemKind::ENUM_MEMBER,
                 CompletionKind::Symbol => CompletionItemKind::CONSTANT,
             }),
-            label: it.label,
-            detail: Some(it.detail).filter(|detail| !detail.is_empty()),
+            label: choice.label,
+            detail: Some(choice.detail).filter(|detail| !detail.is_empty()),
             sort_text: Some(format!("{index:05}")),
-            filter_text: Some(it.filter),
-            text_edit: Some(TextEdit::new(self.range(it.replaced), it.text).into()),
+            filter_text: Some(choice.filter),
+            text_edit: Some(TextEdit::new(self.range(choice.replaced), choice.text).into()),
             ..Default::default()
         };
-        CompletionList {
-            is_incomplete: !all.is_empty(),
-            items: all.into_iter().enumerate().map(item).collect(),
-        }
+        Some(CompletionResponse::List(CompletionList {
+            is_incomplete: !choices.is_empty(),
+            items: choices.into_iter().enumerate().map(item).collect(),
+        }))
     }
 
-    pub fn definition(&self, offset: usize) -> Option<Location> {
-        self.converter
-            .location(&self.document.definition(offset, &self.converter.places())?)
+    pub fn definition(&self, offset: usize) -> Option<GotoDefinitionResponse> {
+        let span = self.document.definition(offset, &self.converter.places())?;
+        Some(self.converter.location(&span)?.into())
     }
 
-    pub fn references(&self, offset: usize, with_definition: bool) -> Vec<Location> {
-        let all = self.document.references(offset, &self.converter.places());
-        all.iter()
-            .filter(|it| with_definition || !it.is_definition)
-            .filter_map(|it| self.converter.location(&it.span))
-            .collect()
+    pub fn references(&self, offset: usize, with_definition: bool) -> Option<Vec<Location>> {
+        let mut references = self.document.references(offset, &self.converter.places());
+        references.retain(|reference| with_definition || !reference.is_definition);
+
+        let location = |reference: editor::Reference| self.converter.location(&reference.span);
+        Some(references.into_iter().filter_map(location).collect())
     }
 
-    pub fn own_references(&self, offset: usize) -> Vec<DocumentHighlight> {
-        let highlight = |it: editor::Reference| DocumentHighlight {
-            range: self.converter.range(&it.span),
-            kind: Some(if it.is_definition {
-                DocumentHighlightKind::WRITE
-            } else {
-                DocumentHighlightKind::READ
+    pub fn own_references(&self, offset: usize) -> Option<Vec<DocumentHighlight>> {
+        let highlight = |reference: editor::Reference| DocumentHighlight {
+            range: self.converter.range(&reference.span),
+            kind: Some(match reference.is_definition {
+                true => DocumentHighlightKind::WRITE,
+                false => DocumentHighlightKind::READ,
             }),
         };
-        self.document
-            .own_references(offset)
-            .into_iter()
-            .map(highlight)
-            .collect()
+        let references = self.document.own_references(offset);
+        Some(references.into_iter().map(highlight).collect())
     }
 
-    pub fn rename(&self, offset: usize, name: &str) -> Result<WorkspaceEdit, String> {
-        Ok(self.converter.workspace_edit(&self.document.rename(
-            offset,
-            name,
-            &self.converter.places(),
-        )?))
+    pub fn name_to_rename(&self, offset: usize) -> Option<PrepareRenameResponse> {
+        let span = self.document.name_span(offset)?;
+        Some(PrepareRenameResponse::Range(self.converter.range(&span)))
     }
 
-    pub fn symbols(&self) -> Vec<DocumentSymbol> {
-        self.document
-            .outline()
-            .into_iter()
-            .map(|item| self.symbol(item))
-            .collect()
+    pub fn rename(&self, offset: usize, name: &str) -> Option<Result<WorkspaceEdit, String>> {
+        let edits = self.document.rename(offset, name, &self.converter.places());
+        Some(edits.map(|edits| self.converter.workspace_edit(&edits)))
+    }
+
+    pub fn outline(&self) -> Option<DocumentSymbolResponse> {
+        Some(self.symbols(self.document.outline()).into())
     }
 
     #[expect(deprecated, reason = "the field `deprecated` has to be given")]
-    fn symbol(&self, item: Item) -> DocumentSymbol {
-        DocumentSymbol {
+    fn symbols(&self, items: Vec<Item>) -> Vec<DocumentSymbol> {
+        let range = |span: &Span| self.converter.range(span);
+        let symbol = |item: Item| DocumentSymbol {
             kind: symbol_kind(&item),
-            range: self.converter.range(&item.span),
-            selection_range: self
-                .converter
-                .range(item.name_span.as_ref().unwrap_or(&item.span)),
+            range: range(&item.span),
+            selection_range: range(item.name_span.as_ref().unwrap_or(&item.span)),
             name: item.name,
             detail: Some(item.detail),
             tags: None,
             deprecated: None,
-            children: Some(
-                item.children
-                    .into_iter()
-                    .map(|child| self.symbol(child))
-                    .collect(),
-            ),
-        }
+            children: Some(self.symbols(item.children)),
+        };
+        items.into_iter().map(symbol).collect()
     }
 
-    pub fn folds(&self) -> Vec<FoldingRange> {
-        let fold = |it: editor::Fold| FoldingRange {
-            start_line: it.first_line as u32 - 1,
-            end_line: it.last_line as u32 - 1,
-            kind: it.is_comment.then_some(FoldingRangeKind::Comment),
+    pub fn folds(&self) -> Option<Vec<FoldingRange>> {
+        let range = |fold: editor::Fold| FoldingRange {
+            start_line: fold.first_line as u32 - 1,
+            end_line: fold.last_line as u32 - 1,
+            kind: fold.is_comment.then_some(FoldingRangeKind::Comment),
             ..Default::default()
         };
-        self.document.folds().into_iter().map(fold).collect()
+        Some(self.document.folds().into_iter().map(range).collect())
     }
 
-    pub fn tokens(&self) -> SemanticTokens {
-        let (source, abilities) = (self.document.source(), self.converter.abilities);
-        let columns = |range: std::ops::Range<usize>| abilities.columns(&source.text()[range]);
-        let (mut last, mut last_line, mut prefix) = (0, 1, self.buffer.hidden_columns(abilities));
-        let token = |(range, kind): (std::ops::Range<usize>, Highlight)| {
+    pub fn format(&self) -> Option<Vec<TextEdit>> {
+        let edits = self.document.format();
+        Some(edits.iter().map(|edit| self.converter.edit(edit)).collect())
+    }
+
+    /// The semantic tokens, each placed relative to the start of the one before it.
+    pub fn tokens(&self) -> Option<SemanticTokensResult> {
+        let source = self.document.source();
+        let encoding = self.converter.encoding;
+        let columns = |range: std::ops::Range<usize>| encoding.columns(&source.text()[range]);
+
+        let mut tokens = SemanticTokens::default();
+        let mut last_start = 0;
+        let mut last_line = 1;
+        let mut hidden = encoding.columns(self.buffer.hidden_prefix());
+        for (range, highlight) in self.document.highlights() {
             let line = source.line(range.start);
-            let (from, prefix) = (
-                std::mem::replace(&mut last, range.start),
-                std::mem::take(&mut prefix),
-            );
-            let delta_line = (line - std::mem::replace(&mut last_line, line)) as u32;
-            let delta_start = match delta_line {
-                0 => prefix + columns(from..range.start),
-                _ => columns(source.line_range(line).start..range.start),
-            };
-            let token_type = TOKEN_TYPES.iter().position(|it| it.0 == kind).unwrap_or(0) as u32;
-            SemanticToken {
-                delta_line,
-                delta_start,
-                length: columns(range),
-                token_type,
+            let token_type = TOKEN_TYPES.iter().position(|(kind, _)| *kind == highlight);
+            tokens.data.push(SemanticToken {
+                delta_line: (line - last_line) as u32,
+                delta_start: match line - last_line {
+                    0 => hidden + columns(last_start..range.start),
+                    _ => columns(source.line_range(line).start..range.start),
+                },
+                length: columns(range.clone()),
+                token_type: token_type.unwrap_or(0) as u32,
                 token_modifiers_bitset: 0,
-            }
-        };
-        SemanticTokens {
-            result_id: None,
-            data: self.document.highlights().into_iter().map(token).collect(),
+            });
+
+            last_start = range.start;
+            last_line = line;
+            hidden = 0;
         }
+        Some(tokens.into())
     }
 }

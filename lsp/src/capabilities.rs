@@ -1,13 +1,33 @@
 //! What the editor can do, and what the server offers it.
 
+use rulelint_engine::editor::Highlight;
+use serde_json::{Value, json};
 use tower_lsp_server::ls_types::*;
 
-use crate::answers::TOKEN_TYPES;
+use crate::positions::Encoding;
 
+/// The legend of semantic tokens. A token names its type by its index in this list.
+pub(crate) const TOKEN_TYPES: [(Highlight, SemanticTokenType); 11] = [
+    (Highlight::Keyword, SemanticTokenType::KEYWORD),
+    (Highlight::Comment, SemanticTokenType::COMMENT),
+    (Highlight::Text, SemanticTokenType::STRING),
+    (Highlight::Definition, SemanticTokenType::TYPE),
+    (Highlight::Feature, SemanticTokenType::PROPERTY),
+    (Highlight::Label, SemanticTokenType::FUNCTION),
+    (Highlight::Block, SemanticTokenType::NAMESPACE),
+    (Highlight::Attribute, SemanticTokenType::DECORATOR),
+    (Highlight::Operator, SemanticTokenType::OPERATOR),
+    (Highlight::Number, SemanticTokenType::NUMBER),
+    (Highlight::Constant, SemanticTokenType::ENUM_MEMBER),
+];
+
+/// Typing one of these opens the list of completions.
+const TRIGGERS: [&str; 7] = ["$", "@", "+", "-", "\\", ":", "("];
+
+/// Those of the editor's capabilities that matter to the server.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Abilities {
-    /// Otherwise columns count UTF-16 code units.
-    pub counts_bytes: bool,
+    pub encoding: Encoding,
     pub pulls_diagnostics: bool,
     pub shows_progress: bool,
     pub watches_files: bool,
@@ -18,41 +38,30 @@ pub(crate) struct Abilities {
 
 impl Abilities {
     pub fn of(client: &ClientCapabilities) -> Self {
-        let workspace = client.workspace.clone().unwrap_or_default();
-        let encodings = client
-            .general
-            .iter()
-            .flat_map(|it| it.position_encodings.iter().flatten());
-        let mut known = encodings
-            .filter(|it| [PositionEncodingKind::UTF8, PositionEncodingKind::UTF16].contains(it));
+        // Every level is optional, which an index into JSON passes over.
+        let client = json!(client);
+        let workspace = &client["workspace"];
+
+        let offered = client["general"]["positionEncodings"].as_array();
+        let known = |name: &Value| match name.as_str()? {
+            "utf-8" => Some(Encoding::Utf8),
+            "utf-16" => Some(Encoding::Utf16),
+            _ => None,
+        };
+        let preferred = offered.and_then(|names| names.iter().find_map(known));
+
         Self {
-            counts_bytes: known.next() == Some(&PositionEncodingKind::UTF8),
-            pulls_diagnostics: client
-                .text_document
-                .as_ref()
-                .is_some_and(|it| it.diagnostic.is_some()),
-            shows_progress: client.window.as_ref().and_then(|it| it.work_done_progress)
-                == Some(true),
-            watches_files: workspace
-                .did_change_watched_files
-                .and_then(|it| it.dynamic_registration)
-                == Some(true),
-            refreshes_diagnostics: workspace.diagnostics.and_then(|it| it.refresh_support)
-                == Some(true),
-            refreshes_hints: workspace.inlay_hint.and_then(|it| it.refresh_support) == Some(true),
-            refreshes_lenses: workspace.code_lens.and_then(|it| it.refresh_support) == Some(true),
+            encoding: preferred.unwrap_or_default(),
+            pulls_diagnostics: client["textDocument"]["diagnostic"].is_object(),
+            shows_progress: client["window"]["workDoneProgress"] == true,
+            watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
+            refreshes_diagnostics: workspace["diagnostics"]["refreshSupport"] == true,
+            refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
+            refreshes_lenses: workspace["codeLens"]["refreshSupport"] == true,
         }
     }
 
-    pub fn columns(self, text: &str) -> u32 {
-        (if self.counts_bytes {
-            text.len()
-        } else {
-            text.encode_utf16().count()
-        }) as u32
-    }
-
-    /// With `only_push`, the editor is not told that it could pull diagnostics.
+    /// The server's capabilities. With `only_push`, they don't say that diagnostics can be pulled.
     pub fn offer(self, only_push: bool) -> ServerCapabilities {
         let sync = TextDocumentSyncOptions {
             open_close: Some(true),
@@ -67,7 +76,7 @@ impl Abilities {
         };
         let tokens = SemanticTokensOptions {
             legend: SemanticTokensLegend {
-                token_types: TOKEN_TYPES.map(|it| it.1).into(),
+                token_types: TOKEN_TYPES.map(|(_, name)| name).into(),
                 token_modifiers: Vec::new(),
             },
             full: Some(SemanticTokensFullOptions::Bool(true)),
@@ -81,11 +90,11 @@ impl Abilities {
             supported: Some(true),
             change_notifications: Some(OneOf::Left(true)),
         };
+
         ServerCapabilities {
-            position_encoding: Some(if self.counts_bytes {
-                PositionEncodingKind::UTF8
-            } else {
-                PositionEncodingKind::UTF16
+            position_encoding: Some(match self.encoding {
+                Encoding::Utf8 => PositionEncodingKind::UTF8,
+                Encoding::Utf16 => PositionEncodingKind::UTF16,
             }),
             text_document_sync: Some(sync.into()),
             diagnostic_provider: (!only_push)
@@ -97,11 +106,7 @@ impl Abilities {
             }),
             code_action_provider: Some(actions.into()),
             completion_provider: Some(CompletionOptions {
-                trigger_characters: Some(
-                    ["$", "@", "+", "-", "\\", ":", "("]
-                        .map(String::from)
-                        .into(),
-                ),
+                trigger_characters: Some(TRIGGERS.map(String::from).into()),
                 ..Default::default()
             }),
             definition_provider: Some(OneOf::Left(true)),

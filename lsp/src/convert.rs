@@ -4,77 +4,71 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use rulelint_engine::{Analysis, Code, Diagnostic, Edit, GrammarId, Severity, Span};
+use serde_json::json;
 use tower_lsp_server::ls_types::{
     self as lsp, CodeDescription, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
     Location, NumberOrString, Position, Range, TextEdit, Uri, WorkspaceEdit,
 };
 
-use crate::answers::Open;
-use crate::capabilities::Abilities;
-use crate::descriptions;
 use crate::documents::Document;
+use crate::positions::Encoding;
+use crate::{descriptions, uris};
 
+/// The editor fades what these point at.
+const FADED: [Code; 3] = [Code::DeadRule, Code::ShadowedRule, Code::UnusedDefinition];
+
+/// A way to find a grammar's diagnostics: all of them, or only the quick ones.
+pub(crate) type Check = fn(&Analysis, &GrammarId) -> Vec<Diagnostic>;
+
+pub(crate) fn all_diagnostics(analysis: &Analysis, id: &GrammarId) -> Vec<Diagnostic> {
+    analysis.diagnostics(id).to_vec()
+}
+
+/// The workspace and the editor's open documents at one moment.
 pub(crate) struct Converter<'a> {
     pub analysis: &'a Analysis,
     pub documents: &'a [Document],
     pub folders: &'a [PathBuf],
-    pub abilities: Abilities,
+    pub encoding: Encoding,
 }
 
 impl Converter<'_> {
-    /// An open document, or else the file on disk.
+    /// The open document at `uri`, or else the file on disk.
     pub fn buffer(&self, uri: &Uri) -> Option<Document> {
-        self.documents
-            .iter()
-            .find(|it| it.uri == *uri)
-            .cloned()
-            .or_else(|| Document::on_disk(self.analysis, uri))
+        match self.documents.iter().find(|document| document.uri == *uri) {
+            Some(open) => Some(open.clone()),
+            None => Document::on_disk(self.analysis, uri),
+        }
     }
 
-    pub fn open(&self, uri: &Uri) -> Option<Open<'_>> {
-        let buffer = self.buffer(uri)?;
-        Some(Open {
-            converter: self,
-            document: self.analysis.document(&buffer.path, buffer.language)?,
-            buffer,
-        })
+    /// The open document at `path`.
+    pub fn document(&self, path: &Path) -> Option<&Document> {
+        self.documents.iter().find(|document| document.path == path)
     }
 
-    /// The folders, and the files that are open.
+    /// Where to look for grammars: the workspace's folders, and the files that are open.
     pub fn places(&self) -> Vec<PathBuf> {
-        self.folders
-            .iter()
-            .chain(self.documents.iter().map(|document| &document.path))
-            .cloned()
-            .collect()
+        let files = self.documents.iter().map(|document| &document.path);
+        self.folders.iter().chain(files).cloned().collect()
     }
 
-    /// Those of all open documents.
+    /// The grammars of all open documents.
     pub fn grammars(&self) -> BTreeSet<GrammarId> {
-        self.documents
-            .iter()
-            .flat_map(|document| document.grammars(self.analysis))
-            .collect()
+        let grammars = |document: &Document| document.grammars(self.analysis);
+        self.documents.iter().flat_map(grammars).collect()
     }
 
     /// A document's own grammars, and the open ones that read it.
     pub fn readers(&self, document: &Document) -> BTreeSet<GrammarId> {
-        let others = self
-            .grammars()
-            .into_iter()
-            .filter(|id| self.analysis.reads(id, &document.path));
-        others.chain(document.grammars(self.analysis)).collect()
+        let mut readers = self.grammars();
+        readers.retain(|id| self.analysis.reads(id, &document.path));
+        readers.extend(document.grammars(self.analysis));
+        readers
     }
 
-    pub fn diagnostics(
-        &self,
-        grammars: &BTreeSet<GrammarId>,
-        query: fn(&Analysis, &GrammarId) -> Vec<Diagnostic>,
-    ) -> Vec<Diagnostic> {
-        let mut all = grammars
-            .iter()
-            .flat_map(|id| query(self.analysis, id))
-            .collect();
+    /// What `check` finds in these grammars, merged where they share a file.
+    pub fn diagnostics(&self, grammars: &BTreeSet<GrammarId>, check: Check) -> Vec<Diagnostic> {
+        let mut all = Vec::from_iter(grammars.iter().flat_map(|id| check(self.analysis, id)));
         self.analysis.merge(grammars, &mut all);
         all
     }
@@ -89,59 +83,51 @@ impl Converter<'_> {
 
     pub fn workspace_edit(&self, edits: &[Edit]) -> WorkspaceEdit {
         let mut changes: HashMap<Uri, Vec<TextEdit>> = HashMap::new();
-        for (uri, edit) in edits
-            .iter()
-            .filter_map(|edit| Some((self.uri(&edit.span.file)?, edit)))
-        {
-            changes.entry(uri).or_default().push(self.edit(edit));
+        for edit in edits {
+            if let Some(uri) = self.uri(&edit.span.file) {
+                changes.entry(uri).or_default().push(self.edit(edit));
+            }
         }
         WorkspaceEdit::new(changes)
     }
 
-    fn document(&self, path: &Path) -> Option<&Document> {
-        self.documents.iter().find(|document| document.path == path)
-    }
-
-    /// An open document keeps the spelling that the editor gave it.
+    /// The URI of a file. An open document keeps the spelling that the editor gave it.
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.document(path)
-            .map(|document| document.uri.clone())
-            .or_else(|| crate::uris::from_path(path))
+        let spelt = self.document(path).map(|document| document.uri.clone());
+        spelt.or_else(|| uris::from_path(path))
     }
 
     pub fn range(&self, span: &Span) -> Range {
         let Some(source) = self.analysis.source(&span.file) else {
             return Range::default();
         };
-        let prefix = self
-            .document(&span.file)
-            .map_or(0, |document| document.hidden_columns(self.abilities));
+        let document = self.document(&span.file);
+        let hidden = document.map_or(0, |open| self.encoding.columns(open.hidden_prefix()));
+
         let position = |offset: usize| {
             let line = source.line(offset);
-            let column = self
-                .abilities
-                .columns(&source.text()[source.line_range(line).start..offset]);
-            Position::new(line as u32 - 1, column + if line == 1 { prefix } else { 0 })
+            let before = &source.text()[source.line_range(line).start..offset];
+            let column = self.encoding.columns(before) + if line == 1 { hidden } else { 0 };
+            Position::new(line as u32 - 1, column)
         };
         Range::new(position(span.start), position(span.end))
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
-        let notes = diagnostic
-            .notes
-            .iter()
-            .map(|note| format!("\n{}: {}", note.kind.name(), note.text));
-        let related = diagnostic.related.iter().filter_map(|related| {
-            let location = self.location(&related.span)?;
+        let mut message = diagnostic.message.clone();
+        for note in &diagnostic.notes {
+            message += &format!("\n{}: {}", note.kind.name(), note.text);
+        }
+        let related = Vec::from_iter(diagnostic.related.iter().filter_map(|related| {
             Some(DiagnosticRelatedInformation {
-                location,
+                location: self.location(&related.span)?,
                 message: related.message.clone(),
             })
-        });
-        let is_idle = matches!(
-            diagnostic.code,
-            Code::DeadRule | Code::ShadowedRule | Code::UnusedDefinition
-        );
+        }));
+        let code = diagnostic.code;
+        let is_faded = FADED.contains(&code);
+        let witness = diagnostic.witness.as_ref();
+
         lsp::Diagnostic {
             range: self.range(&diagnostic.span),
             severity: Some(match diagnostic.severity {
@@ -149,21 +135,13 @@ impl Converter<'_> {
                 Severity::Warning => DiagnosticSeverity::WARNING,
                 Severity::Info => DiagnosticSeverity::INFORMATION,
             }),
-            code: Some(NumberOrString::String(diagnostic.code.name().into())),
-            code_description: descriptions::link(diagnostic.code)
-                .map(|href| CodeDescription { href }),
+            code: Some(NumberOrString::String(code.name().into())),
+            code_description: descriptions::link(code).map(|href| CodeDescription { href }),
             source: Some("rulelint".into()),
-            message: [diagnostic.message.clone()]
-                .into_iter()
-                .chain(notes)
-                .collect(),
-            related_information: Some(related.collect::<Vec<_>>())
-                .filter(|related| !related.is_empty()),
-            tags: is_idle.then(|| vec![DiagnosticTag::UNNECESSARY]),
-            data: diagnostic
-                .witness
-                .as_ref()
-                .map(|input| serde_json::json!({"witness": {"input": input}})),
+            message,
+            related_information: (!related.is_empty()).then_some(related),
+            tags: is_faded.then(|| vec![DiagnosticTag::UNNECESSARY]),
+            data: witness.map(|input| json!({"witness": {"input": input}})),
         }
     }
 }

@@ -5,89 +5,53 @@ use std::path::PathBuf;
 
 use ropey::Rope;
 use rulelint_engine::{Analysis, Dialect, GrammarId, Workspace, absolute};
-use tower_lsp_server::ls_types::{Position, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, Position, TextDocumentItem, Uri};
 
-use crate::capabilities::Abilities;
+use crate::positions::Encoding;
+use crate::{languages, uris};
 
-/// The editor's text may start with it, and the engine's never does.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
-
+/// A file's text as the editor has it.
 #[derive(Clone)]
 pub(crate) struct Document {
     pub uri: Uri,
     pub path: PathBuf,
     pub version: i32,
     pub text: Rope,
-    /// What the editor takes it for.
+    /// The dialect that the editor takes it for.
     pub language: Option<Dialect>,
 }
 
 impl Document {
     pub fn on_disk(analysis: &Analysis, uri: &Uri) -> Option<Self> {
-        let path = absolute(&crate::uris::to_path(uri)?);
-        let text = Rope::from_str(analysis.source(&path)?.text());
+        let path = absolute(&uris::to_path(uri)?);
         Some(Self {
             uri: uri.clone(),
+            text: Rope::from_str(analysis.source(&path)?.text()),
             path,
             version: 0,
-            text,
             language: None,
         })
     }
 
-    /// None for a file that is no grammar.
+    /// The grammars that this file belongs to: none, if it is no grammar.
     pub fn grammars(&self, analysis: &Analysis) -> Vec<GrammarId> {
-        analysis
-            .document(&self.path, self.language)
-            .map_or(Vec::new(), |document| document.grammars().to_vec())
+        let document = analysis.document(&self.path, self.language);
+        document.map_or(Vec::new(), |document| document.grammars().to_vec())
     }
 
-    fn hidden_prefix(&self) -> &'static str {
-        if self.text.chars().take(1).eq(BYTE_ORDER_MARK.chars()) {
-            BYTE_ORDER_MARK
-        } else {
-            ""
+    /// The byte order mark, if the text starts with one. The engine's text never does.
+    pub fn hidden_prefix(&self) -> &'static str {
+        match self.text.get_char(0) {
+            Some('\u{feff}') => "\u{feff}",
+            _ => "",
         }
     }
 
-    pub fn hidden_columns(&self, abilities: Abilities) -> u32 {
-        abilities.columns(self.hidden_prefix())
-    }
-
-    /// A position beyond the end of its line or of the text means that end, and one inside a character its start.
-    fn char_index(&self, position: Position, abilities: Abilities) -> usize {
-        let Some(line) = self.text.get_line(position.line as usize) else {
-            return self.text.len_chars();
-        };
-        let line_break = line
-            .chars_at(line.len_chars())
-            .reversed()
-            .take_while(|c| matches!(c, '\n' | '\r'))
-            .count();
-        let content = line.slice(..line.len_chars() - line_break);
-        let column = if abilities.counts_bytes {
-            content.byte_to_char(content.len_bytes().min(position.character as usize))
-        } else {
-            content.utf16_cu_to_char(content.len_utf16_cu().min(position.character as usize))
-        };
-        self.text.line_to_char(position.line as usize) + column
-    }
-
-    /// An offset into the engine's text.
-    pub fn offset(&self, position: Position, abilities: Abilities) -> usize {
-        self.text
-            .char_to_byte(self.char_index(position, abilities))
-            .saturating_sub(self.hidden_prefix().len())
-    }
-
-    fn edit(&mut self, change: &TextDocumentContentChangeEvent, abilities: Abilities) {
-        let Some(range) = change.range else {
-            return self.text = Rope::from_str(&change.text);
-        };
-        let start = self.char_index(range.start, abilities);
-        self.text
-            .remove(start..self.char_index(range.end, abilities).max(start));
-        self.text.insert(start, &change.text);
+    /// The offset of a position in the engine's text.
+    pub fn offset(&self, position: Position, encoding: Encoding) -> usize {
+        let index = encoding.char_index(&self.text, position);
+        let offset = self.text.char_to_byte(index);
+        offset.saturating_sub(self.hidden_prefix().len())
     }
 }
 
@@ -102,40 +66,30 @@ impl Documents {
     pub fn open(&mut self, item: TextDocumentItem) {
         // A buffer that has no file gets a name that no other has.
         let unsaved = || PathBuf::from(item.uri.as_str().replace(['/', '\\', ':'], "-"));
-        let path = absolute(&crate::uris::to_path(&item.uri).unwrap_or_else(unsaved));
-        let language = if item.language_id == "rulelint" {
-            Some(Dialect::Rules)
-        } else {
-            item.language_id.parse().ok()
-        };
-        self.workspace.set_text(&path, &item.text);
-        self.workspace.reload();
         let document = Document {
             uri: item.uri.clone(),
-            path,
+            path: absolute(&uris::to_path(&item.uri).unwrap_or_else(unsaved)),
             version: item.version,
             text: Rope::from_str(&item.text),
-            language,
+            language: languages::dialect(&item.language_id),
         };
+
+        self.workspace.set_text(&document.path, &item.text);
+        self.workspace.reload();
         self.open.insert(item.uri, document);
     }
 
-    pub fn change(
-        &mut self,
-        uri: &Uri,
-        version: i32,
-        changes: &[TextDocumentContentChangeEvent],
-        abilities: Abilities,
-    ) {
-        let Some(document) = self.open.get_mut(uri) else {
+    pub fn change(&mut self, params: DidChangeTextDocumentParams, encoding: Encoding) {
+        let Some(document) = self.open.get_mut(&params.text_document.uri) else {
             return;
         };
-        changes
-            .iter()
-            .for_each(|change| document.edit(change, abilities));
-        document.version = version;
-        self.workspace
-            .set_text(&document.path, &document.text.to_string());
+        for change in &params.content_changes {
+            encoding.apply(change, &mut document.text);
+        }
+        document.version = params.text_document.version;
+
+        let text = document.text.to_string();
+        self.workspace.set_text(&document.path, &text);
     }
 
     pub fn close(&mut self, uri: &Uri) {

@@ -9,6 +9,8 @@ mod descriptions;
 mod documents;
 mod extensions;
 mod framing;
+mod languages;
+mod positions;
 mod progress;
 mod publisher;
 mod server;
@@ -24,11 +26,11 @@ use self::server::Backend;
 
 /// Serves one editor on standard input and output, until it says `exit` or goes away.
 pub fn serve() -> std::io::Result<ExitCode> {
-    let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime = runtime
+    let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .thread_stack_size(rulelint_engine::STACK_SIZE)
         .build()?;
+
     let status = runtime.block_on(async {
         let (service, socket) = LspService::build(Backend::new)
             .custom_method("rulelint/trace", Backend::trace)
@@ -37,6 +39,8 @@ pub fn serve() -> std::io::Result<ExitCode> {
             .finish();
         transport::serve(service, socket).await
     });
+
+    // An analysis may still be running, and nobody waits for it.
     runtime.shutdown_background();
     Ok(status)
 }

@@ -6,9 +6,7 @@ use std::time::Duration;
 
 use tokio::sync::oneshot;
 use tower_lsp_server::Client;
-use tower_lsp_server::ls_types::notification::Progress;
-use tower_lsp_server::ls_types::request::WorkDoneProgressCreate;
-use tower_lsp_server::ls_types::*;
+use tower_lsp_server::ls_types::ProgressToken;
 
 use crate::state::State;
 
@@ -17,7 +15,7 @@ const INTERVAL: Duration = Duration::from_millis(400);
 
 static TOKENS: AtomicU32 = AtomicU32::new(0);
 
-/// Reports until the result is dropped.
+/// Reports the analysis's progress until the result is dropped.
 pub(crate) fn watch(client: &Client, state: &Arc<State>) -> oneshot::Sender<()> {
     let (working, ended) = oneshot::channel();
     if state.abilities().shows_progress {
@@ -31,39 +29,18 @@ async fn report(client: Client, state: Arc<State>, mut ended: oneshot::Receiver<
     if !goes_on().await {
         return;
     }
-    let token = ProgressToken::String(format!(
-        "rulelint/{}",
-        TOKENS.fetch_add(1, Ordering::Relaxed)
-    ));
-    if client
-        .send_request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams {
-            token: token.clone(),
-        })
-        .await
-        .is_err()
-    {
+
+    let number = TOKENS.fetch_add(1, Ordering::Relaxed);
+    let token = ProgressToken::String(format!("rulelint/{number}"));
+    let Ok(()) = client.create_work_done_progress(token.clone()).await else {
         return;
-    }
-    let send = |value| {
-        client.send_notification::<Progress>(ProgressParams {
-            token: token.clone(),
-            value: ProgressParamsValue::WorkDone(value),
-        })
     };
-    let percentage = || Some(state.documents().workspace.progress() as u32);
-    let title = "Checking the rules".into();
-    send(WorkDoneProgress::Begin(WorkDoneProgressBegin {
-        title,
-        percentage: percentage(),
-        ..Default::default()
-    }))
-    .await;
+
+    let percentage = || state.documents().workspace.progress() as u32;
+    let progress = client.progress(token, "Checking the rules");
+    let progress = progress.with_percentage(percentage()).begin().await;
     while goes_on().await {
-        send(WorkDoneProgress::Report(WorkDoneProgressReport {
-            percentage: percentage(),
-            ..Default::default()
-        }))
-        .await;
+        progress.report(percentage()).await;
     }
-    send(WorkDoneProgress::End(WorkDoneProgressEnd::default())).await;
+    progress.finish().await;
 }

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use rulelint_engine::{Analysis, Cancelled, Diagnostic, GrammarId};
-use tokio::task::JoinHandle;
+use futures::future::join3;
+use rulelint_engine::{Analysis, Cancelled};
+use tokio::task::{JoinError, JoinHandle};
 use tower_lsp_server::Client;
-use tower_lsp_server::ls_types::{self as lsp, MessageType, Uri};
+use tower_lsp_server::ls_types::{Diagnostic, MessageType, Uri};
 
-use crate::convert::Converter;
+use crate::convert::{self, Check};
 use crate::progress;
 use crate::state::State;
 
@@ -20,55 +21,104 @@ const PATIENCE: Duration = Duration::from_millis(150);
 /// Changes that follow each other within this time share one request to refresh.
 const REFRESH_DELAY: Duration = Duration::from_millis(200);
 
-/// For each file, its version if it is open, and its diagnostics.
-type Report = BTreeMap<Uri, (Option<i32>, Vec<lsp::Diagnostic>)>;
+type Report = BTreeMap<Uri, FileReport>;
 
+#[derive(Clone, Default, PartialEq)]
+struct FileReport {
+    /// The version of the document, if it is open.
+    version: Option<i32>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+struct Publisher {
+    client: Client,
+    state: Arc<State>,
+    shown: Report,
+}
+
+/// Checks the open documents after each change, and pushes what differs from before.
 pub(crate) async fn run(client: Client, state: Arc<State>) {
-    let mut shown = Report::new();
+    let mut publisher = Publisher {
+        client: client.clone(),
+        state: state.clone(),
+        shown: Report::new(),
+    };
     loop {
         state.changed.notified().await;
-        let result = if state.is_pulling.load(Ordering::Relaxed) {
-            Ok(Ok(Report::new()))
-        } else {
-            let _progress = progress::watch(&client, &state);
-            let mut whole = collect(&state, |analysis, id| analysis.diagnostics(id).to_vec());
-            match tokio::time::timeout(PATIENCE, &mut whole).await {
-                Ok(result) => result,
-                Err(_) => {
-                    let early = collect(&state, Analysis::reading_diagnostics).await;
-                    for (uri, entry) in early
-                        .into_iter()
-                        .flatten()
-                        .flatten()
-                        .filter(|(_, (_, all))| !all.is_empty())
-                    {
-                        show(&client, &mut shown, uri, entry).await;
-                    }
-                    whole.await
-                }
-            }
-        };
-        match result {
+        if state.is_pulling.load(Ordering::Relaxed) {
+            publisher.show_only(Report::new()).await;
+            continue;
+        }
+
+        let start = Instant::now();
+        match publisher.check().await {
             Ok(Ok(report)) => {
-                for (uri, _) in shown
-                    .extract_if(.., |uri, _| !report.contains_key(uri))
-                    .collect::<Vec<_>>()
-                {
-                    client.publish_diagnostics(uri, Vec::new(), None).await;
-                }
-                for (uri, entry) in report {
-                    show(&client, &mut shown, uri, entry).await;
-                }
+                tracing::info!(took = ?start.elapsed(), "checked the open documents");
+                publisher.show_only(report).await;
             }
-            // The change that cancelled this round has asked for the next.
-            Ok(Err(Cancelled)) => {}
+            // That change has asked for the next round.
+            Ok(Err(Cancelled)) => tracing::info!("a change cancelled the check"),
             Err(panic) => {
-                client
-                    .log_message(MessageType::ERROR, format!("the analysis failed: {panic}"))
-                    .await
+                let message = format!("the analysis failed: {panic}");
+                client.log_message(MessageType::ERROR, message).await;
             }
         }
     }
+}
+
+impl Publisher {
+    /// Finds all diagnostics. If that takes long, it shows the syntax errors meanwhile.
+    async fn check(&mut self) -> Result<Result<Report, Cancelled>, JoinError> {
+        let _progress = progress::watch(&self.client, &self.state);
+        let mut whole = collect(&self.state, convert::all_diagnostics);
+        if let Ok(outcome) = tokio::time::timeout(PATIENCE, &mut whole).await {
+            return outcome;
+        }
+
+        if let Ok(Ok(mut early)) = collect(&self.state, Analysis::reading_diagnostics).await {
+            early.retain(|_, file| !file.diagnostics.is_empty());
+            self.show(early).await;
+        }
+        whole.await
+    }
+
+    /// Shows a report, and clears the files that it doesn't name.
+    async fn show_only(&mut self, report: Report) {
+        let gone = self
+            .shown
+            .extract_if(.., |uri, _| !report.contains_key(uri));
+        for (uri, _) in Vec::from_iter(gone) {
+            self.client.publish_diagnostics(uri, Vec::new(), None).await;
+        }
+        self.show(report).await;
+    }
+
+    async fn show(&mut self, report: Report) {
+        for (uri, file) in report {
+            if self.shown.get(&uri) != Some(&file) {
+                self.shown.insert(uri.clone(), file.clone());
+                self.client
+                    .publish_diagnostics(uri, file.diagnostics, file.version)
+                    .await;
+            }
+        }
+    }
+}
+
+fn collect(state: &State, check: Check) -> JoinHandle<Result<Report, Cancelled>> {
+    state.ask(move |converter| {
+        let mut report = Report::new();
+        for document in converter.documents {
+            report.entry(document.uri.clone()).or_default().version = Some(document.version);
+        }
+        for diagnostic in &converter.diagnostics(&converter.grammars(), check) {
+            if let Some(uri) = converter.uri(&diagnostic.span.file) {
+                let file = report.entry(uri).or_default();
+                file.diagnostics.push(converter.diagnostic(diagnostic));
+            }
+        }
+        report
+    })
 }
 
 /// Has the editor ask again for what it shows, after a change to another file.
@@ -76,56 +126,18 @@ pub(crate) async fn refresh(client: Client, state: Arc<State>) {
     loop {
         state.outdated.notified().await;
         tokio::time::sleep(REFRESH_DELAY).await;
-        let (abilities, client) = (state.abilities(), client.clone());
-        let refreshes_diagnostics =
-            abilities.refreshes_diagnostics && state.is_pulling.load(Ordering::Relaxed);
+
+        let abilities = state.abilities();
+        let pulls = abilities.refreshes_diagnostics && state.is_pulling.load(Ordering::Relaxed);
+        let client = client.clone();
         // An editor that refuses, or never answers, only keeps what it has.
         tokio::spawn(async move {
-            futures::future::join3(
-                async {
-                    refreshes_diagnostics && client.workspace_diagnostic_refresh().await.is_ok()
-                },
+            join3(
+                async { pulls && client.workspace_diagnostic_refresh().await.is_ok() },
                 async { abilities.refreshes_hints && client.inlay_hint_refresh().await.is_ok() },
                 async { abilities.refreshes_lenses && client.code_lens_refresh().await.is_ok() },
             )
             .await
         });
     }
-}
-
-async fn show(
-    client: &Client,
-    shown: &mut Report,
-    uri: Uri,
-    entry: (Option<i32>, Vec<lsp::Diagnostic>),
-) {
-    if shown.get(&uri) != Some(&entry) {
-        client
-            .publish_diagnostics(uri.clone(), entry.1.clone(), entry.0)
-            .await;
-        shown.insert(uri, entry);
-    }
-}
-
-fn collect(
-    state: &State,
-    query: fn(&Analysis, &GrammarId) -> Vec<Diagnostic>,
-) -> JoinHandle<Result<Report, Cancelled>> {
-    state.ask(move |converter: &Converter| {
-        let mut report: Report = converter
-            .documents
-            .iter()
-            .map(|it| (it.uri.clone(), (Some(it.version), Vec::new())))
-            .collect();
-        for diagnostic in &converter.diagnostics(&converter.grammars(), query) {
-            if let Some(uri) = converter.uri(&diagnostic.span.file) {
-                report
-                    .entry(uri)
-                    .or_default()
-                    .1
-                    .push(converter.diagnostic(diagnostic));
-            }
-        }
-        report
-    })
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rulelint_engine::Cancelled;
 use tokio::sync::Notify;
 use tokio::task::JoinHandle;
-use tower_lsp_server::jsonrpc;
+use tower_lsp_server::jsonrpc::{self, Error};
 use tower_lsp_server::ls_types::Uri;
 
 use crate::capabilities::Abilities;
@@ -28,19 +28,20 @@ pub(crate) struct State {
 
 impl State {
     pub fn documents(&self) -> MutexGuard<'_, Documents> {
-        self.documents
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
+        let documents = self.documents.lock();
+        documents.unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn abilities(&self) -> Abilities {
         self.abilities.get().copied().unwrap_or_default()
     }
 
-    /// Notifications run concurrently, so each must call this before it first awaits anything.
+    /// Changes the documents, and has them checked again. Handlers keep their order only until
+    /// they await something, so each must call this before that.
     pub fn change(&self, change: impl FnOnce(&mut Documents)) {
         let mut documents = self.documents();
         change(&mut documents);
+
         self.changed.notify_one();
         if documents.open.len() > 1 {
             self.outdated.notify_one();
@@ -51,54 +52,74 @@ impl State {
     pub fn reload(&self, named: impl IntoIterator<Item = PathBuf>) {
         let workspace = &mut self.documents().workspace;
         named.into_iter().for_each(|path| workspace.distrust(&path));
+
         if workspace.reload() {
+            tracing::info!("reloaded files that changed on disk");
             self.changed.notify_one();
             self.outdated.notify_one();
         }
     }
 
-    /// Answers on another thread, from the documents as they are now. A panic costs only this answer.
+    /// Runs a query on another thread, on the documents as they are now. A change cancels it, and
+    /// a panic costs only this answer.
     pub fn ask<T: Send + 'static>(
         &self,
         query: impl FnOnce(&Converter) -> T + Send + 'static,
     ) -> JoinHandle<Result<T, Cancelled>> {
-        let (state, abilities) = (self.documents(), self.abilities());
-        let (analysis, folders) = (state.workspace.snapshot(), state.folders.clone());
-        let documents = Vec::from_iter(state.open.values().cloned());
+        let encoding = self.abilities().encoding;
+        let current = self.documents();
+        let analysis = current.workspace.snapshot();
+        let documents = Vec::from_iter(current.open.values().cloned());
+        let folders = current.folders.clone();
+
         tokio::task::spawn_blocking(move || {
             analysis.cancellable(|analysis| {
                 query(&Converter {
                     analysis,
                     documents: &documents,
                     folders: &folders,
-                    abilities,
+                    encoding,
                 })
             })
         })
     }
 
-    /// Asks again after each change that cancels it, unless that is an edit to the document `about`.
+    /// Runs a query again after each change that cancels it. An edit to the document that it is
+    /// `about` ends it, since its positions then mean something else.
     pub async fn answer<T: Send + 'static>(
         &self,
         about: Option<Uri>,
         query: impl Fn(&Converter) -> T + Send + Sync + 'static,
     ) -> jsonrpc::Result<T> {
-        let version = || {
-            about
-                .as_ref()
-                .and_then(|uri| Some(self.documents().open.get(uri)?.version))
-        };
-        let (asked, query) = (version(), Arc::new(query));
+        let version = || Some(self.documents().open.get(about.as_ref()?)?.version);
+        let asked = version();
+        let query = Arc::new(query);
+
         while version() == asked {
             let query = query.clone();
-            if let Ok(answer) = self
-                .ask(move |converter| query(converter))
-                .await
-                .map_err(|_| jsonrpc::Error::internal_error())?
-            {
-                return Ok(answer);
+            match self.ask(move |converter| query(converter)).await {
+                Ok(Ok(answer)) => return Ok(answer),
+                Ok(Err(Cancelled)) => tracing::debug!("a change cancelled a request's query"),
+                Err(_panic) => return Err(Error::internal_error()),
             }
         }
-        Err(jsonrpc::Error::content_modified())
+        Err(Error::content_modified())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_query_that_panics_is_an_error_and_the_next_one_runs() {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .build()
+            .unwrap();
+        let state = State::default();
+        let divide = |by| runtime.block_on(state.answer(None, move |_| 6 / by));
+
+        assert_eq!(divide(0), Err(Error::internal_error()));
+        assert_eq!(divide(2), Ok(3));
     }
 }
