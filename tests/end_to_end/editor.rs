@@ -1,6 +1,7 @@
 //! An editor's side of the Language Server Protocol.
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::ops::Range;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -24,24 +25,38 @@ pub fn uri(project: &Project, name: &str) -> String {
 }
 
 pub fn codes(diagnostics: &[Value]) -> Vec<&str> {
-    diagnostics
-        .iter()
-        .map(|it| it["code"].as_str().unwrap())
-        .collect()
+    Vec::from_iter(diagnostics.iter().map(|found| text(&found["code"])))
+}
+
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().unwrap()
+}
+
+pub fn document(uri: &str) -> Value {
+    json!({"textDocument": {"uri": uri}})
 }
 
 pub fn place(uri: &str, line: u32, character: u32) -> Value {
     json!({"textDocument": {"uri": uri}, "position": {"line": line, "character": character}})
 }
 
+pub fn range(line: u32, start: u32, end: u32) -> Value {
+    json!({"start": {"line": line, "character": start}, "end": {"line": line, "character": end}})
+}
+
+pub fn frame(body: &str) -> String {
+    format!("Content-Length: {}\r\n\r\n{body}", body.len())
+}
+
 fn read_message(from: &mut impl BufRead) -> Option<Value> {
-    let mut lines = from
-        .by_ref()
-        .lines()
-        .map_while(Result::ok)
-        .take_while(|line| !line.is_empty());
-    let length = lines.find_map(|line| line.strip_prefix("Content-Length: ")?.parse().ok())?;
-    lines.for_each(drop);
+    let lines = from.by_ref().lines().map_while(Result::ok);
+    let mut header = lines.take_while(|line| !line.is_empty());
+    let length = header.find_map(|line| line.strip_prefix("Content-Length: ")?.parse().ok())?;
+    header.for_each(drop);
     serde_json::from_reader(from.take(length)).ok()
 }
 
@@ -51,62 +66,50 @@ impl Editor {
     }
 
     pub fn start_with(capabilities: Value) -> Self {
-        let mut command = Command::new(BINARY);
-        command
-            .arg("lsp")
-            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
-        let mut server = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let (mut output, (sender, messages)) =
-            (BufReader::new(server.stdout.take().unwrap()), channel());
-        std::thread::spawn(move || {
-            std::iter::from_fn(|| read_message(&mut output)).try_for_each(|it| sender.send(it))
-        });
+        Self::launch(&mut Command::new(BINARY), capabilities)
+    }
+
+    pub fn launch(binary: &mut Command, capabilities: Value) -> Self {
+        binary.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+        binary.stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut server = binary.arg("lsp").spawn().unwrap();
+
+        let mut output = BufReader::new(server.stdout.take().unwrap());
+        let incoming = std::iter::from_fn(move || read_message(&mut output));
+        let (sender, messages) = channel();
+        std::thread::spawn(move || incoming.for_each(|message| _ = sender.send(message)));
+
         let mut editor = Self {
             server,
             messages,
             capabilities: Value::Null,
             requests: 0,
         };
-        editor.capabilities =
-            editor.request("initialize", json!({"capabilities": capabilities}))["capabilities"]
-                .clone();
+        let answer = editor.request("initialize", json!({"capabilities": capabilities}));
+        editor.capabilities = answer["capabilities"].clone();
         editor.notify("initialized", json!({}));
         editor
     }
 
     fn send(&mut self, mut message: Value, params: Value) {
+        message["jsonrpc"] = "2.0".into();
         if !params.is_null() {
             message["params"] = params;
         }
-        self.send_body(&message.to_string());
+        self.send_bytes(frame(&message.to_string()));
     }
 
-    pub fn send_body(&mut self, body: &str) {
-        self.send_bytes(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes());
+    pub fn send_bytes(&mut self, bytes: impl AsRef<[u8]>) {
+        let input = self.server.stdin.as_mut().unwrap();
+        input.write_all(bytes.as_ref()).unwrap();
     }
 
-    pub fn send_bytes(&mut self, bytes: &[u8]) {
-        self.server
-            .stdin
-            .as_mut()
-            .unwrap()
-            .write_all(bytes)
-            .unwrap();
-    }
-
-    /// Grants the server's own requests on the way.
+    /// The next message that is `wanted`. The server's own requests are granted on the way.
     pub fn wait_for(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
         loop {
             let message = self.messages.recv_timeout(PATIENCE).unwrap();
             if message.get("method").is_some() && message.get("id").is_some() {
-                self.send(
-                    json!({"jsonrpc": "2.0", "id": message["id"], "result": null}),
-                    Value::Null,
-                );
+                self.send(json!({"id": message["id"], "result": null}), Value::Null);
             }
             if wanted(&message) {
                 return message;
@@ -115,16 +118,13 @@ impl Editor {
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
-        self.send(json!({"jsonrpc": "2.0", "method": method}), params);
+        self.send(json!({"method": method}), params);
     }
 
-    /// Returns the request's number, and does not wait.
+    /// Sends a request and returns its number, without waiting.
     pub fn ask(&mut self, method: &str, params: Value) -> u64 {
         self.requests += 1;
-        self.send(
-            json!({"jsonrpc": "2.0", "id": self.requests, "method": method}),
-            params,
-        );
+        self.send(json!({"id": self.requests, "method": method}), params);
         self.requests
     }
 
@@ -133,22 +133,14 @@ impl Editor {
     }
 
     pub fn pull(&mut self, uri: &str) -> Vec<Value> {
-        self.request(
-            "textDocument/diagnostic",
-            json!({"textDocument": {"uri": uri}}),
-        )["items"]
-            .as_array()
-            .unwrap()
-            .clone()
+        list(&self.request("textDocument/diagnostic", document(uri))["items"]).to_vec()
     }
 
     pub fn request(&mut self, method: &str, params: Value) -> Value {
         let id = self.ask(method, params);
         let response = self.response(id);
-        response
-            .get("result")
-            .unwrap_or_else(|| panic!("{response}"))
-            .clone()
+        assert!(response.get("result").is_some(), "{response}");
+        response["result"].clone()
     }
 
     pub fn open(&mut self, uri: &str, text: &str) {
@@ -156,40 +148,26 @@ impl Editor {
         self.notify("textDocument/didOpen", json!({"textDocument": document}));
     }
 
-    /// Replaces the UTF-16 code units `columns` of a line.
-    pub fn edit(
-        &mut self,
-        uri: &str,
-        version: u64,
-        line: u32,
-        columns: std::ops::Range<u32>,
-        text: &str,
-    ) {
-        self.replace(
-            uri,
-            version,
-            [columns.start, columns.end].map(|column| (line, column)),
-            text,
-        );
+    /// Replaces some columns of a line.
+    pub fn edit(&mut self, uri: &str, version: u64, line: u32, columns: Range<u32>, text: &str) {
+        let ends = [(line, columns.start), (line, columns.end)];
+        self.replace(uri, version, ends, text);
     }
 
     pub fn replace(&mut self, uri: &str, version: u64, ends: [(u32, u32); 2], text: &str) {
-        let [start, end] =
-            ends.map(|(line, character)| json!({"line": line, "character": character}));
-        let change = json!({"range": {"start": start, "end": end}, "text": text});
-        let document = json!({"uri": uri, "version": version});
-        self.notify(
-            "textDocument/didChange",
-            json!({"textDocument": document, "contentChanges": [change]}),
-        );
+        let [start, end] = ends.map(|(line, column)| json!({"line": line, "character": column}));
+        let params = json!({
+            "textDocument": {"uri": uri, "version": version},
+            "contentChanges": [{"range": {"start": start, "end": end}, "text": text}],
+        });
+        self.notify("textDocument/didChange", params);
     }
 
     /// The next diagnostics for this version of a document, which is null once it is closed.
     pub fn diagnostics(&mut self, uri: &str, version: impl Into<Value>) -> Vec<Value> {
         let version = version.into();
-        let message =
-            self.wait_for(|it| it["params"]["uri"] == uri && it["params"]["version"] == version);
-        message["params"]["diagnostics"].as_array().unwrap().clone()
+        let fits = |params: &Value| params["uri"] == uri && params["version"] == version;
+        list(&self.wait_for(|message| fits(&message["params"]))["params"]["diagnostics"]).to_vec()
     }
 
     /// Says `exit`, and waits for the status with standard input still open.
