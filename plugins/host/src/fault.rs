@@ -2,7 +2,7 @@
 
 use crate::limits::*;
 
-/// The messages go on from "the plugin".
+/// Why a plugin can't be loaded or has failed. Each message goes on from "the plugin".
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
@@ -26,6 +26,8 @@ pub enum Fault {
     TooManyWeights,
     #[error("can't be run on this machine: {0}")]
     NoEngine(String),
+    #[error("can't be run: this build of rulelint has no support for plugins")]
+    Unsupported,
 }
 
 /// Why one call failed.
@@ -41,10 +43,10 @@ pub enum Cause {
     Table,
     #[error("trapped ({0})")]
     Trap(String),
-    #[error("returned a pointer outside its memory ({1} bytes at {0})")]
-    Pointer(u32, u32),
-    #[error("got a pointer outside its memory from `alloc` ({1} bytes at {0})")]
-    Allocation(u32, u32),
+    #[error("returned a pointer outside its memory ({length} bytes at {start})")]
+    Pointer { start: u32, length: u32 },
+    #[error("got a pointer outside its memory from `alloc` ({length} bytes at {start})")]
+    Allocation { start: u32, length: u32 },
     #[error("returned more than {} kB", WEIGHT_BYTES >> 10)]
     WeightSize,
     #[error("returned -1, though there must be a result,")]
@@ -54,6 +56,7 @@ pub enum Cause {
 }
 
 impl Cause {
+    /// The fault of a call that failed at `place`, such as "in `plus`".
     pub(crate) fn at(self, place: impl Into<String>) -> Fault {
         Fault::Failed {
             cause: self,

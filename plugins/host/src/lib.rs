@@ -5,8 +5,18 @@
 //!
 //! It is a part of `rulelint`, and no stable interface of its own.
 
+#![cfg_attr(
+    any(not(feature = "wasmtime"), target_family = "wasm"),
+    allow(dead_code, reason = "much is only for the sandbox")
+)]
+
+mod abi;
 mod fault;
 mod plugin;
+#[cfg_attr(
+    any(not(feature = "wasmtime"), target_family = "wasm"),
+    path = "no_sandbox.rs"
+)]
 mod sandbox;
 mod session;
 mod weight;
@@ -23,12 +33,12 @@ mod limits {
     pub const TABLE_ELEMENTS: usize = 1 << 16;
     pub const STACK_BYTES: usize = 512 << 10;
     pub const WEIGHT_BYTES: usize = 64 << 10;
-    /// Of all weights of one plugin that are in use at one time.
+    /// The room for all weights of one plugin that are in use at one time.
     pub const LIVE_BYTES: usize = 512 << 20;
-    /// What is remembered of earlier calls.
+    /// The room for what is remembered of earlier calls.
     pub const MEMO_BYTES: usize = 16 << 20;
     /// A unit of fuel is about one instruction.
     pub const CALL_FUEL: u64 = 20_000_000;
-    /// For one word, or one question of the analysis.
+    /// The fuel for one word, or one question of the analysis.
     pub const TASK_FUEL: u64 = 2_000_000_000;
 }

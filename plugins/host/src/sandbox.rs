@@ -1,167 +1,114 @@
 //! Compiling a module, and calling one instance of it within the limits.
 
-use std::sync::OnceLock;
+use std::sync::LazyLock;
 
 use wasmtime::{
-    Cache, CacheConfig, Config, Engine, ExternType, Memory, Module, ResourceLimiter, Store, Trap,
-    TypedFunc,
+    Cache, CacheConfig, Config, Engine, Memory, ResourceLimiter, Result, Store, Trap, TypedFunc,
 };
 
-use crate::Fault;
-use crate::fault::Cause;
+use crate::abi::*;
+use crate::fault::{Cause, Fault};
 use crate::limits::*;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Export {
-    Abi,
-    Alloc,
-    Zero,
-    One,
-    Plus,
-    Times,
-    Parse,
-    Format,
-    Properties,
-    Divide,
-    Star,
-    Less,
-    Close,
-}
+/// A compiled plugin that imports nothing.
+pub(crate) struct Module(wasmtime::Module);
 
-const NUMBER: &str = "() -> i32";
-const CONSTANT: &str = "() -> i64";
-const UNARY: &str = "(i32, i32) -> i64";
-const BINARY: &str = "(i32, i32, i32, i32) -> i64";
-const TEST: &str = "(i32, i32, i32, i32) -> i32";
+impl Module {
+    /// Compiles a binary module or its text.
+    pub fn compile(source: &[u8]) -> Result<Self, Fault> {
+        static ENGINE: LazyLock<Result<Engine, Fault>> = LazyLock::new(start_engine);
 
-/// In the order of [`Export`], each with its name and type.
-const EXPORTS: [(&str, &str); 13] = [
-    ("rulelint_abi", NUMBER),
-    ("alloc", "(i32) -> i32"),
-    ("zero", CONSTANT),
-    ("one", CONSTANT),
-    ("plus", BINARY),
-    ("times", BINARY),
-    ("parse", UNARY),
-    ("format", UNARY),
-    ("properties", NUMBER),
-    ("divide", BINARY),
-    ("star", UNARY),
-    ("less", TEST),
-    ("close", TEST),
-];
-
-impl Export {
-    pub fn name(self) -> &'static str {
-        EXPORTS[self as usize].0
-    }
-}
-
-/// Started when the first plugin is loaded.
-fn engine() -> Result<&'static Engine, Fault> {
-    static ENGINE: OnceLock<Result<Engine, String>> = OnceLock::new();
-    let start = || {
-        let mut config = Config::new();
-        config
-            .consume_fuel(true)
-            .max_wasm_stack(STACK_BYTES)
-            .wasm_backtrace_max_frames(None);
-        config
-            .cranelift_nan_canonicalization(true)
-            .relaxed_simd_deterministic(true);
-        config.wasm_multi_memory(false).wasm_memory64(false);
-        // The default takes gigabytes of address space.
-        config
-            .memory_reservation(MEMORY_BYTES as u64)
-            .memory_reservation_for_growth(0)
-            .memory_guard_size(1 << 16);
-        // Without a cache on disk, a module is only compiled anew each time.
-        config.cache(dirs::cache_dir().and_then(|folder| {
-            let mut cache = CacheConfig::new();
-            cache.with_directory(folder.join("rulelint").join("plugins"));
-            Cache::new(cache).ok()
-        }));
-        Engine::new(&config).map_err(|error| error.to_string())
-    };
-    ENGINE
-        .get_or_init(start)
-        .as_ref()
-        .map_err(|cause| Fault::NoEngine(cause.clone()))
-}
-
-/// A binary module or its text.
-pub(crate) fn compile(source: &[u8]) -> Result<Module, Fault> {
-    if source.len() > MODULE_BYTES {
-        return Err(Fault::TooLarge);
-    }
-    let binary = wat::parse_bytes(source).map_err(|error| {
-        // The message goes on with an excerpt, after a line that ends in the place.
-        let message = error.to_string();
-        let line = message.lines().nth(1).unwrap_or("").rsplit(':').nth(1);
-        let place = line.map_or(String::new(), |line| format!(", on line {line}"));
-        Fault::Invalid(format!("{}{place}", message.lines().next().unwrap_or("")))
-    })?;
-    let module = Module::new(engine()?, &binary)
-        .map_err(|error| Fault::Invalid(error.root_cause().to_string()))?;
-    match module.imports().next() {
-        Some(import) => Err(Fault::Imports(format!(
-            "{}.{}",
-            import.module(),
-            import.name()
-        ))),
-        None => Ok(module.clone()),
-    }
-}
-
-/// Whether the module has this function. The error says that its type is another.
-pub(crate) fn has(module: &Module, export: Export) -> Result<bool, Fault> {
-    check_type(module, EXPORTS[export as usize])
-}
-
-fn check_type(
-    module: &Module,
-    (name, wanted): (&'static str, &'static str),
-) -> Result<bool, Fault> {
-    let list = |types: &mut dyn Iterator<Item = wasmtime::ValType>| {
-        Vec::from_iter(types.map(|it| it.to_string())).join(", ")
-    };
-    match module.get_export(name) {
-        None => Ok(false),
-        Some(ExternType::Func(it))
-            if format!(
-                "({}) -> {}",
-                list(&mut it.params()),
-                list(&mut it.results())
-            ) == wanted =>
-        {
-            Ok(true)
+        if source.len() > MODULE_BYTES {
+            return Err(Fault::TooLarge);
         }
-        Some(_) => Err(Fault::WrongType(name, wanted)),
-    }
-}
+        let binary = wat::parse_bytes(source).map_err(invalid_text)?;
+        let engine = ENGINE.as_ref().map_err(Fault::clone)?;
+        let module = wasmtime::Module::new(engine, &binary)
+            .map_err(|error| Fault::Invalid(error.root_cause().to_string()))?;
 
-pub(crate) fn check_exports(module: &Module) -> Result<(), Fault> {
-    for (place, export) in EXPORTS.into_iter().enumerate() {
-        if !check_type(module, export)? && place < Export::Properties as usize {
-            return Err(Fault::Lacks(export.0));
+        if let Some(import) = module.imports().next() {
+            let name = format!("{}.{}", import.module(), import.name());
+            return Err(Fault::Imports(name));
+        }
+        Ok(Self(module))
+    }
+
+    /// Whether the module has this function. The error says that its type is another.
+    pub fn has(&self, export: Export) -> Result<bool, Fault> {
+        let (name, signature) = EXPORTS[export as usize];
+        self.has_function(name, signature)
+    }
+
+    /// Checks that no required export is missing, and that none has the wrong type.
+    pub fn check_exports(&self) -> Result<(), Fault> {
+        for (index, (name, signature)) in EXPORTS.into_iter().enumerate() {
+            if !self.has_function(name, signature)? && index < Export::Properties as usize {
+                return Err(Fault::Lacks(name));
+            }
+        }
+        match self.0.get_export("memory") {
+            Some(export) if export.memory().is_some() => Ok(()),
+            _ => Err(Fault::Lacks("memory")),
         }
     }
-    module
-        .get_export("memory")
-        .filter(|it| it.memory().is_some())
-        .map(drop)
-        .ok_or(Fault::Lacks("memory"))
+
+    fn has_function(&self, name: &'static str, wanted: &'static str) -> Result<bool, Fault> {
+        let Some(export) = self.0.get_export(name) else {
+            return Ok(false);
+        };
+        let function = export.func().ok_or(Fault::WrongType(name, wanted))?;
+
+        let params = Vec::from_iter(function.params().map(|param| param.to_string()));
+        let results = Vec::from_iter(function.results().map(|result| result.to_string()));
+        if format!("({}) -> {}", params.join(", "), results.join(", ")) != wanted {
+            return Err(Fault::WrongType(name, wanted));
+        }
+        Ok(true)
+    }
+}
+
+fn start_engine() -> Result<Engine, Fault> {
+    // Without a cache on disk, a module is only compiled anew each time.
+    let cache = dirs::cache_dir().and_then(|folder| {
+        let mut cache = CacheConfig::new();
+        cache.with_directory(folder.join("rulelint").join("plugins"));
+        Cache::new(cache).ok()
+    });
+
+    let mut config = Config::new();
+    config
+        .cache(cache)
+        .consume_fuel(true)
+        .max_wasm_stack(STACK_BYTES)
+        .wasm_backtrace_max_frames(None)
+        .cranelift_nan_canonicalization(true)
+        .relaxed_simd_deterministic(true)
+        .wasm_multi_memory(false)
+        .wasm_memory64(false)
+        // The defaults take gigabytes of address space.
+        .memory_reservation(MEMORY_BYTES as u64)
+        .memory_reservation_for_growth(0)
+        .memory_guard_size(1 << 16);
+    Engine::new(&config).map_err(|error| Fault::NoEngine(error.to_string()))
+}
+
+fn invalid_text(error: wat::Error) -> Fault {
+    // The second line of the message ends in `:line:column`, and an excerpt follows.
+    let message = error.to_string();
+    let mut lines = message.lines();
+    let cause = lines.next().unwrap_or("");
+    Fault::Invalid(
+        match lines.next().and_then(|place| place.rsplit(':').nth(1)) {
+            Some(line) => format!("{cause}, on line {line}"),
+            None => cause.into(),
+        },
+    )
 }
 
 struct Limiter;
 
 impl ResourceLimiter for Limiter {
-    fn memory_growing(
-        &mut self,
-        _: usize,
-        wanted: usize,
-        _: Option<usize>,
-    ) -> wasmtime::Result<bool> {
+    fn memory_growing(&mut self, _: usize, wanted: usize, _: Option<usize>) -> Result<bool> {
         if wanted > MEMORY_BYTES {
             Err(Cause::Memory.into())
         } else {
@@ -169,12 +116,7 @@ impl ResourceLimiter for Limiter {
         }
     }
 
-    fn table_growing(
-        &mut self,
-        _: usize,
-        wanted: usize,
-        _: Option<usize>,
-    ) -> wasmtime::Result<bool> {
+    fn table_growing(&mut self, _: usize, wanted: usize, _: Option<usize>) -> Result<bool> {
         if wanted > TABLE_ELEMENTS {
             Err(Cause::Table.into())
         } else {
@@ -193,13 +135,10 @@ impl From<wasmtime::Error> for Cause {
             (Some(cause), _) => cause.clone(),
             (_, Some(Trap::OutOfFuel)) => Self::Fuel,
             (_, Some(Trap::StackOverflow)) => Self::Stack,
-            _ => Self::Trap(
-                error
-                    .root_cause()
-                    .to_string()
-                    .trim_start_matches("wasm trap: ")
-                    .into(),
-            ),
+            _ => {
+                let message = error.root_cause().to_string();
+                Self::Trap(message.trim_start_matches("wasm trap: ").into())
+            }
         }
     }
 }
@@ -213,12 +152,6 @@ enum Function {
     Test(TypedFunc<(u32, u32, u32, u32), i32>),
 }
 
-pub(crate) enum Reply<'a> {
-    Number(i32),
-    Bytes(&'a [u8]),
-    Nothing,
-}
-
 pub(crate) struct Instance {
     store: Store<Limiter>,
     memory: Option<Memory>,
@@ -226,14 +159,15 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub fn new(module: &Module) -> Result<Self, Cause> {
+    pub fn new(Module(module): &Module) -> Result<Self, Cause> {
         let mut store = Store::new(module.engine(), Limiter);
         store.limiter(|limiter| limiter);
         store.set_fuel(CALL_FUEL)?;
         let instance = wasmtime::Instance::new(&mut store, module, &[])?;
-        let functions = EXPORTS.map(|(name, kind)| {
+
+        let functions = EXPORTS.map(|(name, signature)| {
             let function = instance.get_func(&mut store, name)?;
-            match kind {
+            match signature {
                 NUMBER => function.typed(&store).map(Function::Number),
                 CONSTANT => function.typed(&store).map(Function::Constant),
                 UNARY => function.typed(&store).map(Function::Unary),
@@ -250,73 +184,66 @@ impl Instance {
         })
     }
 
-    /// That of the last call.
+    /// The fuel that the last call took.
     pub fn fuel_used(&self) -> u64 {
         CALL_FUEL - self.store.get_fuel().unwrap_or(0)
     }
 
-    /// Lays the arguments one after the other, and returns where the first starts.
-    fn lay(&mut self, [a, b]: [&[u8]; 2]) -> Result<u32, Cause> {
-        let (Some(Function::Alloc(alloc)), Some(memory)) =
-            (&self.functions[Export::Alloc as usize], self.memory)
-        else {
+    /// Calls a function with as many of the arguments as it takes. A missing one gives nothing.
+    pub fn call(&mut self, export: Export, [a, b]: [&[u8]; 2]) -> Result<Reply<&[u8]>, Cause> {
+        use Function::*;
+
+        self.store.set_fuel(CALL_FUEL)?;
+        let start = match self.functions[export as usize] {
+            Some(Unary(_) | Binary(_) | Test(_)) => self.lay(a, b)?,
+            _ => 0,
+        };
+        let first = (start, a.len() as u32);
+        let both = (
+            start,
+            a.len() as u32,
+            start + a.len() as u32,
+            b.len() as u32,
+        );
+
+        let store = &mut self.store;
+        let packed = match &self.functions[export as usize] {
+            Some(Number(function)) => return Ok(Reply::Number(function.call(store, ())?)),
+            Some(Test(function)) => return Ok(Reply::Number(function.call(store, both)?)),
+            Some(Constant(function)) => function.call(store, ())?,
+            Some(Unary(function)) => function.call(store, first)?,
+            Some(Binary(function)) => function.call(store, both)?,
+            Some(Alloc(_)) | None => -1,
+        };
+        match packed {
+            -1 => Ok(Reply::Nothing),
+            _ => self.read((packed >> 32) as u32, packed as u32),
+        }
+    }
+
+    /// Lays two arguments one after the other in the plugin's memory, and returns their start.
+    fn lay(&mut self, a: &[u8], b: &[u8]) -> Result<u32, Cause> {
+        let Some(Function::Alloc(alloc)) = &self.functions[Export::Alloc as usize] else {
             return Err(Cause::NoValue);
         };
-        let length = a.len() + b.len();
-        let start = alloc.call(&mut self.store, length as u32)?;
-        let room = memory
-            .data_mut(&mut self.store)
-            .get_mut(start as usize..)
-            .and_then(|rest| rest.get_mut(..length));
-        let (first, second) = room
-            .ok_or(Cause::Allocation(start, length as u32))?
-            .split_at_mut(a.len());
-        first.copy_from_slice(a);
-        second.copy_from_slice(b);
+        let memory = self.memory.ok_or(Cause::NoValue)?;
+        let length = (a.len() + b.len()) as u32;
+        let start = alloc.call(&mut self.store, length)?;
+
+        let rest = memory.data_mut(&mut self.store).get_mut(start as usize..);
+        let room = rest.and_then(|rest| rest.get_mut(..length as usize));
+        let room = room.ok_or(Cause::Allocation { start, length })?;
+        room[..a.len()].copy_from_slice(a);
+        room[a.len()..].copy_from_slice(b);
         Ok(start)
     }
 
-    /// An export that is not there gives nothing.
-    pub fn call(&mut self, export: Export, arguments: [&[u8]; 2]) -> Result<Reply<'_>, Cause> {
-        self.store.set_fuel(CALL_FUEL)?;
-        let has_arguments = matches!(
-            self.functions[export as usize],
-            Some(Function::Unary(_) | Function::Binary(_) | Function::Test(_))
-        );
-        let (a, [a_length, b_length]) = (
-            if has_arguments {
-                self.lay(arguments)?
-            } else {
-                0
-            },
-            arguments.map(|it| it.len() as u32),
-        );
-        let (store, both) = (&mut self.store, (a, a_length, a + a_length, b_length));
-        let packed = match &self.functions[export as usize] {
-            Some(Function::Number(function)) => {
-                return Ok(Reply::Number(function.call(store, ())?));
-            }
-            Some(Function::Test(function)) => {
-                return Ok(Reply::Number(function.call(store, both)?));
-            }
-            Some(Function::Constant(function)) => function.call(store, ())?,
-            Some(Function::Unary(function)) => function.call(store, (a, a_length))?,
-            Some(Function::Binary(function)) => function.call(store, both)?,
-            Some(Function::Alloc(_)) | None => -1,
-        };
-        if packed == -1 {
-            return Ok(Reply::Nothing);
-        }
-        let (start, length) = ((packed >> 32) as u32, packed as u32);
-        let bytes = self.memory.and_then(|memory| {
-            memory
-                .data(&self.store)
-                .get(start as usize..)?
-                .get(..length as usize)
-        });
-        match bytes.ok_or(Cause::Pointer(start, length))? {
-            bytes if bytes.len() > WEIGHT_BYTES => Err(Cause::WeightSize),
-            bytes => Ok(Reply::Bytes(bytes)),
+    fn read(&self, start: u32, length: u32) -> Result<Reply<&[u8]>, Cause> {
+        let memory = self.memory.map(|memory| memory.data(&self.store));
+        match memory.and_then(|memory| memory.get(start as usize..)?.get(..length as usize)) {
+            None => Err(Cause::Pointer { start, length }),
+            Some(bytes) if bytes.len() > WEIGHT_BYTES => Err(Cause::WeightSize),
+            Some(bytes) => Ok(Reply::Bytes(bytes)),
         }
     }
 }

@@ -7,16 +7,19 @@ use std::sync::{Arc, OnceLock};
 use rulelint_fst::laws::{self, Violation};
 use rulelint_fst::{Property, Semiring};
 
+use crate::abi::{Export, Reply};
+use crate::fault::Fault;
 use crate::limits::TASK_FUEL;
-use crate::plugin::Answer;
-use crate::sandbox::Export;
-use crate::{Fault, Plugin, Weight};
+use crate::plugin::{Answer, Plugin, printable};
+use crate::weight::Weight;
 
+// The bits of a plugin's `properties`.
 const COMMUTATIVE: i32 = 1;
 const IDEMPOTENT: i32 = 2;
 const PATH: i32 = 4;
 
-/// After a fault, nothing more is called and the results mean nothing. Clones share their fault.
+/// A plugin's semiring for one piece of work. After a fault, nothing more is called and the results
+/// mean nothing. Clones share their fault.
 #[derive(Clone, Debug)]
 pub struct Session {
     plugin: Arc<Plugin>,
@@ -31,23 +34,6 @@ pub struct Session {
 struct State {
     fault: OnceLock<Fault>,
     fuel: AtomicU64,
-}
-
-/// A plugin's text goes into tables and onto terminals.
-pub(crate) fn printable(text: &str) -> String {
-    if text.contains(char::is_control) {
-        return text
-            .chars()
-            .map(|it| {
-                if it.is_control() {
-                    it.escape_unicode().to_string()
-                } else {
-                    it.into()
-                }
-            })
-            .collect();
-    }
-    text.to_owned()
 }
 
 impl Session {
@@ -104,53 +90,47 @@ impl Session {
         };
         let violations = laws::violations(&suspect, weights);
         self.is_monotone = self.has_order() && laws::respects_order(&suspect, weights);
-        if self.fault().is_some() {
-            Vec::new()
-        } else {
-            violations
-        }
+
+        // After a fault, a violation means nothing.
+        self.fault().map_or(violations, |_| Vec::new())
     }
 
+    /// Calls the plugin and pays for it. A fault is kept, and answers nothing.
     fn call(&self, export: Export, arguments: &[&Weight]) -> Answer {
         if self.fault().is_some() {
-            return Answer::Nothing;
+            return Reply::Nothing;
         }
+
         let (answer, used) = self.plugin.call(export, arguments);
         let is_exhausted = used > 0 && self.state.fuel.fetch_sub(used, Relaxed) < used;
-        let answer = answer.and_then(|answer| {
-            if is_exhausted {
-                Err(Fault::TooSlow)
-            } else {
-                Ok(answer)
-            }
-        });
-        answer
-            .map_err(|fault| self.state.fault.set(fault))
-            .unwrap_or(Answer::Nothing)
-    }
-
-    fn weight(&self, export: Export, arguments: &[&Weight]) -> Option<Weight> {
-        if let Answer::Bytes(weight) = self.call(export, arguments) {
-            Some(weight)
-        } else {
-            None
+        match answer {
+            Ok(answer) if !is_exhausted => return answer,
+            Ok(_) => _ = self.state.fault.set(Fault::TooSlow),
+            Err(fault) => _ = self.state.fault.set(fault),
         }
+        Reply::Nothing
     }
 
+    /// Whether the plugin has this test, and `a` and `b` pass it.
     fn holds(&self, export: Export, a: &Weight, b: &Weight) -> bool {
         self.plugin.has(export)
-            && matches!(self.call(export, &[a, b]), Answer::Number(truth) if truth != 0)
+            && matches!(self.call(export, &[a, b]), Reply::Number(truth) if truth != 0)
     }
 
+    /// The sum or the product of two weights, without a call if one of them is `neutral`.
     #[inline]
     fn combine(&self, export: Export, neutral: &Weight, a: &Weight, b: &Weight) -> Weight {
-        match (
-            self.is_trusting && a == neutral,
-            self.is_trusting && b == neutral,
-        ) {
-            (true, _) => b.clone(),
-            (_, true) => a.clone(),
-            _ => self.weight(export, &[a, b]).unwrap_or_else(|| self.one()),
+        if self.is_trusting && (a == neutral || b == neutral) {
+            return if a == neutral { b.clone() } else { a.clone() };
+        }
+        let result = self.call(export, &[a, b]).bytes();
+        result.unwrap_or_else(|| self.one())
+    }
+
+    fn is_better(&self, a: &Weight, b: &Weight) -> bool {
+        match self.plugin.has(Export::Less) {
+            true => self.holds(Export::Less, a, b),
+            false => self.plus(a, b) == *a,
         }
     }
 }
@@ -162,51 +142,50 @@ impl Semiring for Session {
     fn zero(&self) -> Weight {
         self.plugin.zero.clone()
     }
+
     fn one(&self) -> Weight {
         self.plugin.one.clone()
     }
+
     fn plus(&self, a: &Weight, b: &Weight) -> Weight {
         self.combine(Export::Plus, &self.plugin.zero, a, b)
     }
+
     fn times(&self, a: &Weight, b: &Weight) -> Weight {
         self.combine(Export::Times, &self.plugin.one, a, b)
     }
+
     fn divide(&self, a: &Weight, b: &Weight) -> Option<Weight> {
         if self.is_trusting && *b == self.plugin.one {
-            Some(a.clone())
-        } else {
-            self.weight(Export::Divide, &[a, b])
+            return Some(a.clone());
         }
+        self.call(Export::Divide, &[a, b]).bytes()
     }
+
     fn star(&self, a: &Weight) -> Option<Weight> {
-        let is_known = self.is_trusting && *a == self.plugin.one && self.has(Property::Idempotent);
-        if is_known {
-            Some(self.one())
-        } else {
-            self.weight(Export::Star, &[a])
+        if self.is_trusting && *a == self.plugin.one && self.has(Property::Idempotent) {
+            return Some(self.one());
         }
+        self.call(Export::Star, &[a]).bytes()
     }
+
     fn rank(&self, a: &Weight, b: &Weight) -> Ordering {
-        let is_better = |a: &Weight, b: &Weight| {
-            if self.plugin.has(Export::Less) {
-                self.holds(Export::Less, a, b)
-            } else {
-                self.plus(a, b) == *a
-            }
-        };
         match () {
             () if !self.has_order() || self.is_close(a, b) => Ordering::Equal,
-            () if is_better(a, b) => Ordering::Less,
-            () if is_better(b, a) => Ordering::Greater,
+            () if self.is_better(a, b) => Ordering::Less,
+            () if self.is_better(b, a) => Ordering::Greater,
             () => Ordering::Equal,
         }
     }
+
     fn key(&self, a: &Weight) -> Weight {
         a.clone()
     }
+
     fn is_close(&self, a: &Weight, b: &Weight) -> bool {
         a == b || self.holds(Export::Close, a, b)
     }
+
     fn has(&self, property: Property) -> bool {
         match property {
             Property::Commutative => self.plugin.claims & COMMUTATIVE != 0,
@@ -217,16 +196,18 @@ impl Semiring for Session {
             _ => false,
         }
     }
+
     fn parse(&self, text: &str) -> Option<Weight> {
-        self.weight(Export::Parse, &[&self.plugin.weight(text.as_bytes())])
+        let text = self.plugin.weight(text.as_bytes());
+        self.call(Export::Parse, &[&text]).bytes()
     }
+
     fn format(&self, a: &Weight) -> String {
-        self.weight(Export::Format, &[a])
-            .map_or("?".into(), |text| {
-                printable(&String::from_utf8_lossy(text.bytes()))
-            })
+        let text = self.call(Export::Format, &[a]).bytes();
+        text.as_ref().map_or("?".into(), printable)
     }
-    /// So that a machine without weights stays without.
+
+    /// The sum, except of equal weights: so a machine without weights stays without.
     fn common_divisor(&self, a: &Weight, b: &Weight) -> Weight {
         if a == b { a.clone() } else { self.plus(a, b) }
     }

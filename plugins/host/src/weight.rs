@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// What a weight takes beside its bytes.
 const OVERHEAD: usize = 80;
 
-/// Weights are compared by their bytes, so one outlives the table in which it was interned.
+/// A weight of a plugin. Weights are compared by their bytes, so one outlives the table in which it
+/// was interned.
 #[derive(Clone, Debug)]
 pub struct Weight(Arc<Stored>);
 
@@ -34,6 +35,7 @@ impl Weight {
         &self.0.bytes
     }
 
+    /// The memory that it takes, in bytes.
     pub(crate) fn room(&self) -> usize {
         self.bytes().len() + OVERHEAD
     }
