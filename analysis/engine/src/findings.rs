@@ -193,7 +193,7 @@ fn judge(db: &dyn Db, inquiry: &Inquiry, at: RuleRef, is_table: bool) -> Vec<Fin
     if !still_holds.is_ok_and(|witness| witness.as_ref().is_some_and(has_effect)) {
         let witness = match inquiry.firing(at, &mut budget) {
             Outcome::Reached(witness) => witness,
-            Outcome::Never { obstacles } => return vec![why_never(inquiry, at, obstacles)],
+            Outcome::Never(obstacles) => return vec![why_never(inquiry, at, obstacles)],
             Outcome::Unknown => return vec![Finding::Incomplete(Question::Firing(units))],
         };
         if !has_effect(&witness) {

@@ -104,7 +104,7 @@ pub(crate) fn diff(versions: [Version; 2], units: u64) -> Diff {
         .doubt
         .or((!weigh_alike(&versions)).then_some("their weights belong to different semirings"));
     let (verdict, inputs, shortest) = match (comparison.run(budget), doubt) {
-        (search::Verdict::Different { words, shortest }, _) => (
+        (rulelint_fst::Outcome::Reached(search::Differences { words, shortest }), _) => (
             Verdict::Different,
             words
                 .iter()
@@ -112,7 +112,7 @@ pub(crate) fn diff(versions: [Version; 2], units: u64) -> Diff {
                 .collect(),
             shortest && doubt.is_none(),
         ),
-        (search::Verdict::Same, None) => (Verdict::Same, Vec::new(), false),
+        (rulelint_fst::Outcome::Never(()), None) => (Verdict::Same, Vec::new(), false),
         (_, None) => {
             notes.push(format!(
                 "the search gives up at variants or moved stretches that it can't compare, and at its budget of {units} steps"

@@ -197,7 +197,7 @@ impl Linter<'_> {
             .find_map(|&at| self.survey.example(at, rule));
         match example {
             Some(witness) => Status::Fires(witness.input),
-            None if matches!(self.survey.fires(&written.uses, rule), Outcome::Never) => {
+            None if matches!(self.survey.fires(&written.uses, rule), Outcome::Never(())) => {
                 Status::Dead
             }
             None => Status::Unknown,

@@ -1,6 +1,6 @@
 //! The lints of transforms.
 
-use rulelint_transforms::survey::{Cause, Death, Judgement, Verdict};
+use rulelint_transforms::survey::{Cause, Death, Judgement, Outcome};
 use rulelint_transforms::{Element, Piece, Tag};
 use unicode_normalization::UnicodeNormalization;
 
@@ -113,7 +113,7 @@ impl Linter<'_> {
         all: &'j [Judgement],
     ) -> (Option<Diagnostic>, Vec<&'j Judgement>) {
         let kept_out = |it: &Judgement| {
-            if let Verdict::Never(Death {
+            if let Outcome::Never(Death {
                 cause: Cause::Filtered(character),
                 ..
             }) = it.verdict
@@ -179,13 +179,13 @@ impl Linter<'_> {
                 .help("move the cursor `|` behind what would match again, or give the rule a key that can't be empty")
         });
         let other = match verdict {
-            Verdict::Fires(_) => None,
-            Verdict::Unknown => Some(analysis_incomplete::about(
+            Outcome::Reached(_) => None,
+            Outcome::Unknown => Some(analysis_incomplete::about(
                 self.reporter,
                 span,
                 &format!("whether this rule can apply{direction}"),
             )),
-            Verdict::Never(death) => Some(self.dead(tag, rule, death)),
+            Outcome::Never(death) => Some(self.dead(tag, rule, death)),
         };
         endless.into_iter().chain(other).collect()
     }

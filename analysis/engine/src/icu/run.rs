@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use rulelint_transforms::survey::Verdict;
+use rulelint_transforms::survey::Outcome;
 use rulelint_transforms::{Change, Endless, Text};
 
 use super::{Transform, Way};
@@ -122,9 +122,9 @@ pub(crate) fn examples(reporter: &Reporter, transform: &Transform, way: &Way) ->
     let mut all = Vec::from_iter(way.judgements(reporter).iter().map(|it| Example {
         rule: transform.span(it.tag, Some(it.rule)).clone(),
         status: match &it.verdict {
-            Verdict::Fires(input) => Status::Fires(input.clone()),
-            Verdict::Never(_) => Status::Dead,
-            Verdict::Unknown => Status::Unknown,
+            Outcome::Reached(input) => Status::Fires(input.clone()),
+            Outcome::Never(_) => Status::Dead,
+            Outcome::Unknown => Status::Unknown,
         },
     }));
     all.sort_by_key(|it| it.rule.start);

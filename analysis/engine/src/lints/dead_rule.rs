@@ -218,7 +218,7 @@ impl Blaming<'_, '_> {
                 Outcome::Reached(witness) => {
                     return Some(route.shorten(witness, &test, budget).input);
                 }
-                Outcome::Never { obstacles } => candidates.extend(obstacles),
+                Outcome::Never(obstacles) => candidates.extend(obstacles),
                 Outcome::Unknown => {}
             }
         }

@@ -198,9 +198,7 @@ impl<'a, 'i> Pair<'a, 'i> {
             .target(may_show([RuleId(0), RuleId(1)], conflicting), budget)?;
         if target.is_empty() {
             self.never_conflicts.update(|known| known || conflicting);
-            return Ok(Outcome::Never {
-                obstacles: Vec::new(),
-            });
+            return Ok(Outcome::Never(Vec::new()));
         }
         let guesses = self
             .rules

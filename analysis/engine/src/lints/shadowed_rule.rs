@@ -57,7 +57,7 @@ pub(crate) fn find(
     let outcome = firing_in(&route, &alone, RuleId(0), budget).unwrap_or(Outcome::Unknown);
     let (witness, route) = match inquiry.or_by_chance(outcome, at, &test) {
         Outcome::Reached(witness) => (Some(inquiry.polished(at.stage, witness, &test)), route),
-        Outcome::Never { obstacles } => return Err(obstacles),
+        Outcome::Never(obstacles) => return Err(obstacles),
         // A proof that needed no earlier stage holds in the block by itself.
         _ if obstacles.is_empty() && !machine.stage().rule(at.rule).looks_back() => {
             (None, inquiry.cascade.route_through(&[], at.stage))

@@ -101,7 +101,7 @@ impl Survey<'_> {
             let (culprits, target) = self.partings(at.stage)?;
             for (mark, rules) in (1..).zip(culprits) {
                 let known = clashes.iter().position(|it| it.rules == rules);
-                if known.is_some_and(|it| matches!(clashes[it].outcome, Outcome::Reached(_))) {
+                if known.is_some_and(|it| clashes[it].outcome.is_reached()) {
                     continue;
                 }
                 let two = |word: &[Symbol]| {
@@ -118,7 +118,7 @@ impl Survey<'_> {
                     },
                     &|it| two(it).is_some(),
                 ) {
-                    Outcome::Never => continue,
+                    Outcome::Never(()) => continue,
                     Outcome::Reached(witness) if let Some(outputs) = two(&witness.arrived) => {
                         Outcome::Reached((witness, outputs))
                     }
@@ -135,49 +135,37 @@ impl Survey<'_> {
 
     /// Judges a stage by itself, and leaves out those that give several outputs.
     pub fn obstacle(&self, stage: TermId) -> Outcome<Obstacle> {
-        let outcome =
-            self.evaluator
-                .remembered(("obstacle", self.evaluator.terms.key(stage)), || {
-                    let work = || {
-                        let nets = self.nets(stage).ok()?;
-                        let rights = || {
-                            nets.groups
-                                .iter()
-                                .flat_map(|group| &group.contexts)
-                                .map(|context| &context[1])
-                        };
-                        let looks_far = nets
-                            .rules
-                            .iter()
-                            .any(|it| it.arrow.from_the_right || !it.focus.is_finite())
-                            || nets.groups.iter().any(|it| it.sides[1] == Side::Lower)
-                            || rights().any(|it| !it.is_finite());
-                        if !looks_far
-                            || self.variants(stage).ok()?.contains(&true)
-                            || !self.partings(stage)?.1.is_empty()
-                        {
-                            return Some(None);
-                        }
-                        twins(
-                            &*self.evaluator.net(stage).ok()?,
-                            &mut self.evaluator.budget(),
-                        )
-                    };
-                    (work(), 0)
-                });
-        match outcome {
-            None => Outcome::Unknown,
-            Some(None) => Outcome::Never,
-            Some(Some(Obstacle {
-                prefix,
-                cycle,
-                endings,
-            })) => Outcome::Reached(Obstacle {
-                prefix: self.concrete(&prefix),
-                cycle: self.concrete(&cycle),
-                endings: endings.map(|it| self.concrete(&it)),
-            }),
+        let key = ("obstacle", self.evaluator.terms.key(stage));
+        let work = || (self.find_obstacle(stage).unwrap_or(Outcome::Unknown), 0);
+        self.evaluator.remembered(key, work).map(|found| Obstacle {
+            prefix: self.concrete(&found.prefix),
+            cycle: self.concrete(&found.cycle),
+            endings: found.endings.map(|ending| self.concrete(&ending)),
+        })
+    }
+
+    /// Nothing where a net is too large.
+    fn find_obstacle(&self, stage: TermId) -> Option<Outcome<Obstacle>> {
+        let nets = self.nets(stage).ok()?;
+        let mut contexts = nets.groups.iter().flat_map(|group| &group.contexts);
+        let has_far_focus =
+            |rule: &Rule<Arc<Net>>| rule.arrow.from_the_right || !rule.focus.is_finite();
+        let looks_far = nets.rules.iter().any(has_far_focus)
+            || nets
+                .groups
+                .iter()
+                .any(|group| group.sides[1] == Side::Lower)
+            || contexts.any(|[_, right]| !right.is_finite());
+        if !looks_far
+            || self.variants(stage).ok()?.contains(&true)
+            || !self.partings(stage)?.1.is_empty()
+        {
+            return Some(Outcome::Never(()));
         }
+
+        let net = self.evaluator.net(stage).ok()?;
+        let obstacle = twins(&net, &mut self.evaluator.budget())?;
+        Some(obstacle.map_or(Outcome::Never(()), Outcome::Reached))
     }
 
     pub fn shortest_outputs(

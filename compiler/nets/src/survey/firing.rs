@@ -40,14 +40,14 @@ impl Survey<'_> {
                     None if self.is_plainly_reached(question) => return Outcome::Reached(at),
                     Some(Outcome::Reached(())) => return Outcome::Reached(at),
                     Some(Outcome::Unknown) => is_unknown = true,
-                    None | Some(Outcome::Never) => {}
+                    None | Some(Outcome::Never(())) => {}
                 }
             }
         }
         if is_unknown {
             Outcome::Unknown
         } else {
-            Outcome::Never
+            Outcome::Never(())
         }
     }
 
@@ -66,7 +66,7 @@ impl Survey<'_> {
             },
             &|_| true,
         )
-        .found()
+        .reached()
     }
 
     pub fn example(&self, at: Use, rule: usize) -> Option<Witness> {
@@ -118,7 +118,7 @@ impl Survey<'_> {
                     },
                     &|_| true,
                 )
-                .found()?
+                .reached()?
                 .arrived,
             )
         })
@@ -156,7 +156,7 @@ impl Survey<'_> {
             if let Some((place, stage)) = self.bleeder(question) {
                 let witness = self
                     .search(Question { place, ..question }, &|_| true)
-                    .found();
+                    .reached();
                 let after = |it: &Witness| self.evaluator.some_outputs(stage, &it.arrived).pop();
                 return Death::Bled(stage, witness.map(|it| (it.clone(), after(&it))));
             }
@@ -174,13 +174,8 @@ impl Survey<'_> {
             .steps_back(question)
             .find(|it| it.2.as_ref().is_some_and(|it| it.is_empty()))?;
         let arrives = |it: &(PlaceId, TermId)| {
-            matches!(
-                self.reaches(Question {
-                    place: it.0,
-                    ..question
-                }),
-                Outcome::Reached(())
-            )
+            let place = it.0;
+            self.reaches(Question { place, ..question }).is_reached()
         };
         self.way_back(question.place)
             .take_while(|it| it.0 != place)
@@ -191,15 +186,12 @@ impl Survey<'_> {
     /// A long way is probed in growing strides, because each look costs a product with the lexicon.
     fn bleeder_behind_lexicon(&self, question: Question) -> Option<(PlaceId, TermId)> {
         const SHORT_WAY: usize = 12;
-        let has_some = |place: PlaceId| {
-            !matches!(self.reaches(Question { place, ..question }), Outcome::Never)
-        };
+        let has_some = |place| !self.reaches(Question { place, ..question }).is_never();
         let closed = self
             .way_back(question.place)
             .take_while(|it| self.is_closed(it.0));
-        let way = Vec::from_iter(
-            closed.filter(|it| !matches!(self.hit(self.letters(it.0), question), Outcome::Never)),
-        );
+        let may_have_some = |place| !self.hit(self.letters(place), question).is_never();
+        let way = Vec::from_iter(closed.filter(|&(place, _)| may_have_some(place)));
         let (mut near, mut far, last) = (0, 0, way.len().checked_sub(1)?);
         while !has_some(way[far].0) {
             (near, far) = (
@@ -219,10 +211,8 @@ impl Survey<'_> {
     /// A minimal set of the parallel rules that keep `rule` from firing.
     fn rivals(&self, uses: &[Use], rule: usize, count: usize) -> Vec<usize> {
         let silence = |others: &[usize]| {
-            matches!(
-                self.fires_among(uses, rule, Some(&[others, &[rule]].concat())),
-                Outcome::Never
-            )
+            let together = [others, &[rule]].concat();
+            self.fires_among(uses, rule, Some(&together)).is_never()
         };
         let (mut rivals, mut step) = (
             Vec::from_iter((0..count).filter(|&it| it != rule)),
@@ -263,7 +253,7 @@ impl Survey<'_> {
                 if self.root_of(place).is_some() {
                     leak(mark)
                 } else {
-                    Outcome::Never
+                    Outcome::Never(())
                 }
             })
             .collect()
@@ -323,15 +313,5 @@ impl Survey<'_> {
             .ok()
             .and_then(from_nothing)
             .is_some_and(|it| !it.trimmed().symbols_on(Side::Lower).is_empty())
-    }
-}
-
-impl<T> Outcome<T> {
-    pub fn found(self) -> Option<T> {
-        if let Self::Reached(found) = self {
-            Some(found)
-        } else {
-            None
-        }
     }
 }

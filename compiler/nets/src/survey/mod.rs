@@ -56,12 +56,7 @@ pub struct Witness {
     pub arrived: Word,
 }
 
-#[derive(Clone, Debug)]
-pub enum Outcome<T = Witness> {
-    Reached(T),
-    Never,
-    Unknown,
-}
+pub type Outcome<W = Witness> = rulelint_fst::Outcome<W>;
 
 pub struct Survey<'a> {
     evaluator: Evaluator<'a>,

@@ -45,7 +45,7 @@ impl Survey<'_> {
             None => Outcome::Unknown,
             Some(hits) => hits
                 .get(&question.mark)
-                .map_or(Outcome::Never, |word| Outcome::Reached(word.clone())),
+                .map_or(Outcome::Never(()), |word| Outcome::Reached(word.clone())),
         }
     }
 
@@ -112,7 +112,7 @@ impl Survey<'_> {
             Some(Outcome::Reached(()))
         };
         self.hit(&language, question)
-            .found()
+            .reached()
             .and_then(remember)
             .or_else(|| {
                 (self.retreats.replace(self.retreats.get() + 1) < MOST_RETREATS).then_some(())?;
@@ -120,7 +120,7 @@ impl Survey<'_> {
                     .retreat_to(question, known, &language)?
                     .words
                     .shortest();
-                Some(word.map_or(Outcome::Never, |word| {
+                Some(word.map_or(Outcome::Never(()), |word| {
                     remember(word).unwrap_or(Outcome::Reached(()))
                 }))
             })
@@ -161,8 +161,8 @@ impl Survey<'_> {
 
     /// Like [`Self::search`], without the work of finding an input.
     pub(super) fn reaches(&self, question: Question) -> Outcome<()> {
-        if let Outcome::Never = self.hit(self.letters(question.place), question) {
-            return Outcome::Never;
+        if self.hit(self.letters(question.place), question).is_never() {
+            return Outcome::Never(());
         }
         if let Some(outcome) = self.reaches_from_afar(question) {
             return outcome;
@@ -180,15 +180,11 @@ impl Survey<'_> {
                         .for_each(|it| self.evaluator.store.put(question.hint_key(), it, 0));
                     return Outcome::Reached(());
                 }
-                Outcome::Never => return Outcome::Never,
+                Outcome::Never(()) => return Outcome::Never(()),
                 Outcome::Unknown => {}
             }
         }
-        match self.retreat(question, true) {
-            Outcome::Reached(_) => Outcome::Reached(()),
-            Outcome::Never => Outcome::Never,
-            Outcome::Unknown => Outcome::Unknown,
-        }
+        self.retreat(question, true).map(drop)
     }
 
     pub(super) fn wanted(&self, question: Question) -> Option<Arc<Net>> {
@@ -244,7 +240,7 @@ impl Survey<'_> {
                 };
                 at.words = shared;
                 return if at.words.is_empty() {
-                    Outcome::Never
+                    Outcome::Never(())
                 } else {
                     Outcome::Reached(at)
                 };
@@ -267,7 +263,7 @@ impl Survey<'_> {
                 .push((stage, std::mem::replace(&mut at.words, words)));
             at.place = before;
         }
-        Outcome::Never
+        Outcome::Never(())
     }
 
     /// An input to a root that arrives as a word of the target of which `confirms` holds.
@@ -285,8 +281,8 @@ impl Survey<'_> {
             self.tried(question, input)
                 .find_map(|arrived| shown(input, arrived))
         };
-        if let Outcome::Never = self.hit(self.letters(question.place), question) {
-            return Outcome::Never;
+        if self.hit(self.letters(question.place), question).is_never() {
+            return Outcome::Never(());
         } else if let Some(witness) = self
             .guesses(question)
             .iter()
@@ -308,13 +304,13 @@ impl Survey<'_> {
         {
             let as_it_is = self
                 .hit(&language, question)
-                .found()
+                .reached()
                 .and_then(|it| self.input_for(place, &it));
             if let Some(witness) = as_it_is.and_then(|input| run(&self.concrete(&input))) {
                 return Outcome::Reached(witness);
             }
             match self.retreat_to(question, place, &language) {
-                Some(retreat) if retreat.words.is_empty() => return Outcome::Never,
+                Some(retreat) if retreat.words.is_empty() => return Outcome::Never(()),
                 Some(retreat) if let Some(witness) = self.follow(&retreat, &shown) => {
                     return Outcome::Reached(witness);
                 }
@@ -332,20 +328,17 @@ impl Survey<'_> {
                 )
             };
             match self.hit(&language, question) {
-                Outcome::Never => return Outcome::Never,
+                Outcome::Never(()) => return Outcome::Never(()),
                 Outcome::Reached(word) if let Some(witness) = traced(word.clone()) => {
                     return Outcome::Reached(witness);
                 }
                 _ => {}
             }
         }
-        match self.retreat(question, false) {
-            Outcome::Reached(retreat) => self
-                .follow(&retreat, &shown)
-                .map_or(Outcome::Unknown, Outcome::Reached),
-            Outcome::Never => Outcome::Never,
-            Outcome::Unknown => Outcome::Unknown,
-        }
+        self.retreat(question, false).and_then(|retreat| {
+            let witness = self.follow(&retreat, &shown);
+            witness.map_or(Outcome::Unknown, Outcome::Reached)
+        })
     }
 
     /// Runs some words of a retreat forward again, until `shown` takes an input and what it arrives as.

@@ -48,7 +48,7 @@ impl Absences {
                 Vec::new()
             };
             if !feeders.is_empty() {
-                let Ok(Outcome::Never { obstacles }) = budget.lend(PROOF_BUDGET, |it| {
+                let Ok(Outcome::Never(obstacles)) = budget.lend(PROOF_BUDGET, |it| {
                     regress::refute(route, &feeders, *step, it)
                 }) else {
                     *is_settled = true;

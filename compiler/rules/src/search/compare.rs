@@ -7,13 +7,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rulelint_fst::{Budget, Interner, OutOfBudget, Semiring};
+use rulelint_fst::{Budget, Interner, OutOfBudget, Outcome, Semiring};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
 use super::atoms::AtomId;
 use super::contrast::Contrast;
 use super::language::Language;
-use super::{Cascade, Effect, Outcome, Route, Target, Test};
+use super::{Cascade, Effect, Route, Target, Test};
 use crate::transducer::supplied_symbols;
 use crate::{Engine, Machine, Runner, Spelling, Symbol, SymbolSet, Word};
 
@@ -25,15 +25,13 @@ const MOST_TRIED: usize = 4_000;
 /// Words that are longer than the shortest of their language by more than this are not tried.
 const MOST_LENGTHS: usize = 12;
 
+/// Words on which two cascades differ.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Same,
-    /// The shortest first. With `shortest`, it has been shown that none is shorter than the first.
-    Different {
-        words: Vec<Word>,
-        shortest: bool,
-    },
-    Unknown,
+pub struct Differences {
+    /// The shortest first.
+    pub words: Vec<Word>,
+    /// Whether it has been shown that none is shorter than the first.
+    pub shortest: bool,
 }
 
 pub struct Comparison<'a, S> {
@@ -64,13 +62,13 @@ struct Search<'a, S> {
 }
 
 impl<S: Semiring + Clone> Comparison<'_, S> {
-    pub fn run(&self, budget: &mut Budget) -> Verdict {
+    pub fn run(&self, budget: &mut Budget) -> Outcome<Differences> {
         let hunks = self.hunks();
         if (self.differs)(&[], budget) == Ok(true) {
-            return Verdict::Different {
+            return Outcome::Reached(Differences {
                 words: vec![Word::new()],
                 shortest: true,
-            };
+            });
         }
         let all = self.machines.concat();
         let cascade = Cascade::new(self.spelling, &all);
@@ -118,12 +116,12 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
         let mut words = Vec::from_iter(Interner::from_iter(words));
         words.sort_by_key(Vec::len);
         match words.first() {
-            Some(first) => Verdict::Different {
+            Some(first) => Outcome::Reached(Differences {
                 shortest: first.len() <= clear_below,
                 words,
-            },
-            None if clear_below == usize::MAX => Verdict::Same,
-            None => Verdict::Unknown,
+            }),
+            None if clear_below == usize::MAX => Outcome::Never(()),
+            None => Outcome::Unknown,
         }
     }
 
@@ -227,7 +225,7 @@ impl<S: Semiring + Clone> Search<'_, S> {
         match budget.lend(budget.left() / 2, |budget| {
             route.search(&target, &shows, budget)
         }) {
-            Outcome::Never { .. } => {
+            Outcome::Never(_) => {
                 return Findings {
                     words,
                     clear_below: usize::MAX,

@@ -35,7 +35,7 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use self::atoms::{Atoms, View};
-pub use self::compare::{Comparison, Verdict};
+pub use self::compare::{Comparison, Differences};
 pub(crate) use self::effect::Effect;
 use self::index::Index;
 pub use self::route::{MOST_FOLLOWED, Outcome, Route, Test, Witness, some_results};

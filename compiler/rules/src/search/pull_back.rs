@@ -71,7 +71,7 @@ pub(super) fn search(
     while failures < MOST_FAILURES {
         let Some(word) = language.shortest(&usable) else {
             return Ok(if failures == 0 {
-                Outcome::Never { obstacles }
+                Outcome::Never(obstacles)
             } else {
                 Outcome::Unknown
             });

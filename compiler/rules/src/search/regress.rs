@@ -115,9 +115,7 @@ impl<'a> Regression<'a> {
             }
         }
         self.obstacles.extend(&self.absences.obstacles);
-        Ok(Outcome::Never {
-            obstacles: self.obstacles.iter().copied().collect(),
-        })
+        Ok(Outcome::Never(self.obstacles.iter().copied().collect()))
     }
 
     fn examine(

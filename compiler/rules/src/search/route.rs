@@ -23,15 +23,8 @@ pub struct Witness {
     pub arrived: Word,
 }
 
-#[derive(Clone, Debug)]
-pub enum Outcome {
-    Reached(Witness),
-    /// Proved. The obstacles are stages at which the proof ended, ascending.
-    Never {
-        obstacles: Vec<usize>,
-    },
-    Unknown,
-}
+/// A proof comes with its obstacles: the stages at which it ended, ascending.
+pub type Outcome = rulelint_fst::Outcome<Witness, Vec<usize>>;
 
 /// Runs the stage in question on a word, and tells whether the thing of interest happens.
 pub type Test<'t> = &'t dyn Fn(&[Symbol], &mut Budget) -> Result<bool, OutOfBudget>;
@@ -158,19 +151,15 @@ impl Route<'_> {
     /// Looks for an input that arrives as a word that passes `test`. `target` must hold all such words.
     pub fn search(&self, target: &Target, test: Test, budget: &mut Budget) -> Outcome {
         let Some(graph) = &target.graph else {
-            return Outcome::Never {
-                obstacles: Vec::new(),
-            };
+            return Outcome::Never(Vec::new());
         };
         let view = self.cascade.atoms.view(target.classes);
         let by_windows =
             |budget: &mut Budget| self.follow(&around_mark(graph, &view, budget)?, test, budget);
-        match budget.lend(budget.left() / 8, by_windows) {
-            Ok(Outcome::Unknown) | Err(OutOfBudget) => {
-                pull_back::search(self, graph, &view, test, budget).unwrap_or(Outcome::Unknown)
-            }
-            Ok(outcome) => outcome,
-        }
+        let outcome = budget.lend(budget.left() / 8, by_windows);
+        outcome.unwrap_or(Outcome::Unknown).or_else(|| {
+            pull_back::search(self, graph, &view, test, budget).unwrap_or(Outcome::Unknown)
+        })
     }
 
     /// The less a regression keeps, the sooner it ends. Most words are found by a short search.
@@ -193,7 +182,7 @@ impl Route<'_> {
                 Some(flank) => regress::search(self, windows, flank, test, absences, budget),
                 None => seek::search(self, windows, test, absences, budget),
             });
-            if let Ok(Outcome::Reached(_) | Outcome::Never { .. }) = outcome {
+            if let Ok(Outcome::Reached(_) | Outcome::Never(_)) = outcome {
                 return outcome;
             }
         }

@@ -106,7 +106,7 @@ pub(super) fn search(
         .copied()
         .collect();
     Ok(if seeker.is_proof {
-        Outcome::Never { obstacles }
+        Outcome::Never(obstacles)
     } else {
         Outcome::Unknown
     })

@@ -30,18 +30,14 @@ type RuleId = (usize, usize);
 /// Whether the run was given up, whether it was for another rule, and its length. Less is better.
 type Rank = (bool, bool, usize);
 
-#[derive(Clone, Debug)]
-pub enum Verdict {
-    Fires(String),
-    Never(Death),
-    Unknown,
-}
+/// An input on which a rule applies, or why there is none.
+pub type Outcome = rulelint_fst::Outcome<String, Death>;
 
 #[derive(Clone, Debug)]
 pub struct Judgement {
     pub tag: Tag,
     pub rule: usize,
-    pub verdict: Verdict,
+    pub verdict: Outcome,
     /// An input on which it keeps the pass from coming to an end.
     pub endless_on: Option<String>,
 }
@@ -107,13 +103,13 @@ pub fn judge(whole: &Step, limit: u64, interrupt: &dyn Fn()) -> Vec<Judgement> {
         let fires = survey
             .inputs
             .get(&id)
-            .map(|it| Verdict::Fires(String::from_iter(&it.1)));
+            .map(|it| Outcome::Reached(String::from_iter(&it.1)));
         Some(Judgement {
             tag: survey.pass(id.0)?.tag,
             rule: id.1,
             verdict: fires
-                .or(deaths.remove(&id).map(Verdict::Never))
-                .unwrap_or(Verdict::Unknown),
+                .or(deaths.remove(&id).map(Outcome::Never))
+                .unwrap_or(Outcome::Unknown),
             endless_on: survey.loops.get(&id).map(String::from_iter),
         })
     };

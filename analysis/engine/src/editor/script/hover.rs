@@ -172,7 +172,7 @@ impl ScriptView<'_> {
                 table(["Word", "Before", "After", "In the end"], rows)
             } else if rules
                 .clone()
-                .all(|rule| matches!(linter.survey.fires(&written.uses, rule), Outcome::Never))
+                .all(|rule| matches!(linter.survey.fires(&written.uses, rule), Outcome::Never(())))
             {
                 format!("**{noun} can never apply.**")
             } else {

@@ -1,6 +1,6 @@
 //! Previews of a transform's rules, variables and steps.
 
-use rulelint_transforms::survey::Verdict;
+use rulelint_transforms::survey::Outcome;
 use rulelint_transforms::{EDGE, Text, characters};
 
 use super::TransformView;
@@ -85,9 +85,9 @@ impl TransformView<'_> {
             .find(|it| self.1.span(it.tag, Some(it.rule)) == span)?;
         let direction = if way.is_back { " on the way back" } else { "" };
         let generated = match &judgement.verdict {
-            Verdict::Never(_) => return Some(format!("**This rule can never apply{direction}.**")),
-            Verdict::Fires(word) => Some((word, " *(generated)*")),
-            Verdict::Unknown => None,
+            Outcome::Never(_) => return Some(format!("**This rule can never apply{direction}.**")),
+            Outcome::Reached(word) => Some((word, " *(generated)*")),
+            Outcome::Unknown => None,
         };
         let applies = |word: &&String| {
             let mut has_fired = false;

@@ -23,7 +23,7 @@ impl Linter<'_> {
             Outcome::Unknown => {
                 all.push(self.incomplete(whole, "whether this can be determinised"))
             }
-            Outcome::Never => {}
+            Outcome::Never(()) => {}
         }
         all
     }

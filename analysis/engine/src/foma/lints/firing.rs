@@ -13,7 +13,7 @@ impl Linter<'_> {
         };
         let judge = |(rule, span): (usize, &Span)| match self.survey.fires(&written.uses, rule) {
             Outcome::Unknown => Some(self.incomplete(span, "whether this rule can apply")),
-            Outcome::Never => Some(self.dead(written, rule)),
+            Outcome::Never(()) => Some(self.dead(written, rule)),
             Outcome::Reached(at) => {
                 // Among other rules, one that copies may keep them away.
                 let copies = |it: &rulelint_nets::survey::Use| {

@@ -404,7 +404,7 @@ impl Linter<'_> {
             );
             let witness = match outcome {
                 Outcome::Reached(witness) => witness,
-                Outcome::Never => return None,
+                Outcome::Never(()) => return None,
                 Outcome::Unknown => {
                     return Some(
                         self.incomplete(span, &format!("whether {name} gets to the surface")),
