@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use unicode_normalization::char::is_combining_mark;
+use rulelint_symbols::is_combining_mark;
 
 /// `text` with control and invisible characters written as escapes.
 pub fn escape(text: &str) -> String {

@@ -40,6 +40,7 @@ mod expression;
 pub mod format;
 mod fst;
 mod graph;
+mod interner;
 mod intersect;
 pub mod laws;
 pub mod lazy;
@@ -74,6 +75,7 @@ pub use equivalent::first_difference;
 pub use error::Error;
 pub use expression::{Expression, to_expression};
 pub use fst::{Builder, EPSILON, Fst, Label, StateId, Transition};
+pub use interner::{Intern, Interner};
 pub use intersect::{difference, intersect};
 pub use minimize::{merge_states, minimize, optimize};
 pub use other::{ANOTHER, OTHER, name_symbols};
@@ -89,6 +91,3 @@ pub use semiring::{
 pub use topological_sort::topological_sort;
 pub use transducer::{StateView, Transducer, Transitions};
 pub use twins::{Cause, Siblings, is_ambiguous, twins_fault};
-
-/// Numbers values in the order in which they are first seen.
-pub type Interner<K> = indexmap::IndexSet<K, rustc_hash::FxBuildHasher>;

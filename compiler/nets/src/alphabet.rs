@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rulelint_symbols::Partition;
 
 use crate::Symbol;
 
@@ -54,32 +54,24 @@ impl Alphabet {
 
     /// The coarsest classes that keep apart what any of these does.
     pub fn joint<'a>(all: impl Iterator<Item = &'a Arc<Self>> + Clone) -> Arc<Self> {
-        if let Some(first) = all
-            .clone()
-            .next()
-            .filter(|first| all.clone().all(|it| it == *first))
+        if let Some(first) = all.clone().next()
+            && all.clone().all(|other| other == first)
         {
             return first.clone();
         }
-        let mut named = Vec::from_iter(
-            all.clone()
-                .flat_map(|it| it.symbols())
-                .map(|it| (it, OTHERS)),
-        );
-        named.sort();
-        named.dedup();
-        let (mut count, mut splits) = (2, FxHashMap::default());
+        let mut symbols = Vec::from_iter(all.clone().flat_map(|alphabet| alphabet.symbols()));
+        symbols.sort();
+        symbols.dedup();
+
+        let place = |symbol| symbols.partition_point(|&other| other < symbol);
+        let mut partition = Partition::new(symbols.len());
         for alphabet in all {
-            splits.clear();
-            for &(symbol, class) in alphabet.named.iter().filter(|it| it.1 != OTHERS) {
-                let place = named.partition_point(|it| it.0 < symbol);
-                named[place].1 = *splits.entry((named[place].1, class)).or_insert_with(|| {
-                    count += 1;
-                    count - 1
-                });
-            }
+            let apart = alphabet.named.iter().filter(|&&(_, class)| class != OTHERS);
+            partition.split(apart.map(|&(symbol, class)| (place(symbol), class)));
         }
-        Self::grouped(named, count as usize).0
+        let classes = partition.blocks().iter().map(|block| OTHERS + block);
+        let count = OTHERS + partition.last_block() + 1;
+        Self::grouped(symbols.into_iter().zip(classes).collect(), count as usize).0
     }
 
     pub fn count(&self) -> usize {

@@ -4,7 +4,6 @@
 //! It is a part of `rulelint`, and no stable interface of its own.
 
 mod bimachine;
-mod classes;
 mod fused;
 pub mod ir;
 pub mod machine_file;
@@ -18,13 +17,12 @@ pub mod search;
 mod signature;
 mod spelling;
 mod subsets;
-mod symbol;
 mod tokens;
 pub mod transducer;
 
 pub use bimachine::{Automaton, Event, Machine, Site, Statistics};
 pub use fused::{Fused, Fusible, Sequential, Written};
+pub use rulelint_symbols::{MOST_FEATURES, Normalization, Symbol, SymbolSet, Word};
 pub use runner::{Engine, Results, Runner};
-pub use spelling::{Normalization, Spelling};
-pub use symbol::{Symbol, SymbolSet, Word};
-pub use tokens::{MOST_FEATURES, Token, Vocabulary};
+pub use spelling::Spelling;
+pub use tokens::{Token, Vocabulary};

@@ -17,9 +17,9 @@
 use std::hash::Hash;
 
 use rulelint_fst::{Budget, Builtin, Compressed, EPSILON, Semiring, Transducer as _};
+use rulelint_symbols::Classes;
 use serde::{Deserialize, Serialize};
 
-use crate::classes::Classes;
 use crate::transducer::Transducer;
 use crate::{Normalization, Spelling, Symbol, SymbolSet, Vocabulary};
 
@@ -74,19 +74,17 @@ struct Body<W> {
 }
 
 fn ranges(set: &SymbolSet) -> Ranges {
-    set.ranges()
-        .iter()
-        .map(|(first, last)| (first.0, last.0))
-        .collect()
+    let codes = |(first, last): &(Symbol, Symbol)| (first.code(), last.code());
+    set.ranges().iter().map(codes).collect()
 }
 
 fn set(ranges: &Ranges) -> Option<SymbolSet> {
-    let range = |&(first, last): &(u32, u32)| {
-        (first <= last && last <= Symbol::UNNAMED.0).then_some((Symbol(first), Symbol(last)))
-    };
-    Some(SymbolSet::from_ranges(
-        ranges.iter().map(range).collect::<Option<Vec<_>>>()?,
-    ))
+    let is_sound = |&(first, last): &(u32, u32)| first <= last && last <= Symbol::UNNAMED.code();
+    let range = |&(first, last): &(u32, u32)| (Symbol::from_code(first), Symbol::from_code(last));
+    ranges
+        .iter()
+        .all(is_sound)
+        .then(|| SymbolSet::from_ranges(ranges.iter().map(range)))
 }
 
 impl MachineFile {

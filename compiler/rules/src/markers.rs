@@ -9,9 +9,9 @@ use rulelint_fst::{
     Budget, Builder, Dfa, EPSILON, Error, Fst, Interner, Label, OutOfBudget, Semiring, StateId,
     compose, reverse,
 };
+use rulelint_symbols::{Classes, EDGE};
 
 use crate::Machine;
-use crate::classes::{Classes, EDGE};
 use crate::ir::{Direction, Matching, Pattern, Rule};
 use crate::outputs::{BranchId, OutputId, Outputs};
 use crate::subsets::{Anchor, Matches, match_all, meet};

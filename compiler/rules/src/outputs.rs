@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use rulelint_fst::{Budget, EPSILON, Fst, Interner, OutOfBudget, Semiring, StateId, connect};
+use rulelint_symbols::{ClassId, Classes};
 
-use crate::classes::{ClassId, Classes};
 use crate::ir::Pattern;
 use crate::subsets::{Anchor, match_all};
 

@@ -6,10 +6,10 @@
 //! only its focus. The right context is then *owed*, and is checked while the complement runs on.
 
 use rulelint_fst::{Budget, Builder, Dfa, EPSILON, Error, Fst, Interner, Label, Semiring, StateId};
+use rulelint_symbols::EDGE;
 use smallvec::SmallVec;
 
 use crate::Machine;
-use crate::classes::EDGE;
 use crate::ir::{Direction, Matching, Pattern};
 use crate::outputs::{BranchId, OutputId, Outputs};
 use crate::subsets::{Anchor, Matches, match_all, meet};

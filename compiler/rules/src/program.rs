@@ -2,10 +2,10 @@
 //! Every cycle consumes a symbol.
 
 use rulelint_fst::{Budget, Dfa, OutOfBudget};
+use rulelint_symbols::{ClassId, Classes, EDGE};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::classes::{ClassId, Classes, EDGE};
 use crate::ir::{Part, Pattern, Side};
 use crate::outputs::OutputId;
 use crate::subsets::{Anchor, Matches, match_all};

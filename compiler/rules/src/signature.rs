@@ -11,7 +11,8 @@ impl Signature {
 
     #[inline]
     fn of_symbol(symbol: Symbol) -> Self {
-        Self(1 << (symbol.0 % 64 + if symbol.0 < 128 { 0 } else { 64 }))
+        let code = symbol.code();
+        Self(1 << (code % 64 + if code < 128 { 0 } else { 64 }))
     }
 
     pub fn of_word(word: &[Symbol]) -> Self {

@@ -1,33 +1,9 @@
 //! How text becomes symbols, and symbols text.
 
-use std::borrow::Cow;
-
-use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick};
+use rulelint_symbols::all_characters;
 
 use crate::tokens::join;
-use crate::{Symbol, SymbolSet, Token, Vocabulary, Word};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Normalization {
-    #[default]
-    None,
-    Nfc,
-    Nfd,
-}
-
-impl Normalization {
-    pub fn apply(self, text: &str) -> Cow<'_, str> {
-        match self {
-            Self::Nfc if !text.is_ascii() && is_nfc_quick(text.chars()) != IsNormalized::Yes => {
-                Cow::Owned(text.nfc().collect())
-            }
-            Self::Nfd if !text.is_ascii() && is_nfd_quick(text.chars()) != IsNormalized::Yes => {
-                Cow::Owned(text.nfd().collect())
-            }
-            _ => Cow::Borrowed(text),
-        }
-    }
-}
+use crate::{Normalization, Symbol, SymbolSet, Token, Vocabulary, Word};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Spelling {
@@ -61,22 +37,19 @@ impl Spelling {
 
     /// Makes whole tokens of `word`, in a grammar that has tokens.
     pub(crate) fn complete(&self, word: Word) -> Word {
-        self.vocabulary
-            .as_ref()
-            .map(|vocabulary| vocabulary.complete(&word))
-            .unwrap_or(word)
+        match &self.vocabulary {
+            Some(vocabulary) => vocabulary.complete(&word),
+            None => word,
+        }
     }
 
     /// The text of each symbol or token of a `word` that `input` has become.
     pub fn units(&self, input: &str, word: &[Symbol]) -> Vec<String> {
-        match &self.vocabulary {
-            Some(vocabulary) => vocabulary
-                .retag(input, self.input, word)
-                .iter()
-                .map(Token::to_string)
-                .collect(),
-            None => word.iter().map(|&symbol| self.text(&[symbol])).collect(),
-        }
+        let Some(vocabulary) = &self.vocabulary else {
+            return word.iter().map(|&symbol| self.text(&[symbol])).collect();
+        };
+        let tokens = vocabulary.retag(input, self.input, word);
+        tokens.iter().map(Token::to_string).collect()
     }
 
     /// What stands between two of its [units](Self::units).
@@ -86,14 +59,11 @@ impl Spelling {
 
     /// One symbol by itself. A tagger's is `pos=nn`, or `pos=*` for the values that it does not name.
     pub fn name(&self, symbol: Symbol) -> String {
-        let meaning = self
-            .vocabulary
-            .as_ref()
-            .and_then(|vocabulary| vocabulary.meaning(symbol));
-        meaning.map_or_else(
-            || self.text(&[symbol]),
-            |(feature, value)| format!("{feature}={}", value.unwrap_or("*")),
-        )
+        let vocabulary = self.vocabulary.as_ref();
+        match vocabulary.and_then(|vocabulary| vocabulary.meaning(symbol)) {
+            Some((feature, value)) => format!("{feature}={}", value.unwrap_or("*")),
+            None => self.text(&[symbol]),
+        }
     }
 
     /// The form in which two texts are equal if they say the same.
@@ -113,13 +83,10 @@ impl Spelling {
         let mut word = Vec::with_capacity(text.len());
         let mut rest = &*text;
         while let Some(first) = rest.chars().next() {
-            let matching = self
-                .declared
-                .iter()
-                .enumerate()
-                .filter(|(_, name)| rest.starts_with(*name));
+            let names = self.declared.iter().enumerate();
+            let matching = names.filter(|(_, name)| rest.starts_with(*name));
             let (symbol, length) = match matching.max_by_key(|(_, name)| name.len()) {
-                Some((index, name)) => (Symbol(Symbol::FIRST_DECLARED + index as u32), name.len()),
+                Some((index, name)) => (Symbol::of_declared(index), name.len()),
                 None => (first.into(), first.len_utf8()),
             };
             word.push(symbol);
@@ -135,12 +102,11 @@ impl Spelling {
         }
         let mut text = String::with_capacity(word.len());
         for symbol in word {
-            match symbol.0.checked_sub(Symbol::FIRST_DECLARED) {
-                Some(index) => text.push_str(
-                    self.declared
-                        .get(index as usize)
-                        .map_or("\u{fffd}", |name| name),
-                ),
+            match symbol
+                .as_declared()
+                .and_then(|place| self.declared.get(place))
+            {
+                Some(name) => text.push_str(name),
                 None => text.push(symbol.as_char().unwrap_or('\u{fffd}')),
             }
         }
@@ -149,10 +115,10 @@ impl Spelling {
 
     /// Like [`Self::text`], but tokens keep what `input` says of them and the grammar does not name.
     pub fn text_for(&self, input: &str, word: &[Symbol]) -> String {
-        self.vocabulary.as_ref().map_or_else(
-            || self.text(word),
-            |it| join(&it.retag(input, self.input, word)),
-        )
+        match &self.vocabulary {
+            Some(vocabulary) => join(&vocabulary.retag(input, self.input, word)),
+            None => self.text(word),
+        }
     }
 
     /// The text of the word that `input` is after the last stage.
@@ -167,12 +133,9 @@ impl Spelling {
 
     /// Each declared symbol, with its characters.
     pub fn spelled_symbols(&self) -> Vec<(Word, Word)> {
-        let symbols = self.declared_symbols();
-        symbols
-            .iter()
-            .zip(&self.declared)
-            .map(|(it, name)| (vec![it], name.chars().map(Into::into).collect()))
-            .collect()
+        let symbols = (0..).map(|place| vec![Symbol::of_declared(place)]);
+        let spell = |name: &String| name.chars().map(Symbol::from).collect();
+        symbols.zip(self.declared.iter().map(spell)).collect()
     }
 
     /// The first symbol of `word` that is not in the alphabet.
@@ -184,33 +147,27 @@ impl Spelling {
     }
 
     pub fn declared_symbols(&self) -> SymbolSet {
-        (0..self.declared.len() as u32)
-            .map(|index| Symbol(Symbol::FIRST_DECLARED + index))
-            .collect()
+        (0..self.declared.len()).map(Symbol::of_declared).collect()
     }
 
     /// The symbols that exist.
     pub fn universe(&self) -> SymbolSet {
-        if let Some(vocabulary) = &self.vocabulary {
-            return vocabulary.symbols();
+        match &self.vocabulary {
+            Some(vocabulary) => vocabulary.symbols(),
+            None => all_characters().union(&self.declared_symbols()),
         }
-        let scalars = [('\0', '\u{d7ff}'), ('\u{e000}', char::MAX)];
-        let scalars =
-            SymbolSet::from_ranges(scalars.map(|(first, last)| (first.into(), last.into())));
-        scalars.union(&self.declared_symbols())
     }
 
     /// The symbols of the inputs that analysis considers, normalisation aside.
     pub fn input_symbols(&self) -> SymbolSet {
-        let all = self.universe();
-        let all = if self.single_line {
-            all.difference(&SymbolSet::single('\n'))
-        } else {
-            all
-        };
-        self.alphabet
-            .as_ref()
-            .map_or(all.clone(), |alphabet| all.intersection(alphabet))
+        let mut all = self.universe();
+        if self.single_line {
+            all = all.difference(&SymbolSet::single('\n'));
+        }
+        if let Some(alphabet) = &self.alphabet {
+            all = all.intersection(alphabet);
+        }
+        all
     }
 
     /// Whether some text is read as `word`. If not, no input holds `word` anywhere.

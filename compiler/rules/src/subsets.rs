@@ -1,9 +1,9 @@
 //! Matching several patterns at once with one deterministic automaton (Skut et al.'s SimultMatch).
 
 use rulelint_fst::{Budget, Dfa, Fst, OutOfBudget, StateId, connect};
+use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
-use crate::classes::Classes;
 use crate::ir::Pattern;
 use crate::marks::Marks;
 use crate::program::{Assembler, LookId, Op, OpId, Program, Role};

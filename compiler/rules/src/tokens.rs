@@ -4,12 +4,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::{Normalization, Symbol, SymbolSet, Word};
+use crate::{MOST_FEATURES, Normalization, Symbol, SymbolSet, Word};
 
-const FIRST: u32 = 0x2000_0000;
-/// The room for one feature's values. Its first symbol stands for all that the grammar does not name.
-const VALUES: u32 = 1 << 20;
-pub const MOST_FEATURES: usize = 200;
 /// In a plain sentence it stands for a space within a token, so a value is the same with either.
 const NO_BREAK_SPACE: &str = "\u{a0}";
 
@@ -22,32 +18,26 @@ pub struct Token {
 
 /// The length of the name of a feature that `text` starts with, such as `pos` or `Number[psor]`.
 fn key_length(text: &str) -> Option<usize> {
-    let length = text.find(|it: char| !it.is_alphanumeric() && !"_-.[]".contains(it))?;
+    let length = text.find(|next: char| !next.is_alphanumeric() && !"_-.[]".contains(next))?;
     (text.starts_with(char::is_alphabetic) && text[length..].starts_with('=')).then_some(length)
 }
 
 impl Token {
     /// Reads `terror/pos=nn/sense=1`. After the first feature, `,` and `|` also start one.
     pub fn parse(text: &str) -> Self {
-        let starts_feature = |at: &usize| *at > 0 && key_length(&text[at + 1..]).is_some();
-        let first = text
-            .match_indices('/')
-            .map(|it| it.0)
-            .find(starts_feature)
-            .unwrap_or(text.len());
-        let starts = text
-            .match_indices(['/', ',', '|'])
-            .map(|it| it.0)
-            .filter(|at| *at >= first && starts_feature(at));
-        let bounds: Vec<usize> = starts.chain([text.len()]).collect();
-        let pairs = bounds
-            .windows(2)
-            .filter_map(|it| text[it[0] + 1..it[1]].split_once('='));
+        let starts_feature = |at: usize| at > 0 && key_length(&text[at + 1..]).is_some();
+        let separators = text.match_indices(['/', ',', '|']);
+        let starts = separators.filter(|&(at, _)| starts_feature(at));
+        let starts = starts.skip_while(|&(_, separator)| separator != "/");
+        let bounds = Vec::from_iter(starts.map(|(at, _)| at).chain([text.len()]));
+
+        let features = bounds.windows(2).filter_map(|ends| {
+            let (key, value) = text[ends[0] + 1..ends[1]].split_once('=')?;
+            Some((key.into(), value.into()))
+        });
         Self {
-            name: text[..first].into(),
-            features: pairs
-                .map(|(key, value)| (key.into(), value.into()))
-                .collect(),
+            name: text[..bounds[0]].into(),
+            features: features.collect(),
         }
     }
 
@@ -91,6 +81,15 @@ struct Feature {
     numbers: BTreeMap<String, u32>,
 }
 
+impl Feature {
+    fn number(&self, value: &str) -> Option<u32> {
+        if value.contains(NO_BREAK_SPACE) {
+            return self.number(&value.replace(NO_BREAK_SPACE, " "));
+        }
+        self.numbers.get(value).copied()
+    }
+}
+
 /// The features and values that a grammar names. The first feature is `name`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Vocabulary(Vec<Feature>);
@@ -100,28 +99,6 @@ impl Default for Vocabulary {
         let mut vocabulary = Self(Vec::new());
         vocabulary.add_feature("name");
         vocabulary
-    }
-}
-
-impl Symbol {
-    fn of_value(feature: usize, number: u32) -> Self {
-        Self(FIRST + feature as u32 * VALUES + number)
-    }
-
-    /// The place in a token at which it stands, if it is a value.
-    pub(crate) fn feature(self) -> Option<usize> {
-        Some((self.0.checked_sub(FIRST)? / VALUES) as usize)
-            .filter(|&feature| feature < MOST_FEATURES)
-    }
-}
-
-impl SymbolSet {
-    /// Every value of the feature at this place in a token.
-    pub fn of_feature(feature: usize) -> Self {
-        Self::from_ranges([(
-            Symbol::of_value(feature, 0),
-            Symbol::of_value(feature, VALUES - 1),
-        )])
     }
 }
 
@@ -149,16 +126,13 @@ impl Vocabulary {
 
     /// Nothing where there are too many.
     pub fn add_value(&mut self, feature: usize, value: &str) -> Option<Symbol> {
-        let Feature {
-            values, numbers, ..
-        } = &mut self.0[feature];
-        let number = *numbers
-            .entry(value.replace(NO_BREAK_SPACE, " "))
-            .or_insert_with(|| {
-                values.push(value.into());
-                values.len() as u32
-            });
-        (number < VALUES).then(|| Symbol::of_value(feature, number))
+        let own = &mut self.0[feature];
+        let entry = own.numbers.entry(value.replace(NO_BREAK_SPACE, " "));
+        let number = *entry.or_insert_with(|| {
+            own.values.push(value.into());
+            own.values.len() as u32
+        });
+        (number < Symbol::VALUES).then(|| Symbol::of_value(feature, number))
     }
 
     /// Each feature with its values, in their order.
@@ -180,45 +154,30 @@ impl Vocabulary {
     }
 
     pub(crate) fn symbols(&self) -> SymbolSet {
-        let range = |(at, it): (usize, &Feature)| {
-            (
-                Symbol::of_value(at, 0),
-                Symbol::of_value(at, it.values.len() as u32),
-            )
-        };
-        SymbolSet::from_ranges(self.0.iter().enumerate().map(range))
+        SymbolSet::from_ranges(self.0.iter().enumerate().map(|(at, feature)| {
+            let last = Symbol::of_value(at, feature.values.len() as u32);
+            (Symbol::of_value(at, 0), last)
+        }))
     }
 
     /// A symbol's feature, and its value if the grammar names it.
     pub(crate) fn meaning(&self, symbol: Symbol) -> Option<(&str, Option<&str>)> {
         let feature = self.0.get(symbol.feature()?)?;
-        let value = (symbol.0 % VALUES)
-            .checked_sub(1)
-            .and_then(|place| feature.values.get(place as usize));
+        let place = (symbol.code() % Symbol::VALUES).checked_sub(1);
+        let value = place.and_then(|place| feature.values.get(place as usize));
         Some((&feature.name, value.map(|value| &**value)))
     }
 
     pub fn encode(&self, tokens: &[Token], form: Normalization) -> Word {
-        let symbol = |token: &Token, at: usize, feature: &Feature| {
-            let number = token
-                .get(&feature.name)
-                .and_then(|value| match form.apply(value) {
-                    value if value.contains(NO_BREAK_SPACE) => {
-                        feature.numbers.get(&value.replace(NO_BREAK_SPACE, " "))
-                    }
-                    value => feature.numbers.get(&*value),
-                });
-            Symbol::of_value(at, number.copied().unwrap_or(0))
-        };
-        tokens
-            .iter()
-            .flat_map(|token| {
-                self.0
-                    .iter()
-                    .enumerate()
-                    .map(move |(at, it)| symbol(token, at, it))
-            })
-            .collect()
+        let mut word = Word::with_capacity(tokens.len() * self.width());
+        for token in tokens {
+            for (at, feature) in self.0.iter().enumerate() {
+                let value = token.get(&feature.name).map(|value| form.apply(value));
+                let number = value.and_then(|value| feature.number(&value));
+                word.push(Symbol::of_value(at, number.unwrap_or(0)));
+            }
+        }
+        word
     }
 
     /// For each of `tokens`, the features that have another value in `word`.
@@ -229,19 +188,20 @@ impl Vocabulary {
         word: &[Symbol],
     ) -> Vec<Vec<(&str, &str)>> {
         let changed = |(old, new): (&[Symbol], &[Symbol])| {
-            let meanings = new
-                .iter()
-                .filter(|symbol| !old.contains(symbol))
-                .filter_map(|&symbol| self.meaning(symbol));
-            meanings
-                .filter_map(|(feature, value)| Some((feature, value?)))
+            let fresh = new.iter().filter(|symbol| !old.contains(symbol));
+            fresh
+                .filter_map(|&symbol| self.named_value(symbol))
                 .collect()
         };
-        self.encode(tokens, form)
-            .chunks(self.width())
-            .zip(word.chunks(self.width()))
-            .map(changed)
-            .collect()
+        let before = self.encode(tokens, form);
+        let pairs = before.chunks(self.width()).zip(word.chunks(self.width()));
+        pairs.map(changed).collect()
+    }
+
+    /// A symbol's feature and value, if the grammar names the value.
+    fn named_value(&self, symbol: Symbol) -> Option<(&str, &str)> {
+        let (feature, value) = self.meaning(symbol)?;
+        Some((feature, value?))
     }
 
     /// The tokens of `input`, with the values that they have in `word`.
@@ -258,38 +218,34 @@ impl Vocabulary {
 
     /// Tokens that are read as `word`. A word that the grammar does not name is `x`.
     pub(crate) fn decode(&self, word: &[Symbol]) -> Vec<Token> {
-        let stranger = (1..)
-            .map(|length| "x".repeat(length))
-            .find(|name| !self.0[0].numbers.contains_key(name));
+        let mut stranger = "x".to_owned();
+        while self.0[0].numbers.contains_key(&stranger) {
+            stranger.push('x');
+        }
+
         let token = |symbols: &[Symbol]| {
             let named = symbols
                 .iter()
-                .filter_map(|&symbol| self.meaning(symbol))
-                .filter_map(|(key, it)| Some((key.into(), it?.into())));
-            let mut features: Vec<(String, String)> = named.collect();
-            let name = features
-                .first()
-                .is_some_and(|first| first.0 == "name")
-                .then(|| features.remove(0).1);
+                .filter_map(|&symbol| self.named_value(symbol));
+            let mut named = named
+                .map(|(key, value)| (key.into(), value.into()))
+                .peekable();
+            let name = named.next_if(|(key, _)| key == "name");
             Token {
-                name: name.or(stranger.clone()).unwrap_or_default(),
-                features,
+                name: name.map_or(stranger.clone(), |(_, name)| name),
+                features: named.collect(),
             }
         };
-        self.complete(word)
-            .chunks(self.width())
-            .map(token)
-            .collect()
+        let whole = self.complete(word);
+        whole.chunks(self.width()).map(token).collect()
     }
 
     /// Makes whole tokens of `word`, by adding the features that it leaves out.
     pub(crate) fn complete(&self, word: &[Symbol]) -> Word {
         let mut whole = Word::new();
         let values = word.iter().filter_map(|&symbol| {
-            Some((
-                symbol.feature().filter(|&it| it < self.width())?,
-                Some(symbol),
-            ))
+            let feature = symbol.feature()?;
+            (feature < self.width()).then_some((feature, Some(symbol)))
         });
         for (feature, symbol) in values.chain([(0, None)]) {
             while whole.len() % self.width() != feature {

@@ -4,17 +4,9 @@ use std::sync::OnceLock;
 
 use icu_casemap::CaseMapper;
 use icu_locale_core::LanguageIdentifier;
-use icu_normalizer::{ComposingNormalizerBorrowed, DecomposingNormalizerBorrowed};
 use icu_properties::props::{CaseIgnorable, Cased, GeneralCategory, GeneralCategoryGroup};
 use icu_properties::{CodePointMapData, CodePointSetData};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    Nfc,
-    Nfd,
-    Nfkc,
-    Nfkd,
-}
+use rulelint_symbols::Form;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hex {
@@ -60,53 +52,30 @@ pub(crate) fn may_join(character: char) -> bool {
         || matches!(character, '\u{1160}'..='\u{11ff}' | '\u{16d67}')
 }
 
-impl Form {
-    pub(crate) fn extend(self, text: &[char], out: &mut Vec<char>) {
-        let text = text.iter().copied();
-        match self {
-            Self::Nfc => out.extend(ComposingNormalizerBorrowed::new_nfc().normalize_iter(text)),
-            Self::Nfkc => out.extend(ComposingNormalizerBorrowed::new_nfkc().normalize_iter(text)),
-            Self::Nfd => out.extend(DecomposingNormalizerBorrowed::new_nfd().normalize_iter(text)),
-            Self::Nfkd => {
-                out.extend(DecomposingNormalizerBorrowed::new_nfkd().normalize_iter(text))
-            }
-        }
-    }
+/// Whether `character` stays as it is in this form, and does nothing to the text before it.
+#[inline]
+pub(crate) fn is_calm(form: Form, character: char) -> bool {
+    static PAGES: [[OnceLock<[bool; 256]>; 256]; 4] =
+        [const { [const { OnceLock::new() }; 256] }; 4];
+    let number = character as usize >> 8;
+    let stays = |member: char| !may_join(member) && form.of(&[member]) == [member];
+    let is_calm = |place| char::from_u32((number << 8 | place) as u32).is_some_and(stays);
+    character.is_ascii()
+        || PAGES[form as usize].get(number).is_some_and(|page| {
+            page.get_or_init(|| std::array::from_fn(is_calm))[character as usize & 0xff]
+        })
+}
 
-    pub(crate) fn of(self, text: &[char]) -> Vec<char> {
-        let mut normal = Vec::new();
-        self.extend(text, &mut normal);
-        normal
+/// Adds `run` in this form to `out`. Only the parts that are not calm take any work.
+fn normalize(form: Form, mut run: &[char], out: &mut Vec<char>) {
+    while let Some(first) = run.iter().position(|&next| !is_calm(form, next)) {
+        let length = run[first..].iter().position(|&next| is_calm(form, next));
+        let end = length.map_or(run.len(), |length| first + length);
+        out.extend(&run[..first.saturating_sub(1)]);
+        form.extend(&run[first.saturating_sub(1)..end], out);
+        run = &run[end..];
     }
-
-    /// Whether it stays as it is, and does nothing to the text before it.
-    #[inline]
-    pub(crate) fn is_calm(self, character: char) -> bool {
-        static PAGES: [[OnceLock<[bool; 256]>; 256]; 4] =
-            [const { [const { OnceLock::new() }; 256] }; 4];
-        let (number, place) = (character as usize >> 8, character as usize & 0xff);
-        let is_calm = |place| {
-            char::from_u32((number << 8 | place) as u32)
-                .is_some_and(|it| !may_join(it) && self.of(&[it]) == [it])
-        };
-        character.is_ascii()
-            || PAGES[self as usize]
-                .get(number)
-                .is_some_and(|page| page.get_or_init(|| std::array::from_fn(is_calm))[place])
-    }
-
-    fn apply(self, mut run: &[char], out: &mut Vec<char>) {
-        while let Some(first) = run.iter().position(|&it| !self.is_calm(it)) {
-            let end = run[first..]
-                .iter()
-                .position(|&it| self.is_calm(it))
-                .map_or(run.len(), |it| first + it);
-            out.extend(&run[..first.saturating_sub(1)]);
-            self.extend(&run[first.saturating_sub(1)..end], out);
-            run = &run[end..];
-        }
-        out.extend(run);
-    }
+    out.extend(run);
 }
 
 impl Hex {
@@ -133,7 +102,7 @@ impl Builtin {
     #[inline]
     pub(crate) fn leaves_alone(self, run: &[char]) -> bool {
         match self {
-            Self::Normalize(form) => run.iter().all(|&it| form.is_calm(it)),
+            Self::Normalize(form) => run.iter().all(|&it| is_calm(form, it)),
             Self::Lower => run
                 .iter()
                 .all(|&it| !it.is_uppercase() && (it.is_ascii() || it.is_lowercase())),
@@ -144,7 +113,7 @@ impl Builtin {
     /// Adds to `out`, which holds the text before the run. `ahead` is the text behind it, reversed.
     pub(crate) fn apply(self, run: &[char], ahead: &[char], out: &mut Vec<char>) {
         match self {
-            Self::Normalize(form) => form.apply(run, out),
+            Self::Normalize(form) => normalize(form, run, out),
             Self::Lower | Self::Upper | Self::Title => self.change_case(run, ahead, out),
             Self::Remove => {}
             Self::Break => part_words(run, out),

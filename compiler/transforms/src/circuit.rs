@@ -3,7 +3,7 @@
 //! set that takes its longest string, are plain choices on what is already known.
 
 use rulelint_fst::{Budget, Interner};
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 
 use crate::Done;
 use crate::atoms::{Atom, Atoms};

@@ -13,9 +13,10 @@ mod run;
 mod set;
 pub mod survey;
 
-pub use builtin::{Builtin, Form, Hex};
+pub use builtin::{Builtin, Hex};
 pub use model::{Element, Pass, Piece, Rule, Step, Tag};
+pub use rulelint_symbols::{Form, all_characters, characters};
 pub use run::{Change, Endless, Text};
-pub use set::{EDGE, Set, all_characters, characters};
+pub use set::{EDGE, Set};
 
 type Done<T> = Result<T, rulelint_fst::OutOfBudget>;

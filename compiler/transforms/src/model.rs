@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::{SymbolSet, all_characters};
 
 use crate::run::Index;
-use crate::set::union;
 use crate::{Builtin, Set};
 
 /// The number by which the caller knows a pass or a built-in step.
@@ -96,7 +95,7 @@ impl Element {
             Self::Set(set) => all.push(set.letters()),
             _ => {}
         });
-        union(&all)
+        SymbolSet::union_of(&all)
     }
 
     /// The characters with which a match may start, if it can't be empty anywhere but at an end of the text.
@@ -106,7 +105,7 @@ impl Element {
             if let [only] = &all[..] {
                 only.clone()
             } else {
-                union(&all)
+                SymbolSet::union_of(&all)
             }
         })
     }
@@ -138,7 +137,7 @@ impl Rule {
         let with_context = || Element::starts(&[&self.key[..], &self.after].concat());
         Element::starts(&self.key)
             .or_else(with_context)
-            .unwrap_or_else(crate::all_characters)
+            .unwrap_or_else(all_characters)
     }
 
     pub(crate) fn segment(&self, number: usize) -> Option<&Element> {

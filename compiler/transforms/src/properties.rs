@@ -9,7 +9,7 @@ use icu_properties::props::{
     ParseableEnumeratedProperty,
 };
 use icu_properties::{CodePointMapData, CodePointSetData, PropertyParser};
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 use rustc_hash::FxHashMap;
 
 use crate::all_characters;

@@ -2,38 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use rulelint_rules::{Symbol, SymbolSet};
+use rulelint_symbols::{Symbol, SymbolSet, all_characters};
 
 /// A set that holds it also matches at either end of the text.
 pub const EDGE: char = '\u{ffff}';
 
-/// Without the surrogates, which no text holds.
-pub fn all_characters() -> SymbolSet {
-    SymbolSet::from_ranges(
-        [('\0', '\u{d7ff}'), ('\u{e000}', char::MAX)]
-            .map(|(first, last)| (first.into(), last.into())),
-    )
-}
-
-pub fn characters(set: &SymbolSet) -> impl Iterator<Item = char> {
-    set.iter().filter_map(Symbol::as_char)
-}
-
 /// The most legible of its first members.
 pub(crate) fn example(set: &SymbolSet) -> Option<char> {
     const MOST_EXAMINED: usize = 128;
-    set.iter()
-        .take(MOST_EXAMINED)
-        .min_by_key(|it| it.illegibility())
-        .and_then(Symbol::as_char)
-}
-
-pub(crate) fn set_of(characters: impl IntoIterator<Item = char>) -> SymbolSet {
-    characters.into_iter().map(Symbol::from).collect()
-}
-
-pub(crate) fn union<'a>(sets: impl IntoIterator<Item = &'a SymbolSet>) -> SymbolSet {
-    SymbolSet::from_ranges(sets.into_iter().flat_map(|it| it.ranges()).copied())
+    let examined = set.iter().take(MOST_EXAMINED);
+    examined
+        .min_by_key(|symbol| symbol.illegibility())?
+        .as_char()
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,16 +26,16 @@ pub struct Set {
 
 impl Set {
     pub fn new(characters: &SymbolSet, strings: BTreeSet<Vec<char>>) -> Self {
-        let mut strings = Vec::from_iter(strings.into_iter().filter(|it| it.len() > 1));
-        strings.sort_by_key(|it| std::cmp::Reverse(it.len()));
+        let mut strings = Vec::from_iter(strings.into_iter().filter(|string| string.len() > 1));
+        strings.sort_by_key(|string| std::cmp::Reverse(string.len()));
         let ascii = characters
             .iter()
-            .take_while(|it| it.code() < 128)
-            .fold(0, |all, it| all | 1 << it.code());
+            .map(Symbol::code)
+            .take_while(|&code| code < 128);
         Self {
             characters: characters.intersection(&all_characters()),
             strings,
-            ascii,
+            ascii: ascii.fold(0, |all, code| all | 1 << code),
         }
     }
 
@@ -70,7 +50,7 @@ impl Set {
 
     /// Those of its strings too.
     pub fn letters(&self) -> SymbolSet {
-        self.characters
-            .union(&set_of(self.strings.iter().flatten().copied()))
+        let spelled = SymbolSet::of_characters(self.strings.concat());
+        self.characters.union(&spelled)
     }
 }

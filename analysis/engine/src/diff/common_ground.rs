@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use rulelint_rules::ir::Stage;
 use rulelint_rules::{Machine, Normalization, Spelling, Symbol, SymbolSet, Word};
-use unicode_normalization::char::canonical_combining_class;
-use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+use rulelint_symbols::stands_alone;
 
 use super::Version;
 use crate::db::machine;
@@ -45,17 +44,6 @@ fn characters(spelling: &Spelling) -> Option<SymbolSet> {
             .difference(&spelling.declared_symbols())
             .union(&spelled),
     )
-}
-
-/// Whether lower case and normalisation treat it the same whatever stands beside it.
-fn stands_alone(symbol: Symbol) -> bool {
-    symbol.as_char().is_some_and(|it| {
-        let starts = it
-            .nfd()
-            .next()
-            .is_some_and(|first| canonical_combining_class(first) == 0);
-        starts && it != 'Σ' && is_nfc_quick([it].into_iter()) == IsNormalized::Yes
-    })
 }
 
 /// The stage that turns each of `symbols` into its converted text, if that changes any.
@@ -104,7 +92,11 @@ impl CommonGround {
             before = ground.choose_alphabet([old, new]);
             let alphabet = ground.spelling.alphabet.clone();
             let table_of = alphabet.filter(|it| {
-                !reads_alike && it.len() <= LARGEST_ALPHABET && it.iter().all(stands_alone)
+                !reads_alike
+                    && it.len() <= LARGEST_ALPHABET
+                    && it
+                        .iter()
+                        .all(|symbol| symbol.as_char().is_some_and(stands_alone))
             });
             if !reads_alike {
                 (ground.spelling.lowercase, ground.spelling.input) = (false, Normalization::None);
@@ -123,7 +115,7 @@ impl CommonGround {
                         .flatten()
                         .fold(symbols.clone(), |all, it| all.union(&it.stage().written()));
                     after[side].extend(
-                        conversion(&written, |text| text.nfd().collect())
+                        conversion(&written, |text| Normalization::Nfd.apply(text).into_owned())
                             .filter(|_| ground.ignores_normalization),
                     );
                 }

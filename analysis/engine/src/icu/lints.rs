@@ -1,8 +1,8 @@
 //! The lints of transforms.
 
+use rulelint_symbols::Normalization::Nfd;
 use rulelint_transforms::survey::{Cause, Death, Judgement, Outcome};
 use rulelint_transforms::{Element, Piece, Tag};
-use unicode_normalization::UnicodeNormalization;
 
 use super::{Transform, Way};
 use crate::lints::confusable_symbol::{self, Usage, typed};
@@ -278,7 +278,9 @@ impl Linter<'_> {
                         .fold(diagnostic, |it, &(tag, rule)| {
                             it.related(self.transform.span(tag, rule), "this comes first")
                         });
-                let looks_alike = meant.as_ref().is_some_and(|it| it.nfd().eq(arrived.nfd()));
+                let looks_alike = meant
+                    .as_ref()
+                    .is_some_and(|it| Nfd.apply(it) == Nfd.apply(arrived));
                 let spelled = if looks_alike {
                     Vec::from_iter(arrived.chars().map(wording::numbered)).join(" + ")
                 } else {

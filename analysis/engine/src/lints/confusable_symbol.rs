@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rulelint_rules::{Normalization, SymbolSet};
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
+use rulelint_symbols::is_combining_mark;
 use unicode_security::mixed_script::AugmentedScriptSet;
 
 use super::Reporter;
@@ -282,8 +281,8 @@ impl Forms {
             .find_map(|letter| {
                 self.seen.insert(letter.into()).then_some(())?;
                 let forms = [
-                    ("NFC", String::from_iter(letter.nfc())),
-                    ("NFD", String::from_iter(letter.nfd())),
+                    ("NFC", Normalization::Nfc.apply(letter)),
+                    ("NFD", Normalization::Nfd.apply(letter)),
                 ];
                 let (name, span) = forms
                     .iter()

@@ -9,7 +9,7 @@ use rulelint_fst::{Budget, OutOfBudget};
 use rulelint_rules::ir::{Order, Pattern, RuleId, Stage};
 use rulelint_rules::search::{Outcome, Outline, Target, Witness};
 use rulelint_rules::{Machine, Normalization, Symbol, SymbolSet, Word};
-use unicode_normalization::char::is_combining_mark;
+use rulelint_symbols::is_combining_mark;
 
 use super::Reporter;
 use crate::grammar::RuleRef;

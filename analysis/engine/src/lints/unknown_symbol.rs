@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rulelint_rules::{Symbol, SymbolSet};
-use unicode_normalization::UnicodeNormalization;
+use rulelint_symbols::Form;
 
 use super::Reporter;
 use crate::{Code, Diagnostic, Span};
@@ -97,7 +97,7 @@ fn look_alike(symbol: Symbol, supplied: &SymbolSet) -> Option<Symbol> {
     let cases = character.to_lowercase().chain(character.to_uppercase());
     twins
         .chain(cases)
-        .chain(character.nfd().take(1))
+        .chain(Form::Nfd.of(&[character]).into_iter().take(1))
         .map(Symbol::from)
         .find(|&other| supplied.contains(other))
 }

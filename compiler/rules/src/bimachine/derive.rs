@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use rulelint_fst::{Budget, EPSILON, Fst, OutOfBudget, StateId, Transition, reverse};
+use rulelint_symbols::ClassId;
 use rustc_hash::FxHashMap;
 
 use super::frames::Frames;
 use super::run::mirror_sites;
 use super::{Event, Machine, Note, Record, Site, Unfolded, Unfolding};
-use crate::classes::ClassId;
 use crate::ir::RuleId;
 use crate::outputs::WeightId;
 use crate::{Symbol, Word};

@@ -1,11 +1,11 @@
 //! The states of the right-to-left automaton that an unfolded machine guesses, read from the left.
 
 use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_symbols::ClassId;
 
 use super::left::{LeftState, View};
 use super::right::RightState;
 use super::{Cache, Machine};
-use crate::classes::ClassId;
 use crate::program::Tape;
 
 /// The frames, and the symbols that lead from one to the next.

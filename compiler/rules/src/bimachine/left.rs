@@ -4,9 +4,9 @@
 //! and the steps taken.
 
 use rulelint_fst::Interner;
+use rulelint_symbols::{ClassId, EDGE};
 
 use super::{Alternative, Machine};
-use crate::classes::{ClassId, EDGE};
 use crate::ir::RuleId;
 use crate::marks::Marks;
 use crate::program::{LookId, Op, OpId, Program, Tape};

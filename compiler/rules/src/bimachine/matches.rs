@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use rulelint_symbols::ClassId;
+
 use super::decide::Threads;
 use super::{Machine, Site};
 use crate::Symbol;
-use crate::classes::ClassId;
 use crate::ir::RuleId;
 use crate::program::Tape;
 

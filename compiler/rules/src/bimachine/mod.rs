@@ -17,6 +17,7 @@ mod unfold;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
 pub(crate) use self::run::Record;
@@ -25,7 +26,6 @@ pub use self::statistics::{Automaton, Statistics};
 pub use self::unfold::Event;
 pub(crate) use self::unfold::{Note, Unfolded, Unfolding};
 use crate::SymbolSet;
-use crate::classes::Classes;
 use crate::ir::{Context, Direction, Matching, Order, Pattern, Rule, RuleId, Stage};
 use crate::marks::Marks;
 use crate::outputs::{OutputId, Outputs};

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
+use rulelint_symbols::ClassId;
 use smallvec::SmallVec;
 
 use super::decide::Threads;
 use super::left::LeftState;
 use super::right::RightState;
 use super::{Cache, Machine};
-use crate::classes::ClassId;
 use crate::ir::{Order, RuleId};
 use crate::outputs::{OutputId, WeightId};
 use crate::program::{Role, Tape};

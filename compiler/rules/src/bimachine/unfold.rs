@@ -4,6 +4,7 @@
 //! of guesses fits a word, so each derivation is exactly one path.
 
 use rulelint_fst::{Budget, Builder, EPSILON, Fst, Interner, OutOfBudget, StateId, connect};
+use rulelint_symbols::ClassId;
 use smallvec::{SmallVec, smallvec};
 
 use super::decide::{Decision, Thread, Threads};
@@ -12,7 +13,6 @@ use super::left::LeftState;
 use super::right::RightState;
 use super::{Cache, Machine};
 use crate::Symbol;
-use crate::classes::ClassId;
 use crate::ir::{Order, RuleId};
 use crate::outputs::{BranchId, OutputId, WeightId};
 use crate::program::{Role, Tape};

@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use rulelint_fst::{EPSILON, Interner, Label, StateId};
+use rulelint_symbols::Classes;
 
 use super::{Sequential, Written};
 use crate::Symbol;
-use crate::classes::Classes;
 use crate::transducer::Transducer;
 
 pub(super) struct Guide {
@@ -54,7 +54,7 @@ impl Guide {
 
     /// The symbol that a note stands for, and the states that can succeed behind it.
     pub fn read(&self, note: Symbol) -> (Symbol, &[StateId]) {
-        let (symbol, set) = self.notes[note.0 as usize];
+        let (symbol, set) = self.notes[note.code() as usize];
         (symbol, &self.sets[set as usize])
     }
 }
@@ -64,7 +64,9 @@ impl Sequential for Rc<RefCell<Guide>> {
         let (Some(symbol), guide) = (symbol, &mut *self.borrow_mut()) else {
             return Some(0);
         };
-        written.push(Symbol(guide.notes.insert_full((symbol, state)).0 as u32));
+        written.push(Symbol::from_code(
+            guide.notes.insert_full((symbol, state)).0 as u32,
+        ));
         let class = guide.classes.of(symbol);
         Some(
             guide.number(

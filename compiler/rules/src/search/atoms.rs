@@ -4,13 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rulelint_fst::Interner;
+use rulelint_symbols::{ClassId, Classes, EDGE};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bits::Bits;
-use crate::classes::{ClassId, Classes, EDGE};
 use crate::signature::Signature;
-use crate::symbol::illegibility;
 use crate::{Machine, Spelling, Symbol, SymbolSet};
 
 pub(super) type AtomId = ClassId;
@@ -101,7 +100,7 @@ impl Atoms {
         let example = |id: AtomId| atoms[id as usize].examples.first().copied();
         let mut by_legibility: Vec<AtomId> =
             classes.all().filter(|&id| example(id).is_some()).collect();
-        by_legibility.sort_by_key(|&id| example(id).map(|symbol| (illegibility(symbol), symbol)));
+        by_legibility.sort_by_key(|&id| example(id).map(|symbol| (symbol.illegibility(), symbol)));
         let mut by_inertness: Vec<AtomId> = by_legibility
             .iter()
             .copied()
@@ -109,7 +108,7 @@ impl Atoms {
             .collect();
         by_inertness.sort_by_key(|&id| {
             (
-                example(id).is_some_and(|it| illegibility(it) > 3),
+                example(id).is_some_and(|symbol| symbol.illegibility() > 3),
                 demand[id as usize],
             )
         });
@@ -163,11 +162,7 @@ impl Atoms {
     }
 
     pub fn view(&self, classes: &Classes) -> View {
-        let inner = self
-            .classes
-            .all()
-            .map(|id| classes.of(self.classes.first(id)));
-        let class_of: Vec<ClassId> = [EDGE].into_iter().chain(inner).collect();
+        let class_of = self.classes.within_classes(classes);
         let mut atoms_of = vec![Bits::new(self.count()); classes.count()];
         (0..)
             .zip(&class_of)

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_symbols::EDGE;
 use smallvec::SmallVec;
 
 use super::atoms::AtomId;
@@ -13,7 +14,6 @@ use super::samples::Sampler;
 use super::window::{Sieve, Window};
 use super::{Effect, Route, Test, Trigger, Witness};
 use crate::Word;
-use crate::classes::EDGE;
 
 impl<'c> Route<'c> {
     /// The steps before `end` that may fire on a word of only `window`, the last first.

@@ -6,9 +6,9 @@ use rulelint_fst::{
     Boolean, Budget, Builder, EPSILON, Error, Fst, Property, Semiring, StateId, Tape,
     disagreements, first_difference, is_ambiguous, project, two_outputs,
 };
+use rulelint_symbols::Classes;
 
 use super::target::{MARK, Target};
-use crate::classes::Classes;
 use crate::transducer::{BuildError, Composer, Transducer};
 use crate::{Machine, SymbolSet};
 

@@ -1,13 +1,13 @@
 //! What every path reads on one side of some nodes.
 
 use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_symbols::EDGE;
 use rustc_hash::FxHashMap;
 
 use super::atoms::View;
 use super::bits::Bits;
 use super::graph::{Graph, Link, NOTHING, Node, Toward};
 use super::window::{Window, merge};
-use crate::classes::EDGE;
 use crate::marks::Marks;
 
 pub(super) const LONGEST_FLANK: usize = 16;

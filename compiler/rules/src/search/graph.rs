@@ -1,8 +1,8 @@
 //! A transducer laid out for searching in both directions, with the word's edges as transitions.
 
 use rulelint_fst::{EPSILON, Fst, Label};
+use rulelint_symbols::{ClassId, EDGE};
 
-use crate::classes::{ClassId, EDGE};
 use crate::marks::Marks;
 
 pub(super) type Node = u32;

@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rulelint_symbols::EDGE;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::atoms::{AtomId, Atoms};
 use super::bits::Bits;
 use super::trigger::{BEFORE, PLACES, Trigger};
-use crate::classes::EDGE;
 use crate::{Machine, SymbolSet};
 
 const LANES: usize = 4;

@@ -2,11 +2,11 @@
 //! direction a stage's transducer has nothing to guess about what follows.
 
 use rulelint_fst::{Budget, Dfa, Interner, Label, OutOfBudget, StateId};
+use rulelint_symbols::EDGE;
 use rustc_hash::FxHashSet;
 
 use super::atoms::{AtomId, View};
 use super::graph::{Graph, NOTHING, Node, Toward};
-use crate::classes::EDGE;
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Language {

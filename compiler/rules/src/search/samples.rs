@@ -1,12 +1,12 @@
 //! Words that a rule is likely to match. They are only guesses until they have been run.
 
 use fastrand::Rng;
+use rulelint_symbols::EDGE;
 use rustc_hash::FxHashMap;
 
 use super::Route;
 use super::atoms::AtomId;
 use super::bits::Bits;
-use crate::classes::EDGE;
 use crate::ir::{Pattern, Rule};
 use crate::signature::Signature;
 use crate::{Symbol, SymbolSet, Word};
@@ -40,9 +40,7 @@ impl Route<'_> {
     pub fn fed_samples<'r>(&'r self, rule: &'r Rule) -> impl Iterator<Item = Word> {
         let mut feeders: FxHashMap<&Pattern, Vec<&Rule>> = FxHashMap::default();
         for part in rule.match_patterns() {
-            let named = SymbolSet::from_ranges(
-                part.sets().into_iter().flat_map(SymbolSet::ranges).copied(),
-            );
+            let named = SymbolSet::union_of(part.sets());
             let signature = Signature::of_set(&named);
             let may_write = |&step: &usize| {
                 self.machine(step).footprint.writes.meets(signature) && !self.is_idle(step)

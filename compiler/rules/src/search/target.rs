@@ -1,11 +1,11 @@
 //! The inputs of one stage on which something of interest happens.
 
 use rulelint_fst::{Budget, EPSILON, Fst, Label, OutOfBudget, StateId, connect, reverse};
+use rulelint_symbols::Classes;
 
 use super::difference::{self, Comparison};
 use super::graph::Graph;
 use crate::bimachine::{Note, Unfolded, Unfolding};
-use crate::classes::Classes;
 use crate::ir::RuleId;
 use crate::{Event, Machine, Symbol};
 

@@ -119,7 +119,7 @@ impl<W: Clone> Transducer<W> {
         });
         let examples: Vec<Vec<Symbol>> = examples.collect();
         let mut symbols = examples.concat();
-        symbols.sort_by_key(|&symbol| (crate::symbol::illegibility(symbol), symbol));
+        symbols.sort_by_key(|&symbol| (symbol.illegibility(), symbol));
         symbols.insert(0, Symbol::UNNAMED);
         let label =
             |symbol: &Symbol| symbols.iter().rposition(|it| it == symbol).unwrap_or(0) as u32;

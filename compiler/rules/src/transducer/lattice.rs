@@ -4,9 +4,9 @@ use rulelint_fst::{
     Budget, Builder, EPSILON, Error, Fst, Label, OutOfBudget, Semiring, StateId, Transition,
     best_strings, remove_epsilon,
 };
+use rulelint_symbols::ClassId;
 
 use super::Transducer;
-use crate::classes::ClassId;
 use crate::signature::Signature;
 use crate::{Results, Symbol, Word};
 

@@ -14,6 +14,7 @@ mod marked;
 use rulelint_fst::{
     Budget, EPSILON, Error, Fst, Semiring, View, compose, connect, optimize, reverse,
 };
+use rulelint_symbols::Classes;
 
 pub use self::cascade::{Composer, Composition, Failure, supplied_symbols};
 pub use self::determinism::{Obstacle, obstacle};
@@ -22,7 +23,6 @@ pub use self::inverse::Inverse;
 pub use self::lattice::apply;
 pub use self::marked::{Marked, Marks};
 use crate::bimachine::{Note, Unfolding};
-use crate::classes::Classes;
 use crate::ir::{Matching, Order, Part, Pattern, RuleId};
 use crate::{Machine, SymbolSet, markers, parse_merge};
 
@@ -245,17 +245,16 @@ impl<W: Clone> Transducer<W> {
         both: [&Self; 2],
         budget: &mut Budget,
     ) -> Result<(Classes, [Fst<W>; 2]), Error> {
-        let joint = Classes::new(both.map(Self::members).iter().flatten());
+        let joint = Classes::joint(both.map(|transducer| &transducer.classes));
         let [first, second] = both.map(|it| it.refined(&joint, budget));
         Ok((joint, [first?, second?]))
     }
 
     fn refined(&self, finer: &Classes, budget: &mut Budget) -> Result<Fst<W>, Error> {
         let mut parts = vec![Vec::new(); self.classes.count()];
-        parts[0].push(EPSILON);
-        finer
-            .all()
-            .for_each(|class| parts[self.classes.of(finer.first(class)) as usize].push(class));
+        for (class, own) in (0..).zip(finer.within_classes(&self.classes)) {
+            parts[own as usize].push(class);
+        }
         self.fst
             .all_transitions()
             .try_for_each(|(_, arc)| budget.spend(parts[arc.input as usize].len()))?;

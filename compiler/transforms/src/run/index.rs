@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 
 use crate::{EDGE, Element, Rule};
 

@@ -61,7 +61,7 @@ impl Sequential for Normalized {
             symbol.and_then(Symbol::as_char),
             self.1[state as usize].clone(),
         );
-        let is_boundary = character.is_none_or(|it| self.0.is_calm(it));
+        let is_boundary = character.is_none_or(|it| crate::builtin::is_calm(self.0, it));
         if is_boundary {
             write(&self.0.of(&std::mem::take(&mut waiting)), written);
         }

@@ -1,6 +1,6 @@
 //! The passes of a transform one after the other, each on what the one before may write.
 
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 
 use super::ahead::{Language, strings_of};
 use super::graph::Graph;

@@ -2,7 +2,7 @@
 //! the right as a guess. Where an output has a segment or a call, it writes anything that those may stand for.
 
 use rulelint_fst::{Budget, Interner, OutOfBudget};
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 use rustc_hash::FxHashMap;
 
 use super::ahead::{Ahead, Language, Node, NodeId, Slot};

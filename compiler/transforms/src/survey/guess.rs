@@ -1,6 +1,6 @@
 //! Likely inputs, and running them.
 
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 use rustc_hash::FxHashMap;
 
 use super::graph::Framed;

@@ -2,27 +2,12 @@
 
 use std::sync::OnceLock;
 
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::{SymbolSet, all_characters, characters};
 
-use crate::set::{set_of, union};
-use crate::{Builtin, Element, Form, Pass, Piece, Rule, Step, all_characters, characters};
+use crate::{Builtin, Element, Form, Pass, Piece, Rule, Step};
 
 /// No later character has a case or a decomposition.
 const LAST_CHANGED: char = '\u{2ffff}';
-
-pub(super) fn meets(one: &SymbolSet, other: &SymbolSet) -> bool {
-    let [small, large] = if one.ranges().len() < other.ranges().len() {
-        [one, other]
-    } else {
-        [other, one]
-    };
-    small.ranges().iter().any(|own| {
-        large
-            .ranges()
-            .get(large.ranges().partition_point(|it| it.1 < own.0))
-            .is_some_and(|it| it.0 <= own.1)
-    })
-}
 
 type Change = (char, Vec<char>);
 
@@ -60,46 +45,40 @@ fn changes(builtin: Builtin) -> &'static [Change] {
 }
 
 fn mapped(builtin: Builtin, letters: &SymbolSet) -> SymbolSet {
-    let changed = || {
-        changes(builtin)
-            .iter()
-            .filter(|it| letters.contains(it.0.into()))
-    };
-    letters
-        .difference(&set_of(changed().map(|it| it.0)))
-        .union(&set_of(changed().flat_map(|it| it.1.iter().copied())))
+    let changed = changes(builtin)
+        .iter()
+        .filter(|(old, _)| letters.contains((*old).into()));
+    let lost = SymbolSet::of_characters(changed.clone().map(|(old, _)| *old));
+    let gained = SymbolSet::of_characters(changed.flat_map(|(_, new)| new).copied());
+    letters.difference(&lost).union(&gained)
 }
 
 fn after_builtin(builtin: Builtin, letters: &SymbolSet) -> SymbolSet {
     match builtin {
         Builtin::Normalize(form @ (Form::Nfc | Form::Nfkc)) => {
-            let parts = mapped(
-                Builtin::Normalize(if form == Form::Nfc {
-                    Form::Nfd
-                } else {
-                    Form::Nfkd
-                }),
-                letters,
-            );
+            let apart = if form == Form::Nfc {
+                Form::Nfd
+            } else {
+                Form::Nfkd
+            };
+            let parts = mapped(Builtin::Normalize(apart), letters);
             let is_made = |it: &&(char, Vec<char>)| {
                 it.1.iter().all(|&part| parts.contains(part.into()))
                     && Form::Nfc.of(&it.1) == [it.0]
             };
-            parts.union(&set_of(
-                changes(Builtin::Normalize(Form::Nfd))
-                    .iter()
-                    .filter(is_made)
-                    .map(|it| it.0),
-            ))
+            let made = changes(Builtin::Normalize(Form::Nfd))
+                .iter()
+                .filter(is_made);
+            parts.union(&SymbolSet::of_characters(made.map(|(whole, _)| *whole)))
         }
         Builtin::Normalize(_) | Builtin::Upper => mapped(builtin, letters),
-        Builtin::Lower => {
-            mapped(builtin, letters).union(&set_of(letters.contains('Σ'.into()).then_some('ς')))
-        }
+        Builtin::Lower => mapped(builtin, letters).union(&SymbolSet::of_characters(
+            letters.contains('Σ'.into()).then_some('ς'),
+        )),
         Builtin::Title => mapped(builtin, letters).union(&after_builtin(Builtin::Lower, letters)),
         Builtin::Remove => SymbolSet::default(),
         Builtin::Break => letters.union(&SymbolSet::single(' ')),
-        Builtin::Hex(_) | Builtin::Name => set_of(' '..='~'),
+        Builtin::Hex(_) | Builtin::Name => SymbolSet::of_characters(' '..='~'),
     }
 }
 
@@ -124,12 +103,10 @@ pub(super) fn of_piece(rule: &Rule, piece: &Piece, inside: &SymbolSet) -> Symbol
                 letters.intersection(inside)
             }
         }
-        Piece::Call(function, argument) => after(
-            function,
-            &union(&Vec::from_iter(
-                argument.iter().map(|it| of_piece(rule, it, inside)),
-            )),
-        ),
+        Piece::Call(function, argument) => {
+            let parts = Vec::from_iter(argument.iter().map(|part| of_piece(rule, part, inside)));
+            after(function, &SymbolSet::union_of(&parts))
+        }
     }
 }
 
@@ -148,7 +125,7 @@ pub(super) fn inside(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
             .filter(is_new)
             .map(|piece| of_piece(rule, piece, &everything))
     });
-    union(Vec::from_iter(pushed).iter().chain([arriving]))
+    SymbolSet::union_of(Vec::from_iter(pushed).iter().chain([arriving]))
 }
 
 fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
@@ -160,7 +137,7 @@ fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
         .rules
         .iter()
         .enumerate()
-        .filter(|it| meets(pass.index().starts(it.0), &inside))
+        .filter(|it| pass.index().starts(it.0).meets(&inside))
     {
         written.extend(
             rule.output[..rule.cursor]
@@ -176,11 +153,12 @@ fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
         }
     }
     let skips = pass.rules.iter().any(|rule| rule.offset > 0);
-    union(written.iter().chain([&if skips {
+    written.push(if skips {
         inside
     } else {
-        inside.difference(&union(&taken))
-    }]))
+        inside.difference(&SymbolSet::union_of(&taken))
+    });
+    SymbolSet::union_of(&written)
 }
 
 pub(super) fn after(step: &Step, arriving: &SymbolSet) -> SymbolSet {

@@ -1,7 +1,7 @@
 //! One rule and its rivals at one position, wherever the cursor may have come from.
 
 use rulelint_fst::{Budget, Interner};
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 
 use super::Done;
 use crate::atoms::{Atom, Atoms, sets_of};

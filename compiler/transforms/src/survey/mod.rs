@@ -18,7 +18,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use rulelint_fst::{Budget, OutOfBudget};
-use rulelint_rules::SymbolSet;
+use rulelint_symbols::SymbolSet;
 use rustc_hash::FxHashMap;
 
 pub use self::blame::{Cause, Death};

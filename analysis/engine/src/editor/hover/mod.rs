@@ -6,8 +6,8 @@ mod rule;
 
 use rulelint_fst::Budget;
 use rulelint_rules::SymbolSet;
+use rulelint_symbols::is_combining_mark;
 use rulelint_syntax::SyntaxKind;
-use unicode_normalization::char::is_combining_mark;
 
 use self::markdown::{code, prose, table};
 use super::names::{Namespace, Occurrence};

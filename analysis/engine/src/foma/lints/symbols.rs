@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rulelint_nets::survey::Outcome;
 use rulelint_nets::{Op, Side, Symbol, TermId, is_combining};
+use rulelint_symbols::is_combining_mark;
 use rustc_hash::FxHashSet;
-use unicode_normalization::char::is_combining_mark;
 
 use super::{Linter, shown, spelling};
 use crate::foma::{BindingKind, Literal};

@@ -6,8 +6,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 use rulelint_rules::Normalization;
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::canonical_combining_class;
+use rulelint_symbols::starts_cluster;
 
 use crate::lower::{Fault, LARGEST_PATTERN};
 use crate::{Code, Diagnostic, Span, wording};
@@ -105,11 +104,7 @@ impl Line {
             written: written.to_owned(),
         };
         // Decomposition reorders marks, but never across a character that starts with a base.
-        let starts_cluster = |c: char| {
-            c.nfd()
-                .next()
-                .is_some_and(|first| canonical_combining_class(first) == 0)
-        };
+
         let starts = written
             .char_indices()
             .filter(|&(at, c)| at == 0 || starts_cluster(c))
@@ -121,7 +116,7 @@ impl Line {
             if arrow == Some(pair[0]) {
                 line.text += &cluster.replacen('→', "->", 1);
             } else {
-                line.text.extend(cluster.nfd());
+                line.text += &Normalization::Nfd.apply(cluster);
             }
             line.origins
                 .resize(line.text.len(), span.start + pair[0]..span.start + pair[1]);

@@ -4,11 +4,11 @@
 mod rows;
 
 use rulelint_fst::Interner;
+use rulelint_symbols::{ClassId, EDGE};
 
 use super::decide::Position;
 use super::left::{Left, View};
 use super::{Alternative, Machine};
-use crate::classes::{ClassId, EDGE};
 use crate::marks::Marks;
 use crate::program::{LookId, Op, OpId, Program};
 
