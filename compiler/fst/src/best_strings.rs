@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use crate::graph::postorder;
+use crate::graph::Postorder;
 use crate::{Budget, Fst, Label, OutOfBudget, Semiring, StateId};
 
 /// How often the bounds of a cyclic machine are improved before they are used as they are.
@@ -13,6 +13,9 @@ const CYCLIC_ROUNDS: usize = 64;
 /// The work of queueing a prefix, and of following one transition for it.
 const CANDIDATE_COST: usize = 96;
 const MEMBER_COST: usize = 8;
+
+/// The length of the shortest string from a state for which none is known. Adding to it is safe.
+const ENDLESS: usize = usize::MAX / 2;
 
 pub struct BestStrings<W> {
     /// Best first, each with the sum over its paths. Ties are in label order, or shortest first
@@ -73,36 +76,24 @@ fn bounds<S: Semiring>(
     rounds: usize,
     budget: &mut Budget,
 ) -> Result<Vec<(S::Weight, usize)>, OutOfBudget> {
-    let mut bounds = vec![(semiring.zero(), usize::MAX / 2); fst.state_count()];
+    let mut bounds = vec![(semiring.zero(), ENDLESS); fst.state_count()];
     for _ in 0..rounds {
         let mut changed = false;
         for &state in order {
             budget.spend(fst.transitions(state).len() + 1)?;
             let mut by_label = BTreeMap::new();
-            let mut length = if fst.is_final(state) {
-                0
-            } else {
-                usize::MAX / 2
-            };
+            let mut length = if fst.is_final(state) { 0 } else { ENDLESS };
             for arc in fst.transitions(state) {
                 let (bound, rest) = &bounds[arc.target.index()];
-                add_to(
-                    semiring,
-                    &mut by_label,
-                    arc.input,
-                    semiring.times(&arc.weight, bound),
-                );
+                let through = semiring.times(&arc.weight, bound);
+                add_to(semiring, &mut by_label, arc.input, through);
                 length = length.min(rest + 1);
             }
-            let options = by_label
-                .into_values()
-                .chain(fst.final_weight(state).cloned());
-            let best = (
-                options
-                    .min_by(|a, b| semiring.rank(a, b))
-                    .unwrap_or(semiring.zero()),
-                length,
-            );
+
+            let last = fst.final_weight(state).cloned();
+            let options = by_label.into_values().chain(last);
+            let best = options.min_by(|a, b| semiring.rank(a, b));
+            let best = (best.unwrap_or(semiring.zero()), length);
             changed |= bounds[state.index()] != best;
             bounds[state.index()] = best;
         }
@@ -120,98 +111,72 @@ pub fn best_strings<S: Semiring>(
     count: usize,
     budget: &mut Budget,
 ) -> Result<BestStrings<S::Weight>, OutOfBudget> {
-    let (order, cyclic) = postorder(acceptor);
-    let bounds = bounds(
-        semiring,
-        acceptor,
-        &order,
-        if cyclic { CYCLIC_ROUNDS } else { 1 },
-        budget,
-    )?;
+    let order = Postorder::new(acceptor, [StateId::START]);
+    let cyclic = order.loops[0];
+    let rounds = if cyclic { CYCLIC_ROUNDS } else { 1 };
+    let bounds = bounds(semiring, acceptor, &order.states, rounds, budget)?;
     // Where a cycle keeps improving a string there is no best one, and length alone decides.
     let mut cycle_improves = false;
     if cyclic {
-        let later = self::bounds(semiring, acceptor, &order, 2 * CYCLIC_ROUNDS, budget)?;
+        let later = self::bounds(semiring, acceptor, &order.states, 2 * CYCLIC_ROUNDS, budget)?;
         cycle_improves = semiring.rank(&later[0].0, &bounds[0].0).is_lt();
     }
+
     let candidate = |prefix: Vec<Label>, states: BTreeMap<StateId, S::Weight>| {
-        let ahead = states
-            .iter()
-            .map(|(state, weight)| semiring.times(weight, &bounds[state.index()].0));
-        let bound = ahead.fold(semiring.zero(), |sum, weight| semiring.plus(&sum, &weight));
-        let rest = states
-            .keys()
-            .map(|state| bounds[state.index()].1)
-            .min()
-            .unwrap_or(0);
-        let length = if cyclic { prefix.len() + rest } else { 0 };
-        let bound = if cycle_improves {
-            semiring.zero()
-        } else {
-            bound
-        };
+        let mut bound = semiring.zero();
+        for (state, weight) in states.iter().filter(|_| !cycle_improves) {
+            bound = semiring.plus(&bound, &semiring.times(weight, &bounds[state.index()].0));
+        }
+        let rest = states.keys().map(|state| bounds[state.index()].1).min();
+        let length = prefix.len() + rest.unwrap_or(0);
         Candidate {
             semiring,
             bound,
-            length,
+            length: if cyclic { length } else { 0 },
             prefix,
             states,
         }
     };
-    let start = candidate(
-        Vec::new(),
-        BTreeMap::from([(StateId::START, semiring.one())]),
-    );
-    let mut queue = BinaryHeap::from([start]);
+
+    let start = BTreeMap::from([(StateId::START, semiring.one())]);
+    let mut queue = BinaryHeap::from([candidate(Vec::new(), start)]);
     let mut strings = Vec::new();
-    while strings.len() < count {
-        let Some(Candidate {
-            bound,
-            mut prefix,
-            states,
-            ..
-        }) = queue.pop()
-        else {
-            break;
-        };
-        if states.is_empty() {
-            strings.push((prefix, bound));
+    while strings.len() < count
+        && let Some(mut best) = queue.pop()
+    {
+        if best.states.is_empty() {
+            strings.push((best.prefix, best.bound));
             continue;
         }
+
         let mut successors: BTreeMap<Label, BTreeMap<StateId, S::Weight>> = BTreeMap::new();
         let mut total = None;
-        for (&state, weight) in &states {
+        for (&state, weight) in &best.states {
             budget.spend(MEMBER_COST * (acceptor.transitions(state).len() + 1))?;
             for arc in acceptor.transitions(state) {
                 let next = successors.entry(arc.input).or_default();
-                add_to(
-                    semiring,
-                    next,
-                    arc.target,
-                    semiring.times(weight, &arc.weight),
-                );
+                let through = semiring.times(weight, &arc.weight);
+                add_to(semiring, next, arc.target, through);
             }
             if let Some(last) = acceptor.final_weight(state) {
                 let sum = total.unwrap_or(semiring.zero());
                 total = Some(semiring.plus(&sum, &semiring.times(weight, last)));
             }
         }
+
         // The last user of the prefix takes it, so that a long single string costs linear time.
         let mut users = successors.len() + usize::from(total.is_some());
-        budget.spend(users * CANDIDATE_COST + users.saturating_sub(1) * prefix.len() / 2)?;
+        budget.spend(users * CANDIDATE_COST + users.saturating_sub(1) * best.prefix.len() / 2)?;
         let mut copy = || {
             users -= 1;
-            if users == 0 {
-                std::mem::take(&mut prefix)
-            } else {
-                prefix.clone()
+            match users {
+                0 => std::mem::take(&mut best.prefix),
+                _ => best.prefix.clone(),
             }
         };
         if let Some(bound) = total {
-            queue.push(Candidate {
-                bound,
-                ..candidate(copy(), BTreeMap::new())
-            });
+            let whole = candidate(copy(), BTreeMap::new());
+            queue.push(Candidate { bound, ..whole });
         }
         for (label, next) in successors {
             let mut longer = copy();

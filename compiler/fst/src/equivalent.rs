@@ -3,9 +3,10 @@
 //! It is decided for acceptors that can be determinised, and for transducers with one output for
 //! each input. In general it is undecidable, and the answer may be [`Error::Undecided`].
 
-use crate::determinize::{Subsets, extend_moves};
 use crate::disagreement::{MOST_INPUTS, shortest_inputs};
+use crate::graph::trace_back;
 use crate::semiring::require;
+use crate::subsets::WeightedSubsets;
 use crate::{
     ANOTHER, Boolean, Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, Tape,
     disagreements, is_ambiguous, name_symbols, outputs_of, partition, project, remove_epsilon,
@@ -19,22 +20,21 @@ pub fn first_difference<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Option<Vec<Label>>, Error> {
     require(semiring, &[Property::Commutative, Property::Divisible])?;
-    let both = [
+    let mut both = [
         remove_epsilon(semiring, first, budget)?,
         remove_epsilon(semiring, second, budget)?,
     ];
-    let mut suspects = match budget.lend(budget.left() / 4, |budget| {
-        as_pairs(semiring, both.clone(), budget)
-    }) {
+
+    let by_pairs = |budget: &mut Budget| as_pairs(semiring, both.clone(), budget);
+    let mut suspects = match budget.lend(budget.left() / 4, by_pairs) {
         Ok(None) => return Ok(None),
         Ok(Some(input)) if both.iter().all(Fst::is_acceptor) => return Ok(Some(input)),
         Ok(Some(input)) => vec![input],
         Err(Error::OutOfBudget(_)) => Vec::new(),
         Err(error) => return Err(error),
     };
-    match budget.lend(budget.left() / 2, |budget| {
-        path_by_path(semiring, &both, budget)
-    }) {
+    let by_paths = |budget: &mut Budget| path_by_path(semiring, &both, budget);
+    match budget.lend(budget.left() / 2, by_paths) {
         Ok(None) => return Ok(None),
         Ok(Some(inputs)) => suspects.extend(inputs),
         Err(
@@ -42,7 +42,8 @@ pub fn first_difference<S: Semiring>(
         ) => {}
         Err(error) => return Err(error),
     }
-    let (mut both, mut tries_all) = (both, true);
+
+    let mut tries_all = true;
     for fst in &mut both {
         name_symbols(fst, &[ANOTHER]);
         let inputs = shortest_inputs(fst, budget)?;
@@ -116,41 +117,35 @@ fn as_pairs<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Option<Vec<Label>>, Error> {
     let boundary = both.absorb(second);
-    let blocks = partition::alike(semiring, &mut both, None, budget)?;
+    let blocks = partition::alike(semiring, &mut both, budget)?;
     if blocks[0] == blocks[boundary.index()] {
         return Ok(None);
     }
-    let mut subsets = Subsets::new(
-        semiring,
-        &[StateId::START, boundary].map(|start| (start, semiring.one())),
-    );
+
+    let mut subsets = WeightedSubsets::new(semiring, &[StateId::START, boundary]);
+    // For each subset, the one from which it was first reached, and what was read on the way.
     let mut parents: Vec<Option<(usize, Label)>> = vec![None];
-    let (mut moves, mut transitions, mut done) = (Vec::new(), Vec::new(), 0);
-    while done < subsets.count() {
+    let mut transitions = Vec::new();
+    let mut done = 0;
+    while done < parents.len() {
         let mut totals = [semiring.zero(), semiring.zero()];
-        for (state, residual) in subsets.members(StateId(done as u32)) {
-            extend_moves(semiring, &mut moves, residual, both.transitions(*state));
-            if let Some(last) = both.final_weight(*state) {
-                let total = &mut totals[usize::from(*state >= boundary)];
-                *total = semiring.plus(total, &semiring.times(residual, last));
-            }
-        }
+        subsets.gather(&both, StateId(done as u32), budget, |state, weight| {
+            let total = &mut totals[usize::from(state >= boundary)];
+            *total = semiring.plus(total, &weight);
+        })?;
         if !semiring.is_close(&totals[0], &totals[1]) {
-            let back = std::iter::successors(parents[done], |&(parent, _)| parents[parent]);
-            let mut input: Vec<Label> = back
-                .map(|(_, label)| label)
-                .filter(|&it| it != EPSILON)
-                .collect();
-            input.reverse();
+            let mut input = trace_back(done, |subset| parents[subset]);
+            input.retain(|&label| label != EPSILON);
             return Ok(Some(input));
         }
-        subsets.follow(&mut moves, &mut transitions, budget)?;
+
+        subsets.follow(&mut transitions, budget)?;
         budget.spend(crate::lazy::STATE_COST * transitions.len())?;
         for arc in transitions.drain(..) {
-            parents
-                .extend((arc.target.index() == parents.len()).then_some(Some((done, arc.input))));
+            if arc.target.index() == parents.len() {
+                parents.push(Some((done, arc.input)));
+            }
         }
-        moves.clear();
         done += 1;
     }
     Ok(None)

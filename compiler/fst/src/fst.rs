@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use zerocopy::{FromBytes, Immutable};
 
-use crate::Interner;
+use crate::{Interner, Semiring};
 
 pub type Label = u32;
 
@@ -49,6 +49,13 @@ impl<W> Transition<W> {
         self.input == EPSILON && self.output == EPSILON
     }
 
+    /// The same transition with `weight` multiplied in from the left.
+    #[inline]
+    pub(crate) fn behind<S: Semiring<Weight = W>>(&self, semiring: &S, weight: &W) -> Self {
+        let weight = semiring.times(weight, &self.weight);
+        Self { weight, ..*self }
+    }
+
     /// Both labels as one number, ordered by the input first.
     pub(crate) fn pair(&self) -> u64 {
         u64::from(self.input) << 32 | u64::from(self.output)
@@ -59,6 +66,13 @@ impl<W> Transition<W> {
 pub(crate) struct State<W> {
     pub transitions: Vec<Transition<W>>,
     pub final_weight: Option<W>,
+}
+
+impl<W> State<W> {
+    const EMPTY: Self = Self {
+        transitions: Vec::new(),
+        final_weight: None,
+    };
 }
 
 /// A transducer with a `W` on each transition. An acceptor writes what it reads.
@@ -81,13 +95,7 @@ impl<W> Fst<W> {
 
     /// A machine with `count` states, at least one, and no transition.
     pub fn with_states(count: usize) -> Self {
-        let states = (0..count.max(1)).map(|_| State {
-            transitions: Vec::new(),
-            final_weight: None,
-        });
-        Self {
-            states: states.collect(),
-        }
+        Self::from_states((0..count.max(1)).map(|_| State::EMPTY).collect())
     }
 
     /// The acceptor of one string.
@@ -95,7 +103,8 @@ impl<W> Fst<W> {
     where
         W: Clone,
     {
-        let (mut chain, mut at) = (Self::new(), StateId::START);
+        let mut chain = Self::new();
+        let mut at = StateId::START;
         for label in labels {
             let next = chain.add_state();
             chain.add(at, label, label, one.clone(), next);
@@ -119,10 +128,7 @@ impl<W> Fst<W> {
     }
 
     pub fn add_state(&mut self) -> StateId {
-        self.states.push(State {
-            transitions: Vec::new(),
-            final_weight: None,
-        });
+        self.states.push(State::EMPTY);
         StateId(self.states.len() as u32 - 1)
     }
 
@@ -156,10 +162,8 @@ impl<W> Fst<W> {
     }
 
     pub fn transition_count(&self) -> usize {
-        self.states
-            .iter()
-            .map(|state| state.transitions.len())
-            .sum()
+        let counts = self.states.iter().map(|state| state.transitions.len());
+        counts.sum()
     }
 
     /// States and transitions together.
@@ -174,35 +178,34 @@ impl<W> Fst<W> {
 
     /// The weights of all transitions and final states.
     pub fn weights(&self) -> impl Iterator<Item = &W> {
-        self.states.iter().flat_map(|it| {
-            it.transitions
-                .iter()
-                .map(|arc| &arc.weight)
-                .chain(&it.final_weight)
+        self.states.iter().flat_map(|state| {
+            let on_the_way = state.transitions.iter().map(|arc| &arc.weight);
+            on_the_way.chain(&state.final_weight)
         })
+    }
+
+    fn all_transitions_mut(&mut self) -> impl Iterator<Item = &mut Transition<W>> {
+        let states = self.states.iter_mut();
+        states.flat_map(|state| &mut state.transitions)
     }
 
     /// Gives each transition the input and output that `convert` makes of its own.
     pub fn relabel(&mut self, mut convert: impl FnMut(Label, Label) -> (Label, Label)) {
-        for arc in self
-            .states
-            .iter_mut()
-            .flat_map(|state| &mut state.transitions)
-        {
+        for arc in self.all_transitions_mut() {
             (arc.input, arc.output) = convert(arc.input, arc.output);
         }
     }
 
     pub fn sort_by_input(&mut self) {
-        self.states
-            .iter_mut()
-            .for_each(|state| state.transitions.sort_by_key(Transition::pair));
+        for state in &mut self.states {
+            state.transitions.sort_by_key(Transition::pair);
+        }
     }
 
     pub fn sort_by_output(&mut self) {
-        self.states
-            .iter_mut()
-            .for_each(|it| it.transitions.sort_by_key(|arc| (arc.output, arc.input)));
+        for state in &mut self.states {
+            state.transitions.sort_by_key(|arc| (arc.output, arc.input));
+        }
     }
 
     /// Makes `state` the start, by swapping its number with the first state's.
@@ -211,11 +214,7 @@ impl<W> Fst<W> {
             return;
         }
         self.states.swap(0, state.index());
-        for arc in self
-            .states
-            .iter_mut()
-            .flat_map(|state| &mut state.transitions)
-        {
+        for arc in self.all_transitions_mut() {
             arc.target = arc.target.with_start(state);
         }
     }
@@ -246,21 +245,16 @@ impl<W> Fst<W> {
                 .collect(),
             final_weight: state.final_weight.as_ref().map(&mut convert),
         });
-        Fst {
-            states: states.collect(),
-        }
+        Fst::from_states(states.collect())
     }
 
     /// Copies the states of `other` in, unconnected, and returns its start state.
-    pub fn absorb(&mut self, other: Self) -> StateId {
+    pub fn absorb(&mut self, mut other: Self) -> StateId {
         let offset = self.states.len() as u32;
-        for mut state in other.states {
-            state
-                .transitions
-                .iter_mut()
-                .for_each(|arc| arc.target.0 += offset);
-            self.states.push(state);
+        for arc in other.all_transitions_mut() {
+            arc.target.0 += offset;
         }
+        self.states.extend(other.states);
         StateId(offset)
     }
 
@@ -274,6 +268,7 @@ impl<W> Fst<W> {
         if keep.iter().all(|&keep| keep) {
             return;
         }
+
         let mut kept = 0;
         let number = |&keep: &bool| {
             kept += u32::from(keep);
@@ -284,10 +279,9 @@ impl<W> Fst<W> {
         self.states.retain(|_| flags.next() == Some(&true));
         for state in &mut self.states {
             state.transitions.retain(|arc| keep[arc.target.index()]);
-            state
-                .transitions
-                .iter_mut()
-                .for_each(|arc| arc.target = renumbered[arc.target.index()]);
+            for arc in &mut state.transitions {
+                arc.target = renumbered[arc.target.index()];
+            }
         }
     }
 }

@@ -1,244 +1,252 @@
-//! The coarsest partition of a machine's states into blocks whose members have the same final
-//! weight, and the same transitions into the same blocks.
+//! The core of every minimisation: the coarsest partition of a machine's states into *blocks* whose
+//! members end alike, and have the same transitions into the same blocks.
 //!
-//! Without a cycle that takes one pass (Revuz). Otherwise blocks are split until they are stable.
-//! As in Hopcroft's algorithm the largest part keeps its number, so a state changes its block only
-//! a logarithmic number of times, and only the states before it are looked at again.
+//! Without a cycle that takes one pass (Revuz). Otherwise blocks are split in rounds until they are
+//! stable. As in Hopcroft's algorithm the largest part keeps its number, so a state changes its
+//! block only a logarithmic number of times, and only the states before it are looked at again.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
+use smallvec::SmallVec;
 
-use crate::graph::{Predecessors, acyclic_postorder};
-use crate::{Budget, Fst, OutOfBudget, Semiring, StateId, Transition};
+use crate::graph::{Graph, Predecessors, acyclic_postorder, states};
+use crate::{Budget, Fst, Lists, OutOfBudget, Semiring, StateId, Transition};
 
-/// Each state's block, which is less than the number of states. Sorts the transitions.
-pub(crate) fn alike<S: Semiring>(
-    semiring: &S,
-    fst: &mut Fst<S::Weight>,
+/// A partition on its way to being stable. After `n` rounds it is what `n` rounds of Moore's
+/// algorithm give. The caller runs the rounds, and so decides what they cost of a budget.
+pub struct Refinement<'g, G> {
+    graph: &'g G,
     predecessors: Option<Predecessors>,
-    budget: &mut Budget,
-) -> Result<Vec<u32>, OutOfBudget> {
-    for state in fst.states() {
-        let by_weight = |a: &Transition<_>, b: &Transition<_>| {
-            semiring.key(&a.weight).cmp(&semiring.key(&b.weight))
-        };
-        fst.transitions_mut(state)
-            .sort_unstable_by(|a, b| a.pair().cmp(&b.pair()).then_with(|| by_weight(a, b)));
-    }
-    budget.spend(2 * fst.size())?;
-    let machine = Machine { semiring, fst };
-    let shapes = machine.shapes();
-    if let Some(order) = acyclic_postorder(fst) {
-        let (mut blocks, mut signatures) = (vec![0; shapes.len()], Signatures::default());
-        for state in order {
-            blocks[state.index()] =
-                signatures.number(|into| machine.sign(state, shapes[state.index()], &blocks, into));
-        }
-        return Ok(blocks);
-    }
-    machine.refine(
-        Partition::new(shapes),
-        &predecessors.unwrap_or_else(|| Predecessors::new(fst)),
-        budget,
-    )
-}
-
-struct Machine<'a, S: Semiring> {
-    semiring: &'a S,
-    fst: &'a Fst<S::Weight>,
-}
-
-impl<S: Semiring> Machine<'_, S> {
-    /// Numbers the states by their final weights and their transitions, the targets aside.
-    fn shapes(&self) -> Vec<u32> {
-        let ending = |state: StateId| {
-            self.fst
-                .final_weight(state)
-                .map(|weight| self.semiring.key(weight))
-        };
-        let labels = |state: StateId| {
-            self.fst
-                .transitions(state)
-                .iter()
-                .map(|it| (it.pair(), self.semiring.key(&it.weight)))
-        };
-        let mut table: HashTable<(u64, StateId, u32)> = HashTable::new();
-        let number = |state: StateId| {
-            let mut hasher = FxHasher::default();
-            ending(state).hash(&mut hasher);
-            labels(state).for_each(|label| label.hash(&mut hasher));
-            let (hash, count) = (hasher.finish(), table.len() as u32);
-            let is_it = |it: &(u64, StateId, u32)| {
-                it.0 == hash && ending(it.1) == ending(state) && labels(it.1).eq(labels(state))
-            };
-            table
-                .entry(hash, is_it, |it| it.0)
-                .or_insert((hash, state, count))
-                .get()
-                .2
-        };
-        self.fst.states().map(number).collect()
-    }
-
-    /// Pushes `head`, and the blocks to which the state leads.
-    #[inline]
-    fn sign(&self, state: StateId, head: u32, blocks: &[u32], into: &mut Vec<u32>) {
-        into.push(head);
-        let (transitions, mut at) = (self.fst.transitions(state), into.len());
-        into.extend(transitions.iter().map(|arc| blocks[arc.target.index()]));
-        let key = |arc: &Transition<S::Weight>| self.semiring.key(&arc.weight);
-        for run in transitions.chunk_by(|a, b| a.pair() == b.pair() && key(a) == key(b)) {
-            into[at..at + run.len()].sort_unstable();
-            at += run.len();
-        }
-    }
-
-    fn refine(
-        &self,
-        mut partition: Partition,
-        predecessors: &Predecessors,
-        budget: &mut Budget,
-    ) -> Result<Vec<u32>, OutOfBudget> {
-        let mut suspects: Vec<StateId> = self.fst.states().collect();
-        let mut is_suspect = vec![false; suspects.len()];
-        let (mut moved, mut signatures) = (Vec::new(), Signatures::default());
-        while !suspects.is_empty() {
-            suspects.retain(|&state| partition.size(partition.blocks[state.index()]) > 1);
-            suspects.sort_unstable();
-            let mut signed = Vec::with_capacity(suspects.len());
-            signatures.clear();
-            for state in suspects.drain(..) {
-                budget.spend(self.fst.transitions(state).len() + 1)?;
-                let block = partition.blocks[state.index()];
-                signed.push((
-                    block,
-                    signatures.number(|into| self.sign(state, block, &partition.blocks, into)),
-                    state,
-                ));
-            }
-            signed.sort_unstable();
-            signed
-                .chunk_by(|a, b| a.0 == b.0)
-                .for_each(|members| partition.split(members, &mut moved));
-            for state in moved.drain(..) {
-                let fresh =
-                    |source: &&StateId| !std::mem::replace(&mut is_suspect[source.index()], true);
-                suspects.extend(predecessors.of(state).iter().filter(fresh));
-            }
-            suspects
-                .iter()
-                .for_each(|state| is_suspect[state.index()] = false);
-        }
-        Ok(partition.blocks)
-    }
-}
-
-/// Numbers lists of numbers in the order in which they are first seen.
-#[derive(Default)]
-struct Signatures {
-    items: Vec<u32>,
-    ends: Vec<usize>,
-    table: HashTable<(u32, u32)>,
-}
-
-impl Signatures {
-    fn clear(&mut self) {
-        self.items.clear();
-        self.ends.clear();
-        // Emptying a large table for each small round would take quadratic time.
-        self.table = HashTable::new();
-    }
-
-    #[inline]
-    fn number(&mut self, write: impl FnOnce(&mut Vec<u32>)) -> u32 {
-        let start = self.items.len();
-        write(&mut self.items);
-        let Self { items, ends, table } = self;
-        let mut hasher = FxHasher::default();
-        items[start..].hash(&mut hasher);
-        let hash = hasher.finish() as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let list = |number: usize| {
-            &items[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
-        };
-        let is_it = |&(its_hash, number): &(u32, u32)| {
-            its_hash == hash && *list(number as usize) == items[start..]
-        };
-        if let Some(&(_, number)) = table.find(spread(hash), is_it) {
-            items.truncate(start);
-            return number;
-        }
-        table.insert_unique(spread(hash), (hash, ends.len() as u32), |entry| {
-            spread(entry.0)
-        });
-        ends.push(items.len());
-        ends.len() as u32 - 1
-    }
-}
-
-/// The states, laid out so that each block is a range of them.
-struct Partition {
     blocks: Vec<u32>,
+    /// The states, laid out so that each block is one of `ranges`, and the place of each state.
     states: Vec<StateId>,
     places: Vec<u32>,
-    ranges: Vec<std::ops::Range<u32>>,
+    ranges: Vec<Range<u32>>,
+    /// The states that may no longer fit their blocks, ascending.
+    suspects: Vec<StateId>,
+    is_suspect: Vec<bool>,
 }
 
-impl Partition {
-    /// The blocks must be numbered from zero without a gap.
-    fn new(blocks: Vec<u32>) -> Self {
-        let mut states: Vec<StateId> = (0..blocks.len() as u32).map(StateId).collect();
-        states.sort_unstable_by_key(|state| blocks[state.index()]);
-        let mut places = vec![0; states.len()];
-        (0..)
-            .zip(&states)
-            .for_each(|(place, state)| places[state.index()] = place);
-        let runs = states.chunk_by(|a, b| blocks[a.index()] == blocks[b.index()]);
-        let ranges = runs
-            .map(|run| places[run[0].index()]..places[run[0].index()] + run.len() as u32)
-            .collect();
-        Self {
-            blocks,
-            states,
-            places,
-            ranges,
+struct Signed {
+    block: u32,
+    signature: u32,
+    state: StateId,
+}
+
+impl<'g, G: Graph> Refinement<'g, G> {
+    /// `blocks` are numbered from zero without a gap. They must already part the states that end
+    /// differently or have different labels. Only the `suspects` may have targets that don't fit.
+    pub fn new(graph: &'g G, blocks: Vec<u32>, suspects: Vec<StateId>) -> Self {
+        let mut ranges = vec![0..0; blocks.iter().max().map_or(0, |&last| last as usize + 1)];
+        for &block in &blocks {
+            ranges[block as usize].end += 1;
         }
+        let mut start = 0;
+        for range in &mut ranges {
+            let size = std::mem::replace(range, start..start).end;
+            start += size;
+        }
+
+        let mut refinement = Self {
+            graph,
+            predecessors: None,
+            states: vec![StateId::START; blocks.len()],
+            places: Vec::with_capacity(blocks.len()),
+            is_suspect: vec![false; blocks.len()],
+            suspects: Vec::new(),
+            blocks,
+            ranges,
+        };
+        for (state, &block) in states(graph.state_count()).zip(&refinement.blocks) {
+            let end = &mut refinement.ranges[block as usize].end;
+            refinement.states[*end as usize] = state;
+            refinement.places.push(*end);
+            *end += 1;
+        }
+        refinement.suspect(suspects);
+        refinement
     }
 
-    fn size(&self, block: u32) -> usize {
-        self.ranges[block as usize].len()
+    pub fn block_count(&self) -> usize {
+        self.ranges.len()
+    }
+
+    #[inline]
+    pub fn is_alone(&self, state: StateId) -> bool {
+        self.ranges[self.blocks[state.index()] as usize].len() == 1
+    }
+
+    /// Each state's block.
+    pub fn into_blocks(self) -> Vec<u32> {
+        self.blocks
+    }
+
+    /// One round for a deterministic machine. Returns whether a block was split.
+    pub fn round(&mut self) -> bool {
+        self.round_by(|_, _| ())
+    }
+
+    /// `order` may sort the blocks to which a state leads, where their order means nothing.
+    fn round_by(&mut self, order: impl Fn(StateId, &mut [u32])) -> bool {
+        let mut signatures = Lists::default();
+        let mut buffer = Vec::new();
+        let sign = |&state: &StateId| {
+            let block = self.blocks[state.index()];
+            write_signature(self.graph, state, block, &self.blocks, &mut buffer);
+            order(state, &mut buffer[1..]);
+            let signature = signatures.number(&buffer);
+            Signed {
+                block,
+                signature,
+                state,
+            }
+        };
+        let mut signed = Vec::from_iter(self.suspects.iter().map(sign));
+        signed.sort_unstable_by_key(|signed| {
+            u64::from(signed.block) << 32 | u64::from(signed.signature)
+        });
+
+        let count = self.block_count();
+        for members in signed.chunk_by(|a, b| a.block == b.block) {
+            self.split(members);
+        }
+
+        let mut suspects = Vec::new();
+        for range in &self.ranges[count..] {
+            let predecessors = self
+                .predecessors
+                .get_or_insert_with(|| Predecessors::new(self.graph));
+            for &moved in &self.states[range.start as usize..range.end as usize] {
+                let is_new = |source: &&StateId| {
+                    !std::mem::replace(&mut self.is_suspect[source.index()], true)
+                };
+                suspects.extend(predecessors.of(moved).iter().filter(is_new));
+            }
+        }
+        self.suspect(suspects);
+        self.block_count() > count
+    }
+
+    fn suspect(&mut self, mut suspects: Vec<StateId>) {
+        suspects.retain(|&state| {
+            self.is_suspect[state.index()] = false;
+            !self.is_alone(state)
+        });
+        suspects.sort_unstable();
+        self.suspects = suspects;
     }
 
     /// Parts the `members` of one block by their signatures, and from the block's other states,
-    /// whose signature is the one that all had before. Pushes the states that get a new block.
-    fn split(&mut self, members: &[(u32, u32, StateId)], moved: &mut Vec<StateId>) {
-        let block = members[0].0 as usize;
+    /// whose signature is the one that all had before.
+    fn split(&mut self, members: &[Signed]) {
+        let block = members[0].block as usize;
         let mut rest = self.ranges[block].clone();
-        let mut parts: smallvec::SmallVec<[_; 4]> = smallvec::SmallVec::new();
-        for group in members.chunk_by(|a, b| a.1 == b.1) {
+        let mut parts = SmallVec::<[_; 4]>::new();
+        for group in members.chunk_by(|a, b| a.signature == b.signature) {
             parts.push(rest.start..rest.start + group.len() as u32);
-            for &(_, _, state) in group {
+            for Signed { state, .. } in group {
                 let displaced = self.states[rest.start as usize];
-                self.states
-                    .swap(rest.start as usize, self.places[state.index()] as usize);
+                let place = self.places[state.index()];
+                self.states.swap(rest.start as usize, place as usize);
                 self.places.swap(displaced.index(), state.index());
                 rest.start += 1;
             }
         }
         parts.extend((!rest.is_empty()).then_some(rest));
-        let largest = (0..parts.len())
-            .max_by_key(|&part| parts[part].len())
-            .unwrap_or(0);
-        self.ranges[block] = parts.swap_remove(largest);
+
+        let largest = (0..parts.len()).max_by_key(|&part| parts[part].len());
+        self.ranges[block] = parts.swap_remove(largest.unwrap_or(0));
         for part in parts {
-            let states = &self.states[part.start as usize..part.end as usize];
-            states
-                .iter()
-                .for_each(|state| self.blocks[state.index()] = self.ranges.len() as u32);
-            moved.extend(states);
+            for state in &self.states[part.start as usize..part.end as usize] {
+                self.blocks[state.index()] = self.ranges.len() as u32;
+            }
             self.ranges.push(part);
         }
     }
+}
+
+/// A signature is `head`, and the blocks to which the state leads.
+#[inline]
+fn write_signature(
+    graph: &impl Graph,
+    state: StateId,
+    head: u32,
+    blocks: &[u32],
+    out: &mut Vec<u32>,
+) {
+    out.clear();
+    out.push(head);
+    out.extend(graph.targets(state).map(|target| blocks[target.index()]));
+}
+
+/// Each state's block in a weighted machine, which need not be deterministic. Sorts the transitions.
+pub(crate) fn alike<S: Semiring>(
+    semiring: &S,
+    fst: &mut Fst<S::Weight>,
+    budget: &mut Budget,
+) -> Result<Vec<u32>, OutOfBudget> {
+    let key = |arc: &Transition<S::Weight>| semiring.key(&arc.weight);
+    for state in fst.states() {
+        let transitions = fst.transitions_mut(state);
+        transitions
+            .sort_unstable_by(|a, b| a.pair().cmp(&b.pair()).then_with(|| key(a).cmp(&key(b))));
+    }
+    budget.spend(2 * fst.size())?;
+    let shapes = shapes(semiring, fst);
+    // Transitions that differ only in their targets stand in any order.
+    let order = |state: StateId, blocks: &mut [u32]| {
+        let mut at = 0;
+        for run in fst
+            .transitions(state)
+            .chunk_by(|a, b| a.pair() == b.pair() && key(a) == key(b))
+        {
+            blocks[at..at + run.len()].sort_unstable();
+            at += run.len();
+        }
+    };
+
+    if let Some(states) = acyclic_postorder(fst) {
+        let mut blocks = vec![0; shapes.len()];
+        let mut signatures = Lists::default();
+        let mut buffer = Vec::new();
+        for state in states {
+            write_signature(fst, state, shapes[state.index()], &blocks, &mut buffer);
+            order(state, &mut buffer[1..]);
+            blocks[state.index()] = signatures.number(&buffer);
+        }
+        return Ok(blocks);
+    }
+
+    let mut refinement = Refinement::new(fst, shapes, fst.states().collect());
+    while !refinement.suspects.is_empty() {
+        let cost = |&state: &StateId| fst.transitions(state).len() + 1;
+        budget.spend(refinement.suspects.iter().map(cost).sum())?;
+        refinement.round_by(order);
+    }
+    Ok(refinement.into_blocks())
+}
+
+/// Numbers the states by their final weights and their transitions, the targets aside.
+fn shapes<S: Semiring>(semiring: &S, fst: &Fst<S::Weight>) -> Vec<u32> {
+    let ending = |state| fst.final_weight(state).map(|weight| semiring.key(weight));
+    let label = |arc: &Transition<S::Weight>| (arc.pair(), semiring.key(&arc.weight));
+    let labels = |state| fst.transitions(state).iter().map(label);
+
+    // For each shape: its hash, a state that has it, and its number.
+    let mut table: HashTable<(u64, StateId, u32)> = HashTable::new();
+    let number = |state: StateId| {
+        let mut hasher = FxHasher::default();
+        ending(state).hash(&mut hasher);
+        labels(state).for_each(|label| label.hash(&mut hasher));
+        let fresh = (hasher.finish(), state, table.len() as u32);
+        let fits = |&(hash, other, _): &_| {
+            hash == fresh.0 && ending(other) == ending(state) && labels(other).eq(labels(state))
+        };
+        let entry = table.entry(fresh.0, fits, |&(hash, ..)| hash);
+        entry.or_insert(fresh).get().2
+    };
+    fst.states().map(number).collect()
 }

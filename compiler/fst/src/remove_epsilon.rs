@@ -29,7 +29,8 @@ pub fn lazily<'a, S: Semiring>(
     semiring: &'a S,
     fst: impl Transducer<Weight = S::Weight> + 'a,
 ) -> Lazy<'a, S::Weight> {
-    let (mut reached, mut audible) = (Vec::new(), Vec::new());
+    let mut reached = Vec::new();
+    let mut audible = Vec::new();
     Lazy::keyed(fst.start(), move |&state, exits, budget| {
         if !short_closure(semiring, &fst, state, &mut reached, budget)? {
             reached = closure(semiring, &fst, state, budget)?;
@@ -39,25 +40,16 @@ pub fn lazily<'a, S: Semiring>(
         for (state, distance) in &reached {
             let state = fst.state(*state, budget)?;
             budget.spend(state.transitions.len() + 1)?;
-            let scaled = |arc: &Transition<S::Weight>| Transition {
-                weight: semiring.times(distance, &arc.weight),
-                ..*arc
-            };
-            audible.extend(
-                state
-                    .transitions
-                    .iter()
-                    .filter(|arc| !arc.is_silent())
-                    .map(scaled),
-            );
+            let own = state.transitions.iter().filter(|arc| !arc.is_silent());
+            audible.extend(own.map(|arc| arc.behind(semiring, distance)));
             if let Some(last) = &state.final_weight {
                 accumulate(semiring, &mut final_weight, semiring.times(distance, last));
             }
         }
         sum_parallel(semiring, &mut audible);
-        audible
-            .drain(..)
-            .for_each(|arc| exits.add(arc.input, arc.output, arc.weight, arc.target));
+        for arc in audible.drain(..) {
+            exits.add(arc.input, arc.output, arc.weight, arc.target);
+        }
         Ok(final_weight)
     })
 }
@@ -115,10 +107,6 @@ fn closure<S: Semiring>(
         }
     }
     let distances = distances_from_start(semiring, &silent.fst, budget)?;
-    Ok(silent
-        .fst
-        .states()
-        .map(|id| *silent.key(id))
-        .zip(distances)
-        .collect())
+    let states = silent.fst.states().map(|id| *silent.key(id));
+    Ok(states.zip(distances).collect())
 }

@@ -11,7 +11,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Components, Predecessors, input_of, route};
+use crate::graph::{Components, NO_WAY, Predecessors, input_of, route, trace_back};
 use crate::semiring::require;
 use crate::square::{Delay, Pair, Square, operand, ratio};
 use crate::{Boolean, Budget, Error, Fst, Label, Property, Semiring, StateId, Transition};
@@ -49,20 +49,16 @@ pub fn twins_fault<S: Semiring>(
     let mut fault = test.outputs(budget)?.map(|fault| (Cause::Outputs, fault));
     if fault.is_none() && fst.weights().any(|weight| *weight != semiring.one()) {
         require(semiring, &[Property::Commutative, Property::Divisible])?;
-        fault = test
-            .weights(semiring, budget)?
-            .map(|fault| (Cause::Weights, fault));
+        let found = test.weights(semiring, budget)?;
+        fault = found.map(|fault| (Cause::Weights, fault));
     }
-    Ok(fault.map(|(cause, Fault { prefix, at, cycle })| {
-        let ending = |state: StateId| {
-            input_of(route(&fst, state, |it| fst.is_final(it)).unwrap_or_default())
-        };
-        Siblings {
-            cause,
-            prefix,
-            cycle,
-            endings: square.states[at.index()].map(ending),
-        }
+
+    let ending = |state| input_of(route(&fst, state, |end| fst.is_final(end)));
+    Ok(fault.map(|(cause, Fault { prefix, at, cycle })| Siblings {
+        cause,
+        prefix,
+        cycle,
+        endings: square.states[at.index()].map(ending),
     }))
 }
 
@@ -76,7 +72,7 @@ pub fn is_ambiguous<W>(fst: &Fst<W>, budget: &mut Budget) -> Result<bool, Error>
     square.connect();
     let parts = |arc: &Transition<Pair<f64>>| arc.weight.is_some_and(|[a, b]| !std::ptr::eq(a, b));
     Ok(square.fst.all_transitions().any(|(_, arc)| parts(arc))
-        || machine.endings.iter().any(|it| it.len() > 1))
+        || machine.endings.iter().any(|endings| endings.len() > 1))
 }
 
 struct Fault {
@@ -100,10 +96,7 @@ enum Spreading<'s, 'a, W, V> {
 }
 
 fn path_to<'s, 'a, W, V>(spread: &Spread<'s, 'a, W, V>, state: StateId) -> Vec<Link<'s, 'a, W>> {
-    let back = std::iter::successors(spread[&state].1, |(parent, _)| spread[parent].1);
-    let mut path: Vec<_> = back.map(|(_, link)| link).collect();
-    path.reverse();
-    path
+    trace_back(state, |state| spread[&state].1)
 }
 
 impl<'s, 'a, W> Test<'s, 'a, W> {
@@ -117,15 +110,14 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
         budget: &mut Budget,
     ) -> Result<Spreading<'s, 'a, W, V>, Error> {
         let mut spread = Spread::from_iter([(entry, (value.clone(), None))]);
-        let (mut order, mut done) = (vec![entry], 0);
+        let mut order = vec![entry];
+        let mut done = 0;
+        let is_inside = |link: &Link<W>| self.components.are_together(link.target, entry);
         while let Some(&state) = order.get(done) {
             done += 1;
             let links = self.square.transitions(state);
             budget.spend(4 * links.len() + 8)?;
-            for link in links
-                .iter()
-                .filter(|link| self.components.are_together(link.target, entry))
-            {
+            for link in links.iter().filter(is_inside) {
                 let next = step(&spread[&state].0, link)?;
                 match spread.entry(link.target) {
                     Entry::Vacant(slot) => {
@@ -134,18 +126,14 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
                     }
                     Entry::Occupied(slot) if are_equal(&slot.get().0, &next) => {}
                     Entry::Occupied(_) => {
-                        let home =
-                            route(self.square, link.target, |it| it == entry).unwrap_or_default();
+                        let home = route(self.square, link.target, |end| end == entry);
                         let known = [path_to(&spread, link.target), home.clone()].concat();
-                        let after = known
-                            .iter()
-                            .try_fold(value.clone(), |value, link| step(&value, link))?;
                         let other = [path_to(&spread, state), vec![link], home].concat();
-                        return Ok(Spreading::Changed(input_of(if are_equal(&after, &value) {
-                            other
-                        } else {
-                            known
-                        })));
+                        let carry = |value, link: &Link<'s, 'a, W>| step(&value, link);
+                        let is_kept =
+                            are_equal(&known.iter().try_fold(value.clone(), carry)?, &value);
+                        let cycle = if is_kept { other } else { known };
+                        return Ok(Spreading::Changed(input_of(cycle)));
                     }
                 }
             }
@@ -155,55 +143,34 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
 
     fn outputs(&self, budget: &mut Budget) -> Result<Option<Fault>, Error> {
         // Only before a cycle that writes does the delay matter.
-        let writes_in_cycle = |(state, link): &(StateId, Link<W>)| {
-            self.components.are_together(*state, link.target)
-                && link
-                    .weight
-                    .is_some_and(|pair| pair.iter().any(|it| !it.text.is_empty()))
-        };
-        let writing = self
-            .square
-            .all_transitions()
-            .filter(writes_in_cycle)
-            .map(|(state, _)| state);
+        let writing = self.square.all_transitions().filter_map(|(state, link)| {
+            let writes = link.weight?.iter().any(|side| !side.text.is_empty());
+            (writes && self.components.are_together(state, link.target)).then_some(state)
+        });
         let (_, steps) = Predecessors::new(self.square).leading_to(writing);
+
         let mut seen = FxHashSet::default();
         let mut entries = VecDeque::from([(StateId::START, Delay::default(), Vec::new())]);
-        while let Some((entry, delay, prefix)) = entries.pop_front() {
-            if seen.contains(&(entry, delay.clone())) {
+        while let Some((at, delay, prefix)) = entries.pop_front() {
+            if seen.contains(&(at, delay.clone())) {
                 continue;
             }
-            let (order, spread) = match self.spread(
-                (entry, delay),
-                |it, link| Ok(it.after(link)),
-                Delay::eq,
-                budget,
-            )? {
-                Spreading::Changed(cycle) => {
-                    return Ok(Some(Fault {
-                        prefix,
-                        at: entry,
-                        cycle,
-                    }));
-                }
+            let step = |delay: &Delay, link| Ok(delay.after(link));
+            let (order, spread) = match self.spread((at, delay), step, Delay::eq, budget)? {
+                Spreading::Changed(cycle) => return Ok(Some(Fault { prefix, at, cycle })),
                 Spreading::Consistent(order, spread) => (order, spread),
             };
+
             let mut queued = FxHashSet::default();
             for state in order {
-                let delay = &spread[&state].0;
+                let (delay, _) = &spread[&state];
                 seen.insert((state, delay.clone()));
                 for link in self.square.transitions(state) {
-                    let leaves = !self.components.are_together(link.target, entry);
-                    if leaves
-                        && steps[link.target.index()] != u32::MAX
-                        && queued.insert((link.target, delay.after(link)))
-                    {
-                        let longer = [
-                            prefix.clone(),
-                            input_of(path_to(&spread, state)),
-                            vec![link.input],
-                        ]
-                        .concat();
+                    let leaves = !self.components.are_together(link.target, at);
+                    let matters = leaves && steps[link.target.index()] != NO_WAY;
+                    if matters && queued.insert((link.target, delay.after(link))) {
+                        let inside = input_of(path_to(&spread, state));
+                        let longer = [&prefix[..], &inside, &[link.input]].concat();
                         budget.spend(16 + longer.len() + delay.len())?;
                         entries.push_back((link.target, delay.after(link), longer));
                     }
@@ -228,14 +195,10 @@ impl<'s, 'a, W> Test<'s, 'a, W> {
                 continue;
             }
             let step = |so_far: &W, link: Link<W>| ratio(semiring, so_far, link.weight);
-            if let Spreading::Changed(cycle) = self.spread(
-                (at, semiring.one()),
-                step,
-                |a, b| semiring.is_close(a, b),
-                budget,
-            )? {
-                let prefix =
-                    input_of(route(self.square, StateId::START, |it| it == at).unwrap_or_default());
+            let is_close = |a: &W, b: &W| semiring.is_close(a, b);
+            let spreading = self.spread((at, semiring.one()), step, is_close, budget)?;
+            if let Spreading::Changed(cycle) = spreading {
+                let prefix = input_of(route(self.square, StateId::START, |end| end == at));
                 return Ok(Some(Fault { prefix, at, cycle }));
             }
         }

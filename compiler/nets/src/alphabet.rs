@@ -42,10 +42,23 @@ impl Alphabet {
         (Arc::new(Self { named, classes }), renamed)
     }
 
+    /// Each class goes to the one that `leader` names, or is forgotten. Also returns the new number
+    /// of each leader.
+    pub fn regrouped(&self, leader: impl Fn(Class) -> Option<Class>) -> (Arc<Self>, Vec<Class>) {
+        let moved = |&(symbol, class): &(Symbol, Class)| Some((symbol, leader(class)?));
+        Self::grouped(self.named.iter().filter_map(moved).collect(), self.count())
+    }
+
+    /// The same without one symbol. Also returns the new number of each class.
+    pub fn without(&self, gone: Symbol) -> (Arc<Self>, Vec<Class>) {
+        let kept = self.named.iter().filter(|&&(symbol, _)| symbol != gone);
+        Self::grouped(kept.copied().collect(), self.count())
+    }
+
     /// Each symbol in a class of its own.
     pub fn of(symbols: impl IntoIterator<Item = Symbol>) -> Arc<Self> {
-        let is_named = |it: &Symbol| *it != Symbol::EPSILON && *it != Symbol::OTHER;
-        let mut symbols = Vec::from_iter(symbols.into_iter().filter(is_named));
+        let mut symbols = Vec::from_iter(symbols);
+        symbols.retain(|&symbol| symbol != Symbol::EPSILON && symbol != Symbol::OTHER);
         symbols.sort_unstable();
         symbols.dedup();
         let count = symbols.len() + 2;
@@ -84,16 +97,15 @@ impl Alphabet {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> + Clone {
-        self.named.iter().map(|it| it.0)
+        self.named.iter().map(|&(symbol, _)| symbol)
     }
 
     pub fn members(&self, class: Class) -> impl Iterator<Item = Symbol> {
-        let (example, is_single) = (self.example(class), self.size(class) == 1);
+        let example = self.example(class);
+        let is_single = self.size(class) == 1;
         let searched = if is_single { &[][..] } else { &self.named };
-        let named = searched
-            .iter()
-            .filter(move |it| it.1 == class)
-            .map(|it| it.0);
+        let named = searched.iter().filter(move |&&(_, own)| own == class);
+        let named = named.map(|&(symbol, _)| symbol);
         named.chain((is_single || class == OTHERS).then_some(example))
     }
 
@@ -107,7 +119,7 @@ impl Alphabet {
 
     /// Nothing for a boundary that it does not name.
     pub fn class(&self, symbol: Symbol) -> Option<Class> {
-        match self.named.binary_search_by_key(&symbol, |it| it.0) {
+        match self.named.binary_search_by_key(&symbol, |&(name, _)| name) {
             Ok(place) => Some(self.named[place].1),
             Err(_) if symbol == Symbol::EPSILON => Some(EPSILON),
             Err(_) => (!symbol.is_special()).then_some(OTHERS),

@@ -63,7 +63,7 @@ impl Evaluator<'_> {
                 return self.blaming(
                     id,
                     union
-                        .and_then(|it| it.tidy(budget))
+                        .and_then(|it| it.optimised(budget))
                         .map(Net::without_unused),
                 );
             }
@@ -81,7 +81,7 @@ impl Evaluator<'_> {
                 Passage::Whole => net.composed(&stage, budget),
             };
             let result = result
-                .and_then(|it| it.tidy(budget))
+                .and_then(|it| it.optimised(budget))
                 .map(Net::without_unused);
             self.blaming(id, result).map(|it| {
                 if it.key() == net.key() {
@@ -156,7 +156,7 @@ impl Evaluator<'_> {
                 let wanted = Net::word(output).passing(flags, budget).ok()?;
                 let paths = self.paths(id, word).ok()?.composed(&wanted, budget).ok()?;
                 let [inputs, outputs] =
-                    [Side::Upper, Side::Lower].map(|side| paths.projected(side).tidy(budget));
+                    [Side::Upper, Side::Lower].map(|side| paths.projected(side).optimised(budget));
                 (inputs.ok()?, outputs.ok()?.shortest()?)
             }
         };
@@ -236,7 +236,7 @@ impl Evaluator<'_> {
                 .composed(&inverse, budget)
                 .ok()?
                 .projected(Side::Lower)
-                .tidy(budget)
+                .optimised(budget)
                 .ok()?;
             all.filtered(language, true, budget)
                 .ok()?
@@ -340,6 +340,6 @@ impl Net {
     pub(crate) fn visible_outputs(&self, budget: &mut rulelint_fst::Budget) -> Done<Self> {
         self.projected(Side::Lower)
             .with_flags_erased(None, budget)?
-            .tidy(budget)
+            .optimised(budget)
     }
 }

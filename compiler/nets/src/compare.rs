@@ -25,7 +25,7 @@ impl Comparison {
             .map(Net::trimmed);
             Net::union(&[&lost, &won], budget)?
                 .projected(Side::Upper)
-                .tidy(budget)
+                .optimised(budget)
         };
         let flags = [old.flags(), new.flags()].concat();
         let inputs = unshared(old, new, budget)?;
@@ -33,7 +33,7 @@ impl Comparison {
             let [old, new] = [old, new].map(|net| {
                 net.obeying(None, budget)?
                     .with_flags_erased(None, budget)?
-                    .tidy(budget)
+                    .optimised(budget)
             });
             return Self::of([&old?, &new?], budget);
         }
@@ -45,18 +45,18 @@ impl Comparison {
             });
         }
         // Paths may differ only in where they insert and delete.
-        let domains = [old, new].map(|net| net.projected(Side::Upper).tidy(budget));
+        let domains = [old, new].map(|net| net.projected(Side::Upper).optimised(budget));
         let [old_inputs, new_inputs] = domains;
         let refused = unshared(&old_inputs?, &new_inputs?, budget)?;
         let share = budget.left() / 2;
         let doubled = budget.lend(share, |budget| {
             let both = inputs
-                .composed(&Net::union(&[old, new], budget)?.tidy(budget)?, budget)?
-                .tidy(budget)?;
+                .composed(&Net::union(&[old, new], budget)?.optimised(budget)?, budget)?
+                .optimised(budget)?;
             both.square(&|_| false, budget)?
                 .net
                 .projected(Side::Upper)
-                .tidy(budget)
+                .optimised(budget)
         });
         let are_all = refused.is_empty() && doubled.as_ref().is_ok_and(Net::is_empty);
         listing.words.extend(

@@ -81,7 +81,7 @@ impl<'a> Evaluator<'a> {
                 id,
                 self.marked(id, None, false)?
                     .unmarked()
-                    .tidy(&mut self.building()),
+                    .optimised(&mut self.building()),
             ),
             _ => {
                 let operands = term
@@ -93,7 +93,7 @@ impl<'a> Evaluator<'a> {
                     Vec::from_iter(operands.iter().map(|it| &**it)),
                     &mut self.building(),
                 );
-                let net = build(&term.op, &operands, budget).and_then(|net| net.tidy(budget));
+                let net = build(&term.op, &operands, budget).and_then(|net| net.optimised(budget));
                 let forgets = matches!(
                     term.op,
                     Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..)
@@ -152,7 +152,7 @@ impl<'a> Evaluator<'a> {
 
     fn composition(&self, id: TermId) -> Built {
         let compose = |first: &Net, second: &Net, budget: &mut Budget| {
-            first.composed(second, budget)?.tidy(budget)
+            first.composed(second, budget)?.optimised(budget)
         };
         let operands = self.terms.operands(id);
         let mut nets = vec![self.net(operands[0])?];
@@ -219,7 +219,7 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         if net.is_acceptor() {
             Ok(net.clone())
         } else {
-            net.projected(side).tidy(budget)
+            net.projected(side).optimised(budget)
         }
     };
     match op {
@@ -243,9 +243,9 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
                 &[
                     nets[0],
                     &refused
-                        .tidy(budget)?
+                        .optimised(budget)?
                         .composed(nets[1], budget)?
-                        .tidy(budget)?,
+                        .optimised(budget)?,
                 ],
                 budget,
             )
@@ -265,7 +265,7 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
             };
             let closed = known
                 .composed(nets[0], budget)?
-                .tidy(budget)?
+                .optimised(budget)?
                 .composed(&known, budget)?;
             debug_assert!(closed.edges.iter().all(|edge| edge.upper != OTHERS));
             Ok(closed)

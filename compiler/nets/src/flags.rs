@@ -91,7 +91,7 @@ impl Net {
         Ok(net)
     }
 
-    /// Tidy, and without the paths that the flags of its upper side forbid: those of one feature, or all.
+    /// Optimised, and without the paths that the flags of its upper side forbid: those of one feature, or all.
     pub(crate) fn obeying(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
         let all = Flags::of(&self.with_flags_apart(budget)?.alphabet);
         // One feature at a time keeps the net small, unless features are compared with each other.
@@ -128,7 +128,7 @@ impl Net {
                 }
                 apart.is_final(state)
             });
-            net = product?.tidy(budget)?;
+            net = product?.optimised(budget)?;
         }
         Ok(net)
     }

@@ -1,10 +1,10 @@
 //! Lexicons: many entries, each of which goes on in a sublexicon or ends the word.
 
 use rulelint_fst::Budget;
+use rulelint_fst::Lists;
 use rustc_hash::FxHashMap;
 
 use crate::alphabet::{Alphabet, EPSILON, OTHERS};
-use crate::lists::Lists;
 use crate::net::{Edge, Net, SAME, State};
 use crate::{Done, Key, Symbol};
 
@@ -95,7 +95,7 @@ impl Lexicon {
                 Edge::copying(EPSILON, first + share_tails(group, &mut tails)),
             ));
         }
-        for tail in 0..tails.len() as u32 {
+        for tail in 0..tails.count() {
             edges.extend(
                 tails
                     .get(tail)
@@ -106,7 +106,7 @@ impl Lexicon {
                     }),
             );
         }
-        let (mut count, mut placed) = (first + tails.len() as State, FxHashMap::default());
+        let (mut count, mut placed) = (first + tails.count(), FxHashMap::default());
         for (net, &(sublexicon, next)) in nets.iter().zip(&self.bridges) {
             let start = *placed.entry((net.key(), next)).or_insert(count);
             edges.push((state(Some(sublexicon)), Edge::copying(EPSILON, start)));

@@ -9,9 +9,9 @@ mod compare;
 mod evaluate;
 mod flags;
 mod lexicon;
-mod lists;
 mod lookup;
 mod net;
+mod optimise;
 mod product;
 mod program;
 mod rational;
@@ -22,7 +22,6 @@ mod store;
 pub mod survey;
 mod symbol;
 mod term;
-mod tidy;
 mod words;
 
 pub use cascade::{Move, Site};

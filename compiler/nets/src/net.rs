@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
-use rulelint_fst::{Budget, Interner};
+use rulelint_fst::graph::Graph;
+use rulelint_fst::{Budget, Intern, Interner, StateId};
 use smallvec::SmallVec;
 
 use crate::alphabet::{Alphabet, Class, EPSILON, OTHERS};
@@ -65,6 +66,14 @@ impl<M: Mark> Edge<M> {
         Self { target, ..self }
     }
 
+    pub fn between(self, upper: Class, lower: Class) -> Self {
+        Self {
+            upper,
+            lower,
+            ..self
+        }
+    }
+
     pub fn label(&self) -> (Class, Class, M) {
         (self.upper, self.lower, self.mark)
     }
@@ -103,9 +112,8 @@ pub struct Net<M = ()> {
 impl<M: Mark> Net<M> {
     /// To be filled state by state: its edges, and then [`Self::close`].
     pub(crate) fn blank(alphabet: &Arc<Alphabet>) -> Self {
-        let alphabet = alphabet.clone();
         Self {
-            alphabet,
+            alphabet: alphabet.clone(),
             firsts: vec![0],
             edges: Vec::new(),
             finals: Vec::new(),
@@ -130,17 +138,19 @@ impl<M: Mark> Net<M> {
         self.finals.push(is_final);
     }
 
+    /// From edges with their sources, in any order.
     pub(crate) fn from_edges(
         alphabet: &Arc<Alphabet>,
         mut all: Vec<(State, Edge<M>)>,
         finals: &[bool],
     ) -> Self {
-        all.sort_unstable_by_key(|it| it.0);
-        let (mut net, mut all) = (Self::blank(alphabet), all.into_iter().peekable());
+        all.sort_unstable_by_key(|&(source, _)| source);
+        let mut all = all.into_iter().peekable();
+        let mut net = Self::blank(alphabet);
         for (state, &is_final) in (0..).zip(finals) {
-            net.edges.extend(std::iter::from_fn(|| {
-                all.next_if(|it| it.0 == state).map(|it| it.1)
-            }));
+            while let Some((_, edge)) = all.next_if(|&(source, _)| source == state) {
+                net.edges.push(edge);
+            }
             net.close(is_final);
         }
         net
@@ -191,7 +201,9 @@ impl<M: Mark> Net<M> {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.alphabet.symbols().filter(|it| !it.is_special())
+        self.alphabet
+            .symbols()
+            .filter(|symbol| !symbol.is_special())
     }
 
     pub(crate) fn leaving(&self, state: State) -> &[Edge<M>] {
@@ -212,9 +224,9 @@ impl<M: Mark> Net<M> {
     /// For each class, whether an edge has it on this side.
     pub(crate) fn used(&self, side: Side) -> Vec<bool> {
         let mut used = vec![false; self.alphabet.count()];
-        self.edges
-            .iter()
-            .for_each(|edge| used[edge.on(side) as usize] = true);
+        for edge in &self.edges {
+            used[edge.on(side) as usize] = true;
+        }
         used
     }
 
@@ -236,57 +248,40 @@ impl<M: Mark> Net<M> {
         let mut net = Net::blank(alphabet);
         net.edges.reserve(self.edges.len());
         for state in self.states() {
-            self.leaving(state)
-                .iter()
-                .for_each(|&edge| rewrite(edge, &mut net.edges));
+            for &edge in self.leaving(state) {
+                rewrite(edge, &mut net.edges);
+            }
             net.close(self.is_final(state));
         }
         net
     }
 
-    /// Its edges over finer classes. Only they count: a borrowed result has its old alphabet.
+    /// The same relation over the finer classes of `joint`. Where no edge changes, the net is
+    /// borrowed, and still has its old alphabet.
     pub(crate) fn over(&self, joint: &Arc<Alphabet>, budget: &mut Budget) -> Done<Cow<'_, Self>> {
         if Arc::ptr_eq(joint, &self.alphabet) {
             return Ok(Cow::Borrowed(self));
         }
         let mut parts: Vec<SmallVec<[Class; 4]>> = vec![SmallVec::new(); self.alphabet.count()];
         for class in 0..joint.count() as Class {
-            self.alphabet
-                .class(joint.example(class))
-                .into_iter()
-                .for_each(|own| parts[own as usize].push(class));
+            if let Some(own) = self.alphabet.class(joint.example(class)) {
+                parts[own as usize].push(class);
+            }
         }
         if (0..).zip(&parts).all(|(class, parts)| parts[..] == [class]) {
             return Ok(Cow::Borrowed(self));
         }
-        let width = |class: Class| {
-            if class == SAME {
-                1
-            } else {
-                parts[class as usize].len()
-            }
-        };
-        budget.spend(
-            self.edges
-                .iter()
-                .map(|edge| width(edge.upper) * width(edge.lower))
-                .sum(),
-        )?;
+
+        let parts = |class: Class| parts.get(class as usize).map_or(&[SAME][..], |all| all);
+        let pairs = |edge: &Edge<M>| parts(edge.upper).len() * parts(edge.lower).len();
+        budget.spend(self.edges.iter().map(pairs).sum())?;
         Ok(Cow::Owned(self.rewritten(joint, |edge, out| {
-            for &upper in &parts[edge.upper as usize] {
-                let lowers = if edge.lower == SAME {
-                    &[SAME][..]
-                } else {
-                    &parts[edge.lower as usize]
-                };
-                let possible = lowers
-                    .iter()
-                    .filter(|&&it| it != upper || it == EPSILON || joint.size(it) > 1);
-                out.extend(possible.map(|&lower| Edge {
-                    upper,
-                    lower,
-                    ..edge
-                }));
+            for &upper in parts(edge.upper) {
+                for &lower in parts(edge.lower) {
+                    if lower != upper || lower == EPSILON || joint.size(lower) > 1 {
+                        out.push(edge.between(upper, lower));
+                    }
+                }
             }
         })))
     }
@@ -297,10 +292,8 @@ impl<M: Mark> Net<M> {
             let mut bytes = Vec::with_capacity(16 * self.edges.len() + 5 * self.finals.len());
             for edge in &self.edges {
                 let labels = u128::from(edge.upper) << 96 | u128::from(edge.lower) << 64;
-                bytes.extend(
-                    (labels | u128::from(edge.mark.number()) << 32 | u128::from(edge.target))
-                        .to_le_bytes(),
-                );
+                let rest = u128::from(edge.mark.number()) << 32 | u128::from(edge.target);
+                bytes.extend((labels | rest).to_le_bytes());
             }
             Key::of((bytes, &self.firsts, &self.finals, &self.alphabet.named))
         })
@@ -317,53 +310,17 @@ impl<K: Eq + Hash, M: Mark> Frontier<K, M> {
     /// An edge with the labels of `edge`.
     pub fn add(&mut self, edge: Edge<M>, target: K) {
         self.work += 1;
-        self.net
-            .edges
-            .push(edge.to(self.seen.insert_full(target).0 as State));
+        self.net.edges.push(edge.to(self.seen.intern(target)));
     }
 }
 
-/// For each state, the states with an edge to it.
-pub(crate) struct Sources {
-    firsts: Vec<u32>,
-    sources: Vec<State>,
-}
-
-impl Sources {
-    pub fn of<M: Mark>(net: &Net<M>) -> Self {
-        let mut firsts = vec![0; net.state_count() + 1];
-        net.edges
-            .iter()
-            .for_each(|edge| firsts[edge.target as usize] += 1);
-        (1..firsts.len()).for_each(|at| firsts[at] += firsts[at - 1]);
-        let mut sources = vec![0; net.edges.len()];
-        for state in net.states() {
-            for edge in net.leaving(state) {
-                firsts[edge.target as usize] -= 1;
-                sources[firsts[edge.target as usize] as usize] = state;
-            }
-        }
-        Self { firsts, sources }
+impl<M: Mark> Graph for Net<M> {
+    fn state_count(&self) -> usize {
+        self.state_count()
     }
 
-    /// For each state, the number of edges to a final one, or `u32::MAX`.
-    pub fn distances(&self, finals: &[bool]) -> Vec<u32> {
-        let mut distances = Vec::from_iter(finals.iter().map(|&it| if it { 0 } else { u32::MAX }));
-        let (mut queue, mut done) = (
-            Vec::from_iter((0..finals.len()).filter(|&it| finals[it])),
-            0,
-        );
-        while let Some(&state) = queue.get(done) {
-            done += 1;
-            for &source in
-                &self.sources[self.firsts[state] as usize..self.firsts[state + 1] as usize]
-            {
-                if distances[source as usize] == u32::MAX {
-                    distances[source as usize] = distances[state] + 1;
-                    queue.push(source as usize);
-                }
-            }
-        }
-        distances
+    fn targets(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let edges = self.leaving(state.0).iter();
+        edges.map(|edge| StateId(edge.target))
     }
 }

@@ -1,4 +1,4 @@
-//! The operations that run two tidy nets side by side. Their results are not yet tidy.
+//! The operations that run two optimised nets side by side. Their results are not yet optimised.
 
 use rulelint_fst::Budget;
 
@@ -168,7 +168,7 @@ impl Net {
                 &[padding, left, marker, centre, marker, right, padding],
                 budget,
             )?
-            .tidy(budget)
+            .optimised(budget)
         };
         let empty = &Self::word(&[]);
         let mut stray = marked([empty, &widened(self, budget)?, empty], budget)?;
@@ -177,18 +177,18 @@ impl Net {
                 [&widened(left, budget)?, padding, &widened(right, budget)?],
                 budget,
             )?;
-            stray = stray.filtered(&fitting, false, budget)?.tidy(budget)?;
+            stray = stray.filtered(&fitting, false, budget)?.optimised(budget)?;
         }
-        let words = Self::concatenation(&[edge, all, edge], budget)?.tidy(budget)?;
+        let words = Self::concatenation(&[edge, all, edge], budget)?.optimised(budget)?;
         let unmarked = stray
             .substituted(Symbol::MARKER, Symbol::EPSILON, budget)?
-            .tidy(budget)?;
+            .optimised(budget)?;
         let stray = unmarked.filtered(&words, true, budget)?.substituted(
             Symbol::BOUNDARY,
             Symbol::EPSILON,
             budget,
         )?;
-        all.filtered(&stray.tidy(budget)?, false, budget)
+        all.filtered(&stray.optimised(budget)?, false, budget)
     }
 
     fn with_boundary_among_others(&self, budget: &mut Budget) -> Done<Self> {

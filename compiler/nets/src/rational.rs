@@ -1,4 +1,4 @@
-//! The operations that need no product. Their results are not yet tidy.
+//! The operations that need no product. Their results are not yet optimised.
 
 use std::borrow::Cow;
 use std::sync::Arc;

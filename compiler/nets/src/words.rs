@@ -1,6 +1,12 @@
-//! The words of a tidy acceptor.
+//! The words of an optimised acceptor.
 
-use crate::net::{Net, Sources, State};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rulelint_fst::graph::{distances_to, trace_back};
+
+use crate::alphabet::OTHERS;
+use crate::net::{Net, State};
 use crate::{Symbol, Word};
 
 #[derive(Clone, Debug, Default)]
@@ -25,48 +31,37 @@ impl Net {
 
     /// The shortest words. Unless `all_members`, one symbol stands for its class.
     pub(crate) fn words(&self, most: usize, all_members: bool) -> Listing {
-        let distances = Sources::of(self).distances(&self.finals);
-        // A trail is a symbol, and the trail before it.
-        let mut trails: Vec<(Symbol, usize)> = vec![(Symbol::EPSILON, 0)];
+        let distances = distances_to(self, &self.finals);
+        // A trail is the trail before it, and one more symbol. The first is empty.
+        let mut trails: Vec<Option<(usize, Symbol)>> = vec![None];
         // Of equally short words, the one that is furthest on comes first.
-        let mut waiting = std::collections::BinaryHeap::new();
         let entry = |length: u32, state: State, trail: usize| {
-            (
-                std::cmp::Reverse(length + distances[state as usize]),
-                length,
-                std::cmp::Reverse(trail),
-                state,
-            )
+            let whole_length = length + distances[state as usize];
+            (Reverse(whole_length), length, Reverse(trail), state)
         };
-        waiting.extend((!self.is_empty()).then(|| entry(0, 0, 0)));
+        let mut waiting = BinaryHeap::from_iter((!self.is_empty()).then(|| entry(0, 0, 0)));
+
         let mut words = Vec::new();
         while words.len() < most
-            && let Some((_, length, std::cmp::Reverse(trail), state)) = waiting.pop()
+            && let Some((_, length, Reverse(trail), state)) = waiting.pop()
         {
             if self.is_final(state) {
-                let steps = std::iter::successors(Some(trail), |&it| Some(trails[it].1))
-                    .take_while(|&it| it > 0);
-                let mut word = Vec::from_iter(steps.map(|it| trails[it].0));
-                word.reverse();
-                words.push(word);
+                words.push(trace_back(trail, |trail| trails[trail]));
             }
             // Named symbols make better examples than unnamed ones, whose class comes first.
             let edges = self.leaving(state);
-            let others = edges
-                .iter()
-                .take_while(|edge| edge.upper == crate::alphabet::OTHERS)
-                .count();
+            let others = edges.iter().take_while(|edge| edge.upper == OTHERS).count();
             for edge in edges[others..].iter().chain(&edges[..others]) {
-                let members =
-                    self.alphabet
-                        .members(edge.upper)
-                        .take(if all_members { most + 1 } else { 0 });
-                for symbol in
-                    members.chain((!all_members).then(|| self.alphabet.example(edge.upper)))
-                {
-                    trails.push((symbol, trail));
+                let follow = |symbol| {
+                    trails.push(Some((trail, symbol)));
                     waiting.push(entry(length + 1, edge.target, trails.len() - 1));
-                }
+                };
+                let members = self.alphabet.members(edge.upper);
+                let example = (!all_members).then(|| self.alphabet.example(edge.upper));
+                members
+                    .take(if all_members { most + 1 } else { 0 })
+                    .chain(example)
+                    .for_each(follow);
             }
         }
         Listing {

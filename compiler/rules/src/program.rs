@@ -89,6 +89,19 @@ impl std::ops::Index<OpId> for Program {
 }
 
 impl Program {
+    /// Where an op leads at once if the lookbehinds in `holding` hold. Nothing if it consumes or ends.
+    #[inline]
+    pub fn passes_on(&self, id: OpId, holding: &[LookId]) -> Option<&[OpId]> {
+        match &self[id] {
+            Op::Split(targets) => Some(targets),
+            Op::Behind { look, negated, .. } if holding.binary_search(look).is_ok() == *negated => {
+                Some(&[])
+            }
+            Op::Behind { next, .. } => Some(std::slice::from_ref(next)),
+            _ => None,
+        }
+    }
+
     /// Where a consuming op goes on `class`.
     pub fn after(&self, id: OpId, class: ClassId) -> Option<OpId> {
         match &self[id] {

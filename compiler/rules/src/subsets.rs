@@ -1,6 +1,6 @@
 //! Matching several patterns at once with one deterministic automaton (Skut et al.'s SimultMatch).
 
-use rulelint_fst::{Budget, Dfa, Fst, OutOfBudget, StateId, connect};
+use rulelint_fst::{Budget, Dfa, Fst, Nondeterministic, OutOfBudget, StateId, Subsets, connect};
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
@@ -25,6 +25,20 @@ pub(crate) enum Anchor {
     Anywhere,
 }
 
+/// Where no lookbehind holds.
+impl Nondeterministic for Program {
+    fn silent_targets(&self, op: u32) -> impl Iterator<Item = u32> {
+        self.passes_on(OpId(op), &[])
+            .unwrap_or(&[])
+            .iter()
+            .map(|target| target.0)
+    }
+
+    fn matters(&self, op: u32) -> bool {
+        self.passes_on(OpId(op), &[]).is_none()
+    }
+}
+
 /// Calls `reach` on each op that consumes or ends and that the ops in `stack` lead to.
 pub(crate) fn close(
     program: &Program,
@@ -34,19 +48,11 @@ pub(crate) fn close(
     mut reach: impl FnMut(OpId),
 ) {
     while let Some(id) = stack.pop() {
-        if !seen.insert(id.index()) {
-            continue;
-        }
-        match &program[id] {
-            Op::Split(targets) => stack.extend(targets),
-            Op::Behind {
-                look,
-                negated,
-                next,
-            } => {
-                stack.extend((holding.binary_search(look).is_ok() != *negated).then_some(next));
+        if seen.insert(id.index()) {
+            match program.passes_on(id, holding) {
+                Some(targets) => stack.extend(targets),
+                None => reach(id),
             }
-            _ => reach(id),
         }
     }
 }
@@ -62,86 +68,67 @@ pub(crate) fn match_all(
     let mut entries = Vec::new();
     for (number, pattern) in (0..).zip(patterns) {
         let found = assembler.push(Op::Found(number))?;
-        entries.push(assembler.pattern(pattern, Role::Context, found)?);
+        entries.push(assembler.pattern(pattern, Role::Context, found)?.0);
     }
     let program = assembler.program;
-    let mut seen = Marks::default();
-    let mut closure = |stack: &mut Vec<OpId>| {
-        let mut subset = Vec::new();
-        seen.reset(program.ops.len());
-        close(&program, stack, &[], &mut seen, |id| subset.push(id));
-        subset.sort_unstable();
-        subset
-    };
-    let start = closure(&mut entries.clone());
-    let restart = if anchor == Anchor::Anywhere {
-        &entries[..]
-    } else {
-        &[]
-    };
-    let mut stacks = vec![Vec::new(); classes.count()];
-    let dfa = Dfa::explore(
-        start,
-        classes.count(),
-        budget,
-        |subset, successors, budget| {
-            let mut matches = Matches::new();
-            for &id in subset {
-                match &program[id] {
-                    Op::Consume { classes, next, .. } => {
-                        classes.iter().for_each(|&c| stacks[c as usize].push(*next))
+
+    let mut subsets = Subsets::new(program.ops.len());
+    let start = subsets.number(&program, &mut entries.clone());
+    let restarts = entries.iter().filter(|_| anchor == Anchor::Anywhere);
+    let mut targets = vec![Vec::new(); classes.count()];
+    let dfa = Dfa::explore(start, classes.count(), budget, |&subset, row, budget| {
+        let mut matches = Matches::new();
+        for &op in subsets.members(subset) {
+            match &program[OpId(op)] {
+                Op::Consume { classes, next, .. } => {
+                    for &class in classes {
+                        targets[class as usize].push(next.0);
                     }
-                    Op::Found(number) => matches.push(*number),
-                    _ => {}
                 }
+                Op::Found(number) => matches.push(*number),
+                _ => {}
             }
-            for stack in &mut stacks {
-                stack.extend(restart);
-                let next = closure(stack);
-                budget.spend(next.len())?;
-                successors.push(next);
-            }
-            Ok(matches)
-        },
-    )?;
-    dfa.minimize(budget)
+        }
+        for targets in &mut targets {
+            targets.extend(restarts.clone());
+            let next = subsets.number(&program, targets);
+            budget.spend(subsets.members(next).len())?;
+            row.push(next);
+        }
+        Ok(matches)
+    });
+    dfa?.minimize(budget)
 }
 
 impl Pattern {
     /// Its strings over `symbols`, unless there are more than `most`.
     pub fn strings(&self, symbols: &SymbolSet, most: usize) -> Option<Vec<Word>> {
         const BUDGET: u64 = 10_000_000;
-        let (classes, budget) = (
-            Classes::new(self.sets().into_iter().chain([symbols])),
-            &mut Budget::new(BUDGET),
-        );
-        let (dfa, members) = (
-            match_all(&[self], &classes, Anchor::Start, budget).ok()?,
-            classes.members(),
-        );
+        let classes = Classes::new(self.sets().into_iter().chain([symbols]));
+        let dfa = match_all(&[self], &classes, Anchor::Start, &mut Budget::new(BUDGET)).ok()?;
         let mut acceptor = Fst::with_states(dfa.state_count());
         for state in dfa.states() {
-            classes
-                .within(symbols)
-                .into_iter()
-                .for_each(|class| acceptor.add(state, class, class, (), dfa.next(state, class)));
-            dfa.verdict(state)
-                .iter()
-                .for_each(|_| acceptor.set_final(state, ()));
+            for class in classes.within(symbols) {
+                acceptor.add(state, class, class, (), dfa.next(state, class));
+            }
+            if !dfa.verdict(state).is_empty() {
+                acceptor.set_final(state, ());
+            }
         }
         connect(&mut acceptor);
-        let (mut strings, mut open) = (Vec::new(), vec![(StateId::START, Word::new())]);
+
+        let members = classes.members();
+        let mut strings = Vec::new();
+        let mut open = vec![(StateId::START, Word::new())];
         while let Some((state, word)) = open.pop() {
             for arc in acceptor.transitions(state) {
                 let symbols = &members[arc.input as usize];
-                (word.len() < acceptor.state_count()
-                    && strings.len() + open.len() + symbols.len() <= most)
-                    .then_some(())?;
-                open.extend(
-                    symbols
-                        .iter()
-                        .map(|symbol| (arc.target, [&word[..], &[symbol]].concat())),
-                );
+                let has_looped = word.len() >= acceptor.state_count();
+                if has_looped || strings.len() + open.len() + symbols.len() > most {
+                    return None;
+                }
+                let longer = |symbol| (arc.target, [&word[..], &[symbol]].concat());
+                open.extend(symbols.iter().map(longer));
             }
             strings.extend(acceptor.is_final(state).then_some(word));
         }

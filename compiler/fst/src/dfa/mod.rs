@@ -4,7 +4,8 @@ mod minimize;
 
 use std::hash::Hash;
 
-use crate::{Budget, Interner, Label, OutOfBudget, StateId};
+use crate::graph::{Graph, shortest};
+use crate::{Budget, Intern, Interner, Label, OutOfBudget, StateId};
 
 /// The labels are `0..width`; none of them is ε.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,11 +35,8 @@ impl<V> Dfa<V> {
             budget.spend(width)?;
             dfa.verdicts.push(expand(key, &mut successors, budget)?);
             assert_eq!(successors.len(), width, "one successor for each label");
-            dfa.table.extend(
-                successors
-                    .drain(..)
-                    .map(|key| StateId(keys.insert_full(key).0 as u32)),
-            );
+            let row = successors.drain(..).map(|key| StateId(keys.intern(key)));
+            dfa.table.extend(row);
         }
         Ok(dfa)
     }
@@ -46,11 +44,7 @@ impl<V> Dfa<V> {
     /// From a row of successors and a verdict for each state.
     pub fn from_rows(table: Vec<StateId>, verdicts: Vec<V>) -> Self {
         let width = table.len() / verdicts.len();
-        assert_eq!(
-            width * verdicts.len(),
-            table.len(),
-            "one row for each state"
-        );
+        assert_eq!(width * verdicts.len(), table.len(), "one row a state");
         Self {
             width,
             table,
@@ -93,15 +87,10 @@ impl<V> Dfa<V> {
 
     /// The automaton whose label `n` does what `labels[n]` does here.
     pub fn select_labels(self, labels: &[Label]) -> Self {
-        let rows = self
-            .states()
-            .flat_map(|state| labels.iter().map(move |&label| (state, label)));
-        let table = rows.map(|(state, label)| self.next(state, label)).collect();
-        Self {
-            width: labels.len(),
-            table,
-            verdicts: self.verdicts,
-        }
+        let row = |state| labels.iter().map(move |&label| (state, label));
+        let cells = self.states().flat_map(row);
+        let table = cells.map(|(state, label)| self.next(state, label));
+        Self::from_rows(table.collect(), self.verdicts)
     }
 
     /// Whether no label leads out of `state`.
@@ -111,25 +100,22 @@ impl<V> Dfa<V> {
 
     /// A shortest string over `labels` that ends in an accepted verdict. Earlier labels are preferred.
     pub fn shortest(&self, labels: &[Label], accept: impl Fn(&V) -> bool) -> Option<Vec<Label>> {
-        let mut parents: Vec<Option<(StateId, Label)>> = vec![None; self.state_count()];
-        let mut queue = std::collections::VecDeque::from([StateId::START]);
-        while let Some(state) = queue.pop_front() {
-            if accept(self.verdict(state)) {
-                let path = std::iter::successors(parents[state.index()], |(parent, _)| {
-                    parents[parent.index()]
-                });
-                let mut string: Vec<Label> = path.map(|(_, label)| label).collect();
-                string.reverse();
-                return Some(string);
-            }
-            for &label in labels {
-                let target = self.next(state, label);
-                if target != StateId::START && parents[target.index()].is_none() {
-                    parents[target.index()] = Some((state, label));
-                    queue.push_back(target);
-                }
-            }
-        }
-        None
+        let steps = |state| {
+            labels
+                .iter()
+                .map(move |&label| (label, self.next(state, label)))
+        };
+        let is_goal = |state| accept(self.verdict(state));
+        shortest(self.state_count(), StateId::START, steps, is_goal)
+    }
+}
+
+impl<V> Graph for Dfa<V> {
+    fn state_count(&self) -> usize {
+        self.state_count()
+    }
+
+    fn targets(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        self.row(state).iter().copied()
     }
 }

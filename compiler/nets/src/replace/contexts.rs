@@ -1,9 +1,9 @@
 //! All contexts of a set of rules as two automata, built as far as the scan needs them.
 
+use rulelint_fst::Lists;
 use rustc_hash::FxHashMap;
 
 use crate::alphabet::Class;
-use crate::lists::Lists;
 use crate::net::Net;
 
 const UNKNOWN: u32 = u32::MAX;

@@ -139,7 +139,7 @@ impl Replace<Arc<Net>> {
         });
         let mut turned = self.try_map(|net| {
             if backward {
-                net.reversed().tidy(budget).map(Arc::new)
+                net.reversed().optimised(budget).map(Arc::new)
             } else {
                 Ok(net.clone())
             }
@@ -163,8 +163,9 @@ impl Replace<Arc<Net>> {
             }
             let padding = &Net::any_of(&[Symbol::OTHER, Symbol::BOUNDARY], true);
             for [left, right] in &mut group.contexts {
-                *left = Arc::new(Net::concatenation(&[padding, left], budget)?.tidy(budget)?);
-                *right = Arc::new(Net::concatenation(&[right, padding], budget)?.tidy(budget)?);
+                *left = Arc::new(Net::concatenation(&[padding, left], budget)?.optimised(budget)?);
+                *right =
+                    Arc::new(Net::concatenation(&[right, padding], budget)?.optimised(budget)?);
             }
         }
         turned
@@ -179,29 +180,16 @@ impl Replace<Arc<Net>> {
         if backward {
             net = net.trimmed().reversed();
         }
-        let mut net = net.tidy(budget)?;
-        net.forget_boundary();
-        Ok(net)
+        Ok(net.optimised(budget)?.without_boundary())
     }
 }
 
 impl Net<u32> {
-    fn forget_boundary(&mut self) {
-        let named = self
-            .alphabet
-            .named
-            .iter()
-            .copied()
-            .filter(|it| it.0 != Symbol::BOUNDARY);
-        let (alphabet, classes) =
-            crate::alphabet::Alphabet::grouped(named.collect(), self.alphabet.count());
+    fn without_boundary(&self) -> Self {
+        let (alphabet, classes) = self.alphabet.without(Symbol::BOUNDARY);
         let renamed = |class: u32| classes.get(class as usize).copied().unwrap_or(class);
-        *self = self.rewritten(&alphabet, |edge, out| {
-            out.push(crate::net::Edge {
-                upper: renamed(edge.upper),
-                lower: renamed(edge.lower),
-                ..edge
-            });
-        });
+        self.rewritten(&alphabet, |edge, out| {
+            out.push(edge.between(renamed(edge.upper), renamed(edge.lower)));
+        })
     }
 }

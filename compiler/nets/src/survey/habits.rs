@@ -147,7 +147,7 @@ impl Survey<'_> {
                 .marked(stage, None, true)
                 .ok()?
                 .unmarked()
-                .tidy(budget)
+                .optimised(budget)
                 .ok()?,
         );
         Comparison::of([&meant, &made], budget)

@@ -84,7 +84,10 @@ impl Survey<'_> {
         }
         let allowed = evaluator.remembered_net(("allowed", evaluator.terms.key(stage)), || {
             let budget = &mut evaluator.budget();
-            let inputs = evaluator.net(stage)?.projected(Side::Upper).tidy(budget);
+            let inputs = evaluator
+                .net(stage)?
+                .projected(Side::Upper)
+                .optimised(budget);
             evaluator.blaming(stage, inputs.and_then(|it| it.obeying(None, budget)))
         });
         allowed.or_else(|_| self.language(place))

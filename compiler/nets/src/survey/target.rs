@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use rulelint_fst::Budget;
+use rulelint_fst::graph::distances_to;
 use rustc_hash::FxHashMap;
 
 use crate::alphabet::{Alphabet, EPSILON, OTHERS};
-use crate::net::{Edge, Sources, State};
+use crate::net::{Edge, State};
 use crate::{Done, Net, Symbol, Word};
 
 pub(super) type Target = Arc<Net<u32>>;
@@ -49,7 +50,7 @@ impl Net<u32> {
                 has_met && self.is_final(state)
             },
         );
-        net?.tidy(budget)
+        net?.optimised(budget)
     }
 
     pub(super) fn holds(&self, mark: u32, word: &[Symbol]) -> bool {
@@ -88,7 +89,7 @@ impl Net<u32> {
             .any(|&(state, has_met)| has_met && self.is_final(state))
     }
 
-    /// Among the words of a tidy acceptor.
+    /// Among the words of an optimised acceptor.
     pub(super) fn hits(&self, language: &Net, budget: &mut Budget) -> Done<Hits> {
         let alphabet = Alphabet::joint([&self.alphabet, &language.alphabet].into_iter());
         let (own, language) = (
@@ -106,7 +107,7 @@ impl Net<u32> {
             }
             language.is_final(p) && own.is_final(q)
         })?;
-        let distances = Sources::of(&product).distances(&product.finals);
+        let distances = distances_to(&product, &product.finals);
         let distance = |edge: &Edge<u32>| distances[edge.target as usize];
         // States are numbered breadth first. Named symbols, which make better examples, come last in a state.
         let mut arrivals: Vec<Option<(State, u32, u32)>> = vec![None; product.state_count()];

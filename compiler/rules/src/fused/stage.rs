@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rulelint_fst::{EPSILON, Interner, StateId};
+use rulelint_fst::{EPSILON, Intern, Interner, StateId};
 
 use super::guide::Guide;
 use super::{Sequential, Written};
@@ -13,8 +13,12 @@ use crate::transducer::Transducer;
 const MOST_PATHS: usize = 256;
 const LONGEST_DELAY: usize = 40;
 
-/// Where a path is, and what it has written that the others have not.
-type Path = (StateId, Written);
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Path {
+    state: StateId,
+    /// What it has written that the others have not.
+    written: Written,
+}
 
 pub(super) struct Determinised {
     transducer: Rc<Transducer<()>>,
@@ -25,37 +29,26 @@ pub(super) struct Determinised {
 
 impl Determinised {
     pub fn new(transducer: Rc<Transducer<()>>, guide: Option<Rc<RefCell<Guide>>>) -> Self {
+        let start = Path {
+            state: StateId::START,
+            written: Written::new(),
+        };
         Self {
             transducer,
             guide,
-            states: Interner::from_iter([vec![(StateId::START, Written::new())]]),
+            states: Interner::from_iter([vec![start]]),
         }
     }
 
     /// Adds what leads on from `path` by reading `symbol`, or without it nothing.
-    fn follow(
-        &self,
-        (state, written): &Path,
-        symbol: Option<Symbol>,
-        paths: &mut Vec<Path>,
-    ) -> Option<()> {
-        let Transducer { classes, fst } = &*self.transducer;
-        let (class, arcs) = (
-            symbol.map_or(EPSILON, |it| classes.of(it)),
-            fst.transitions(*state),
-        );
-        for arc in arcs[arcs.partition_point(|it| it.input < class)..]
-            .iter()
-            .take_while(|it| it.input == class)
-        {
-            let mut path = (arc.target, written.clone());
-            path.1.extend(if arc.output == class {
-                symbol
-            } else {
-                (arc.output != EPSILON).then(|| classes.first(arc.output))
-            });
-            (path.1.len() <= LONGEST_DELAY && paths.len() <= MOST_PATHS).then_some(())?;
-            paths.extend((!paths.contains(&path)).then_some(path));
+    fn follow(&self, path: &Path, symbol: Option<Symbol>, paths: &mut Vec<Path>) -> Option<()> {
+        let class = symbol.map_or(EPSILON, |symbol| self.transducer.classes.of(symbol));
+        for arc in self.transducer.reading(path.state, class) {
+            let mut next = path.clone();
+            next.state = arc.target;
+            next.written.extend(self.transducer.written(arc, symbol));
+            (next.written.len() <= LONGEST_DELAY && paths.len() <= MOST_PATHS).then_some(())?;
+            paths.extend((!paths.contains(&next)).then_some(next));
         }
         Some(())
     }
@@ -77,46 +70,44 @@ impl Sequential for Determinised {
     }
 
     fn step(&mut self, state: u32, symbol: Option<Symbol>, written: &mut Written) -> Option<u32> {
-        let (fst, paths, mut next) = (
-            &self.transducer.fst,
-            self.closed(self.states[state as usize].clone())?,
-            Vec::new(),
-        );
-        if symbol.is_none() {
-            let mut outputs = paths
-                .into_iter()
-                .filter(|it| fst.is_final(it.0))
-                .map(|it| it.1);
-            *written = outputs.next()?;
-            return outputs.all(|it| it == *written).then_some(0);
+        let fst = &self.transducer.fst;
+        let paths = self.closed(self.states[state as usize].clone())?;
+        let Some(symbol) = symbol else {
+            let mut ended = paths.into_iter().filter(|path| fst.is_final(path.state));
+            *written = ended.next()?.written;
+            return ended.all(|path| path.written == *written).then_some(0);
+        };
+
+        let guide = self.guide.as_ref().map(|guide| guide.borrow());
+        let (noted, hopeful) = guide.as_ref().map(|guide| guide.read(symbol)).unzip();
+        let is_hopeful =
+            |path: &Path| hopeful.is_none_or(|all| all.binary_search(&path.state.0).is_ok());
+        let mut next = Vec::new();
+        for path in &paths {
+            self.follow(path, noted.or(Some(symbol)), &mut next)?;
         }
-        let guide = self.guide.as_ref().map(|it| it.borrow());
-        let note = guide
-            .as_ref()
-            .zip(symbol)
-            .map(|(guide, note)| guide.read(note));
-        paths
-            .iter()
-            .try_for_each(|path| self.follow(path, note.map(|it| it.0).or(symbol), &mut next))?;
-        let is_hopeful = |path: &Path| note.is_none_or(|it| it.1.binary_search(&path.0).is_ok());
         next.retain(is_hopeful);
         let mut next = self.closed(next)?;
-        next.retain(is_hopeful);
-        next.retain(|it| {
-            fst.is_final(it.0)
-                || fst
-                    .transitions(it.0)
-                    .last()
-                    .is_some_and(|it| it.input != EPSILON)
+        next.retain(|path| {
+            let last = fst.transitions(path.state).last();
+            is_hopeful(path)
+                && (fst.is_final(path.state) || last.is_some_and(|arc| arc.input != EPSILON))
         });
-        let first = &next.first()?.1;
-        let shared = next
-            .iter()
-            .map(|it| it.1.iter().zip(first).take_while(|(a, b)| a == b).count())
-            .min()?;
+
+        let first = &next.first()?.written;
+        let agreement = |path: &Path| {
+            path.written
+                .iter()
+                .zip(first)
+                .take_while(|(a, b)| a == b)
+                .count()
+        };
+        let shared = next.iter().map(agreement).min()?;
         written.extend_from_slice(&first[..shared]);
-        next.iter_mut().for_each(|it| _ = it.1.drain(..shared));
+        for path in &mut next {
+            path.written.drain(..shared);
+        }
         next.sort_unstable();
-        Some(self.states.insert_full(next).0 as u32)
+        Some(self.states.intern(next))
     }
 }

@@ -1,10 +1,11 @@
 //! What a stage does to all words, without weights.
 
-use rulelint_fst::{Budget, Dfa, EPSILON, Fst, OutOfBudget, StateId, reverse};
+use rulelint_fst::{
+    Budget, Dfa, EPSILON, Fst, Nondeterministic, OutOfBudget, StateId, Subsets, reverse,
+};
 
-use super::graph::{Graph, Link, NOTHING, Node, Toward};
+use super::graph::{Graph, NOTHING, Node, Toward};
 use crate::bimachine::{Note, Unfolding};
-use crate::marks::Marks;
 use crate::{Machine, Symbol};
 
 /// The work that each of the two automata may take. It is spent once for a stage, whoever asks.
@@ -55,34 +56,35 @@ fn anything(machine: &Machine) -> Fst<Note> {
     fst
 }
 
+impl Nondeterministic for Graph {
+    fn silent_targets(&self, node: Node) -> impl Iterator<Item = Node> {
+        let links = self.silent(node, Toward::End).iter();
+        links
+            .filter(|link| link.output == NOTHING)
+            .map(|link| link.to)
+    }
+}
+
 fn survival(
     graph: &Graph,
     class_count: usize,
     budget: &mut Budget,
 ) -> Result<Dfa<bool>, OutOfBudget> {
-    let is_silent = |link: &Link| link.input == NOTHING && link.output == NOTHING;
-    let everywhere: Vec<Node> = (0..graph.node_count() as Node).collect();
-    let mut seen = Marks::default();
-    let dfa = Dfa::explore(
-        everywhere,
-        class_count,
-        budget,
-        |nodes, successors, budget| {
-            successors.resize(class_count, Vec::new());
-            for link in nodes
-                .iter()
-                .flat_map(|&node| graph.around(node, Toward::End))
-            {
-                budget.spend(1)?;
+    let mut subsets = Subsets::new(graph.node_count());
+    let everywhere = subsets.number(graph, &mut (0..graph.node_count() as Node).collect());
+    let mut targets = vec![Vec::new(); class_count];
+    let dfa = Dfa::explore(everywhere, class_count, budget, |&subset, row, budget| {
+        for &node in subsets.members(subset) {
+            let links = graph.around(node, Toward::End);
+            budget.spend(links.len())?;
+            for link in links {
                 if link.input != NOTHING && !link.changes_text() {
-                    successors[link.input as usize].push(link.to);
+                    targets[link.input as usize].push(link.to);
                 }
             }
-            successors
-                .iter_mut()
-                .for_each(|next| graph.close(next, Toward::End, &mut seen, is_silent));
-            Ok(!nodes.is_empty())
-        },
-    )?;
-    dfa.minimize(budget)
+        }
+        row.extend(targets.iter_mut().map(|next| subsets.number(graph, next)));
+        Ok(!subsets.members(subset).is_empty())
+    });
+    dfa?.minimize(budget)
 }

@@ -109,7 +109,11 @@ struct Node<'t, W> {
 }
 
 impl<W: Clone> Transducer<W> {
-    fn reading(&self, state: StateId, class: ClassId) -> impl Iterator<Item = &Transition<W>> {
+    pub(crate) fn reading(
+        &self,
+        state: StateId,
+        class: ClassId,
+    ) -> impl Iterator<Item = &Transition<W>> {
         let transitions = self.fst.transitions(state);
         let first = if class == EPSILON {
             0
@@ -122,7 +126,7 @@ impl<W: Clone> Transducer<W> {
     }
 
     /// What `arc` writes when it reads `read`.
-    fn written(&self, arc: &Transition<W>, read: Option<Symbol>) -> Option<Symbol> {
+    pub(crate) fn written(&self, arc: &Transition<W>, read: Option<Symbol>) -> Option<Symbol> {
         if arc.output == arc.input {
             read
         } else {
