@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::lazy::{Exits, Lazy};
+use crate::on_demand::{Exits, Lazy};
 use crate::{
     Budget, EPSILON, Error, Fst, Label, OTHER, Property, Semiring, StateId, Tape, Transducer,
     Transition, Transitions, connect,

@@ -1,7 +1,7 @@
 //! Weighted determinisation by subsets with residual weights (Mohri). Exponential at worst, and
 //! for some weights endless, which the twins test or the budget stops. It needs division.
 
-use crate::lazy::Lazy;
+use crate::on_demand::Lazy;
 use crate::semiring::{accumulate, require};
 use crate::subsets::WeightedSubsets;
 use crate::twins::{is_ambiguous, twins_fault};

@@ -1,7 +1,7 @@
 //! The inputs on which a path of one transducer and a path of another give different results.
 //! Quadratic. With weights it needs a commutative semiring with division.
 
-use crate::lazy::Lazy;
+use crate::on_demand::Lazy;
 use crate::semiring::require;
 use crate::square::{Delay, Square, operand, ratio};
 use crate::{

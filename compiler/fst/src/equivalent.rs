@@ -140,7 +140,7 @@ fn as_pairs<S: Semiring>(
         }
 
         subsets.follow(&mut transitions, budget)?;
-        budget.spend(crate::lazy::STATE_COST * transitions.len())?;
+        budget.spend(crate::on_demand::STATE_COST * transitions.len())?;
         for arc in transitions.drain(..) {
             if arc.target.index() == parents.len() {
                 parents.push(Some((done, arc.input)));

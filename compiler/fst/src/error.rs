@@ -1,6 +1,8 @@
 //! Why an algorithm gave no result.
 
-use crate::{Label, OutOfBudget, Property, Siblings};
+use std::fmt::{self, Display};
+
+use crate::{Label, OutOfBudget};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -33,4 +35,48 @@ pub enum Error {
     Undecided,
     #[error("the stored machine is corrupt")]
     Corrupt,
+}
+
+/// What an algorithm may need of a semiring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Property {
+    /// `a ⊗ b = b ⊗ a`
+    Commutative,
+    /// `a ⊕ a = a`, so the number of paths does not show.
+    Idempotent,
+    /// `a ⊕ b` is the better of the two.
+    Path,
+    /// [`Semiring::divide`] works.
+    Divisible,
+    /// [`Semiring::rank`] works, and `⊕` and `⊗` respect it.
+    Ordered,
+}
+
+impl Display for Property {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Commutative => "a product whose order does not matter",
+            Self::Idempotent => "an idempotent sum",
+            Self::Path => "a sum that picks the better weight",
+            Self::Divisible => "division",
+            Self::Ordered => "an order of its weights",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Outputs,
+    Weights,
+}
+
+/// The more often `cycle` is read after `prefix`, the further apart are the results for the two
+/// `endings`. They are equal where one input has both results.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Siblings {
+    pub cause: Cause,
+    pub prefix: Vec<Label>,
+    pub cycle: Vec<Label>,
+    pub endings: [Vec<Label>; 2],
 }

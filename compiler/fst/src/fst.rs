@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use zerocopy::{FromBytes, Immutable};
 
-use crate::{Interner, Semiring};
+use crate::Interner;
 
 pub type Label = u32;
 
@@ -47,13 +47,6 @@ impl<W> Transition<W> {
     /// Whether it neither reads nor writes.
     pub fn is_silent(&self) -> bool {
         self.input == EPSILON && self.output == EPSILON
-    }
-
-    /// The same transition with `weight` multiplied in from the left.
-    #[inline]
-    pub(crate) fn behind<S: Semiring<Weight = W>>(&self, semiring: &S, weight: &W) -> Self {
-        let weight = semiring.times(weight, &self.weight);
-        Self { weight, ..*self }
     }
 
     /// Both labels as one number, ordered by the input first.

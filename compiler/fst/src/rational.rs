@@ -72,7 +72,7 @@ pub fn project<W>(mut fst: Fst<W>, tape: Tape) -> Fst<W> {
 
 pub(crate) mod lazily {
     use super::Tape;
-    use crate::lazy::{Exits, Lazy};
+    use crate::on_demand::{Exits, Lazy};
     use crate::{Budget, EPSILON, Error, Label, Semiring, StateId, Transducer};
 
     #[derive(Clone, Copy, PartialEq, Eq, Hash)]

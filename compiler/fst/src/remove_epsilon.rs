@@ -1,7 +1,7 @@
 //! ε-removal: each state takes over the transitions of the states that it reaches in silence.
 //! Quadratic at worst. A silent cycle needs what [`crate::distances_from_start`] needs.
 
-use crate::lazy::Lazy;
+use crate::on_demand::Lazy;
 use crate::semiring::accumulate;
 use crate::{
     Budget, Builder, EPSILON, Error, Fst, Semiring, StateId, Transducer, Transition, connect,

@@ -5,10 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::lazy::{Exits, Lazy};
+use crate::on_demand::{Exits, Lazy};
 use crate::real_time::{Emission, Text, common_prefix_length, gather};
 use crate::semiring::quotient;
-use crate::{EPSILON, Error, Label, OTHER, Semiring, StateId, Transducer, Transition, lazy};
+use crate::{
+    EPSILON, Error, Label, OTHER, Semiring, StateId, Transducer, Transition, remove_epsilon,
+};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Place {
@@ -22,13 +24,13 @@ enum Place {
 
 type Subset<W> = Vec<(StateId, Emission<W>)>;
 
-/// The lazy form of [`crate::determinize`]. A cycle that writes without reading is an error even
+/// Determinises as far as states are asked for. A cycle that writes without reading is an error even
 /// if it leads nowhere.
 pub fn lazily<'a, S: Semiring>(
     semiring: &'a S,
     fst: impl Transducer<Weight = S::Weight> + 'a,
 ) -> Lazy<'a, S::Weight> {
-    let fst = lazy::remove_epsilon(semiring, fst);
+    let fst = remove_epsilon::lazily(semiring, fst);
     let start = vec![(
         fst.start(),
         Emission {

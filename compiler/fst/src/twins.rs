@@ -14,23 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::graph::{Components, NO_WAY, Predecessors, input_of, route, trace_back};
 use crate::semiring::require;
 use crate::square::{Delay, Pair, Square, operand, ratio};
-use crate::{Boolean, Budget, Error, Fst, Label, Property, Semiring, StateId, Transition};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    Outputs,
-    Weights,
-}
-
-/// The more often `cycle` is read after `prefix`, the further apart are the results for the two
-/// `endings`. They are equal where one input has both results.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Siblings {
-    pub cause: Cause,
-    pub prefix: Vec<Label>,
-    pub cycle: Vec<Label>,
-    pub endings: [Vec<Label>; 2],
-}
+use crate::{
+    Boolean, Budget, Cause, Error, Fst, Label, Property, Semiring, Siblings, StateId, Transition,
+};
 
 type Link<'s, 'a, W> = &'s Transition<Pair<'a, W>>;
 

@@ -4,24 +4,8 @@ use rulelint_fst::{Budget, Interner};
 
 use crate::alphabet::{Alphabet, EPSILON};
 use crate::net::{Edge, Net};
+use crate::symbol::parse_flag;
 use crate::{Done, Symbol};
-
-/// The operator, the feature and the value.
-pub(crate) fn parse(name: &str) -> Option<(u8, &str, Option<&str>)> {
-    let mut parts = name.strip_prefix('@')?.strip_suffix('@')?.split('.');
-    let (&[operator], feature, value) = (parts.next()?.as_bytes(), parts.next()?, parts.next())
-    else {
-        return None;
-    };
-    let fits = if value.is_some() {
-        &b"UNPERD"[..]
-    } else {
-        b"CRD"
-    }
-    .contains(&operator);
-    (fits && parts.next().is_none() && !feature.is_empty() && value != Some(""))
-        .then_some((operator, feature, value))
-}
 
 /// A value is a number from 1. A feature holds its negative for "anything but", and 0 for none.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +45,7 @@ impl Flags {
     pub fn of(alphabet: &Alphabet) -> Self {
         let (mut features, mut values) = (Interner::default(), Interner::<String>::default());
         let mut read = |name: &str| {
-            let (operator, feature, value) = parse(name)?;
+            let (operator, feature, value) = parse_flag(name)?;
             let value = value.map_or(0, |it| match operator {
                 b'E' => features.insert_full(it.to_owned()).0,
                 _ => values.insert_full(it.to_owned()).0 + 1,
@@ -146,9 +130,9 @@ impl Net {
     pub(crate) fn with_flags_erased(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
         let net = self.with_flags_apart(budget)?;
         let goes = |class| {
-            net.alphabet
-                .example(class)
-                .with_name(|it| parse(it).is_some_and(|it| only.is_none_or(|only| only == it.1)))
+            net.alphabet.example(class).with_name(|it| {
+                parse_flag(it).is_some_and(|it| only.is_none_or(|only| only == it.1))
+            })
         };
         let goes = Vec::from_iter((0..net.alphabet.count() as u32).map(goes));
         let kept = net

@@ -30,11 +30,10 @@ pub use evaluate::{Evaluator, Failure};
 pub use lexicon::{Continuation, Lexicon};
 pub use net::{Net, Side};
 pub use program::{Program, Reader, is_combining};
-pub use replace::{Arrow, Choice, Group, Replace, Rule};
 pub use spelled::Letter;
 pub use store::{Key, Store};
 pub use symbol::{Symbol, Word, text_of};
-pub use term::{Op, TermId, Terms};
+pub use term::{Arrow, Choice, Group, Op, Replace, Rule, TermId, Terms};
 pub use words::Listing;
 
 type Done<T> = Result<T, rulelint_fst::OutOfBudget>;

@@ -65,15 +65,28 @@ impl Symbol {
 
     pub fn is_flag(self) -> bool {
         (self.0 & 0xff == LONG || self.0 >> 56 == u64::from(b'@'))
-            && self.with_name(|name| crate::flags::parse(name).is_some())
+            && self.with_name(|name| parse_flag(name).is_some())
     }
 }
 
 /// A word as users see it: without its flags.
 pub fn text_of(word: &[Symbol]) -> String {
     let mut text = String::with_capacity(word.len());
-    word.iter()
-        .filter(|it| !it.is_flag())
-        .for_each(|it| it.with_name(|name| text.push_str(name)));
+    for symbol in word.iter().filter(|symbol| !symbol.is_flag()) {
+        symbol.with_name(|name| text.push_str(name));
+    }
     text
+}
+
+/// The operator, the feature and the value of a flag diacritic such as `@U.case.nom@`.
+pub(crate) fn parse_flag(name: &str) -> Option<(u8, &str, Option<&str>)> {
+    let mut parts = name.strip_prefix('@')?.strip_suffix('@')?.split('.');
+    let &[operator] = parts.next()?.as_bytes() else {
+        return None;
+    };
+    let feature = parts.next().filter(|feature| !feature.is_empty())?;
+    let value = parts.next();
+    let operators: &[u8] = if value.is_some() { b"UNPERD" } else { b"CRD" };
+    let is_flag = operators.contains(&operator) && value != Some("") && parts.next().is_none();
+    is_flag.then_some((operator, feature, value))
 }

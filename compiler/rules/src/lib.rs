@@ -5,6 +5,7 @@
 
 mod bimachine;
 mod fused;
+mod graph;
 pub mod ir;
 pub mod machine_file;
 mod markers;
@@ -16,13 +17,14 @@ mod runner;
 pub mod search;
 mod signature;
 mod spelling;
-mod subsets;
 mod tokens;
 pub mod transducer;
+mod trigger;
 
 pub use bimachine::{Automaton, Event, Machine, Site, Statistics};
 pub use fused::{Fused, Fusible, Sequential, Written};
 pub use rulelint_symbols::{MOST_FEATURES, Normalization, Symbol, SymbolSet, Word};
-pub use runner::{Engine, Results, Runner};
+pub use runner::{Engine, Runner};
 pub use spelling::Spelling;
 pub use tokens::{Token, Vocabulary};
+pub use transducer::lattice::Results;

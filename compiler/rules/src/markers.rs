@@ -13,8 +13,8 @@ use rulelint_symbols::{Classes, EDGE};
 
 use crate::Machine;
 use crate::ir::{Direction, Matching, Pattern, Rule};
-use crate::outputs::{BranchId, OutputId, Outputs};
-use crate::subsets::{Anchor, Matches, match_all, meet};
+use crate::outputs::{BranchId, Outputs};
+use crate::program::{Anchor, Matches, OutputId, match_all, meet};
 
 /// At one position they stand in the order: opening for an empty focus, `Right`, opening for a longer one.
 #[derive(Clone, Copy, PartialEq)]

@@ -6,13 +6,10 @@ use rulelint_fst::{Budget, EPSILON, Fst, Interner, OutOfBudget, Semiring, StateI
 use rulelint_symbols::{ClassId, Classes};
 
 use crate::ir::Pattern;
-use crate::subsets::{Anchor, match_all};
+use crate::program::{Anchor, OutputId, match_all};
 
 /// An output with more strings than this stays one automaton.
 const MOST_LISTED: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct OutputId(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct BranchId(u32);

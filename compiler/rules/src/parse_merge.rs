@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use crate::Machine;
 use crate::ir::{Direction, Matching, Pattern};
-use crate::outputs::{BranchId, OutputId, Outputs};
-use crate::subsets::{Anchor, Matches, match_all, meet};
+use crate::outputs::{BranchId, Outputs};
+use crate::program::{Anchor, Matches, OutputId, match_all, meet};
 
 /// A match under way: the number of the set of left contexts that held, and an automaton's state.
 type Thread = (u32, StateId);

@@ -14,7 +14,7 @@ use crate::ir::{Order, RuleId};
 use crate::signature::Signature;
 use crate::transducer::lattice::{all_words, chain, list, signature_of};
 use crate::transducer::{Construction, Transducer, would_interleave};
-use crate::{Machine, Symbol, Word};
+use crate::{Machine, Results, Symbol, Word};
 
 /// More results than this go on as an acceptor.
 const MOST_LISTED: usize = 64;
@@ -31,15 +31,6 @@ pub enum Engine {
     /// The weighted transducer, wherever there is one.
     Wfst,
     Bimachine,
-}
-
-pub struct Results<W> {
-    /// Best first.
-    pub words: Vec<(Word, W)>,
-    /// Whether there are no others.
-    pub complete: bool,
-    /// Whether there are endlessly many.
-    pub endless: bool,
 }
 
 enum Candidates<W> {

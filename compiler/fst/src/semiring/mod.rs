@@ -4,40 +4,12 @@ mod builtin;
 mod rounded;
 
 use std::cmp::Ordering;
-use std::fmt::{self, Debug, Display};
+use std::fmt::Debug;
 use std::hash::Hash;
 
 pub use self::builtin::{Boolean, Builtin, Log, Probability, Tropical};
 pub use self::rounded::{Float, Rounded};
-use crate::Error;
-
-/// What an algorithm may need of a semiring.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Property {
-    /// `a ⊗ b = b ⊗ a`
-    Commutative,
-    /// `a ⊕ a = a`, so the number of paths does not show.
-    Idempotent,
-    /// `a ⊕ b` is the better of the two.
-    Path,
-    /// [`Semiring::divide`] works.
-    Divisible,
-    /// [`Semiring::rank`] works, and `⊕` and `⊗` respect it.
-    Ordered,
-}
-
-impl Display for Property {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Commutative => "a product whose order does not matter",
-            Self::Idempotent => "an idempotent sum",
-            Self::Path => "a sum that picks the better weight",
-            Self::Divisible => "division",
-            Self::Ordered => "an order of its weights",
-        })
-    }
-}
+use crate::{Error, Property, Transition};
 
 pub trait Semiring {
     type Weight: Clone + Debug + PartialEq;
@@ -71,10 +43,8 @@ pub trait Semiring {
 }
 
 pub(crate) fn require(semiring: &impl Semiring, needed: &[Property]) -> Result<(), Error> {
-    needed
-        .iter()
-        .find(|&&property| !semiring.has(property))
-        .map_or(Ok(()), |&it| Err(Error::Lacks(it)))
+    let lacking = needed.iter().find(|&&property| !semiring.has(property));
+    lacking.map_or(Ok(()), |&property| Err(Error::Lacks(property)))
 }
 
 pub(crate) fn quotient<S: Semiring>(
@@ -97,6 +67,15 @@ pub(crate) fn accumulate<S: Semiring>(
         Some(sum) => semiring.plus(sum, &weight),
         None => weight,
     });
+}
+
+impl<W> Transition<W> {
+    /// The same transition with `weight` multiplied in from the left.
+    #[inline]
+    pub(crate) fn behind<S: Semiring<Weight = W>>(&self, semiring: &S, weight: &W) -> Self {
+        let weight = semiring.times(weight, &self.weight);
+        Self { weight, ..*self }
+    }
 }
 
 /// A semiring seen in another way, and without division.

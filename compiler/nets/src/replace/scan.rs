@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::contexts::{Lefts, MET, NEVER, Rights};
-use super::{Choice, Replace, mark};
+use super::mark;
 use crate::alphabet::{Alphabet, Class, EPSILON, OTHERS};
 use crate::net::{Edge, Frontier, Net, Side, State};
-use crate::{Done, Symbol};
+use crate::{Choice, Done, Replace, Rule, Symbol};
 
 /// What stands before a position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -221,7 +221,7 @@ impl<'a> Scanner<'a> {
                 .chain([EPSILON])
                 .for_each(|class| starters[class as usize].push(index));
         }
-        let inserts = |rule: &super::Rule<Net>| {
+        let inserts = |rule: &Rule<Net>| {
             rule.once && !rule.arrow.optional && rule.focus.is_final(0) && !rule.pairs.is_final(0)
         };
         Self {

@@ -9,8 +9,7 @@ use rulelint_symbols::{ClassId, EDGE};
 use super::{Alternative, Machine};
 use crate::ir::RuleId;
 use crate::marks::Marks;
-use crate::program::{LookId, Op, OpId, Program, Tape};
-use crate::subsets::close;
+use crate::program::{LookId, Op, OpId, Program, Tape, close};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct LeftState(pub u32);

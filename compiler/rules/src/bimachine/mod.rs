@@ -5,10 +5,12 @@
 
 mod decide;
 mod derive;
+mod effect;
 mod frames;
 mod left;
 mod matches;
 mod output_function;
+mod position;
 mod right;
 mod run;
 mod statistics;
@@ -20,6 +22,7 @@ use rulelint_fst::{Budget, OutOfBudget};
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
+pub(crate) use self::effect::Effect;
 pub(crate) use self::run::Record;
 pub use self::run::Site;
 pub use self::statistics::{Automaton, Statistics};
@@ -28,11 +31,12 @@ pub(crate) use self::unfold::{Note, Unfolded, Unfolding};
 use crate::SymbolSet;
 use crate::ir::{Context, Direction, Matching, Order, Pattern, Rule, RuleId, Stage};
 use crate::marks::Marks;
-use crate::outputs::{OutputId, Outputs};
-use crate::program::{Assembler, LookId, Op, OpId, Program, Role, Tape};
-use crate::search::{Effect, Trigger};
+use crate::outputs::Outputs;
+use crate::program::{
+    Anchor, Assembler, LookId, Op, OpId, OutputId, Program, Role, Tape, match_all,
+};
 use crate::signature::Footprint;
-use crate::subsets::{Anchor, match_all};
+use crate::trigger::Trigger;
 
 /// The work that compiling one stage may take.
 const COMPILE_BUDGET: u64 = 100_000_000;
@@ -82,8 +86,8 @@ pub struct Machine {
     index: right::Index,
     cache: Mutex<Cache>,
     /// What the stage does to all words, built when a search first asks.
-    pub(crate) effect: OnceLock<Effect>,
-    pub(crate) trigger: OnceLock<Trigger>,
+    effect: OnceLock<Effect>,
+    trigger: OnceLock<Trigger>,
 }
 
 impl Machine {
@@ -234,6 +238,10 @@ impl Machine {
     /// Whether some rule is written to give variants.
     pub fn has_variants(&self) -> bool {
         self.stage.rule_ids().any(|rule| !self.has_one_output(rule))
+    }
+
+    pub(crate) fn trigger(&self) -> &Trigger {
+        self.trigger.get_or_init(|| Trigger::new(&self.stage))
     }
 
     pub(crate) fn is_mirrored(&self) -> bool {

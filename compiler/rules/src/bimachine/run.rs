@@ -10,8 +10,8 @@ use super::left::LeftState;
 use super::right::RightState;
 use super::{Cache, Machine};
 use crate::ir::{Order, RuleId};
-use crate::outputs::{OutputId, WeightId};
-use crate::program::{Role, Tape};
+use crate::outputs::WeightId;
+use crate::program::{OutputId, Role, Tape};
 use crate::{Symbol, Word};
 
 /// A place at which rules fired.

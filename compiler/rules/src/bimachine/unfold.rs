@@ -14,8 +14,8 @@ use super::right::RightState;
 use super::{Cache, Machine};
 use crate::Symbol;
 use crate::ir::{Order, RuleId};
-use crate::outputs::{BranchId, OutputId, WeightId};
-use crate::program::{Role, Tape};
+use crate::outputs::{BranchId, WeightId};
+use crate::program::{OutputId, Role, Tape};
 
 /// How many moved symbols a state remembers. Beyond that, the transducer says more than is true.
 const MOST_MOVED: usize = 2;

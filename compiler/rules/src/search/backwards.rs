@@ -12,7 +12,7 @@ use super::feed::feeders;
 use super::index::BLOCK;
 use super::samples::Sampler;
 use super::window::{Sieve, Window};
-use super::{Effect, Route, Test, Trigger, Witness};
+use super::{Effect, Route, Test, Witness};
 use crate::Word;
 
 impl<'c> Route<'c> {
@@ -56,7 +56,7 @@ impl<'c> Route<'c> {
     /// About where the focus stands in a core that `step` stops. What is deleted beside a focus
     /// often makes a context for it too.
     pub(super) fn anchor(&self, step: usize, core: &Range<usize>) -> usize {
-        (core.start + Trigger::of(self.machine(step)).left_length()).min(core.end - 1)
+        (core.start + self.machine(step).trigger().left_length()).min(core.end - 1)
     }
 
     /// Tells whether a step may have a hand in writing `window`.

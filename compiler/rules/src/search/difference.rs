@@ -3,10 +3,10 @@
 //! Both paths read the word together, and a state holds what one has written ahead of the other.
 //! Where that grows long or can't be compared, the paths count as different, so no word is missed.
 
+use rulelint_fst::PARTED as MARK;
 use rulelint_fst::{Budget, Builder, EPSILON, Fst, Label, OutOfBudget, StateId, Transition};
 use smallvec::SmallVec;
 
-use super::target::MARK;
 use crate::Machine;
 use crate::bimachine::{Note, Unfolded};
 

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use super::atoms::View;
 use super::bits::Bits;
 use super::flank::{LONGEST_FLANK, flanks};
-use super::graph::{Graph, Link, NOTHING, Node, Toward};
 use super::target::MARK;
 use super::window::{LONGEST_WINDOW, Window, merge};
+use crate::graph::{Graph, Link, NOTHING, Node, Toward};
 use crate::marks::Marks;
 
 /// A path that is writing a window: where it began, where it is, how much it has written, and

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::atoms::View;
 use super::bits::Bits;
-use super::graph::{Graph, Link, NOTHING, Node, Toward};
 use super::window::{Window, merge};
+use crate::graph::{Graph, Link, NOTHING, Node, Toward};
 use crate::marks::Marks;
 
 pub(super) const LONGEST_FLANK: usize = 16;

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::atoms::{AtomId, Atoms};
 use super::bits::Bits;
-use super::trigger::{BEFORE, PLACES, Trigger};
+use crate::trigger::{BEFORE, PLACES, Trigger};
 use crate::{Machine, SymbolSet};
 
 const LANES: usize = 4;
@@ -76,7 +76,7 @@ impl Index {
         for block in machines.chunks(BLOCK) {
             let (mut own, mut any) = (vec![Row::default(); atom_count], Row::default());
             for (stage, machine) in block.iter().enumerate() {
-                let Trigger(places) = Trigger::of(machine);
+                let Trigger(places) = machine.trigger();
                 for (at, place) in places.iter().enumerate() {
                     let Some(place) = place else {
                         any[at].insert(stage);

@@ -6,7 +6,7 @@ use rulelint_symbols::EDGE;
 use rustc_hash::FxHashSet;
 
 use super::atoms::{AtomId, View};
-use super::graph::{Graph, NOTHING, Node, Toward};
+use crate::graph::{Graph, NOTHING, Node, Toward};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Language {

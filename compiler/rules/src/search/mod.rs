@@ -9,26 +9,23 @@
 //!
 //! Whichever finds a word, it counts only after it has been run.
 
-mod absence;
 mod atoms;
 mod backwards;
 mod bits;
 mod compare;
 mod contrast;
 mod difference;
-mod effect;
 mod feed;
 mod flank;
-mod graph;
 mod index;
 mod language;
+mod methods;
 mod pull_back;
 mod regress;
 mod route;
 mod samples;
 mod seek;
 mod target;
-mod trigger;
 mod window;
 
 use std::cell::{Cell, OnceCell};
@@ -36,11 +33,10 @@ use std::sync::Arc;
 
 use self::atoms::{Atoms, View};
 pub use self::compare::{Comparison, Differences};
-pub(crate) use self::effect::Effect;
 use self::index::Index;
 pub use self::route::{MOST_FOLLOWED, Outcome, Route, Test, Witness, some_results};
 pub use self::target::{Outline, Target};
-pub(crate) use self::trigger::Trigger;
+use crate::bimachine::Effect;
 use crate::{Machine, Spelling};
 
 /// The stages of a grammar, prepared for searching.

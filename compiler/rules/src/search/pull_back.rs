@@ -8,11 +8,11 @@ use rulelint_fst::{Budget, EPSILON, OutOfBudget, StateId, reverse};
 use rustc_hash::FxHashSet;
 
 use super::atoms::{AtomId, View};
-use super::graph::Graph;
 use super::language::Language;
 use super::samples::Sampler;
 use super::{Effect, Outcome, Route, Test, Witness};
 use crate::bimachine::Record;
+use crate::graph::Graph;
 use crate::{Symbol, Word};
 
 /// How many words of the last language may fail their run, which they can only where a transducer

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use rulelint_fst::{Budget, OutOfBudget, StateId};
 use rustc_hash::FxHashSet;
 
-use super::absence::Absences;
+use super::regress::Absences;
 use super::window::{Fate, Window};
 use super::{Outcome, Route, Test};
 

@@ -4,8 +4,8 @@ use rulelint_fst::{Budget, EPSILON, Fst, Label, OutOfBudget, StateId, connect, r
 use rulelint_symbols::Classes;
 
 use super::difference::{self, Comparison};
-use super::graph::Graph;
 use crate::bimachine::{Note, Unfolded, Unfolding};
+use crate::graph::Graph;
 use crate::ir::RuleId;
 use crate::{Event, Machine, Symbol};
 

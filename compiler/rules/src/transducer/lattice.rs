@@ -8,7 +8,16 @@ use rulelint_symbols::ClassId;
 
 use super::Transducer;
 use crate::signature::Signature;
-use crate::{Results, Symbol, Word};
+use crate::{Symbol, Word};
+
+pub struct Results<W> {
+    /// Best first.
+    pub words: Vec<(Word, W)>,
+    /// Whether there are no others.
+    pub complete: bool,
+    /// Whether there are endlessly many.
+    pub endless: bool,
+}
 
 pub(crate) fn chain<S: Semiring>(semiring: &S, word: &[Symbol]) -> Fst<S::Weight> {
     Fst::chain(word.iter().map(|symbol| symbol.label()), semiring.one())

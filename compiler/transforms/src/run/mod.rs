@@ -1,6 +1,5 @@
 //! Running a transform. Each step rewrites the *run*, the end of the text so far, and sees the text around it.
 
-mod index;
 mod matcher;
 mod online;
 mod pass;
@@ -8,7 +7,6 @@ mod pass;
 use icu_properties::CodePointMapData;
 use icu_properties::props::Script;
 
-pub(crate) use self::index::Index;
 use self::matcher::Capture;
 use crate::{Builtin, Step, Tag};
 

@@ -1,8 +1,8 @@
 //! Running one pass of rules.
 
-use super::index::bit;
 use super::matcher::{Capture, Matcher, Place};
-use super::{Change, Endless, Index, Text, Watcher};
+use super::{Change, Endless, Text, Watcher};
+use crate::model::index::{Index, bit};
 use crate::{Pass, Piece, Rule};
 
 const STEPS_PER_CHARACTER: usize = 16;

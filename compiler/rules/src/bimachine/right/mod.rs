@@ -6,8 +6,8 @@ mod rows;
 use rulelint_fst::Interner;
 use rulelint_symbols::{ClassId, EDGE};
 
-use super::decide::Position;
 use super::left::{Left, View};
+use super::position::Position;
 use super::{Alternative, Machine};
 use crate::marks::Marks;
 use crate::program::{LookId, Op, OpId, Program};

@@ -7,8 +7,8 @@ use rulelint_fst::{Budget, OutOfBudget};
 
 use super::{Right, RightState, retreat};
 use crate::bimachine::Machine;
-use crate::bimachine::decide::Position;
 use crate::bimachine::left::{Left, View};
+use crate::bimachine::position::Position;
 use crate::marks::Marks;
 use crate::program::{Op, OpId, Program};
 

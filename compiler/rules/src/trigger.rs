@@ -1,16 +1,16 @@
 //! What stands around a stage's first site in a word.
 
 use crate::ir::{Matching, Pattern, Stage};
-use crate::{Machine, Symbol, SymbolSet};
+use crate::{Symbol, SymbolSet};
 
 /// How many places are known before the start of a site, and from there on.
-pub(super) const BEFORE: usize = 2;
+pub(crate) const BEFORE: usize = 2;
 const AFTER: usize = 5;
-pub(super) const PLACES: usize = BEFORE + AFTER;
+pub(crate) const PLACES: usize = BEFORE + AFTER;
 
 /// What may stand at one place. The edge goes on for ever.
 #[derive(Debug)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub symbols: SymbolSet,
     pub edge: bool,
 }
@@ -18,7 +18,7 @@ pub(super) struct Place {
 /// `None` where anything may stand. At the first site nothing has been written yet, so every
 /// context reads the input.
 #[derive(Debug)]
-pub(crate) struct Trigger(pub(super) [Option<Place>; PLACES]);
+pub(crate) struct Trigger(pub(crate) [Option<Place>; PLACES]);
 
 /// Bit `n` says that a pattern may have read `n` symbols. The last bit stands for more.
 type Distances = u8;
@@ -33,16 +33,12 @@ struct Side<const LENGTH: usize> {
 }
 
 impl Trigger {
-    pub fn of(machine: &Machine) -> &Self {
-        machine.trigger.get_or_init(|| Self::new(machine.stage()))
-    }
-
     /// How many of the places before a site matter.
     pub fn left_length(&self) -> usize {
         self.0[..BEFORE].iter().flatten().count()
     }
 
-    fn new(stage: &Stage) -> Self {
+    pub fn new(stage: &Stage) -> Self {
         if stage.opaque {
             return Self([const { None }; PLACES]);
         }

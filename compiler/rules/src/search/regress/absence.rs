@@ -9,16 +9,17 @@ use std::ops::Range;
 use rulelint_fst::{Budget, OutOfBudget};
 use rustc_hash::FxHashMap;
 
-use super::bits::Bits;
-use super::window::Window;
-use super::{Outcome, Route, regress};
+use super::refute;
+use crate::search::bits::Bits;
+use crate::search::window::Window;
+use crate::search::{Outcome, Route};
 
 /// The work that the proof against one feeder may take.
 const PROOF_BUDGET: u64 = 20_000;
 
 /// What is known about the cores of one question.
 #[derive(Default)]
-pub(super) struct Absences {
+pub(in crate::search) struct Absences {
     /// For a core and the step from which it is away: the first step that may bring it back, and
     /// whether that one has been looked at.
     known: FxHashMap<(Window, usize), (usize, bool)>,
@@ -48,9 +49,9 @@ impl Absences {
                 Vec::new()
             };
             if !feeders.is_empty() {
-                let Ok(Outcome::Never(obstacles)) = budget.lend(PROOF_BUDGET, |it| {
-                    regress::refute(route, &feeders, *step, it)
-                }) else {
+                let proof =
+                    budget.lend(PROOF_BUDGET, |share| refute(route, &feeders, *step, share));
+                let Ok(Outcome::Never(obstacles)) = proof else {
                     *is_settled = true;
                     break;
                 };

@@ -1,6 +1,8 @@
 //! Terms: a script's expressions with its names and functions resolved. Each knows the key of its content, so
 //! an edit compiles again only what holds it.
 
+mod rules;
+
 use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -8,7 +10,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{Key, Lexicon, Replace, Side, Symbol, Word};
+pub use self::rules::{Arrow, Choice, Group, Replace, Rule};
+use crate::{Key, Lexicon, Side, Symbol, Word};
 
 /// A composition of more stages is not taken apart.
 const MOST_STAGES: u32 = 20_000;

@@ -4,9 +4,9 @@ use rulelint_fst::{Budget, Dfa, Fst, Nondeterministic, OutOfBudget, StateId, Sub
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
+use super::{Assembler, LookId, Op, OpId, Program, Role};
 use crate::ir::Pattern;
 use crate::marks::Marks;
-use crate::program::{Assembler, LookId, Op, OpId, Program, Role};
 use crate::{SymbolSet, Word};
 
 /// The numbers of the patterns that match, ascending.

@@ -4,8 +4,8 @@ use rulelint_fst::{
     Budget, Dfa, EPSILON, Fst, Nondeterministic, OutOfBudget, StateId, Subsets, reverse,
 };
 
-use super::graph::{Graph, NOTHING, Node, Toward};
-use crate::bimachine::{Note, Unfolding};
+use super::unfold::{Note, Unfolding};
+use crate::graph::{Graph, NOTHING, Node, Toward};
 use crate::{Machine, Symbol};
 
 /// The work that each of the two automata may take. It is spent once for a stage, whoever asks.
@@ -14,13 +14,13 @@ const BUDGET: u64 = 20_000_000;
 #[derive(Debug)]
 pub(crate) struct Effect {
     /// Has every path that the stage can take, and more where the stage is not finite-state or too big.
-    pub(super) graph: Graph,
+    pub(crate) graph: Graph,
     /// Tells whether the symbols read, edges included, can pass the stage untouched inside some word.
-    pub(super) survival: Option<Dfa<bool>>,
+    pub(crate) survival: Option<Dfa<bool>>,
 }
 
 impl Effect {
-    pub(super) fn of<'m>(machine: &'m Machine, budget: &Budget) -> &'m Self {
+    pub(crate) fn of<'m>(machine: &'m Machine, budget: &Budget) -> &'m Self {
         machine.effect.get_or_init(|| {
             let unfolded = machine.unfold(Unfolding::default(), &mut budget.fork(BUDGET));
             let fst = match unfolded {

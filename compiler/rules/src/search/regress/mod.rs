@@ -5,13 +5,15 @@
 //! feed it need a look, each with a window of its own. A window that nothing stops is spelled out
 //! and run. If every window is stopped, that is a proof: each step only ever adds words.
 
+mod absence;
+
 use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 use std::rc::Rc;
 
 use rulelint_fst::{Budget, OutOfBudget, StateId};
 
-use super::absence::Absences;
+pub(super) use self::absence::Absences;
 use super::bits::Bits;
 use super::window::{Fate, Sieve, Window, holds};
 use super::{Outcome, Route, Test};

@@ -10,12 +10,12 @@ const PAGE: usize = 256;
 const PAGES_IN_PLANE: usize = 256;
 
 /// One bit stands for all characters with the same lowest six.
-pub(super) fn bit(character: Option<&char>) -> u64 {
+pub(crate) fn bit(character: Option<&char>) -> u64 {
     1 << (*character.unwrap_or(&EDGE) as u32 % 64)
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate {
+pub(crate) struct Candidate {
     /// The characters that may stand before the cursor, and behind the one at it.
     pub neighbours: [u64; 2],
     pub rule: u32,
@@ -119,7 +119,7 @@ impl Index {
     }
 
     #[inline]
-    pub(super) fn candidates(&self, character: char) -> &[Candidate] {
+    pub(crate) fn candidates(&self, character: char) -> &[Candidate] {
         let (number, place) = (character as usize / PAGE, character as usize % PAGE);
         let plane = match (number / PAGES_IN_PLANE).checked_sub(1) {
             None => &self.first,

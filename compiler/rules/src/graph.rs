@@ -5,14 +5,14 @@ use rulelint_symbols::{ClassId, EDGE};
 
 use crate::marks::Marks;
 
-pub(super) type Node = u32;
+pub(crate) type Node = u32;
 
 /// Stands for ε, because here zero is the edge.
-pub(super) const NOTHING: ClassId = ClassId::MAX;
+pub(crate) const NOTHING: ClassId = ClassId::MAX;
 
 /// A link that reads and writes copies its symbol.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link {
+pub(crate) struct Link {
     pub from: Node,
     pub to: Node,
     pub input: ClassId,
@@ -26,7 +26,7 @@ impl Link {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Toward {
+pub(crate) enum Toward {
     Start,
     End,
 }
@@ -43,7 +43,7 @@ impl Toward {
 
 /// Every node lies on a path from the first edge to the last.
 #[derive(Debug)]
-pub(super) struct Graph {
+pub(crate) struct Graph {
     /// Sorted by source. At each node, here and below, the links that read nothing come last.
     pub links: Vec<Link>,
     by_target: Vec<Link>,

@@ -1,14 +1,15 @@
 //! Patterns as a nondeterministic automaton with ordered choices and lookaround.
 //! Every cycle consumes a symbol.
 
+mod patterns;
+
 use rulelint_fst::{Budget, Dfa, OutOfBudget};
 use rulelint_symbols::{ClassId, Classes, EDGE};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+pub(crate) use self::patterns::{Anchor, Matches, close, match_all, meet};
 use crate::ir::{Part, Pattern, Side};
-use crate::outputs::OutputId;
-use crate::subsets::{Anchor, Matches, match_all};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct OpId(pub u32);
@@ -18,6 +19,10 @@ impl OpId {
         self.0 as usize
     }
 }
+
+/// What a rule writes. Equal outputs have equal numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct OutputId(pub u32);
 
 /// A lookbehind or left context. One that stands inside another has the lower number.
 pub(crate) type LookId = u32;

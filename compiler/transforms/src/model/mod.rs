@@ -1,10 +1,12 @@
 //! A transform in one direction, with its variables and names resolved.
 
+pub(crate) mod index;
+
 use std::sync::{Arc, OnceLock};
 
 use rulelint_symbols::{SymbolSet, all_characters};
 
-use crate::run::Index;
+use self::index::Index;
 use crate::{Builtin, Set};
 
 /// The number by which the caller knows a pass or a built-in step.
