@@ -5,13 +5,12 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use std::rc::Rc;
 
-use crate::{Budget, Error, Fst, Label, Semiring, remove_epsilon};
+use crate::{Budget, Error, Fst, Label, Semiring, Transition, remove_epsilon, with_stack};
 
-/// An expression that is nested deeper than this could exhaust the stack of whoever walks it.
+/// An expression that is nested deeper than this counts as too much work.
 const DEEPEST: usize = 2_000;
 
 /// It gives each pair of strings the sum over the ways in which it matches them.
-#[derive(Clone, Debug, PartialEq)]
 pub enum Expression<W> {
     Labels {
         input: Label,
@@ -25,6 +24,16 @@ pub enum Expression<W> {
     Choice(Vec<Rc<Self>>),
     /// Its body never matches the empty string.
     Star(Rc<Self>),
+}
+
+impl<W> Drop for Expression<W> {
+    fn drop(&mut self) {
+        match self {
+            Self::Sequence(items) | Self::Choice(items) => with_stack(|| items.clear()),
+            // Its body is no star, and so takes care of itself.
+            Self::Star(_) | Self::Labels { .. } | Self::Weight(_) => {}
+        }
+    }
 }
 
 /// An expression with the size and depth that it has when it is written out.
@@ -48,7 +57,9 @@ impl<W> Measured<W> {
     where
         W: 'a,
     {
-        let (mut items, mut size, mut depth) = (Vec::new(), 0usize, 0);
+        let mut items = Vec::new();
+        let mut size = 0usize;
+        let mut depth = 0;
         for part in parts {
             size = size.saturating_add(part.size);
             match (&*part.expression, is_choice) {
@@ -97,24 +108,26 @@ impl<W> Network<W> {
 
     fn eliminate(&mut self, state: usize, budget: &mut Budget) -> Result<(), Error> {
         let mut exits = std::mem::take(&mut self.exits[state]);
-        let rounds = exits.remove(&state).map(|it| Measured {
-            expression: Expression::Star(it.expression).into(),
-            size: it.size,
-            depth: it.depth + 1,
+        let rounds = exits.remove(&state).map(|round| Measured {
+            expression: Expression::Star(round.expression).into(),
+            size: round.size,
+            depth: round.depth + 1,
         });
-        exits
-            .keys()
-            .for_each(|&target| _ = self.sources[target].remove(&state));
+        for &target in exits.keys() {
+            self.sources[target].remove(&state);
+        }
+
         for source in std::mem::take(&mut self.sources[state]) {
             let Some(entry) = self.exits[source].remove(&state) else {
                 continue;
             };
             for (&target, exit) in &exits {
                 let way = Measured::join([&entry].into_iter().chain(&rounds).chain([exit]), false);
+                let cost = way.size.saturating_add(16);
                 budget.spend(if way.depth > DEEPEST {
                     usize::MAX
                 } else {
-                    way.size.saturating_add(16)
+                    cost
                 })?;
                 self.link(source, target, way);
             }
@@ -129,38 +142,32 @@ pub fn to_expression<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Rc<Expression<S::Weight>>, Error> {
     let fst = remove_epsilon(semiring, fst, budget)?;
-    let (start, end) = (fst.state_count(), fst.state_count() + 1);
+    let start = fst.state_count();
+    let end = start + 1;
     let mut network = Network {
         exits: vec![BTreeMap::new(); end + 1],
         sources: vec![BTreeSet::new(); end + 1],
     };
     let weighed = |labels: Option<Expression<S::Weight>>, weight: &S::Weight| {
         let weight = (*weight != semiring.one()).then(|| Expression::Weight(weight.clone()));
-        Measured::join(
-            &Vec::from_iter(labels.into_iter().chain(weight).map(Measured::leaf)),
-            false,
-        )
+        let leaves = labels.into_iter().chain(weight).map(Measured::leaf);
+        Measured::join(&Vec::from_iter(leaves), false)
     };
+
     network.link(start, 0, weighed(None, &semiring.one()));
     for state in fst.states() {
         for arc in fst.transitions(state) {
-            let labels = Expression::Labels {
-                input: arc.input,
-                output: arc.output,
-            };
-            network.link(
-                state.index(),
-                arc.target.index(),
-                weighed(Some(labels), &arc.weight),
-            );
+            let Transition { input, output, .. } = *arc;
+            let way = weighed(Some(Expression::Labels { input, output }), &arc.weight);
+            network.link(state.index(), arc.target.index(), way);
         }
-        fst.final_weight(state)
-            .into_iter()
-            .for_each(|last| network.link(state.index(), end, weighed(None, last)));
+        if let Some(last) = fst.final_weight(state) {
+            network.link(state.index(), end, weighed(None, last));
+        }
     }
-    let mut queue: BinaryHeap<_> = (0..start)
-        .map(|state| (Reverse(network.cost(state)), state))
-        .collect();
+
+    let cheapest_first = (0..start).map(|state| (Reverse(network.cost(state)), state));
+    let mut queue = BinaryHeap::from_iter(cheapest_first);
     while let Some((Reverse(cost), state)) = queue.pop() {
         if network.cost(state) > cost {
             queue.push((Reverse(network.cost(state)), state));
@@ -168,7 +175,6 @@ pub fn to_expression<S: Semiring>(
             network.eliminate(state, budget)?;
         }
     }
-    Ok(network.exits[start]
-        .remove(&end)
-        .map_or(Expression::Choice(Vec::new()).into(), |it| it.expression))
+    let whole = network.exits[start].remove(&end);
+    Ok(whole.map_or(Expression::Choice(Vec::new()).into(), |way| way.expression))
 }

@@ -3,11 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rulelint_fst::{Budget, with_stack};
+
 use crate::alphabet::EPSILON;
 use crate::evaluate::Built;
-use crate::net::{Edge, SAME};
-use crate::replace::rule_of;
+use crate::net::SAME;
+use crate::replace::{mark, rule_of};
 use crate::{Done, Evaluator, Failure, Listing, Net, Op, Side, Symbol, TermId, Word, text_of};
+
+/// How many outputs of a word are followed where any will do.
+const FEW_OUTPUTS: usize = 6;
 
 /// Where one of some parallel rules has applied, in symbols.
 #[derive(Clone, Debug)]
@@ -41,55 +46,37 @@ impl Evaluator<'_> {
         let term = self.terms.get(id);
         if net.is_empty() {
             return Ok(net.clone());
-        }
-        if term.is_staged() && matches!(term.op, Op::Compose) {
+        } else if term.is_cascade() {
             let step = |net: Arc<Net>, &stage: &TermId| self.pass(stage, &net, passage);
-            let mut stages = term.operands.iter();
-            return if passage == Passage::Up {
-                stages.try_rfold(net.clone(), step)
-            } else {
-                stages.try_fold(net.clone(), step)
-            };
+            return with_stack(|| match passage {
+                Passage::Up => term.operands.iter().try_rfold(net.clone(), step),
+                _ => term.operands.iter().try_fold(net.clone(), step),
+            });
         }
+
+        let finished = |net: Net, budget: &mut Budget| Ok(net.optimised(budget)?.without_unused());
         self.remembered_net(("pass", term.key, net.key(), passage), || {
-            let budget = &mut self.building();
             if term.is_staged() {
-                let all = term
-                    .operands
-                    .iter()
-                    .map(|&it| self.pass(it, net, passage))
-                    .collect::<Result<Vec<_>, _>>()?;
-                let union = Net::union(&Vec::from_iter(all.iter().map(|it| &**it)), budget);
-                return self.blaming(
-                    id,
-                    union
-                        .and_then(|it| it.optimised(budget))
-                        .map(Net::without_unused),
-                );
+                let branch = |&branch: &TermId| self.pass(branch, net, passage);
+                let all: Vec<_> = term.operands.iter().map(branch).collect::<Result<_, _>>()?;
+                let all = Vec::from_iter(all.iter().map(Arc::as_ref));
+                return self.built(id, |budget| finished(Net::union(&all, budget)?, budget));
             }
             let stage = self.net(id)?;
             if passage != Passage::Up && stage.is_idle_after(net) {
                 return Ok(net.clone());
             }
-            let result = match passage {
-                Passage::Down => net
-                    .composed(&stage, budget)
-                    .map(|it| it.projected(Side::Lower)),
-                Passage::Up => stage
-                    .composed(net, budget)
-                    .map(|it| it.projected(Side::Upper)),
-                Passage::Whole => net.composed(&stage, budget),
-            };
-            let result = result
-                .and_then(|it| it.optimised(budget))
-                .map(Net::without_unused);
-            self.blaming(id, result).map(|it| {
-                if it.key() == net.key() {
-                    net.clone()
-                } else {
-                    it
-                }
-            })
+            let result = self.built(id, |budget| {
+                let through = match passage {
+                    Passage::Down => net.composed(&stage, budget)?.projected(Side::Lower),
+                    Passage::Up => stage.composed(net, budget)?.projected(Side::Upper),
+                    Passage::Whole => net.composed(&stage, budget)?,
+                };
+                finished(through, budget)
+            })?;
+            // An equal net is not kept twice.
+            let is_same = result.key() == net.key();
+            Ok(if is_same { net.clone() } else { result })
         })
     }
 
@@ -103,15 +90,12 @@ impl Evaluator<'_> {
 
     /// The paths of a term for one input, to which it may add its flags.
     fn paths(&self, id: TermId, word: &[Symbol]) -> Built {
-        let (budget, input) = (&mut self.building(), Net::word(word));
         let Some(flags) = &self.terms.get(id).flags else {
-            return self.image(id, &Arc::new(input));
+            return self.image(id, &Arc::new(Net::word(word)));
         };
-        let paths = self.pass(
-            id,
-            &self.blaming(id, input.passing(flags, budget))?,
-            Passage::Whole,
-        )?;
+        let budget = &mut self.building();
+        let input = self.blaming(id, Net::word(word).passing(flags, budget))?;
+        let paths = self.pass(id, &input, Passage::Whole)?;
         self.blaming(id, paths.obeying(None, budget))
     }
 
@@ -128,23 +112,15 @@ impl Evaluator<'_> {
             _ if !upward => self.paths(id, word)?,
             None => self.preimage(id, &Arc::new(Net::word(word)))?,
             Some(flags) => {
-                let (input, inverse) = (
-                    Net::word(word).passing(flags, budget),
-                    self.net(id)?.inverted(),
-                );
-                self.blaming(
-                    id,
-                    input.and_then(|it| {
-                        it.composed(&inverse, budget)?
-                            .trimmed()
-                            .obeying(None, budget)
-                    }),
-                )?
+                let input = Net::word(word).passing(flags, budget);
+                let inverse = self.net(id)?.inverted();
+                let paths = input.and_then(|input| input.composed(&inverse, budget));
+                let paths = paths.and_then(|paths| paths.trimmed().obeying(None, budget));
+                self.blaming(id, paths)?
             }
         };
-        Ok(self
-            .blaming(id, paths.visible_outputs(budget))?
-            .words(most, true))
+        let outputs = self.blaming(id, paths.visible_outputs(budget))?;
+        Ok(outputs.words(most, true))
     }
 
     /// One way from `word` to `output`, which has no flags.
@@ -175,33 +151,34 @@ impl Evaluator<'_> {
         mut moves: Option<&mut Vec<Move>>,
     ) -> Option<Word> {
         let term = self.terms.get(id);
-        let branch = |language: &Arc<Net>| {
-            term.operands
-                .iter()
-                .copied()
-                .find(|&it| self.image(it, language).is_ok_and(|it| it.accepts(after)))
+        let through_branch = |language: &Arc<Net>, moves| {
+            let writes = |&branch: &TermId| {
+                self.image(branch, language)
+                    .is_ok_and(|all| all.accepts(after))
+            };
+            let branch = term.operands.iter().copied().find(writes)?;
+            with_stack(|| self.origin(branch, language, after, moves))
         };
-        if term.is_staged() && matches!(term.op, Op::Union) {
-            return self.origin(branch(language)?, language, after, moves);
-        } else if term.is_staged() {
+        if term.is_cascade() {
             let mut languages = vec![language.clone()];
             for &stage in &term.operands[..term.operands.len() - 1] {
                 languages.push(self.image(stage, languages.last()?).ok()?);
             }
             let mut stages = term.operands.iter().zip(&languages);
             return stages.try_rfold(after.to_vec(), |word, (&stage, language)| {
-                self.origin(stage, language, &word, moves.as_deref_mut())
+                with_stack(|| self.origin(stage, language, &word, moves.as_deref_mut()))
             });
+        } else if term.is_staged() {
+            return through_branch(language, moves);
         }
-        let before = self.remembered(("source", term.key, language.key(), after), || {
-            (self.source(id, language, after), after.len())
-        })?;
+
+        let key = ("source", term.key, language.key(), after);
+        let before = self.remembered(key, || (self.source(id, language, after), after.len()))?;
         let Some(moves) = moves else {
             return Some(before);
         };
         if matches!(term.op, Op::Prefer { .. }) {
-            let language = Arc::new(Net::word(&before));
-            return self.origin(branch(&language)?, &language, after, Some(moves));
+            return through_branch(&Arc::new(Net::word(&before)), Some(moves));
         }
         let sites = self.sites(id, &before, after).unwrap_or_default();
         if !sites.is_empty() || text_of(&before) != text_of(after) {
@@ -215,33 +192,27 @@ impl Evaluator<'_> {
         Some(before)
     }
 
+    /// A word of `language` that one net turns into `after`, if possible `after` itself.
     fn source(&self, stage: TermId, language: &Net, after: &[Symbol]) -> Option<Word> {
         const TRIED: usize = 8;
         let net = self.net(stage).ok()?;
-        if language.accepts(after) && net.some_outputs(after, TRIED).iter().any(|it| it == after) {
+        if language.accepts(after) && net.some_outputs(after, TRIED).contains(&after.to_vec()) {
             return Some(after.to_vec());
         }
+
+        let key = ("inverse", self.terms.key(stage));
         let inverse = self
-            .remembered_net(("inverse", self.terms.key(stage)), || {
-                Ok(Arc::new(net.inverted()))
-            })
+            .remembered_net(key, || Ok(Arc::new(net.inverted())))
             .ok()?;
-        let listed = inverse
-            .some_outputs(after, TRIED)
-            .into_iter()
-            .filter(|it| language.accepts(it));
-        listed.min_by_key(Vec::len).or_else(|| {
-            let budget = &mut self.building();
-            let all = Net::word(after)
-                .composed(&inverse, budget)
-                .ok()?
-                .projected(Side::Lower)
-                .optimised(budget)
-                .ok()?;
-            all.filtered(language, true, budget)
-                .ok()?
-                .trimmed()
-                .shortest()
+        let mut listed = inverse.some_outputs(after, TRIED);
+        listed.retain(|word| language.accepts(word));
+        listed.into_iter().min_by_key(Vec::len).or_else(|| {
+            let fitting = self.built(stage, |budget| {
+                let paths = Net::word(after).composed(&inverse, budget)?;
+                let all = paths.projected(Side::Lower).optimised(budget)?;
+                all.filtered(language, true, budget).map(Net::trimmed)
+            });
+            fitting.ok()?.shortest()
         })
     }
 
@@ -254,51 +225,27 @@ impl Evaluator<'_> {
     ) -> Option<Vec<Site>> {
         self.terms.rules_of(stage)?;
         let net = self.marked(stage, None, false).ok()?;
-        let class =
-            |word: &[Symbol], at: usize| word.get(at).and_then(|&it| net.alphabet.class(it));
-        let paths = Net::explore(
-            &net.alphabet,
-            (0, 0, 0),
-            &mut self.budget(),
-            |&(state, read, written), out| {
-                for &edge in net.leaving(state) {
-                    let fits = |own, word, at| own == EPSILON || Some(own) == class(word, at);
-                    let is_copy = edge.upper != EPSILON && before.get(read) == after.get(written);
-                    if fits(edge.upper, before, read)
-                        && fits(edge.written(), after, written)
-                        && (edge.lower != SAME || is_copy)
-                    {
-                        let [reads, writes] =
-                            [edge.upper, edge.written()].map(|it| usize::from(it != EPSILON));
-                        out.add(edge, (edge.target, read + reads, written + writes));
-                    }
-                }
-                net.is_final(state) && (read, written) == (before.len(), after.len())
-            },
-        );
-        let paths = paths.ok()?.trimmed();
-        let (mut sites, mut state, mut at) = (Vec::<Site>::new(), 0, [0, 0]);
+        let paths = net.paths_between(before, after, &mut self.budget()).ok()?;
+
+        let mut sites: Vec<Site> = Vec::new();
+        let mut state = 0;
+        let mut read = 0;
+        let mut written = 0;
         // Each edge reads or writes something, so there is no cycle.
         while !paths.is_final(state) {
-            let edge: &Edge<u32> = paths
-                .leaving(state)
-                .iter()
-                .max_by_key(|edge| edge.mark != 0)?;
-            if let Some(rule) =
-                rule_of(edge.mark).filter(|&it| crate::replace::mark(it, true) == edge.mark)
-            {
+            let edges = paths.leaving(state).iter();
+            let edge = edges.max_by_key(|edge| edge.mark != 0)?;
+            if let Some(rule) = rule_of(edge.mark).filter(|&rule| mark(rule, true) == edge.mark) {
                 sites.push(Site {
                     rule,
-                    input: at[0]..at[0],
-                    output: at[1]..at[1],
+                    input: read..read,
+                    output: written..written,
                 });
             }
-            at = [
-                at[0] + usize::from(edge.upper != EPSILON),
-                at[1] + usize::from(edge.written() != EPSILON),
-            ];
+            read += usize::from(edge.upper != EPSILON);
+            written += usize::from(edge.written() != EPSILON);
             if let Some(site) = sites.last_mut().filter(|_| edge.mark != 0) {
-                (site.input.end, site.output.end) = at.into();
+                (site.input.end, site.output.end) = (read, written);
             }
             state = edge.target;
         }
@@ -307,39 +254,73 @@ impl Evaluator<'_> {
 
     /// Some of the words that a term makes of `word`, quickly. Flags are symbols like others here.
     pub(crate) fn some_outputs(&self, id: TermId, word: &[Symbol]) -> Vec<Word> {
-        const MOST: usize = 6;
         let term = self.terms.get(id);
-        let mut all = match term.op {
-            Op::Compose if term.is_staged() => {
-                term.operands
-                    .iter()
-                    .fold(vec![word.to_vec()], |words, &stage| {
-                        words
-                            .iter()
-                            .flat_map(|word| self.some_outputs(stage, word))
-                            .take(MOST)
-                            .collect()
-                    })
+        let mut all = with_stack(|| match term.op {
+            _ if term.is_cascade() => self.some_outputs_of_all(term.operands.iter().copied(), word),
+            _ if term.is_staged() => {
+                let outputs = |&branch: &TermId| self.some_outputs(branch, word);
+                term.operands.iter().flat_map(outputs).collect()
             }
-            _ if term.is_staged() => term
-                .operands
-                .iter()
-                .flat_map(|&it| self.some_outputs(it, word))
-                .collect(),
             _ => self
                 .net(id)
-                .map_or(Vec::new(), |net| net.some_outputs(word, MOST)),
-        };
-        all.truncate(MOST);
+                .map_or(Vec::new(), |net| net.some_outputs(word, FEW_OUTPUTS)),
+        });
+        all.truncate(FEW_OUTPUTS);
         all
+    }
+
+    /// The same for stages that feed each other.
+    pub(crate) fn some_outputs_of_all(
+        &self,
+        stages: impl Iterator<Item = TermId>,
+        word: &[Symbol],
+    ) -> Vec<Word> {
+        stages.fold(vec![word.to_vec()], |words, stage| {
+            let outputs = words.iter().flat_map(|word| self.some_outputs(stage, word));
+            outputs.take(FEW_OUTPUTS).collect()
+        })
     }
 }
 
 impl Net {
     /// The lower side without flags.
-    pub(crate) fn visible_outputs(&self, budget: &mut rulelint_fst::Budget) -> Done<Self> {
-        self.projected(Side::Lower)
-            .with_flags_erased(None, budget)?
-            .optimised(budget)
+    pub(crate) fn visible_outputs(&self, budget: &mut Budget) -> Done<Self> {
+        let outputs = self.projected(Side::Lower);
+        outputs.with_flags_erased(None, budget)?.optimised(budget)
+    }
+}
+
+impl Net<u32> {
+    /// Its paths that read `before` and write `after`.
+    fn paths_between(
+        &self,
+        before: &[Symbol],
+        after: &[Symbol],
+        budget: &mut Budget,
+    ) -> Done<Self> {
+        // How far an edge with this label gets in `word` from `at`, if it fits there.
+        let step = |label, word: &[Symbol], at: usize| match label {
+            EPSILON => Some(at),
+            _ => (self.alphabet.class(*word.get(at)?)? == label).then_some(at + 1),
+        };
+        let alphabet = &self.alphabet;
+        let paths = Self::explore(
+            alphabet,
+            (0, 0, 0),
+            budget,
+            |&(state, read, written), out| {
+                for &edge in self.leaving(state) {
+                    let is_copy = edge.upper != EPSILON && before.get(read) == after.get(written);
+                    if let Some(read) = step(edge.upper, before, read)
+                        && let Some(written) = step(edge.written(), after, written)
+                        && (edge.lower != SAME || is_copy)
+                    {
+                        out.add(edge, (edge.target, read, written));
+                    }
+                }
+                self.is_final(state) && (read, written) == (before.len(), after.len())
+            },
+        );
+        paths.map(Self::trimmed)
     }
 }

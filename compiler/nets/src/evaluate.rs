@@ -4,10 +4,12 @@ use std::any::Any;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use rulelint_fst::Budget;
+use rulelint_fst::{Budget, with_stack};
 
 use crate::alphabet::OTHERS;
-use crate::{Done, Key, Net, Op, Side, Store, Symbol, TermId, Terms};
+use crate::net::Mark;
+use crate::term::Term;
+use crate::{Done, Key, Net, Op, Replace, Side, Store, Symbol, TermId, Terms};
 
 /// Building a net may take this many times the work of one question.
 const BUILDING: u64 = 5;
@@ -40,7 +42,8 @@ impl<'a> Evaluator<'a> {
         self.budget().fork(self.limit.saturating_mul(BUILDING))
     }
 
-    /// `work` gives a result and its size.
+    /// The result of `work`, unless it is in the store under `what`. `work` also gives its size, and
+    /// may ask for the results of operands however deeply those are nested.
     pub(crate) fn remembered<T: Any + Clone + Send + Sync>(
         &self,
         what: impl Hash,
@@ -48,13 +51,13 @@ impl<'a> Evaluator<'a> {
     ) -> T {
         let key = Key::of((what, self.limit));
         self.store.get(key).unwrap_or_else(|| {
-            let (result, size) = work();
+            let (result, size) = with_stack(work);
             self.store.put(key, result.clone(), size);
             result
         })
     }
 
-    pub(crate) fn remembered_net<M: crate::net::Mark + Any + Send + Sync>(
+    pub(crate) fn remembered_net<M: Mark + Any + Send + Sync>(
         &self,
         what: impl Hash,
         work: impl FnOnce() -> Built<M>,
@@ -66,10 +69,18 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// Running out of budget counts as a failure of `term`.
     pub(crate) fn blaming<T>(&self, term: TermId, result: Done<T>) -> Result<Arc<T>, Failure> {
-        result
-            .map(Arc::new)
-            .map_err(|_| Failure(self.terms.key(term)))
+        result.map(Arc::new).or(Err(Failure(self.terms.key(term))))
+    }
+
+    /// Runs `work` on a budget for building, and blames `term` if that runs out.
+    pub(crate) fn built<M>(
+        &self,
+        term: TermId,
+        work: impl FnOnce(&mut Budget) -> Done<Net<M>>,
+    ) -> Built<M> {
+        self.blaming(term, work(&mut self.building()))
     }
 
     pub fn net(&self, id: TermId) -> Built {
@@ -77,37 +88,34 @@ impl<'a> Evaluator<'a> {
         self.remembered_net(term.key, || match term.op {
             Op::Broken => Err(Failure(term.key)),
             Op::Compose => self.composition(id),
-            Op::Replace(_) => self.blaming(
-                id,
-                self.marked(id, None, false)?
-                    .unmarked()
-                    .optimised(&mut self.building()),
-            ),
+            Op::Replace(_) => {
+                let marked = self.marked(id, None, false)?;
+                self.built(id, |budget| marked.unmarked().optimised(budget))
+            }
             _ => {
-                let operands = term
-                    .operands
-                    .iter()
-                    .map(|&it| self.net(it))
-                    .collect::<Result<Vec<_>, _>>()?;
-                let (operands, budget) = (
-                    Vec::from_iter(operands.iter().map(|it| &**it)),
-                    &mut self.building(),
-                );
-                let net = build(&term.op, &operands, budget).and_then(|net| net.optimised(budget));
-                let forgets = matches!(
-                    term.op,
-                    Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..)
-                );
-                self.blaming(
-                    id,
-                    if forgets {
-                        net.map(Net::without_unused)
-                    } else {
-                        net
-                    },
-                )
+                let operands = self.nets(&term.operands)?;
+                let operands = Vec::from_iter(operands.iter().map(Arc::as_ref));
+                self.built(id, |budget| {
+                    let net = build(&term.op, &operands, budget)?.optimised(budget)?;
+                    let forgets = matches!(
+                        term.op,
+                        Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..)
+                    );
+                    Ok(if forgets { net.without_unused() } else { net })
+                })
             }
         })
+    }
+
+    fn nets(&self, ids: &[TermId]) -> Result<Vec<Arc<Net>>, Failure> {
+        ids.iter().map(|&id| self.net(id)).collect()
+    }
+
+    /// The rules that a stage consists of, with a net for each of their operands.
+    pub(crate) fn rule_nets(&self, stage: TermId) -> Result<Replace<Arc<Net>>, Failure> {
+        let rules = self.terms.rules_of(stage);
+        let (_, replace) = rules.ok_or(Failure(self.terms.key(stage)))?;
+        replace.try_map(|&operand| self.net(operand))
     }
 
     /// A stage of rules, or `only` some of them, with a mark on each edge that a rule writes.
@@ -122,11 +130,7 @@ impl<'a> Evaluator<'a> {
                 let inner = self.marked(self.terms.operands(stage)[0], only, like_foma)?;
                 return self.blaming(stage, inner.passing(flags, &mut self.building()));
             }
-            let (_, replace) = self
-                .terms
-                .rules_of(stage)
-                .ok_or(Failure(self.terms.key(stage)))?;
-            let mut nets = replace.try_map(|&it| self.net(it))?;
+            let mut nets = self.rule_nets(stage)?;
             for (index, rule) in nets.rules.iter_mut().enumerate() {
                 if only.is_some_and(|only| !only.contains(&index)) {
                     let nothing = Arc::new(Net::nothing(&rule.focus.alphabet));
@@ -137,17 +141,14 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// The nets of the stages of `id`, in order.
+    /// Adds the nets of the stages of `id`, in order.
     fn flatten(&self, id: TermId, nets: &mut Vec<Arc<Net>>) -> Result<(), Failure> {
         let term = self.terms.get(id);
-        if term.is_staged() && matches!(term.op, Op::Compose) {
-            return term
-                .operands
-                .iter()
-                .try_for_each(|&it| self.flatten(it, nets));
+        if !term.is_cascade() {
+            return self.net(id).map(|net| nets.push(net));
         }
-        nets.push(self.net(id)?);
-        Ok(())
+        let mut stages = term.operands.iter();
+        with_stack(|| stages.try_for_each(|&stage| self.flatten(stage, nets)))
     }
 
     fn composition(&self, id: TermId) -> Built {
@@ -158,23 +159,21 @@ impl<'a> Evaluator<'a> {
         let mut nets = vec![self.net(operands[0])?];
         if nets[0].is_open(Side::Lower) {
             // Rules alone: small neighbours first, since each step costs at least the larger one's size.
-            operands[1..]
-                .iter()
-                .try_for_each(|&it| self.net(it).map(|net| nets.push(net)))?;
-            while let Some(at) = (1..nets.len())
-                .min_by_key(|&at| nets[at - 1].state_count() * nets[at].state_count())
-                && nets[0].is_open(Side::Lower)
+            nets.extend(self.nets(&operands[1..])?);
+            let cost =
+                |nets: &[Arc<Net>], at: usize| nets[at - 1].state_count() * nets[at].state_count();
+            while let Some(at) = (1..nets.len()).min_by_key(|&at| cost(&nets, at))
                 && nets.iter().all(|net| net.is_open(Side::Lower))
             {
                 let second = nets.remove(at);
-                nets[at - 1] =
-                    self.blaming(id, compose(&nets[at - 1], &second, &mut self.building()))?;
+                nets[at - 1] = self.built(id, |budget| compose(&nets[at - 1], &second, budget))?;
             }
         } else {
-            operands[1..]
-                .iter()
-                .try_for_each(|&it| self.flatten(it, &mut nets))?;
+            for &operand in &operands[1..] {
+                self.flatten(operand, &mut nets)?;
+            }
         }
+
         // Behind a lexicon, rules can't multiply each other's states: it has few of their combinations.
         let mut whole = nets[0].clone();
         let mut rest = nets[1..].iter().peekable();
@@ -186,7 +185,7 @@ impl<'a> Evaluator<'a> {
                 group = Arc::new(both);
                 rest.next();
             }
-            whole = self.blaming(id, compose(&whole, &group, &mut self.building()))?;
+            whole = self.built(id, |budget| compose(&whole, &group, budget))?;
         }
         Ok(whole)
     }
@@ -195,32 +194,37 @@ impl<'a> Evaluator<'a> {
     pub fn multichars(&self, id: TermId) -> Result<Arc<[Symbol]>, Failure> {
         let term = self.terms.get(id);
         self.remembered(("multichars", term.key), || {
-            let mut all = Vec::new();
-            let found = if matches!(
-                term.op,
-                Op::Compose | Op::Union | Op::Invert | Op::Pass(_) | Op::Prefer { .. }
-            ) {
-                term.operands
-                    .iter()
-                    .try_for_each(|&it| self.multichars(it).map(|it| all.extend(it.iter())))
-            } else {
-                self.net(id)
-                    .map(|net| all.extend(net.symbols().filter(|it| it.is_multichar())))
-            };
-            all.sort_unstable();
-            all.dedup();
-            (found.map(|()| all[..].into()), all.len())
+            let found = self.find_multichars(id, term);
+            let size = found.as_ref().map_or(0, |all| all.len());
+            (found, size)
         })
+    }
+
+    fn find_multichars(&self, id: TermId, term: &Term) -> Result<Arc<[Symbol]>, Failure> {
+        let mut all = Vec::new();
+        if let Op::Compose | Op::Union | Op::Invert | Op::Pass(_) | Op::Prefer { .. } = term.op {
+            for &operand in &term.operands {
+                all.extend_from_slice(&self.multichars(operand)?);
+            }
+        } else {
+            all.extend(
+                self.net(id)?
+                    .symbols()
+                    .filter(|symbol| symbol.is_multichar()),
+            );
+        }
+        all.sort_unstable();
+        all.dedup();
+        Ok(all.into())
     }
 }
 
 fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
-    let side = |net: &Net, side, budget: &mut Budget| {
+    let inputs = |net: &Net, budget: &mut Budget| {
         if net.is_acceptor() {
-            Ok(net.clone())
-        } else {
-            net.projected(side).optimised(budget)
+            return Ok(net.clone());
         }
+        net.projected(Side::Upper).optimised(budget)
     };
     match op {
         Op::Word(word) => Ok(Net::word(word)),
@@ -228,8 +232,7 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         Op::Concatenate => Net::concatenation(nets, budget),
         Op::Intersect => nets[0].filtered(nets[1], true, budget),
         Op::Minus => nets[0].filtered(nets[1], false, budget),
-        Op::Cross => side(nets[0], Side::Upper, budget)?
-            .crossed(&side(nets[1], Side::Upper, budget)?, budget),
+        Op::Cross => inputs(nets[0], budget)?.crossed(&inputs(nets[1], budget)?, budget),
         Op::Shuffle => nets[0].shuffled(nets[1], budget),
         Op::Ignore => nets[0].ignoring(nets[1], budget),
         Op::Invert => Ok(nets[0].inverted()),
@@ -237,18 +240,9 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         Op::Project(side) => Ok(nets[0].projected(*side)),
         Op::Repeat(least, most) => nets[0].repeated(*least, *most, budget),
         Op::Prefer { .. } => {
-            let refused =
-                Net::everything().filtered(&side(nets[0], Side::Upper, budget)?, false, budget)?;
-            Net::union(
-                &[
-                    nets[0],
-                    &refused
-                        .optimised(budget)?
-                        .composed(nets[1], budget)?
-                        .optimised(budget)?,
-                ],
-                budget,
-            )
+            let refused = Net::everything().filtered(&inputs(nets[0], budget)?, false, budget)?;
+            let rest = refused.optimised(budget)?.composed(nets[1], budget)?;
+            Net::union(&[nets[0], &rest.optimised(budget)?], budget)
         }
         Op::Substitute(old, new) => nets[0].substituted(*old, *new, budget),
         Op::Splice(old) => nets[0].spliced(*old, nets[1], budget),
@@ -263,10 +257,8 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
             } else {
                 Net::any_of(&named, true)
             };
-            let closed = known
-                .composed(nets[0], budget)?
-                .optimised(budget)?
-                .composed(&known, budget)?;
+            let reading = known.composed(nets[0], budget)?.optimised(budget)?;
+            let closed = reading.composed(&known, budget)?;
             debug_assert!(closed.edges.iter().all(|edge| edge.upper != OTHERS));
             Ok(closed)
         }

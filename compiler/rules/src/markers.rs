@@ -59,11 +59,7 @@ pub(crate) fn compile<S: Semiring>(
     let rules = stage.scan_rules();
     let construction = Construction::new(semiring, classes, &rules[0], stage.matching, budget)?;
     let mut outputs = Outputs::default();
-    let cases = rules[0]
-        .cases
-        .iter()
-        .map(|case| outputs.add(&case.output, classes, budget));
-    let cases: Vec<OutputId> = cases.collect::<Result<_, _>>()?;
+    let cases = outputs.add_rule(&rules[0], classes, budget)?;
 
     let simultaneous = stage.direction == Direction::Simultaneous;
     let (r, f) = (

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use rulelint_fst::{Budget, EPSILON, Fst, Interner, OutOfBudget, Semiring, StateId, connect};
+use rulelint_fst::{
+    Budget, EPSILON, Fst, Intern, Interner, OutOfBudget, Semiring, StateId, connect, with_stack,
+};
 use rulelint_symbols::{ClassId, Classes};
 
-use crate::ir::Pattern;
+use crate::ir::{Case, Pattern, Rule};
 use crate::program::{Anchor, OutputId, match_all};
 
 /// An output with more strings than this stays one automaton.
@@ -42,59 +44,61 @@ pub(crate) struct Outputs {
 }
 
 impl Outputs {
-    pub fn add(
+    /// The output of each case of `rule`.
+    pub fn add_rule(
+        &mut self,
+        rule: &Rule,
+        classes: &Classes,
+        budget: &mut Budget,
+    ) -> Result<Vec<OutputId>, OutOfBudget> {
+        let add = |case: &Case| self.add(&case.output, classes, budget);
+        rule.cases.iter().map(add).collect()
+    }
+
+    fn add(
         &mut self,
         pattern: &Pattern,
         classes: &Classes,
         budget: &mut Budget,
     ) -> Result<OutputId, OutOfBudget> {
-        let mut branches = Vec::new();
         if let Some(text) = plain_text(pattern, classes) {
-            branches.push(Branch {
-                acceptor: chain(&text),
-                text: Some(text),
-                occurrence: 0,
-            });
-        } else {
-            let mut acceptor = Acceptor::new();
-            let end = self.append(&mut acceptor, StateId::START, pattern, classes, budget)?;
-            acceptor.set_final(end, None);
-            connect(&mut acceptor);
-            match texts(&acceptor) {
-                None => branches.push(Branch {
-                    acceptor,
-                    text: None,
-                    occurrence: 0,
-                }),
-                Some(texts) => {
-                    for (index, text) in texts.iter().enumerate() {
-                        let occurrence = texts[..index]
-                            .iter()
-                            .filter(|earlier| *earlier == text)
-                            .count();
-                        branches.push(Branch {
-                            acceptor: chain(text),
-                            text: Some(text.clone()),
-                            occurrence,
-                        });
-                    }
-                }
-            }
+            return Ok(self.number([Branch::of_text(text, 0)]));
         }
-        let mut ids: Vec<_> = branches
-            .into_iter()
-            .map(|it| BranchId(self.branches.insert_full(it).0 as u32))
-            .collect();
+        let mut writer = Writer {
+            acceptor: Acceptor::new(),
+            weights: &mut self.weights,
+            classes,
+            budget,
+        };
+        let end = writer.append(StateId::START, pattern)?;
+        let mut acceptor = writer.acceptor;
+        acceptor.set_final(end, None);
+        connect(&mut acceptor);
+
+        let Some(texts) = texts(&acceptor) else {
+            return Ok(self.number([Branch {
+                acceptor,
+                text: None,
+                occurrence: 0,
+            }]));
+        };
+        Ok(self.number(texts.iter().enumerate().map(|(index, text)| {
+            let equals = texts[..index].iter().filter(|earlier| *earlier == text);
+            Branch::of_text(text.clone(), equals.count())
+        })))
+    }
+
+    fn number(&mut self, branches: impl IntoIterator<Item = Branch>) -> OutputId {
+        let number = |branch| BranchId(self.branches.intern(branch));
+        let mut ids = Vec::from_iter(branches.into_iter().map(number));
         ids.sort_unstable();
-        Ok(OutputId(self.outputs.insert_full(ids).0 as u32))
+        OutputId(self.outputs.intern(ids))
     }
 
     /// By [`WeightId`]. Lowering has refused the weights that can't be read.
     pub fn parsed_weights<S: Semiring>(&self, semiring: &S) -> Vec<S::Weight> {
-        self.weights
-            .iter()
-            .map(|text| semiring.parse(text).unwrap_or(semiring.zero()))
-            .collect()
+        let parse = |text: &Arc<str>| semiring.parse(text).unwrap_or(semiring.zero());
+        self.weights.iter().map(parse).collect()
     }
 
     pub fn branches(&self, output: OutputId) -> &[BranchId] {
@@ -122,83 +126,88 @@ impl Outputs {
         self.text(output)
             .is_some_and(|text| text.weights.is_empty())
     }
+}
 
-    /// Adds the paths of `pattern` behind `from`, and returns where they end. A part without weights
-    /// is a set of strings, and has one path for each however it is written.
-    fn append(
+/// Turns one output into an acceptor.
+struct Writer<'a, 'b> {
+    acceptor: Acceptor,
+    weights: &'a mut Interner<Arc<str>>,
+    classes: &'a Classes,
+    budget: &'a mut Budget<'b>,
+}
+
+impl Writer<'_, '_> {
+    /// Adds the paths of `pattern` behind `from`, and returns where they end.
+    fn append(&mut self, from: StateId, pattern: &Pattern) -> Result<StateId, OutOfBudget> {
+        self.budget.spend(16)?;
+        let end = self.acceptor.add_state();
+        with_stack(|| self.connect(from, pattern, end)).map(|()| end)
+    }
+
+    fn connect(
         &mut self,
-        acceptor: &mut Acceptor,
         from: StateId,
         pattern: &Pattern,
-        classes: &Classes,
-        budget: &mut Budget,
-    ) -> Result<StateId, OutOfBudget> {
-        budget.spend(16)?;
-        let end = acceptor.add_state();
-        let link = |acceptor: &mut Acceptor, from: StateId, to: StateId| {
-            acceptor.add(from, EPSILON, EPSILON, None, to)
-        };
+        end: StateId,
+    ) -> Result<(), OutOfBudget> {
+        let mut at = from;
         match pattern {
             Pattern::Weight(text) => {
-                let weight = self.weights.insert_full(text.clone()).0 as WeightId;
-                acceptor.add(from, EPSILON, EPSILON, Some(weight), end);
+                let weight = self.weights.intern(text.clone());
+                self.acceptor.add(from, EPSILON, EPSILON, Some(weight), end);
             }
             Pattern::Sequence(items) if pattern.is_weighted() => {
-                let mut at = from;
                 for run in items.chunk_by(|a, b| !a.is_weighted() && !b.is_weighted()) {
-                    let part = if run.len() == 1 {
-                        &run[0]
-                    } else {
-                        &Pattern::Sequence(run.to_vec())
+                    at = match run {
+                        [only] => self.append(at, only)?,
+                        _ => self.append(at, &Pattern::Sequence(run.to_vec()))?,
                     };
-                    at = self.append(acceptor, at, part, classes, budget)?;
                 }
-                link(acceptor, at, end);
+                self.link(at, end);
             }
             Pattern::Choice(items) if pattern.is_weighted() => {
-                let (mut parts, plain): (Vec<_>, Vec<_>) =
+                let (mut parts, plain): (Vec<_>, _) =
                     items.iter().cloned().partition(Pattern::is_weighted);
                 parts.push(Pattern::Choice(plain));
                 for part in &parts {
-                    let at = self.append(acceptor, from, part, classes, budget)?;
-                    link(acceptor, at, end);
+                    at = self.append(from, part)?;
+                    self.link(at, end);
                 }
             }
             Pattern::Repeat { body, min, max, .. } if pattern.is_weighted() => {
-                let mut at = from;
                 for round in 0..max.unwrap_or(*min) {
                     if round >= *min {
-                        link(acceptor, at, end);
+                        self.link(at, end);
                     }
-                    at = self.append(acceptor, at, body, classes, budget)?;
+                    at = self.append(at, body)?;
                 }
-                link(acceptor, at, end);
+                self.link(at, end);
                 if max.is_none() {
-                    let again = self.append(acceptor, end, body, classes, budget)?;
-                    link(acceptor, again, end);
+                    let again = self.append(end, body)?;
+                    self.link(again, end);
                 }
             }
+            // A part without weights is a set of strings, with one path for each however it is written.
             _ => {
-                let dfa = match_all(&[pattern], classes, Anchor::Start, budget)?;
-                let states: Vec<StateId> = dfa.states().map(|_| acceptor.add_state()).collect();
-                link(acceptor, from, states[0]);
+                let dfa = match_all(&[pattern], self.classes, Anchor::Start, self.budget)?;
+                let states = Vec::from_iter(dfa.states().map(|_| self.acceptor.add_state()));
+                self.link(from, states[0]);
                 for (state, &here) in dfa.states().zip(&states) {
-                    for class in classes.all() {
-                        acceptor.add(
-                            here,
-                            class,
-                            class,
-                            None,
-                            states[dfa.next(state, class).index()],
-                        );
+                    for class in self.classes.all() {
+                        let next = states[dfa.next(state, class).index()];
+                        self.acceptor.add(here, class, class, None, next);
                     }
                     if !dfa.verdict(state).is_empty() {
-                        link(acceptor, here, end);
+                        self.link(here, end);
                     }
                 }
             }
         }
-        Ok(end)
+        Ok(())
+    }
+
+    fn link(&mut self, from: StateId, to: StateId) {
+        self.acceptor.add(from, EPSILON, EPSILON, None, to);
     }
 }
 
@@ -215,22 +224,19 @@ fn plain_text(pattern: &Pattern, classes: &Classes) -> Option<Text> {
     text
 }
 
-fn chain(text: &Text) -> Acceptor {
-    let weights = text.weights.iter().map(|&weight| (EPSILON, Some(weight)));
-    let mut acceptor = Acceptor::new();
-    let mut at = StateId::START;
-    for (class, weight) in text
-        .classes
-        .iter()
-        .map(|&class| (class, None))
-        .chain(weights)
-    {
-        let next = acceptor.add_state();
-        acceptor.add(at, class, class, weight, next);
-        at = next;
+impl Branch {
+    fn of_text(text: Text, occurrence: usize) -> Self {
+        let silent = text.weights.iter().map(|_| EPSILON);
+        let mut acceptor = Acceptor::chain(text.classes.iter().copied().chain(silent), None);
+        for (state, &weight) in (text.classes.len() as u32..).zip(&text.weights) {
+            acceptor.transitions_mut(StateId(state))[0].weight = Some(weight);
+        }
+        Self {
+            acceptor,
+            text: Some(text),
+            occurrence,
+        }
     }
-    acceptor.set_final(at, None);
-    acceptor
 }
 
 /// The paths of a trimmed acceptor, if they are few.
@@ -243,9 +249,9 @@ fn texts(acceptor: &Acceptor) -> Option<Vec<Text>> {
         }
         for arc in acceptor.transitions(state) {
             let mut longer = text.clone();
-            longer
-                .classes
-                .extend((arc.input != EPSILON).then_some(arc.input));
+            if arc.input != EPSILON {
+                longer.classes.push(arc.input);
+            }
             longer.weights.extend(arc.weight);
             stack.push((arc.target, depth + 1, longer));
         }

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use crate::Machine;
 use crate::ir::{Direction, Matching, Pattern};
 use crate::outputs::{BranchId, Outputs};
-use crate::program::{Anchor, Matches, OutputId, match_all, meet};
+use crate::program::{Anchor, Matches, OutputId, dead_state, match_all, meet};
 
 /// A match under way: the number of the set of left contexts that held, and an automaton's state.
 type Thread = (u32, StateId);
@@ -45,11 +45,6 @@ struct Automata {
     /// The states from which nothing matches any more.
     dead_focus: Option<StateId>,
     dead_right: Option<StateId>,
-}
-
-fn dead_state(dfa: &Dfa<Matches>) -> Option<StateId> {
-    dfa.states()
-        .find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state))
 }
 
 impl Automata {
@@ -148,11 +143,7 @@ pub(crate) fn compile<S: Semiring>(
     let focus = match_all(&foci, classes, Anchor::Start, budget)?;
     let right = match_all(&rights, classes, Anchor::Start, budget)?;
     let mut outputs = Outputs::default();
-    let cases = rules[0]
-        .cases
-        .iter()
-        .map(|case| outputs.add(&case.output, classes, budget));
-    let cases = cases.collect::<Result<_, _>>()?;
+    let cases = outputs.add_rule(&rules[0], classes, budget)?;
     let weights = outputs.parsed_weights(semiring);
     let start = (
         left.next(StateId::START, EDGE),

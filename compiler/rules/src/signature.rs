@@ -1,6 +1,8 @@
 //! A 128-bit summary of which symbols occur, to skip the stages that can't concern a word.
 
-use crate::ir::{Part, Pattern, Rule, Stage};
+use rulelint_fst::with_stack;
+
+use crate::ir::{Case, Context, Part, Pattern, Rule, Stage};
 use crate::{Symbol, SymbolSet};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,11 +37,8 @@ impl Signature {
 
 impl FromIterator<Signature> for Signature {
     fn from_iter<I: IntoIterator<Item = Self>>(signatures: I) -> Self {
-        Self(
-            signatures
-                .into_iter()
-                .fold(0, |all, signature| all | signature.0),
-        )
+        let signatures = signatures.into_iter();
+        Self(signatures.fold(0, |all, signature| all | signature.0))
     }
 }
 
@@ -61,30 +60,25 @@ impl Footprint {
         let mut needs = either(stage.rules.iter().map(rule_needs).collect());
         needs.sort_by_key(|need| need.0.count_ones());
         needs.truncate(MOST_NEEDS);
-        let cases = || stage.rules.iter().flat_map(|rule| &rule.cases);
+
         let moves = |pattern: &Pattern| matches!(pattern, Pattern::Part(Part::Moved, _));
-        if stage.opaque || cases().any(|case| case.focus.contains(&moves)) {
-            return Self {
-                needs,
-                writes: Signature::ALL,
-                writes_any_symbol: true,
-                deletes: true,
-            };
-        }
-        let writes = stage
+        let writes_any_symbol =
+            stage.opaque || stage.cases().any(|case| case.focus.contains(&moves));
+        let written = stage
             .rules
             .iter()
-            .map(|rule| Signature::of_set(&rule.written()))
-            .collect();
+            .map(|rule| Signature::of_set(&rule.written()));
         // What stands beside a kept part is dropped without an output in its place.
         let keeps = |pattern: &Pattern| matches!(pattern, Pattern::Part(..));
-        let deletes = cases().any(|case| case.output.is_nullable() || case.focus.contains(&keeps))
-            || stage.rules.iter().any(Rule::has_templates);
+        let drops = |case: &Case| case.output.is_nullable() || case.focus.contains(&keeps);
+        let has_templates = stage.rules.iter().any(Rule::has_templates);
         Self {
             needs,
-            writes,
-            writes_any_symbol: false,
-            deletes,
+            writes: written
+                .chain(writes_any_symbol.then_some(Signature::ALL))
+                .collect(),
+            writes_any_symbol,
+            deletes: writes_any_symbol || has_templates || stage.cases().any(drops),
         }
     }
 
@@ -96,39 +90,28 @@ impl Footprint {
 
 /// At a word's first site nothing has been written yet, so every context reads the input.
 fn rule_needs(rule: &Rule) -> Vec<Signature> {
-    let contexts = rule
-        .contexts
-        .iter()
-        .map(|context| [needs(&context.left), needs(&context.right)].concat());
+    let sides = |context: &Context| [needs(&context.left), needs(&context.right)].concat();
+    let contexts = rule.contexts.iter().map(sides);
     let foci = rule.cases.iter().map(|case| needs(&case.focus));
     [either(foci.collect()), either(contexts.collect())].concat()
 }
 
 fn needs(pattern: &Pattern) -> Vec<Signature> {
-    match pattern {
+    with_stack(|| match pattern {
         Pattern::Set(set) => vec![Signature::of_set(set)],
         Pattern::Choice(items) => either(items.iter().map(needs).collect()),
         Pattern::Difference(pair) => needs(&pair[0]),
         Pattern::Repeat { min: 0, .. } | Pattern::Look { negated: true, .. } => Vec::new(),
         _ => pattern.children().iter().flat_map(needs).collect(),
-    }
+    })
 }
 
 fn either(mut options: Vec<Vec<Signature>>) -> Vec<Signature> {
     if options.len() == 1 {
         return options.remove(0);
     }
-    let narrowest = |option: &Vec<Signature>| {
-        option
-            .iter()
-            .copied()
-            .min_by_key(|need| need.0.count_ones())
-    };
-    options
-        .iter()
-        .map(narrowest)
-        .collect::<Option<Signature>>()
-        .filter(|_| !options.is_empty())
-        .into_iter()
-        .collect()
+    let width = |need: &Signature| need.0.count_ones();
+    let narrowest = |option: &Vec<Signature>| option.iter().copied().min_by_key(width);
+    let any: Option<Signature> = options.iter().map(narrowest).collect();
+    Vec::from_iter(any.filter(|_| !options.is_empty()))
 }

@@ -1,5 +1,7 @@
 //! What stands around a stage's first site in a word.
 
+use rulelint_fst::with_stack;
+
 use crate::ir::{Matching, Pattern, Stage};
 use crate::{Symbol, SymbolSet};
 
@@ -42,22 +44,20 @@ impl Trigger {
         if stage.opaque {
             return Self([const { None }; PLACES]);
         }
-        let (mut before, mut after) = (Side::<BEFORE>::new(true), Side::<AFTER>::new(false));
+        let mut before = Side::<BEFORE>::new(true);
+        let mut after = Side::<AFTER>::new(false);
+        let nothing = &Pattern::EMPTY;
         for rule in &stage.rules {
             for context in &rule.contexts {
                 // A regex reads its left context as a part of the site.
-                let consumes = stage.matching == Matching::Backtracking;
-                let (behind, ahead) = if consumes {
-                    (&Pattern::EMPTY, &context.left)
-                } else {
-                    (&context.left, &Pattern::EMPTY)
+                let (behind, ahead) = match stage.matching {
+                    Matching::Backtracking => (nothing, &context.left),
+                    _ => (&context.left, nothing),
                 };
                 before.end(behind, 1);
                 let start = after.read(ahead, 1);
-                let foci = rule
-                    .cases
-                    .iter()
-                    .fold(0, |all, case| all | after.read(&case.focus, start));
+                let ends = rule.cases.iter().map(|case| after.read(&case.focus, start));
+                let foci = ends.fold(0, |all, end| all | end);
                 after.end(&context.right, foci);
             }
         }
@@ -79,7 +79,7 @@ impl<const LENGTH: usize> Side<LENGTH> {
     /// Notes what `pattern` reads from the distances `from`, and tells where it may end.
     fn read(&mut self, pattern: &Pattern, from: Distances) -> Distances {
         let beyond = 1 << LENGTH;
-        match pattern {
+        with_stack(|| match pattern {
             _ if from & !beyond == 0 => from,
             Pattern::Set(set) => {
                 for distance in (0..LENGTH).filter(|distance| from >> distance & 1 == 1) {
@@ -93,10 +93,12 @@ impl<const LENGTH: usize> Side<LENGTH> {
             }
             Pattern::Look { .. } | Pattern::Weight(_) => from,
             Pattern::Sequence(items) if self.is_backwards => {
-                items.iter().rfold(from, |at, it| self.read(it, at))
+                items.iter().rfold(from, |at, item| self.read(item, at))
             }
-            Pattern::Sequence(items) => items.iter().fold(from, |at, it| self.read(it, at)),
-            Pattern::Choice(items) => items.iter().fold(0, |all, it| all | self.read(it, from)),
+            Pattern::Sequence(items) => items.iter().fold(from, |at, item| self.read(item, at)),
+            Pattern::Choice(items) => items
+                .iter()
+                .fold(0, |all, item| all | self.read(item, from)),
             Pattern::Intersection(pair) | Pattern::Difference(pair) => self.read(&pair[0], from),
             Pattern::Part(_, body) => self.read(body, from),
             Pattern::Repeat { body, min, max, .. } => {
@@ -110,7 +112,7 @@ impl<const LENGTH: usize> Side<LENGTH> {
                 let once = self.read(body, start);
                 least | once
             }
-        }
+        })
     }
 
     fn end(&mut self, pattern: &Pattern, from: Distances) {
@@ -119,15 +121,13 @@ impl<const LENGTH: usize> Side<LENGTH> {
     }
 
     fn places(self) -> impl DoubleEndedIterator<Item = Option<Place>> {
-        self.ranges
-            .into_iter()
-            .enumerate()
-            .map(move |(distance, ranges)| {
-                let place = || Place {
-                    symbols: SymbolSet::from_ranges(ranges),
-                    edge: distance >= self.nearest_edge,
-                };
-                (distance < self.shortest).then(place)
-            })
+        let ranges = self.ranges.into_iter().enumerate();
+        ranges.map(move |(distance, ranges)| {
+            let place = || Place {
+                symbols: SymbolSet::from_ranges(ranges),
+                edge: distance >= self.nearest_edge,
+            };
+            (distance < self.shortest).then(place)
+        })
     }
 }

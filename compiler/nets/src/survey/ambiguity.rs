@@ -27,15 +27,6 @@ pub struct Obstacle {
 }
 
 impl Survey<'_> {
-    fn nets(&self, stage: TermId) -> Result<Replace<Arc<Net>>, Failure> {
-        let (_, replace) = self
-            .evaluator
-            .terms
-            .rules_of(stage)
-            .ok_or(Failure(self.evaluator.terms.key(stage)))?;
-        replace.try_map(|&it| self.evaluator.net(it))
-    }
-
     /// Whether a rule is written to give several outputs, or can insert without end.
     fn gives_variants(&self, rule: &Rule<Arc<Net>>) -> bool {
         let may_differ = || {
@@ -50,18 +41,12 @@ impl Survey<'_> {
 
     /// Whether each rule is written to give variants.
     fn variants(&self, stage: TermId) -> Result<Vec<bool>, Failure> {
-        self.evaluator
-            .remembered(("variants", self.evaluator.terms.key(stage)), || {
-                (
-                    self.nets(stage).map(|it| {
-                        it.rules
-                            .iter()
-                            .map(|rule| self.gives_variants(rule))
-                            .collect()
-                    }),
-                    0,
-                )
-            })
+        let work = || {
+            let rules = self.evaluator.rule_nets(stage)?.rules;
+            Ok(rules.iter().map(|rule| self.gives_variants(rule)).collect())
+        };
+        let key = ("variants", self.evaluator.terms.key(stage));
+        self.evaluator.remembered(key, || (work(), 0))
     }
 
     /// The rules that may part, and the inputs on which they do.
@@ -69,7 +54,10 @@ impl Survey<'_> {
         self.evaluator
             .remembered(("partings", self.evaluator.terms.key(stage)), || {
                 let work = || {
-                    let (nets, variants) = (self.nets(stage).ok()?, self.variants(stage).ok()?);
+                    let (nets, variants) = (
+                        self.evaluator.rule_nets(stage).ok()?,
+                        self.variants(stage).ok()?,
+                    );
                     if !variants.contains(&false) || matches_never_overlap(&nets) {
                         return Some((
                             Vec::new(),
@@ -146,7 +134,7 @@ impl Survey<'_> {
 
     /// Nothing where a net is too large.
     fn find_obstacle(&self, stage: TermId) -> Option<Outcome<Obstacle>> {
-        let nets = self.nets(stage).ok()?;
+        let nets = self.evaluator.rule_nets(stage).ok()?;
         let mut contexts = nets.groups.iter().flat_map(|group| &group.contexts);
         let has_far_focus =
             |rule: &Rule<Arc<Net>>| rule.arrow.from_the_right || !rule.focus.is_finite();

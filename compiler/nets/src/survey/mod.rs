@@ -13,6 +13,7 @@ mod target;
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
+use rulelint_fst::with_stack;
 use rustc_hash::FxHashMap;
 
 pub use self::ambiguity::{Clash, Obstacle};
@@ -127,33 +128,35 @@ impl<'a> Survey<'a> {
         }
         let terms = self.evaluator.terms;
         let term = terms.get(id);
-        let after = if term.is_staged() && matches!(term.op, Op::Compose) {
-            term.operands
-                .iter()
-                .fold(place, |place, &stage| self.visit(stage, place))
-        } else {
-            let rules = terms.rules_of(id).map(|it| it.0);
-            rules.into_iter().for_each(|it| {
-                self.uses
-                    .entry(it)
-                    .or_default()
-                    .push(Use { place, stage: id })
-            });
-            let operands = terms.operands(rules.unwrap_or(id)).iter().enumerate();
-            for (index, &operand) in operands.filter(|it| terms.has_rules(*it.1)) {
-                match (&term.op, index) {
-                    (Op::Prefer { lenient: true }, 1) => {}
-                    (Op::Union, _) if term.is_staged() => _ = self.visit(operand, place),
-                    (Op::Prefer { .. }, 0) => _ = self.visit(operand, place),
-                    _ => _ = self.visit(operand, LOOSE),
+        let after = with_stack(|| {
+            if term.is_cascade() {
+                term.operands
+                    .iter()
+                    .fold(place, |place, &stage| self.visit(stage, place))
+            } else {
+                let rules = terms.rules_of(id).map(|it| it.0);
+                rules.into_iter().for_each(|it| {
+                    self.uses
+                        .entry(it)
+                        .or_default()
+                        .push(Use { place, stage: id })
+                });
+                let operands = terms.operands(rules.unwrap_or(id)).iter().enumerate();
+                for (index, &operand) in operands.filter(|it| terms.has_rules(*it.1)) {
+                    match (&term.op, index) {
+                        (Op::Prefer { lenient: true }, 1) => {}
+                        (Op::Union, _) if term.is_staged() => _ = self.visit(operand, place),
+                        (Op::Prefer { .. }, 0) => _ = self.visit(operand, place),
+                        _ => _ = self.visit(operand, LOOSE),
+                    }
+                }
+                if term.is_broken {
+                    LOOSE
+                } else {
+                    self.add(Some((place, id)), self.places[place.0].root)
                 }
             }
-            if term.is_broken {
-                LOOSE
-            } else {
-                self.add(Some((place, id)), self.places[place.0].root)
-            }
-        };
+        });
         self.visited.insert((place, id), after);
         after
     }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rulelint_fst::with_stack;
+
 use super::target::{Hits, Target};
 use super::{PlaceId, Survey};
 use crate::evaluate::Built;
@@ -13,23 +15,19 @@ impl Survey<'_> {
         let own = &self.places[place.0];
         own.letters.get_or_init(|| {
             let after = |(before, stage)| self.letters_after(stage, self.letters(before)).ok();
-            own.from
-                .and_then(after)
-                .unwrap_or_else(|| self.everything.clone())
+            with_stack(|| own.from.and_then(after)).unwrap_or_else(|| self.everything.clone())
         })
     }
 
     fn letters_after(&self, id: TermId, before: &Arc<Net>) -> Built {
         let (evaluator, term) = (&self.evaluator, self.evaluator.terms.get(id));
-        if term.is_staged() && matches!(term.op, Op::Compose) {
-            return term
-                .operands
-                .iter()
-                .try_fold(before.clone(), |it, &stage| self.letters_after(stage, &it));
+        if term.is_cascade() {
+            let step = |letters, &stage| with_stack(|| self.letters_after(stage, &letters));
+            return term.operands.iter().try_fold(before.clone(), step);
         }
         if matches!(term.op, Op::Minus | Op::Intersect) && term.has_rules {
             // The first operand has all that is left of it, and need not be built where it is a composition.
-            let first = self.letters_after(term.operands[0], before)?;
+            let first = with_stack(|| self.letters_after(term.operands[0], before))?;
             if !first.is_open(Side::Lower) {
                 return Ok(first);
             }
@@ -70,7 +68,7 @@ impl Survey<'_> {
             None => Ok(self.everything.clone()),
             Some((before, stage)) => self.evaluator.image(stage, &self.inputs_of(before, stage)?),
         };
-        own.language.get_or_init(build).clone()
+        own.language.get_or_init(|| with_stack(build)).clone()
     }
 
     /// What arrives at a stage. At the start of a root, that is only what the flags allow.
@@ -113,21 +111,8 @@ impl Survey<'_> {
 
     /// Some of the words as which an input arrives.
     pub(super) fn arrivals(&self, place: PlaceId, input: &[Symbol]) -> Vec<Word> {
-        const MOST: usize = 6;
-        let (stages, mut words) = (
-            Vec::from_iter(self.way_back(place).map(|it| it.1)),
-            vec![input.to_vec()],
-        );
-        for &stage in stages.iter().rev() {
-            words = words
-                .iter()
-                .flat_map(|word| self.evaluator.some_outputs(stage, word))
-                .take(MOST)
-                .collect();
-            if words.is_empty() {
-                break;
-            }
-        }
-        words
+        let stages = Vec::from_iter(self.way_back(place).map(|(_, stage)| stage));
+        self.evaluator
+            .some_outputs_of_all(stages.into_iter().rev(), input)
     }
 }

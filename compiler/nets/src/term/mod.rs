@@ -7,6 +7,7 @@ use std::convert::Infallible;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use rulelint_fst::with_stack;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -82,6 +83,11 @@ impl Term {
     pub fn is_staged(&self) -> bool {
         matches!(self.op, Op::Compose | Op::Union) && self.has_rules && self.stages <= MOST_STAGES
     }
+
+    /// Whether words can go through its operands one after the other.
+    pub fn is_cascade(&self) -> bool {
+        self.is_staged() && matches!(self.op, Op::Compose)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -130,52 +136,45 @@ impl Terms {
     /// `roots`, and all that they are made of. Operands come before what holds them.
     pub fn parts(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
         let mut is_part = vec![false; self.all.len()];
-        roots
-            .into_iter()
-            .for_each(|root| is_part[root.0 as usize] = true);
+        for root in roots {
+            is_part[root.0 as usize] = true;
+        }
         for (at, term) in self.all.iter().enumerate().rev() {
-            if is_part[at] {
-                term.operands
-                    .iter()
-                    .for_each(|operand| is_part[operand.0 as usize] = true);
+            for operand in &term.operands {
+                is_part[operand.0 as usize] |= is_part[at];
             }
         }
-        (0..)
-            .zip(is_part)
-            .filter(|it| it.1)
-            .map(|it| TermId(it.0))
-            .collect()
+        let ids = (0..self.all.len() as u32).map(TermId);
+        ids.filter(|id| is_part[id.0 as usize]).collect()
     }
 
     pub fn add(&mut self, op: Op, operands: &[TermId]) -> TermId {
         let parts = || operands.iter().map(|&id| self.get(id));
-        let mut flags = Vec::from_iter(
-            parts().flat_map(|it| it.flags.iter().flat_map(|it| it.iter().copied())),
-        );
+        let inherited = parts().filter_map(|part| part.flags.as_deref());
+        let mut flags = Vec::from_iter(inherited.flatten().copied());
+        let is_flag = |symbol: &Symbol| symbol.is_flag();
         match &op {
-            Op::Word(word) => flags.extend(word.iter().filter(|it| it.is_flag())),
-            Op::Lexicon(lexicon) => flags.extend(lexicon.symbols().filter(|it| it.is_flag())),
+            Op::Word(word) => flags.extend(word.iter().copied().filter(is_flag)),
+            Op::Lexicon(lexicon) => flags.extend(lexicon.symbols().filter(is_flag)),
             Op::Substitute(_, new) if new.is_flag() => flags.push(*new),
             Op::Unflag(None) => flags.clear(),
             _ => {}
         }
         flags.sort_unstable();
         flags.dedup();
-        let is_staged = matches!(op, Op::Compose | Op::Union);
+
+        let keys = SmallVec::<[Key; 4]>::from_iter(parts().map(|part| part.key));
+        let stages = match op {
+            Op::Compose | Op::Union => parts().fold(0, |all, part| part.stages.saturating_add(all)),
+            _ => 1,
+        };
         self.all.push(Term {
-            key: Key::of((
-                &op,
-                SmallVec::<[Key; 4]>::from_iter(parts().map(|it| it.key)),
-            )),
-            is_broken: matches!(op, Op::Broken) || parts().any(|it| it.is_broken),
-            has_rules: matches!(op, Op::Replace(_)) || parts().any(|it| it.has_rules),
+            key: Key::of((&op, keys)),
+            is_broken: matches!(op, Op::Broken) || parts().any(|part| part.is_broken),
+            has_rules: matches!(op, Op::Replace(_)) || parts().any(|part| part.has_rules),
             flags: (!flags.is_empty()).then(|| flags.into()),
-            stages: if is_staged {
-                parts().fold(0, |all, it| it.stages.saturating_add(all))
-            } else {
-                1
-            },
-            depth: 1 + parts().map(|it| it.depth).max().unwrap_or(0),
+            stages,
+            depth: 1 + parts().map(|part| part.depth).max().unwrap_or(0),
             operands: operands.into(),
             op,
         });
@@ -192,17 +191,15 @@ impl Terms {
     }
 
     /// The rules that a stage consists of, if it does.
-    pub fn rules_of(&self, stage: TermId) -> Option<(TermId, Replace)> {
-        match &self[stage] {
-            Op::Replace(placed) => Some((
-                stage,
-                placed
-                    .try_map(|&at| self.operands(stage).get(at).copied().ok_or(()))
-                    .ok()?,
-            )),
-            Op::Pass(_) => self.rules_of(self.operands(stage)[0]),
-            _ => None,
+    pub fn rules_of(&self, mut stage: TermId) -> Option<(TermId, Replace)> {
+        while let Op::Pass(_) = self[stage] {
+            stage = self.operands(stage)[0];
         }
+        let Op::Replace(placed) = &self[stage] else {
+            return None;
+        };
+        let operand = |&at: &usize| self.operands(stage).get(at).copied().ok_or(());
+        Some((stage, placed.try_map(operand).ok()?))
     }
 
     pub fn empty_string(&mut self) -> TermId {
@@ -227,26 +224,26 @@ impl Terms {
 
     /// `$.`: two occurrences start at different places, or end at different places.
     pub fn containing_one(&mut self, term: TermId) -> TermId {
-        let (all, any) = (self.everything(), self.add(Op::Any, &[]));
-        let [first, later, longer] = [&[term, all][..], &[any, all, term, all], &[term, any, all]]
-            .map(|it| self.add(Op::Concatenate, it));
-        let two = [[first, later], [term, longer]].map(|it| self.add(Op::Intersect, &it));
+        let all = self.everything();
+        let any = self.add(Op::Any, &[]);
+        let first = self.add(Op::Concatenate, &[term, all]);
+        let later = self.add(Op::Concatenate, &[any, all, term, all]);
+        let longer = self.add(Op::Concatenate, &[term, any, all]);
+        let two = [[first, later], [term, longer]].map(|pair| self.add(Op::Intersect, &pair));
         let two = self.add(Op::Union, &two);
-        let operands = [term, two].map(|it| self.containing(it));
+        let operands = [term, two].map(|part| self.containing(part));
         self.add(Op::Minus, &operands)
     }
 
     /// With `flags_pass`, neither sees the flags of the other.
     pub fn compose(&mut self, stages: &[TermId], flags_pass: bool) -> TermId {
-        if !flags_pass || stages.iter().all(|&it| self.get(it).flags.is_none()) {
+        if !flags_pass || stages.iter().all(|&id| self.get(id).flags.is_none()) {
             return self.add(Op::Compose, stages);
         }
         stages[1..].iter().fold(stages[0], |first, &second| {
             let operands = [[first, second], [second, first]].map(|[own, other]| {
-                self.get(other)
-                    .flags
-                    .clone()
-                    .map_or(own, |flags| self.pass(own, &flags))
+                let flags = self.get(other).flags.clone();
+                flags.map_or(own, |flags| self.pass(own, &flags))
             });
             self.add(Op::Compose, &operands)
         })
@@ -259,13 +256,10 @@ impl Terms {
             return known;
         }
         let passed = if self.get(term).is_staged() && self.get(term).flags.is_none() {
-            let operands = Vec::from_iter(
-                self.get(term)
-                    .operands
-                    .clone()
-                    .into_iter()
-                    .map(|it| self.pass(it, flags)),
-            );
+            let mut operands = self.get(term).operands.clone();
+            for operand in &mut operands {
+                *operand = with_stack(|| self.pass(*operand, flags));
+            }
             self.add(self[term].clone(), &operands)
         } else {
             self.add(Op::Pass(flags.clone()), &[term])

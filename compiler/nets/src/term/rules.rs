@@ -50,66 +50,57 @@ pub struct Replace<T = TermId> {
 
 impl<T> Replace<T> {
     pub fn operands(&self) -> impl Iterator<Item = &T> {
-        let contexts = self
-            .groups
+        let rules = self
+            .rules
             .iter()
-            .flat_map(|group| group.contexts.iter().flatten());
-        self.rules
-            .iter()
-            .flat_map(|rule| [&rule.pairs, &rule.focus])
-            .chain(contexts)
+            .flat_map(|rule| [&rule.pairs, &rule.focus]);
+        let contexts = self.groups.iter().flat_map(|group| &group.contexts);
+        rules.chain(contexts.flatten())
     }
 
     pub(crate) fn try_map<U, E>(
         &self,
         mut change: impl FnMut(&T) -> Result<U, E>,
     ) -> Result<Replace<U>, E> {
-        let (mut rules, mut groups) = (Vec::new(), Vec::new());
-        for &Rule {
-            ref pairs,
-            ref focus,
-            arrow,
-            once,
-            group,
-        } in &self.rules
-        {
+        let mut rules = Vec::new();
+        for rule in &self.rules {
             rules.push(Rule {
-                pairs: change(pairs)?,
-                focus: change(focus)?,
-                arrow,
-                once,
-                group,
+                pairs: change(&rule.pairs)?,
+                focus: change(&rule.focus)?,
+                arrow: rule.arrow,
+                once: rule.once,
+                group: rule.group,
             });
         }
-        for group in &self.groups {
-            let contexts = group
-                .contexts
-                .iter()
-                .map(|[left, right]| Ok([change(left)?, change(right)?]));
-            groups.push(Group {
-                contexts: contexts.collect::<Result<_, E>>()?,
-                sides: group.sides,
-            });
+
+        let mut groups = Vec::new();
+        for &Group {
+            ref contexts,
+            sides,
+        } in &self.groups
+        {
+            let both = |[left, right]: &[T; 2]| Ok([change(left)?, change(right)?]);
+            let contexts = contexts.iter().map(both).collect::<Result<_, E>>()?;
+            groups.push(Group { contexts, sides });
         }
         Ok(Replace { rules, groups })
     }
 
+    /// The arrows that choose among matches.
     pub(crate) fn directed(&self) -> impl Iterator<Item = Arrow> {
-        self.rules
-            .iter()
-            .map(|rule| rule.arrow)
-            .filter(|arrow| arrow.choice != Choice::All)
+        let arrows = self.rules.iter().map(|rule| rule.arrow);
+        arrows.filter(|arrow| arrow.choice != Choice::All)
     }
 
     /// Whether some rules choose their matches in another direction than others, which has no meaning.
     pub fn is_mixed(&self) -> bool {
-        self.directed().next().is_some_and(|first| {
-            self.directed()
-                .any(|it| it.from_the_right != first.from_the_right)
-                || self.rules.iter().any(|it| {
-                    it.arrow.upward != first.upward
-                        && (first.upward || it.arrow.choice != Choice::All)
-                })
+        let Some(first) = self.directed().next() else {
+            return false;
+        };
+        self.rules.iter().any(|Rule { arrow, .. }| {
+            let is_directed = arrow.choice != Choice::All;
+            (is_directed && arrow.from_the_right != first.from_the_right)
+                || (arrow.upward != first.upward && (first.upward || is_directed))
         })
     }
 }

@@ -7,7 +7,7 @@ use super::left::LeftState;
 use super::output_function::intersection;
 use super::position::{Move, Position};
 use super::right::RightState;
-use super::{Cache, Machine};
+use super::{Alternative, Cache, Machine};
 use crate::ir::{Matching, Order, RuleId};
 use crate::program::{Op, OpId, OutputId, Role};
 
@@ -41,13 +41,8 @@ impl Machine {
         may_be_empty: bool,
         without: Option<RuleId>,
     ) -> Threads {
-        self.matching(
-            cache,
-            here,
-            may_be_empty,
-            without,
-            matches!(self.stage.order, Order::Parallel | Order::Free),
-        )
+        let all = matches!(self.stage.order, Order::Parallel | Order::Free);
+        self.matching(cache, here, may_be_empty, without, all)
     }
 
     /// The first rule that matches, or `all`.
@@ -59,39 +54,21 @@ impl Machine {
         without: Option<RuleId>,
         all: bool,
     ) -> Threads {
-        let position = Position {
-            viable: cache.right.viable(right),
-            holding: cache.left.holding(left),
-        };
-        let (mut threads, words) = (Threads::new(), self.alternatives.len().div_ceil(64));
+        let viable = cache.right.viable(right);
+        let mut position = Position::new(&self.program, viable, cache.left.holding(left));
+        position.may_accept = may_be_empty;
+        let words = self.alternatives.len().div_ceil(64);
+        let allowed = cache.left.allowed(left, words);
         cache.marks.reset(self.program.ops.len());
-        for number in intersection(
-            cache.left.allowed(left, words),
-            cache.right.candidates(right, words),
-        ) {
-            let alternative = &self.alternatives[number];
-            if !all
-                && threads
-                    .first()
-                    .is_some_and(|it| it.rule != alternative.rule)
-            {
+
+        let mut threads = Threads::new();
+        for number in intersection(allowed, cache.right.candidates(right, words)) {
+            let Alternative { rule, entry, .. } = self.alternatives[number];
+            if !all && threads.first().is_some_and(|first| first.rule != rule) {
                 break;
             }
-            if Some(alternative.rule) != without
-                && position
-                    .first_move(
-                        &self.program,
-                        alternative.entry,
-                        true,
-                        may_be_empty,
-                        &mut cache.marks,
-                    )
-                    .is_some()
-            {
-                threads.push(Thread {
-                    rule: alternative.rule,
-                    op: alternative.entry,
-                });
+            if Some(rule) != without && position.first_move(entry, &mut cache.marks).is_some() {
+                threads.push(Thread { rule, op: entry });
             }
         }
         threads
@@ -104,23 +81,20 @@ impl Machine {
         threads: &[Thread],
         may_end: bool,
     ) -> Decision {
-        let position = Position {
-            viable: cache.right.viable(right),
-            holding: cache.left.holding(left),
-        };
+        let viable = cache.right.viable(right);
+        let mut position = Position::new(&self.program, viable, cache.left.holding(left));
+        position.may_accept = may_end;
         let mut first_move = |thread: &Thread, may_consume: bool| {
+            position.may_consume = may_consume;
             cache.marks.reset(self.program.ops.len());
-            position.first_move(
-                &self.program,
-                thread.op,
-                may_consume,
-                may_end,
-                &mut cache.marks,
-            )
+            position.first_move(thread.op, &mut cache.marks)
         };
+
         let mut decision = Decision::default();
         for group in threads.chunk_by(|a, b| a.rule == b.rule) {
-            let (rule, mut ending, mut goes_on) = (group[0].rule, None, false);
+            let rule = group[0].rule;
+            let mut ending = None;
+            let mut goes_on = false;
             for thread in group {
                 let Some(Move { emit, consume }) = first_move(thread, true) else {
                     continue;
@@ -145,7 +119,8 @@ impl Machine {
 
     /// What a thread writes, if nothing is left for it but to write that and end.
     pub(super) fn last_output(&self, thread: Thread) -> Option<OutputId> {
-        let (mut id, mut written) = (thread.op, None);
+        let mut id = thread.op;
+        let mut written = None;
         loop {
             id = match &self.program[id] {
                 Op::Accept => return written,

@@ -140,11 +140,7 @@ impl Machine {
         let mut assembler = Assembler::new(&classes, budget);
         let (mut alternatives, mut templates) = (Vec::new(), Vec::new());
         for (id, rule) in stage.rule_ids().zip(stage.scan_rules().iter()) {
-            let written = rule
-                .cases
-                .iter()
-                .map(|case| outputs.add(&case.output, &classes, assembler.budget));
-            let written: Vec<OutputId> = written.collect::<Result<_, _>>()?;
+            let written = outputs.add_rule(rule, &classes, assembler.budget)?;
             assembler.classes = steps.as_ref().unwrap_or(&classes);
             let after = rule
                 .history

@@ -1,81 +1,72 @@
 //! Where a match can go on at one position of a word.
 
+use rulelint_fst::with_stack;
+
 use crate::marks::Marks;
 use crate::program::{LookId, Op, OpId, OutputId, Program};
 
+/// What both automata say of a position, and what a match is allowed to do there.
 #[derive(Clone, Copy)]
 pub(super) struct Position<'a> {
+    program: &'a Program,
     /// The ops that can consume the next symbol and succeed.
     pub viable: &'a [OpId],
-    pub holding: &'a [LookId],
+    holding: &'a [LookId],
+    pub may_consume: bool,
+    pub may_accept: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Move {
     pub emit: Option<OutputId>,
     /// The op that consumes next, or nothing where the match ends.
     pub consume: Option<OpId>,
 }
 
-impl Position<'_> {
+impl<'a> Position<'a> {
+    pub fn new(program: &'a Program, viable: &'a [OpId], holding: &'a [LookId]) -> Self {
+        Self {
+            program,
+            viable,
+            holding,
+            may_consume: true,
+            may_accept: true,
+        }
+    }
+
     /// The preferred way on from `id` that will succeed. `failed` holds ops known to have none.
-    pub fn first_move(
-        self,
-        program: &Program,
-        id: OpId,
-        may_consume: bool,
-        may_accept: bool,
-        failed: &mut Marks,
-    ) -> Option<Move> {
+    pub fn first_move(&self, id: OpId, failed: &mut Marks) -> Option<Move> {
         if failed.contains(id.index()) {
             return None;
         }
-        let go = |next: OpId, failed: &mut Marks| {
-            self.first_move(program, next, may_consume, may_accept, failed)
-        };
-        let found = match &program[id] {
+        let found = match &self.program[id] {
             Op::Consume { .. } => {
-                let succeeds = may_consume && self.viable.binary_search(&id).is_ok();
+                let succeeds = self.may_consume && self.viable.binary_search(&id).is_ok();
                 succeeds.then_some(Move {
                     emit: None,
                     consume: Some(id),
                 })
             }
-            Op::Accept if !may_accept => None,
-            Op::Accept | Op::Found(_) => Some(Move {
-                emit: None,
-                consume: None,
-            }),
-            Op::Split(targets) => targets.iter().find_map(|&target| go(target, failed)),
-            Op::Emit { output, next } => go(*next, failed).map(|found| Move {
-                emit: Some(*output),
-                ..found
-            }),
+            Op::Accept if !self.may_accept => None,
+            Op::Accept | Op::Found(_) => Some(Move::default()),
+            Op::Emit { output, next } => {
+                let emit = Some(*output);
+                self.first_move(*next, failed)
+                    .map(|found| Move { emit, ..found })
+            }
             Op::Ahead {
                 entry,
                 negated,
                 next,
-            } => {
-                let holds = self
-                    .first_move(program, *entry, true, true, failed)
-                    .is_some();
-                if holds == *negated {
-                    None
-                } else {
-                    go(*next, failed)
-                }
-            }
-            Op::Behind {
-                look,
-                negated,
-                next,
-            } => {
-                if self.holding.binary_search(look).is_ok() == *negated {
-                    None
-                } else {
-                    go(*next, failed)
-                }
-            }
+            } => with_stack(|| {
+                let free = Self::new(self.program, self.viable, self.holding);
+                let holds = free.first_move(*entry, failed).is_some();
+                (holds != *negated).then(|| self.first_move(*next, failed))?
+            }),
+            Op::Split(_) | Op::Behind { .. } => with_stack(|| {
+                let mut targets = self.program.passes_on(id, self.holding)?.iter();
+                targets.find_map(|&target| self.first_move(target, failed))
+            }),
         };
         if found.is_none() {
             failed.insert(id.index());

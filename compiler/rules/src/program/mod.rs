@@ -3,12 +3,12 @@
 
 mod patterns;
 
-use rulelint_fst::{Budget, Dfa, OutOfBudget};
+use rulelint_fst::{Budget, Dfa, OutOfBudget, with_stack};
 use rulelint_symbols::{ClassId, Classes, EDGE};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-pub(crate) use self::patterns::{Anchor, Matches, close, match_all, meet};
+pub(crate) use self::patterns::{Anchor, Matches, close, dead_state, match_all, meet};
 use crate::ir::{Part, Pattern, Side};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -144,32 +144,23 @@ impl<'a, 'b> Assembler<'a, 'b> {
         Ok(OpId(self.program.ops.len() as u32 - 1))
     }
 
+    /// Returns the op at which `pattern` starts.
     pub fn pattern(&mut self, pattern: &Pattern, role: Role, next: OpId) -> Assembled {
-        match pattern {
+        with_stack(|| match pattern {
             Pattern::Set(set) => {
                 let classes = self.classes.within(set);
                 self.budget.spend(classes.len())?;
-                self.push(Op::Consume {
-                    classes: classes.into(),
-                    role,
-                    next,
-                })
+                self.consume(classes.into(), role, next)
             }
-            Pattern::Edge => self.push(Op::Consume {
-                classes: smallvec![EDGE],
-                role,
-                next,
-            }),
+            Pattern::Edge => self.consume(smallvec![EDGE], role, next),
             Pattern::Weight(_) => Ok(next),
-            Pattern::Sequence(items) => items
-                .iter()
-                .rev()
-                .try_fold(next, |next, it| self.pattern(it, role, next)),
+            Pattern::Sequence(items) => {
+                let prepend = |next, item| self.pattern(item, role, next);
+                items.iter().try_rfold(next, prepend)
+            }
             Pattern::Choice(items) => {
-                let entries = items
-                    .iter()
-                    .map(|item| self.pattern(item, role, next))
-                    .collect::<Result<_, _>>()?;
+                let entries = items.iter().map(|item| self.pattern(item, role, next));
+                let entries = entries.collect::<Result<_, _>>()?;
                 self.push(Op::Split(entries))
             }
             Pattern::Repeat {
@@ -178,82 +169,81 @@ impl<'a, 'b> Assembler<'a, 'b> {
                 max,
                 greedy,
             } => {
-                let mut entry = next;
-                match max {
-                    None => {
-                        entry = self.push(Op::Split(SmallVec::new()))?;
-                        self.program.ops[entry.index()] =
-                            self.round(body, role, *greedy, entry, next)?;
-                    }
-                    Some(max) => {
-                        for _ in *min..*max {
-                            let round = self.round(body, role, *greedy, entry, next)?;
-                            entry = self.push(round)?;
-                        }
-                    }
-                }
+                let optional = max.map(|max| max.saturating_sub(*min));
+                let entry = self.rounds(body, optional, *greedy, role, next)?;
                 (0..*min).try_fold(entry, |next, _| self.pattern(body, role, next))
             }
-            Pattern::Intersection(pair) | Pattern::Difference(pair) => {
-                let both = matches!(pattern, Pattern::Intersection(_));
-                let wanted: &[u32] = if both { &[0, 1] } else { &[0] };
-                let dfa = match_all(
-                    &[&pair[0], &pair[1]],
-                    self.classes,
-                    Anchor::Start,
-                    self.budget,
-                )?;
-                let dfa = dfa.map_verdicts(|found| {
-                    if found[..] == *wanted {
-                        smallvec![0]
-                    } else {
-                        smallvec![]
-                    }
-                });
-                let dfa = dfa.minimize(self.budget)?;
-                self.automaton(&dfa, role, &[next])
-            }
+            Pattern::Intersection(pair) => self.combination(pair, &[0, 1], role, next),
+            Pattern::Difference(pair) => self.combination(pair, &[0], role, next),
             Pattern::Look {
-                side: Side::Ahead,
+                side,
                 negated,
                 body,
-            } => self.ahead(body, *negated, next),
-            Pattern::Look {
-                side: Side::Behind,
-                negated,
-                body,
-            } => {
-                let look = self.behind(body, Tape::Input)?;
-                self.push(Op::Behind {
-                    look,
-                    negated: *negated,
-                    next,
-                })
-            }
+            } => match (side, *negated) {
+                (Side::Ahead, negated) => self.ahead(body, negated, next),
+                (Side::Behind, negated) => {
+                    let look = self.behind(body, Tape::Input)?;
+                    self.push(Op::Behind {
+                        look,
+                        negated,
+                        next,
+                    })
+                }
+            },
             Pattern::Part(Part::Kept, body) => self.pattern(body, Role::Kept, next),
             Pattern::Part(Part::Moved, body) => self.pattern(body, Role::Moved, next),
-        }
+        })
     }
 
-    /// One optional round of a repetition. As in backtracking engines, a round that consumed
-    /// nothing ends the repetition.
-    fn round(
+    fn consume(&mut self, classes: SmallVec<[ClassId; 4]>, role: Role, next: OpId) -> Assembled {
+        self.push(Op::Consume {
+            classes,
+            role,
+            next,
+        })
+    }
+
+    /// The strings that just the `wanted` ones of two patterns match.
+    fn combination(
+        &mut self,
+        pair: &[Pattern; 2],
+        wanted: &[u32],
+        role: Role,
+        next: OpId,
+    ) -> Assembled {
+        let dfa = match_all(&pair.each_ref(), self.classes, Anchor::Start, self.budget)?;
+        let dfa = dfa.map_verdicts(|found| Matches::from_iter((found[..] == *wanted).then_some(0)));
+        let dfa = dfa.minimize(self.budget)?;
+        self.automaton(&dfa, role, &[next])
+    }
+
+    /// Up to `most` optional rounds of a repetition. As in backtracking engines, a round that
+    /// consumed nothing ends the repetition.
+    fn rounds(
         &mut self,
         body: &Pattern,
-        role: Role,
+        most: Option<u32>,
         greedy: bool,
-        again: OpId,
+        role: Role,
         exit: OpId,
-    ) -> Result<Op, OutOfBudget> {
-        let mut entry = self.pattern(body, role, again)?;
-        if body.is_nullable() {
-            entry = self.redirect(entry, &mut FxHashMap::from_iter([(again, exit)]))?;
-        }
-        Ok(Op::Split(if greedy {
-            smallvec![entry, exit]
-        } else {
-            smallvec![exit, entry]
-        }))
+    ) -> Assembled {
+        let round = |this: &mut Self, again: OpId| {
+            let mut entry = this.pattern(body, role, again)?;
+            if body.is_nullable() {
+                entry = this.redirect(entry, &mut FxHashMap::from_iter([(again, exit)]))?;
+            }
+            let targets = if greedy { [entry, exit] } else { [exit, entry] };
+            Ok(Op::Split(SmallVec::from_slice(&targets)))
+        };
+        let Some(most) = most else {
+            let entry = self.push(Op::Split(SmallVec::new()))?;
+            self.program.ops[entry.index()] = round(self, entry)?;
+            return Ok(entry);
+        };
+        (0..most).try_fold(exit, |again, _| {
+            let op = round(self, again)?;
+            self.push(op)
+        })
     }
 
     /// A copy of the ops that `id` reaches without consuming, with the targets in `copies` replaced.
@@ -270,7 +260,7 @@ impl<'a, 'b> Assembler<'a, 'b> {
             }
         };
         for target in targets {
-            *target = self.redirect(*target, copies)?;
+            *target = with_stack(|| self.redirect(*target, copies))?;
         }
         let copy = self.push(op)?;
         copies.insert(id, copy);
@@ -303,36 +293,21 @@ impl<'a, 'b> Assembler<'a, 'b> {
     /// A minimal automaton that goes on to `exits[n]` where pattern `n` has matched.
     /// Consuming more is preferred to leaving.
     pub fn automaton(&mut self, dfa: &Dfa<Matches>, role: Role, exits: &[OpId]) -> Assembled {
-        let entries = dfa
-            .states()
-            .map(|_| self.push(Op::Split(SmallVec::new())))
-            .collect::<Result<Vec<_>, _>>()?;
-        let dead = dfa
-            .states()
-            .find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state));
+        let entries = dfa.states().map(|_| self.push(Op::Split(SmallVec::new())));
+        let entries = entries.collect::<Result<Vec<_>, _>>()?;
+        let dead = dead_state(dfa);
         for state in dfa.states() {
-            let mut moves: Vec<_> = dfa
-                .row(state)
-                .iter()
-                .copied()
-                .zip(0..)
-                .filter(|m| Some(m.0) != dead)
-                .collect();
+            let mut moves = Vec::from_iter(dfa.row(state).iter().copied().zip(0..));
+            moves.retain(|&(target, _)| Some(target) != dead);
             moves.sort_unstable();
+
             let mut targets = SmallVec::new();
-            for group in moves.chunk_by(|a, b| a.0 == b.0) {
+            for group in moves.chunk_by(|(a, _), (b, _)| a == b) {
                 let classes = group.iter().map(|&(_, class)| class).collect();
-                targets.push(self.push(Op::Consume {
-                    classes,
-                    role,
-                    next: entries[group[0].0.index()],
-                })?);
+                targets.push(self.consume(classes, role, entries[group[0].0.index()])?);
             }
-            targets.extend(
-                dfa.verdict(state)
-                    .first()
-                    .map(|&pattern| exits[pattern as usize]),
-            );
+            let matched = dfa.verdict(state).first();
+            targets.extend(matched.map(|&pattern| exits[pattern as usize]));
             self.program.ops[entries[state.index()].index()] = Op::Split(targets);
         }
         Ok(entries[0])

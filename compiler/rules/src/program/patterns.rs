@@ -17,6 +17,12 @@ pub(crate) fn meet(a: &[u32], b: &[u32]) -> bool {
     a.iter().any(|pattern| b.contains(pattern))
 }
 
+/// The state of a minimal automaton from which nothing matches any more.
+pub(crate) fn dead_state(dfa: &Dfa<Matches>) -> Option<StateId> {
+    dfa.states()
+        .find(|&state| dfa.verdict(state).is_empty() && dfa.is_sink(state))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Anchor {
     /// A pattern must match all that has been read.
@@ -28,10 +34,8 @@ pub(crate) enum Anchor {
 /// Where no lookbehind holds.
 impl Nondeterministic for Program {
     fn silent_targets(&self, op: u32) -> impl Iterator<Item = u32> {
-        self.passes_on(OpId(op), &[])
-            .unwrap_or(&[])
-            .iter()
-            .map(|target| target.0)
+        let targets = self.passes_on(OpId(op), &[]).unwrap_or(&[]);
+        targets.iter().map(|target| target.0)
     }
 
     fn matters(&self, op: u32) -> bool {

@@ -1,6 +1,7 @@
 //! Words that a rule is likely to match. They are only guesses until they have been run.
 
 use fastrand::Rng;
+use rulelint_fst::with_stack;
 use rulelint_symbols::EDGE;
 use rustc_hash::FxHashMap;
 
@@ -133,7 +134,7 @@ impl<'r> Sampler<'r> {
         if atoms.len() > LONGEST_SAMPLE {
             return;
         }
-        match pattern {
+        with_stack(|| match pattern {
             Pattern::Set(set) => atoms.extend(self.atom(&self.route.cascade.atoms.of_set(set))),
             Pattern::Edge => atoms.push(EDGE),
             Pattern::Choice(items) => self
@@ -159,7 +160,7 @@ impl<'r> Sampler<'r> {
                 .children()
                 .iter()
                 .for_each(|child| self.pattern(child, atoms)),
-        }
+        })
     }
 
     /// Spells `atoms` out. From the second guess on, an end without an edge gets a symbol that

@@ -2,8 +2,10 @@
 
 pub(crate) mod index;
 
+use std::fmt::{self, Debug};
 use std::sync::{Arc, OnceLock};
 
+use rulelint_fst::with_stack;
 use rulelint_symbols::{SymbolSet, all_characters};
 
 use self::index::Index;
@@ -12,6 +14,8 @@ use crate::{Builtin, Set};
 /// The number by which the caller knows a pass or a built-in step.
 pub type Tag = usize;
 
+/// A part of a pattern. Lowering nests these, and pieces, at most a hundred deep, for which any
+/// stack has room.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Element {
     Char(char),
@@ -59,7 +63,8 @@ pub struct Pass {
     pub(crate) index: OnceLock<Index>,
 }
 
-#[derive(Clone, Debug)]
+/// Steps nest as deeply as transforms name each other, so every walk over them grows the stack as it
+/// needs, and the traits that would be derived are written out.
 pub enum Step {
     Pass(Arc<Pass>),
     Builtin(Tag, Builtin),
@@ -74,11 +79,21 @@ pub enum Step {
 
 impl Element {
     pub fn parts(&self) -> &[Self] {
-        if let Self::Repeat { body, .. } | Self::Segment(_, body) = self {
-            body
-        } else {
-            &[]
+        match self {
+            Self::Repeat { body, .. } | Self::Segment(_, body) => body,
+            Self::Char(_) | Self::Set(_) => &[],
         }
+    }
+
+    /// The first of `elements`, or of all inside them, that passes `test`.
+    pub(crate) fn find<'a>(
+        elements: &'a [Self],
+        test: &impl Fn(&Self) -> bool,
+    ) -> Option<&'a Self> {
+        elements.iter().find_map(|element| {
+            let own = test(element).then_some(element);
+            own.or_else(|| Self::find(element.parts(), test))
+        })
     }
 
     /// Calls `visit` on each of `elements`, and on all inside them.
@@ -103,12 +118,9 @@ impl Element {
     /// The characters with which a match may start, if it can't be empty anywhere but at an end of the text.
     pub(crate) fn starts(elements: &[Self]) -> Option<SymbolSet> {
         let mut all = Vec::new();
-        Self::add_starts(elements, &mut all).then(|| {
-            if let [only] = &all[..] {
-                only.clone()
-            } else {
-                SymbolSet::union_of(&all)
-            }
+        Self::add_starts(elements, &mut all).then(|| match &all[..] {
+            [only] => only.clone(),
+            _ => SymbolSet::union_of(&all),
         })
     }
 
@@ -122,9 +134,9 @@ impl Element {
                 all.extend(
                     set.strings
                         .iter()
-                        .map(|it| SymbolSet::single(it[0]))
-                        .chain([set.characters.clone()]),
+                        .map(|string| SymbolSet::single(string[0])),
                 );
+                all.push(set.characters.clone());
                 true
             }
             Self::Repeat { body, optional, .. } => Self::add_starts(body, all) && !optional,
@@ -143,14 +155,15 @@ impl Rule {
     }
 
     pub(crate) fn segment(&self, number: usize) -> Option<&Element> {
-        let mut found = None;
-        for part in [&self.before, &self.key, &self.after] {
-            Element::walk(part, &mut |it| {
-                found =
-                    found.or(matches!(it, Element::Segment(own, _) if *own == number).then_some(it))
-            });
-        }
-        found
+        let is_wanted =
+            |element: &Element| matches!(element, Element::Segment(own, _) if *own == number);
+        let mut parts = [&self.before, &self.key, &self.after].into_iter();
+        parts.find_map(|part| Element::find(part, &is_wanted))
+    }
+
+    /// Whether it has no context and no anchor.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.before.is_empty() && self.after.is_empty() && self.anchors == [false; 2]
     }
 
     /// Whether the text ahead of the cursor may be no shorter afterwards.
@@ -178,7 +191,7 @@ impl Pass {
 /// Whether they are written alike, wherever that is.
 impl PartialEq for Step {
     fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
+        with_stack(|| match (self, other) {
             (Self::Pass(own), Self::Pass(other)) => {
                 own.rules == other.rules && !own.has_gaps && !other.has_gaps
             }
@@ -189,52 +202,84 @@ impl PartialEq for Step {
             (Self::Chain(own), Self::Chain(other)) => own == other,
             (Self::ByScript(own), Self::ByScript(other)) => own == other,
             _ => false,
-        }
+        })
+    }
+}
+
+impl Clone for Step {
+    fn clone(&self) -> Self {
+        with_stack(|| match self {
+            Self::Pass(pass) => Self::Pass(pass.clone()),
+            Self::Builtin(tag, builtin) => Self::Builtin(*tag, *builtin),
+            Self::Filtered(filter, inner) => Self::Filtered(filter.clone(), inner.clone()),
+            Self::Chain(steps) => Self::Chain(steps.clone()),
+            Self::ByScript(steps) => Self::ByScript(steps.clone()),
+            Self::Unknown => Self::Unknown,
+        })
+    }
+}
+
+impl Debug for Step {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        with_stack(|| match self {
+            Self::Pass(pass) => pass.fmt(formatter),
+            Self::Builtin(tag, builtin) => (tag, builtin).fmt(formatter),
+            Self::Filtered(filter, inner) => (filter, inner).fmt(formatter),
+            Self::Chain(steps) => steps.fmt(formatter),
+            Self::ByScript(steps) => steps.fmt(formatter),
+            Self::Unknown => formatter.write_str("Unknown"),
+        })
+    }
+}
+
+impl Drop for Step {
+    fn drop(&mut self) {
+        with_stack(|| match self {
+            Self::Pass(pass) => _ = Arc::get_mut(pass).map(|pass| pass.rules.clear()),
+            Self::Filtered(_, inner) => _ = Arc::get_mut(inner).map(|inner| *inner = Self::Unknown),
+            Self::Chain(steps) => steps.clear(),
+            Self::ByScript(steps) => steps.clear(),
+            _ => {}
+        });
     }
 }
 
 impl Step {
     pub fn normalizes(&self) -> bool {
-        match self {
+        with_stack(|| match self {
             Self::Filtered(_, inner) => inner.normalizes(),
             Self::Chain(steps) => steps.iter().any(Self::normalizes),
-            _ => matches!(
-                self,
-                Self::Builtin(_, Builtin::Normalize(_)) | Self::ByScript(_)
-            ),
+            Self::Builtin(_, Builtin::Normalize(_)) | Self::ByScript(_) => true,
+            _ => false,
+        })
+    }
+
+    pub(crate) fn as_pass(&self) -> Option<&Pass> {
+        match self {
+            Self::Pass(pass) => Some(pass),
+            _ => None,
         }
     }
 
     /// The passes that are written in its own file.
     pub fn own_passes(&self) -> impl Iterator<Item = &Pass> {
-        let inner = if let Self::Filtered(_, inner) = self {
-            inner
-        } else {
-            self
+        let steps = match self {
+            Self::Chain(steps) => &steps[..],
+            Self::Filtered(_, inner) if let Self::Chain(steps) = &**inner => steps,
+            _ => &[],
         };
-        let steps = if let Self::Chain(steps) = inner {
-            &steps[..]
-        } else {
-            &[]
-        };
-        steps.iter().filter_map(|it| {
-            if let Self::Pass(pass) = it {
-                Some(&**pass)
-            } else {
-                None
-            }
-        })
+        steps.iter().filter_map(Self::as_pass)
     }
 
     /// Whether it may change text before the run that it is given.
     pub(crate) fn retreats(&self) -> bool {
-        match self {
+        with_stack(|| match self {
             Self::Pass(pass) => pass.retreats() || pass.has_gaps,
             Self::Builtin(..) => false,
             Self::Filtered(_, inner) => inner.retreats(),
             Self::Chain(steps) => steps.iter().any(Self::retreats),
-            Self::ByScript(steps) => steps.iter().any(|it| it.1.retreats()),
+            Self::ByScript(steps) => steps.iter().any(|(_, step)| step.retreats()),
             Self::Unknown => true,
-        }
+        })
     }
 }

@@ -6,9 +6,10 @@ mod pass;
 
 use icu_properties::CodePointMapData;
 use icu_properties::props::Script;
+use rulelint_fst::with_stack;
 
 use self::matcher::Capture;
-use crate::{Builtin, Step, Tag};
+use crate::{Builtin, Set, Step, Tag};
 
 /// A text may grow to this many characters, and so many more for each of its own.
 const ROOM: [usize; 2] = [1 << 20, 100];
@@ -94,14 +95,10 @@ impl Text {
 
     /// Moves the cursor on while `test` holds, but not below `floor` of the text ahead.
     fn forward(&mut self, floor: usize, mut test: impl FnMut(char) -> bool) {
-        let count = self.ahead[floor..]
-            .iter()
-            .rev()
-            .take_while(|&&it| test(it))
-            .count();
-        self.behind
-            .extend(self.ahead[self.ahead.len() - count..].iter().rev());
-        self.ahead.truncate(self.ahead.len() - count);
+        let stop = self.ahead[floor..].iter().rposition(|&next| !test(next));
+        let height = floor + stop.map_or(0, |stop| stop + 1);
+        self.behind.extend(self.ahead[height..].iter().rev());
+        self.ahead.truncate(height);
     }
 
     fn step(&mut self, step: &Step, start: usize, watcher: &mut Watcher) -> Result<(), Endless> {
@@ -111,28 +108,38 @@ impl Text {
         match step {
             Step::Pass(pass) => self.pass(pass, start, watcher),
             &Step::Builtin(tag, builtin) => self.builtin(tag, builtin, start, watcher),
-            Step::Chain(steps) => steps
-                .iter()
-                .try_for_each(|step| self.step(step, start, watcher)),
-            Step::Filtered(filter, inner)
-                if self.behind[start..].iter().all(|&it| filter.contains(it)) =>
-            {
-                self.step(inner, start, watcher)
+            Step::Unknown => Ok(()),
+            Step::Chain(steps) => {
+                let mut steps = steps.iter();
+                with_stack(|| steps.try_for_each(|step| self.step(step, start, watcher)))
             }
             Step::Filtered(filter, inner) => {
-                let floor = self.ahead.len();
-                self.rewind(start);
-                while self.ahead.len() > floor {
-                    self.forward(floor, |it| !filter.contains(it));
-                    let run = self.behind.len();
-                    self.forward(floor, |it| filter.contains(it));
-                    self.step(inner, run, watcher)?;
-                }
-                Ok(())
+                with_stack(|| self.filtered(filter, inner, start, watcher))
             }
-            Step::ByScript(steps) => self.by_script(steps, start, watcher),
-            Step::Unknown => Ok(()),
+            Step::ByScript(steps) => with_stack(|| self.by_script(steps, start, watcher)),
         }
+    }
+
+    fn filtered(
+        &mut self,
+        filter: &Set,
+        inner: &Step,
+        start: usize,
+        watcher: &mut Watcher,
+    ) -> Result<(), Endless> {
+        let passes = |character| filter.contains(character);
+        if self.behind[start..].iter().copied().all(passes) {
+            return self.step(inner, start, watcher);
+        }
+        let floor = self.ahead.len();
+        self.rewind(start);
+        while self.ahead.len() > floor {
+            self.forward(floor, |character| !passes(character));
+            let run = self.behind.len();
+            self.forward(floor, passes);
+            self.step(inner, run, watcher)?;
+        }
+        Ok(())
     }
 
     fn builtin(
@@ -173,25 +180,21 @@ impl Text {
         start: usize,
         watcher: &mut Watcher,
     ) -> Result<(), Endless> {
-        let script = |it: char| {
-            Some(CodePointMapData::<Script>::new().get(it))
-                .filter(|&it| it != Script::Common && it != Script::Inherited)
+        let script = |character: char| match CodePointMapData::<Script>::new().get(character) {
+            Script::Common | Script::Inherited => None,
+            script => Some(script),
         };
         let floor = self.ahead.len();
         self.rewind(start);
         while self.ahead.len() > floor {
-            let shared = self
-                .behind
-                .iter()
-                .skip(start)
-                .rev()
-                .take_while(|&&it| script(it).is_none())
-                .count();
-            let (run, mut own) = (self.behind.len() - shared, None);
-            self.forward(floor, |it| {
-                script(it).is_none_or(|it| *own.get_or_insert(it) == it)
+            let written = self.behind.iter().skip(start).rev();
+            let shared = written.take_while(|&&last| script(last).is_none()).count();
+            let run = self.behind.len() - shared;
+            let mut own = None;
+            self.forward(floor, |next| {
+                script(next).is_none_or(|script| *own.get_or_insert(script) == script)
             });
-            if let Some((_, step)) = steps.iter().find(|it| Some(it.0) == own) {
+            if let Some((_, step)) = steps.iter().find(|(script, _)| Some(*script) == own) {
                 self.step(step, run, watcher)?;
             }
         }

@@ -1,9 +1,11 @@
 //! Running one pass of rules.
 
+use rulelint_fst::with_stack;
+
 use super::matcher::{Capture, Matcher, Place};
 use super::{Change, Endless, Text, Watcher};
 use crate::model::index::{Index, bit};
-use crate::{Pass, Piece, Rule};
+use crate::{Element, Pass, Piece, Rule};
 
 const STEPS_PER_CHARACTER: usize = 16;
 
@@ -31,11 +33,8 @@ impl Pass {
             most_work: usize::MAX,
             ..Text::default()
         };
-        let mut rules = self
-            .index()
-            .candidates(*ahead.first()?)
-            .iter()
-            .map(|it| it.rule as usize);
+        let candidates = self.index().candidates(*ahead.first()?);
+        let mut rules = candidates.iter().map(|candidate| candidate.rule as usize);
         rules.find(|&rule| matches!(text.reach(&self.rules[rule], outside), Ok(Some(_))))
     }
 }
@@ -47,50 +46,48 @@ impl Text {
         start: usize,
         watcher: &mut Watcher,
     ) -> Result<(), Endless> {
-        let (index, floor, run) = (pass.index(), self.ahead.len(), &self.behind[start..]);
-        let Some(idle) = run.iter().position(|&it| !index.candidates(it).is_empty()) else {
+        let index = pass.index();
+        let floor = self.ahead.len();
+        let run = &self.behind[start..];
+        let Some(idle) = run
+            .iter()
+            .position(|&next| !index.candidates(next).is_empty())
+        else {
             return Ok(());
         };
-        let units = run.len() + run.iter().filter(|it| it.len_utf16() > 1).count();
-        let (mut steps, mut stalled) = (units * STEPS_PER_CHARACTER + 1 - idle, 0);
+        let units = run.len() + run.iter().filter(|next| next.len_utf16() > 1).count();
+        let mut steps = units * STEPS_PER_CHARACTER + 1 - idle;
+        let mut stalled = 0;
         self.rewind(start + idle);
+
         'text: while let [.., character] = self.ahead[floor..] {
-            steps = steps
-                .checked_sub(1)
-                .ok_or(Endless::Loop(pass.tag, stalled))?;
+            let endless = Endless::Loop(pass.tag, stalled);
+            steps = steps.checked_sub(1).ok_or(endless)?;
             let height = self.ahead.len();
-            let neighbours = [
-                bit(self.behind.last()),
-                bit(self.ahead.get(height.wrapping_sub(2))),
-            ];
+            let last = bit(self.behind.last());
+            let second = bit(self.ahead.get(height.wrapping_sub(2)));
             for candidate in index.candidates(character) {
-                if candidate.neighbours[0] & neighbours[0] == 0
-                    || candidate.neighbours[1] & neighbours[1] == 0
-                {
+                if candidate.neighbours[0] & last == 0 || candidate.neighbours[1] & second == 0 {
                     continue;
                 }
-                let (number, rule) = (
-                    candidate.rule as usize,
-                    &pass.rules[candidate.rule as usize],
-                );
-                let certain = Reach {
-                    before: self.behind.len(),
-                    key: height - 1,
-                    after: height - 1,
-                };
-                let Some(reach) = (if candidate.is_certain {
-                    Some(certain)
+                let number = candidate.rule as usize;
+                let rule = &pass.rules[number];
+                let reach = if candidate.is_certain {
+                    Reach {
+                        before: self.behind.len(),
+                        key: height - 1,
+                        after: height - 1,
+                    }
+                } else if let Some(reach) = self.reach(rule, floor)? {
+                    reach
                 } else {
-                    self.reach(rule, floor)?
-                }) else {
                     continue;
                 };
+
                 let (written, cursor) = self.write(rule)?;
                 if let Some(watcher) = watcher {
-                    let ((before, new), (ahead, old)) = (
-                        self.behind.split_at(written),
-                        self.ahead.split_at(reach.key),
-                    );
+                    let (before, new) = self.behind.split_at(written);
+                    let (ahead, old) = self.ahead.split_at(reach.key);
                     watcher(Change {
                         tag: pass.tag,
                         rule: Some(number),
@@ -126,56 +123,38 @@ impl Text {
 
     #[inline]
     pub(super) fn reach(&mut self, rule: &Rule, floor: usize) -> Result<Option<Reach>, Endless> {
-        let Self {
-            behind,
-            ahead,
-            captures,
-            work,
-            most_work,
-            has_met_end: has_met_floor,
-            ..
-        } = self;
-        if *work > *most_work {
+        if self.work > self.most_work {
             return Err(Endless::Work);
         } else if rule.segments > 0 {
-            captures.clear();
-            captures.resize(rule.segments, None);
+            self.captures.clear();
+            self.captures.resize(rule.segments, None);
         }
         let mut matches = || {
-            let before = Matcher::<true> {
-                stack: behind,
-                floor: 0,
-                captures,
-                work,
-                has_met_floor,
-            }
-            .sequence(&rule.before, Place::at(behind.len()))?
-            .height;
-            let key = Matcher::<false> {
-                stack: ahead,
-                floor,
-                captures,
-                work,
-                has_met_floor,
-            }
-            .sequence(&rule.key, Place::at(ahead.len()))?;
-            let after = Matcher::<false> {
-                stack: ahead,
-                floor: 0,
-                captures,
-                work,
-                has_met_floor,
-            }
-            .sequence(&rule.after, key)?
-            .height;
+            let before = self.matched::<true>(&rule.before, self.behind.len(), 0)?;
+            let key = self.matched::<false>(&rule.key, self.ahead.len(), floor)?;
+            let after = self.matched::<false>(&rule.after, key, 0)?;
             let is_anchored = (!rule.anchors[0] || before == 0) && (!rule.anchors[1] || after == 0);
-            is_anchored.then_some(Reach {
-                before,
-                key: key.height,
-                after,
-            })
+            is_anchored.then_some(Reach { before, key, after })
         };
         Ok(matches())
+    }
+
+    /// The height at which a match of `elements` ends, if there is one from `height` down to `floor`.
+    #[inline(always)]
+    fn matched<const BEHIND: bool>(
+        &mut self,
+        elements: &[Element],
+        height: usize,
+        floor: usize,
+    ) -> Option<usize> {
+        let mut matcher = Matcher::<BEHIND> {
+            stack: if BEHIND { &self.behind } else { &self.ahead },
+            floor,
+            captures: &mut self.captures,
+            work: &mut self.work,
+            has_met_floor: &mut self.has_met_end,
+        };
+        Some(matcher.sequence(elements, Place::at(height))?.height)
     }
 
     /// Adds a rule's output to the text behind the cursor. Returns where it starts, and where its cursor stands.
@@ -208,10 +187,7 @@ impl Text {
             _ if self.behind.len() > self.most_characters => return Err(Endless::Growth),
             Piece::Char(_) => {}
             Piece::Segment(number) => match self.captures[*number].clone() {
-                Some(Capture {
-                    is_behind: true,
-                    range,
-                }) => self.behind.extend_from_within(range),
+                Some(capture) if capture.is_behind => self.behind.extend_from_within(capture.range),
                 Some(Capture { range, .. }) => self.behind.extend(self.ahead[range].iter().rev()),
                 None => {}
             },
@@ -219,7 +195,7 @@ impl Text {
                 let start = self.behind.len();
                 self.pieces(argument)?;
                 let mut inner = Self::default();
-                let result = inner.apply(function, self.behind.drain(start..))?;
+                let result = with_stack(|| inner.apply(function, self.behind.drain(start..)))?;
                 self.behind.extend(result);
                 self.work += inner.work + inner.behind.len();
             }

@@ -1,5 +1,6 @@
 //! The passes of a transform one after the other, each on what the one before may write.
 
+use rulelint_fst::with_stack;
 use rulelint_symbols::SymbolSet;
 
 use super::ahead::{Language, strings_of};
@@ -131,7 +132,7 @@ impl Survey<'_> {
         self.letters[step].get_or_init(|| match (step.checked_sub(1), self.whole) {
             (None, Step::Filtered(filter, _)) => filter.characters.clone(),
             (Some(earlier), _) if !self.loops_in(earlier) => {
-                letters::after(&self.steps[earlier], self.arriving(earlier))
+                with_stack(|| letters::after(&self.steps[earlier], self.arriving(earlier)))
             }
             _ => crate::all_characters(),
         })

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use rulelint_fst::with_stack;
 use rulelint_symbols::{SymbolSet, all_characters, characters};
 
 use crate::{Builtin, Element, Form, Pass, Piece, Rule, Step};
@@ -87,17 +88,12 @@ pub(super) fn of_piece(rule: &Rule, piece: &Piece, inside: &SymbolSet) -> Symbol
     match piece {
         Piece::Char(character) => SymbolSet::single(*character),
         Piece::Segment(number) => {
-            let (letters, mut is_outside) = (
-                rule.segment(*number)
-                    .map_or(SymbolSet::default(), |it| Element::letters(it.parts())),
-                false,
-            );
-            for context in [&rule.before, &rule.after] {
-                Element::walk(context, &mut |it| {
-                    is_outside |= matches!(it, Element::Segment(own, _) if own == number)
-                });
-            }
-            if is_outside {
+            let parts = rule.segment(*number).map_or(&[][..], Element::parts);
+            let letters = Element::letters(parts);
+            let is_own =
+                |element: &Element| matches!(element, Element::Segment(own, _) if own == number);
+            let holds_it = |context| Element::find(context, &is_own).is_some();
+            if holds_it(&rule.before) || holds_it(&rule.after) {
                 letters
             } else {
                 letters.intersection(inside)
@@ -144,7 +140,7 @@ fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
                 .iter()
                 .map(|piece| of_piece(rule, piece, &inside)),
         );
-        if rule.before.is_empty() && rule.after.is_empty() && rule.anchors == [false; 2] {
+        if rule.is_bare() {
             match &rule.key[..] {
                 [Element::Char(character)] => taken.push(SymbolSet::single(*character)),
                 [Element::Set(set)] => taken.push(set.characters.clone()),
@@ -162,7 +158,7 @@ fn after_pass(pass: &Pass, arriving: &SymbolSet) -> SymbolSet {
 }
 
 pub(super) fn after(step: &Step, arriving: &SymbolSet) -> SymbolSet {
-    match step {
+    with_stack(|| match step {
         Step::Pass(pass) => after_pass(pass, arriving),
         Step::Builtin(_, builtin) => after_builtin(*builtin, arriving),
         Step::Filtered(filter, inner) => arriving
@@ -173,5 +169,5 @@ pub(super) fn after(step: &Step, arriving: &SymbolSet) -> SymbolSet {
             .fold(arriving.clone(), |letters, step| after(step, &letters)),
         // What belongs to no script may go through several steps.
         Step::ByScript(_) | Step::Unknown => all_characters(),
-    }
+    })
 }

@@ -73,13 +73,8 @@ pub fn judge(whole: &Step, limit: u64, interrupt: &dyn Fn()) -> Vec<Judgement> {
     } else {
         std::slice::from_ref(inner)
     };
-    let passes = Vec::from_iter(steps.iter().enumerate().filter_map(|(place, it)| {
-        if let Step::Pass(pass) = it {
-            Some((place, pass))
-        } else {
-            None
-        }
-    }));
+    let passes = steps.iter().enumerate();
+    let passes = Vec::from_iter(passes.filter_map(|(place, step)| Some((place, step.as_pass()?))));
     let mut survey = Survey {
         whole,
         steps,
@@ -123,11 +118,7 @@ impl<'a> Survey<'a> {
     }
 
     fn pass(&self, step: usize) -> Option<&'a Pass> {
-        if let Step::Pass(pass) = &self.steps[step] {
-            Some(pass)
-        } else {
-            None
-        }
+        self.steps[step].as_pass()
     }
 
     fn rule(&self, (step, rule): RuleId) -> &'a Rule {

@@ -9,12 +9,9 @@ use rulelint_rules::ir::Pattern;
 pub(super) fn choice(alternatives: Vec<Pattern>) -> Pattern {
     let flat: Vec<Pattern> = alternatives
         .into_iter()
-        .flat_map(|it| {
-            if let Pattern::Choice(inner) = it {
-                inner
-            } else {
-                vec![it]
-            }
+        .flat_map(|mut alternative| match &mut alternative {
+            Pattern::Choice(inner) => std::mem::take(inner),
+            _ => vec![alternative],
         })
         .collect();
     let mut merged = Vec::new();

@@ -40,20 +40,19 @@ impl Index {
         let mut seen = vec![false; program.ops.len()];
         for (number, alternative) in (0..).zip(alternatives) {
             // The ops before the first symbol are all visited before any later one.
-            let (mut first, mut later) = (vec![alternative.entry], Vec::new());
-            while let Some((id, is_first)) = first
-                .pop()
-                .map(|id| (id, true))
-                .or_else(|| Some((later.pop()?, false)))
+            let mut first = vec![alternative.entry];
+            let mut later = Vec::new();
+            while let is_first = !first.is_empty()
+                && let Some(id) = first.pop().or_else(|| later.pop())
             {
                 if std::mem::replace(&mut seen[id.index()], true) {
                     continue;
                 }
                 let (silent, deferred): (&[OpId], _) = match &program[id] {
                     Op::Consume { classes, next, .. } => {
-                        classes
-                            .iter()
-                            .for_each(|&class| index.consumers[class as usize].push(id));
+                        for &class in classes {
+                            index.consumers[class as usize].push(id);
+                        }
                         index.starters[id.index()] = is_first.then_some(number);
                         (&[], Some(*next))
                     }
@@ -73,10 +72,9 @@ impl Index {
                 later.extend(deferred);
             }
         }
-        index
-            .consumers
-            .iter_mut()
-            .for_each(|ops| ops.sort_unstable());
+        for ops in &mut index.consumers {
+            ops.sort_unstable();
+        }
         index
     }
 
@@ -111,16 +109,8 @@ impl Right {
     /// The state at the end of the word.
     pub fn end(&mut self, machine: &Machine, marks: &mut Marks) -> RightState {
         if self.subsets.is_empty() {
-            let subset = retreat(
-                machine,
-                Position {
-                    viable: &[],
-                    holding: &[],
-                },
-                EDGE,
-                marks,
-            );
-            self.intern(machine, subset);
+            let nothing = Position::new(&machine.program, &[], &[]);
+            self.intern(machine, retreat(machine, nothing, EDGE, marks));
         }
         RightState(0)
     }
@@ -136,11 +126,8 @@ impl Right {
         marks: &mut Marks,
     ) -> RightState {
         let slot = state.0 as usize * machine.classes.count() + class as usize;
-        match self
-            .tables
-            .get(view.0 as usize)
-            .and_then(|table| table.get(slot))
-        {
+        let table = self.tables.get(view.0 as usize);
+        match table.and_then(|table| table.get(slot)) {
             Some(&known) if known != UNKNOWN => known,
             _ => self.build(machine, (state, view), class, left, marks),
         }
@@ -160,10 +147,7 @@ impl Right {
             self.fill_row(machine, (state, view), left, marks);
             return self.tables[view.0 as usize][slot];
         }
-        let behind = Position {
-            viable: self.viable(state),
-            holding: left.holding_in(view),
-        };
+        let behind = Position::new(&machine.program, self.viable(state), left.holding_in(view));
         let found = self.intern(machine, retreat(machine, behind, class, marks));
         self.table_with(view, slot + 1)[slot] = found;
         found
@@ -193,12 +177,11 @@ impl Right {
     fn intern(&mut self, machine: &Machine, subset: Vec<OpId>) -> RightState {
         let (number, is_new) = self.subsets.insert_full(subset);
         if is_new {
-            let (subset, index) = (&self.subsets[number], &machine.index);
+            let subset = &self.subsets[number];
+            let index = &machine.index;
             let starting = subset.iter().filter_map(|op| index.starters[op.index()]);
-            let (first, words) = (
-                self.candidates.len(),
-                machine.alternatives.len().div_ceil(64),
-            );
+            let first = self.candidates.len();
+            let words = machine.alternatives.len().div_ceil(64);
             self.candidates.resize(first + words, 0);
             for number in starting.chain(index.nullable.iter().copied()) {
                 self.candidates[first + number as usize / 64] |= 1 << (number % 64);
@@ -209,19 +192,13 @@ impl Right {
     }
 }
 
+/// The ops that can consume `class` and succeed at the position `behind` it.
 fn retreat(machine: &Machine, behind: Position, class: ClassId, marks: &mut Marks) -> Vec<OpId> {
-    let program = &machine.program;
-    marks.reset(program.ops.len());
-    let mut succeeds = |op: &OpId| {
-        program.after(*op, class).is_some_and(|next| {
-            behind
-                .first_move(program, next, true, true, marks)
-                .is_some()
-        })
+    marks.reset(machine.program.ops.len());
+    let succeeds = |op: &OpId| {
+        let next = machine.program.after(*op, class);
+        next.is_some_and(|next| behind.first_move(next, marks).is_some())
     };
-    machine.index.consumers[class as usize]
-        .iter()
-        .copied()
-        .filter(&mut succeeds)
-        .collect()
+    let consumers = machine.index.consumers[class as usize].iter();
+    consumers.copied().filter(succeeds).collect()
 }

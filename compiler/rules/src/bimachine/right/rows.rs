@@ -34,20 +34,17 @@ pub(super) struct Rows {
 impl Right {
     pub(super) fn prefers_rows(&mut self, machine: &Machine) -> bool {
         let ops = machine.program.ops.len();
-        if self.rows.is_none()
-            && self.tried > TRIES_PER_OP * ops
-            && ops > CROWDED * machine.classes.count()
-        {
+        let is_crowded = ops > CROWDED * machine.classes.count();
+        if self.rows.is_none() && self.tried > TRIES_PER_OP * ops && is_crowded {
             let budget = &mut Budget::new(WORK_PER_OP * ops as u64);
-            let dependents = dependents(&machine.program, budget).unwrap_or_default();
-            self.rows = Some(Box::new(Rows {
-                dependents,
-                ..Rows::default()
-            }));
+            self.start_rows(dependents(&machine.program, budget).unwrap_or_default());
         }
-        self.rows
-            .as_ref()
-            .is_some_and(|rows| !rows.dependents.is_empty())
+        let rows = self.rows.as_ref();
+        rows.is_some_and(|rows| !rows.dependents.is_empty())
+    }
+
+    fn start_rows(&mut self, dependents: Vec<Vec<OpId>>) {
+        self.rows.insert(Box::default()).dependents = dependents;
     }
 
     /// Builds all states, and returns their rows: for each view, the state before each class.
@@ -58,20 +55,16 @@ impl Right {
         marks: &mut Marks,
         budget: &mut Budget,
     ) -> Result<Vec<RightState>, OutOfBudget> {
-        self.rows = Some(Box::new(Rows {
-            dependents: dependents(&machine.program, budget)?,
-            ..Rows::default()
-        }));
+        self.start_rows(dependents(&machine.program, budget)?);
         self.end(machine, marks);
-        let (mut table, mut done, width) = (Vec::new(), 0, machine.classes.count());
+
+        let width = machine.classes.count();
+        let mut table = Vec::new();
+        let mut done = 0;
         while done < self.state_count() {
             for view in left.views() {
-                budget.spend(self.fill_row(
-                    machine,
-                    (RightState(done as u32), view),
-                    left,
-                    marks,
-                ))?;
+                let place = (RightState(done as u32), view);
+                budget.spend(self.fill_row(machine, place, left, marks))?;
                 table.extend(&self.tables[view.0 as usize][done * width..][1..width]);
             }
             done += 1;
@@ -88,69 +81,36 @@ impl Right {
         marks: &mut Marks,
     ) -> usize {
         let mut rows = self.rows.take().expect("the dependents are known");
-        let Rows {
-            dependents,
-            plain,
-            touched,
-            changes,
-            subset,
-        } = &mut *rows;
-        let (program, holding, width) = (
-            &machine.program,
-            left.holding_in(view),
-            machine.classes.count(),
+        let program = &machine.program;
+        let holding = left.holding_in(view);
+        let width = machine.classes.count();
+        let view_count = rows.plain.len().max(view.0 as usize + 1);
+        rows.plain.resize(view_count, Vec::new());
+        if rows.plain[view.0 as usize].is_empty() {
+            let behind = Position::new(program, &[], holding);
+            let plain = |class| (retreat(machine, behind, class, marks), None);
+            rows.plain[view.0 as usize].extend(machine.classes.all().map(plain));
+        }
+        rows.find_changes(
+            machine,
+            Position::new(program, self.viable(state), holding),
+            marks,
         );
-        plain.resize(plain.len().max(view.0 as usize + 1), Vec::new());
-        let plain = &mut plain[view.0 as usize];
-        if plain.is_empty() {
-            let behind = Position {
-                viable: &[],
-                holding,
-            };
-            plain.extend(
-                machine
-                    .classes
-                    .all()
-                    .map(|class| (retreat(machine, behind, class, marks), None)),
-            );
-        }
 
-        let behind = Position {
-            viable: self.viable(state),
-            holding,
-        };
-        touched.clear();
-        touched.extend(behind.viable.iter().flat_map(|op| &dependents[op.index()]));
-        touched.sort_unstable();
-        touched.dedup();
-        marks.reset(program.ops.len());
-        changes.resize(width, Vec::new());
-        changes.iter_mut().for_each(Vec::clear);
-        for &op in touched.iter() {
-            let Op::Consume { classes, next, .. } = &program[op] else {
-                continue;
-            };
-            let succeeds = behind
-                .first_move(program, *next, true, true, marks)
-                .is_some();
-            classes
-                .iter()
-                .for_each(|&class| changes[class as usize].push((op, succeeds)));
-        }
-
-        let (first, mut work) = (state.0 as usize * width, width);
+        let first = state.0 as usize * width;
+        let mut work = width;
         self.table_with(view, first + width);
-        for (class, (ops, plain_state)) in (1..width).zip(plain) {
-            self.tables[view.0 as usize][first + class] = if changes[class].is_empty() {
+        for (class, (ops, plain_state)) in (1..width).zip(&mut rows.plain[view.0 as usize]) {
+            let changes = &rows.changes[class];
+            self.tables[view.0 as usize][first + class] = if changes.is_empty() {
                 *plain_state.get_or_insert_with(|| self.intern(machine, ops.clone()))
             } else {
-                work += ops.len() + 4 * changes[class].len();
-                merge(ops, &changes[class], subset);
-                let known = self
-                    .subsets
-                    .get_index_of(subset)
-                    .map(|number| RightState(number as u32));
-                known.unwrap_or_else(|| self.intern(machine, subset.clone()))
+                work += ops.len() + 4 * changes.len();
+                merge(ops, changes, &mut rows.subset);
+                match self.subsets.get_index_of(&rows.subset) {
+                    Some(known) => RightState(known as u32),
+                    None => self.intern(machine, rows.subset.clone()),
+                }
             };
         }
         self.rows = Some(rows);
@@ -158,10 +118,33 @@ impl Right {
     }
 }
 
+impl Rows {
+    fn find_changes(&mut self, machine: &Machine, behind: Position, marks: &mut Marks) {
+        self.touched.clear();
+        for op in behind.viable {
+            self.touched.extend(&self.dependents[op.index()]);
+        }
+        self.touched.sort_unstable();
+        self.touched.dedup();
+
+        marks.reset(machine.program.ops.len());
+        self.changes.resize(machine.classes.count(), Vec::new());
+        self.changes.iter_mut().for_each(Vec::clear);
+        for &op in &self.touched {
+            if let Op::Consume { classes, next, .. } = &machine.program[op] {
+                let succeeds = behind.first_move(*next, marks).is_some();
+                for &class in classes {
+                    self.changes[class as usize].push((op, succeeds));
+                }
+            }
+        }
+    }
+}
+
 fn merge(mut plain: &[OpId], changes: &[(OpId, bool)], subset: &mut Vec<OpId>) {
     subset.clear();
     for &(changed, succeeds) in changes {
-        while let Some((&op, rest)) = plain.split_first().filter(|it| *it.0 <= changed) {
+        while let Some((&op, rest)) = plain.split_first().filter(|&(&op, _)| op <= changed) {
             if op != changed {
                 subset.push(op);
             }
@@ -175,11 +158,9 @@ fn merge(mut plain: &[OpId], changes: &[(OpId, bool)], subset: &mut Vec<OpId>) {
 }
 
 fn dependents(program: &Program, budget: &mut Budget) -> Result<Vec<Vec<OpId>>, OutOfBudget> {
-    let (mut dependents, mut seen, mut stack) = (
-        vec![Vec::new(); program.ops.len()],
-        Marks::default(),
-        Vec::new(),
-    );
+    let mut dependents = vec![Vec::new(); program.ops.len()];
+    let mut seen = Marks::default();
+    let mut stack = Vec::new();
     for (id, op) in (0..).map(OpId).zip(&program.ops) {
         let Op::Consume { next, .. } = op else {
             continue;
@@ -187,10 +168,9 @@ fn dependents(program: &Program, budget: &mut Budget) -> Result<Vec<Vec<OpId>>, 
         seen.reset(program.ops.len());
         stack.push(*next);
         while let Some(later) = stack.pop() {
-            if seen.contains(later.index()) {
+            if !seen.insert(later.index()) {
                 continue;
             }
-            seen.insert(later.index());
             budget.spend(1)?;
             match &program[later] {
                 Op::Consume { .. } => dependents[later.index()].push(id),
