@@ -5,6 +5,7 @@
 use std::collections::BinaryHeap;
 
 use crate::distance::backward;
+use crate::graph::{input_of, trace_back};
 use crate::queue::Ranked;
 use crate::semiring::{View, require};
 use crate::{
@@ -21,26 +22,16 @@ pub struct Path<W> {
 
 impl<W: Clone> Path<W> {
     pub fn weight<S: Semiring<Weight = W>>(&self, semiring: &S) -> W {
-        let weights = self
-            .transitions
-            .iter()
-            .map(|arc| &arc.weight)
-            .chain([&self.final_weight]);
-        weights.fold(semiring.one(), |product, weight| {
-            semiring.times(&product, weight)
-        })
+        let times = |product, arc: &Transition<W>| semiring.times(&product, &arc.weight);
+        let on_the_way = self.transitions.iter().fold(semiring.one(), times);
+        semiring.times(&on_the_way, &self.final_weight)
     }
 
     /// What it reads, and what it writes.
     pub fn strings(&self) -> (Vec<Label>, Vec<Label>) {
-        let (mut input, mut output): (Vec<_>, Vec<_>) = self
-            .transitions
-            .iter()
-            .map(|it| (it.input, it.output))
-            .unzip();
-        input.retain(|&label| label != EPSILON);
-        output.retain(|&label| label != EPSILON);
-        (input, output)
+        let outputs = self.transitions.iter().map(|arc| arc.output);
+        let written = outputs.filter(|&label| label != EPSILON).collect();
+        (input_of(&self.transitions), written)
     }
 
     /// The machine that has these paths and no other.
@@ -77,86 +68,57 @@ pub fn best_paths<S: Semiring>(
 ) -> Result<Vec<Path<S::Weight>>, Error> {
     require(semiring, &[Property::Ordered])?;
     let one = semiring.one();
-    if count == 1
-        && fst
-            .weights()
-            .all(|weight| semiring.rank(&one, weight).is_le())
-    {
+    let never_improves = |weight| semiring.rank(&one, weight).is_le();
+    if count == 1 && fst.weights().all(never_improves) {
         return Ok(Vec::from_iter(dijkstra(semiring, &fst, budget)?));
     }
+
     let fst = trim(semiring, fst);
-    let ahead = backward(
-        &View {
-            semiring,
-            selects: true,
-            mirrored: true,
-        },
-        &fst,
-        budget,
-    )?;
-    // A path so far: its last transition, the path before that, and its weight.
+    let ahead = backward(&View::selecting(semiring, true), &fst, budget)?;
     let mut nodes: Vec<Node<S::Weight>> = vec![(None, one)];
-    let mut queue = BinaryHeap::from([Ranked {
-        semiring,
-        weight: ahead[0].clone(),
-        item: (true, 0),
-    }]);
-    let (mut visits, mut paths) = (vec![0; fst.state_count()], Vec::new());
-    while let Some(Ranked {
-        item: (goes_on, node),
-        ..
-    }) = queue.pop().filter(|_| paths.len() < count)
+    // An item is whether the path goes on, and its node.
+    let mut queue = BinaryHeap::from([Ranked::new(semiring, ahead[0].clone(), (true, 0))]);
+    let mut visits = vec![0; fst.state_count()];
+    let mut paths: Vec<Path<_>> = Vec::new();
+    while paths.len() < count
+        && let Some(best) = queue.pop()
     {
+        let (goes_on, node) = best.item;
         let (last, so_far) = nodes[node].clone();
         let state = last.map_or(StateId::START, |(_, arc)| arc.target);
         if !goes_on {
-            let back = std::iter::successors(last, |&(parent, _)| nodes[parent].0);
-            paths.extend(path_from(back.map(|(_, arc)| arc), fst.final_weight(state)));
-            budget.spend(
-                paths
-                    .last()
-                    .map_or(0, |path: &Path<_>| path.transitions.len()),
-            )?;
+            let transitions = trace_back(node, |node| nodes[node].0);
+            budget.spend(transitions.len())?;
+            paths.extend(path_from(transitions, fst.final_weight(state)));
             continue;
         }
         visits[state.index()] += 1;
         if visits[state.index()] > count {
             continue;
         }
+
         budget.spend(4 * fst.transitions(state).len() + 1)?;
-        let ended = fst
-            .final_weight(state)
-            .map(|last| semiring.times(&so_far, last));
-        queue.extend(ended.map(|weight| Ranked {
-            semiring,
-            weight,
-            item: (false, node),
-        }));
+        if let Some(last) = fst.final_weight(state) {
+            let weight = semiring.times(&so_far, last);
+            queue.push(Ranked::new(semiring, weight, (false, node)));
+        }
         for arc in fst.transitions(state) {
             let longer = semiring.times(&so_far, &arc.weight);
             let weight = semiring.times(&longer, &ahead[arc.target.index()]);
-            queue.push(Ranked {
-                semiring,
-                weight,
-                item: (true, nodes.len()),
-            });
+            queue.push(Ranked::new(semiring, weight, (true, nodes.len())));
             nodes.push((Some((node, arc)), longer));
         }
     }
     Ok(paths)
 }
 
+/// A path so far: the path before its last transition, that transition, and its weight.
 type Node<'a, W> = (Option<(usize, &'a Transition<W>)>, W);
 
-fn path_from<'a, W: Clone>(
-    backwards: impl Iterator<Item = &'a Transition<W>>,
-    final_weight: Option<&'a W>,
-) -> Option<Path<W>> {
-    let mut transitions: Vec<_> = backwards.cloned().collect();
-    transitions.reverse();
+fn path_from<W: Clone>(transitions: Vec<&Transition<W>>, last: Option<&W>) -> Option<Path<W>> {
     Some(Path {
-        transitions,
-        final_weight: final_weight?.clone(),
+        transitions: transitions.into_iter().cloned().collect(),
+        final_weight: last?.clone(),
     })
 }
 
@@ -169,50 +131,38 @@ fn dijkstra<S: Semiring>(
     let mut distances = vec![semiring.zero(); fst.state_count()];
     distances[0] = semiring.one();
     let mut parents = vec![(StateId::START, 0u32); fst.state_count()];
-    let mut queue = BinaryHeap::from([Ranked {
-        semiring,
-        weight: semiring.one(),
-        item: StateId::START,
-    }]);
-    let (mut best, mut end) = (semiring.zero(), None);
-    while let Some(Ranked {
-        weight,
-        item: state,
-        ..
-    }) = queue
-        .pop()
-        .filter(|it| semiring.rank(&it.weight, &best).is_lt())
+    let mut queue = BinaryHeap::from([Ranked::new(semiring, semiring.one(), StateId::START)]);
+    let is_better = |a: &S::Weight, b: &S::Weight| semiring.rank(a, b).is_lt();
+    let mut best = semiring.zero();
+    let mut end = None;
+    while let Some(Ranked { weight, item, .. }) = queue.pop()
+        && is_better(&weight, &best)
     {
-        if weight != distances[state.index()] {
+        if weight != distances[item.index()] {
             continue;
         }
         let ended = fst
-            .final_weight(state)
+            .final_weight(item)
             .map(|last| semiring.times(&weight, last));
-        if let Some(total) = ended.filter(|total| semiring.rank(total, &best).is_lt()) {
-            (best, end) = (total, Some(state));
+        if let Some(total) = ended.filter(|total| is_better(total, &best)) {
+            (best, end) = (total, Some(item));
         }
-        budget.spend(fst.transitions(state).len() + 1)?;
-        for (position, arc) in (0..).zip(fst.transitions(state)) {
+        budget.spend(fst.transitions(item).len() + 1)?;
+        for (position, arc) in (0..).zip(fst.transitions(item)) {
             let through = semiring.times(&weight, &arc.weight);
-            if semiring
-                .rank(&through, &distances[arc.target.index()])
-                .is_lt()
-            {
+            if is_better(&through, &distances[arc.target.index()]) {
                 distances[arc.target.index()] = through.clone();
-                parents[arc.target.index()] = (state, position);
-                queue.push(Ranked {
-                    semiring,
-                    weight: through,
-                    item: arc.target,
-                });
+                parents[arc.target.index()] = (item, position);
+                queue.push(Ranked::new(semiring, through, arc.target));
             }
         }
     }
-    let parent = |state: StateId| (state != StateId::START).then(|| parents[state.index()]);
-    let back = std::iter::successors(end.and_then(parent), |&(state, _)| parent(state));
-    let back = back.map(|(state, position)| &fst.transitions(state)[position as usize]);
-    Ok(path_from(back, end.and_then(|end| fst.final_weight(end))))
+
+    let last_step = |state: StateId| {
+        let (parent, position) = parents[state.index()];
+        (state != StateId::START).then(|| (parent, &fst.transitions(parent)[position as usize]))
+    };
+    Ok(end.and_then(|end| path_from(trace_back(end, last_step), fst.final_weight(end))))
 }
 
 /// Keeps what lies on a path that is no worse than the best one times `threshold`.
@@ -224,34 +174,18 @@ pub fn prune<S: Semiring>(
 ) -> Result<Fst<S::Weight>, Error> {
     require(semiring, &[Property::Ordered])?;
     let mut fst = trim(semiring, fst);
-    let behind = distances_from_start(
-        &View {
-            semiring,
-            selects: true,
-            mirrored: false,
-        },
-        &fst,
-        budget,
-    )?;
-    let ahead = backward(
-        &View {
-            semiring,
-            selects: true,
-            mirrored: true,
-        },
-        &fst,
-        budget,
-    )?;
+    let behind = distances_from_start(&View::selecting(semiring, false), &fst, budget)?;
+    let ahead = backward(&View::selecting(semiring, true), &fst, budget)?;
     let limit = semiring.times(&ahead[0], threshold);
+
     for (id, behind) in fst.states().zip(&behind) {
         let stays = |rest: &S::Weight| {
             let total = semiring.times(behind, rest);
             semiring.rank(&total, &limit).is_le() || semiring.is_close(&total, &limit)
         };
         let state = fst.state_mut(id);
-        state
-            .transitions
-            .retain(|arc| stays(&semiring.times(&arc.weight, &ahead[arc.target.index()])));
+        let onward = |arc: &Transition<_>| semiring.times(&arc.weight, &ahead[arc.target.index()]);
+        state.transitions.retain(|arc| stays(&onward(arc)));
         state.final_weight.take_if(|last| !stays(last));
     }
     connect(&mut fst);

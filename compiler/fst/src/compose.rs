@@ -59,62 +59,49 @@ pub fn lazily<'a, S: Semiring>(
     first: impl Transducer<Weight = S::Weight> + 'a,
     second: impl Transducer<Weight = S::Weight> + 'a,
 ) -> Lazy<'a, S::Weight> {
-    let (mut outputs, mut inputs) = (Sorter::new(Tape::Output), Sorter::new(Tape::Input));
-    let (commutes, mut weighted) = (semiring.has(Property::Commutative), [false; 2]);
+    let mut outputs = Sorter::new(Tape::Output);
+    let mut inputs = Sorter::new(Tape::Input);
+    let commutes = semiring.has(Property::Commutative);
+    let mut weighted = [false; 2];
     let start = (first.start(), second.start(), Filter::Open);
     Lazy::keyed(start, move |&(left, right, filter), exits, budget| {
         if filter == Filter::OwesOther {
             exits.add(EPSILON, OTHER, semiring.one(), (left, right, Filter::Open));
             return Ok(None);
         }
-        let (a, b) = (first.state(left, budget)?, second.state(right, budget)?);
+        let a = first.state(left, budget)?;
+        let b = second.state(right, budget)?;
         if !commutes {
             for (is_weighted, state) in weighted.iter_mut().zip([&a, &b]) {
-                let mut weights = state
-                    .transitions
-                    .iter()
-                    .map(|arc| &arc.weight)
-                    .chain(&state.final_weight);
+                let weights = state.transitions.iter().map(|arc| &arc.weight);
+                let mut weights = weights.chain(&state.final_weight);
                 *is_weighted |= weights.any(|weight| *weight != semiring.one());
             }
             if weighted == [true; 2] {
                 return Err(Error::Lacks(Property::Commutative));
             }
         }
-        let (lefts, rights) = (
-            outputs.sorted(left, a.transitions),
-            inputs.sorted(right, b.transitions),
-        );
+
+        let lefts = outputs.sorted(left, a.transitions);
+        let rights = inputs.sorted(right, b.transitions);
         budget.spend(lefts.len().min(rights.len()))?;
         let (deleting, lefts) = split_run(&lefts, Tape::Output, EPSILON);
         let (inserting, rights) = split_run(&rights, Tape::Input, EPSILON);
         for arc in deleting.iter().filter(|_| filter == Filter::Open) {
-            exits.add(
-                arc.input,
-                EPSILON,
-                arc.weight.clone(),
-                (arc.target, right, Filter::Open),
-            );
+            exits.follow(arc, (arc.target, right, Filter::Open));
         }
         if !lefts.is_empty() || a.final_weight.is_some() {
-            let filter = if deleting.is_empty() {
-                Filter::Open
-            } else {
-                Filter::SecondMoved
+            let filter = match deleting {
+                [] => Filter::Open,
+                _ => Filter::SecondMoved,
             };
             for arc in inserting {
-                exits.add(
-                    EPSILON,
-                    arc.output,
-                    arc.weight.clone(),
-                    (left, arc.target, filter),
-                );
+                exits.follow(arc, (left, arc.target, filter));
             }
         }
         join(semiring, lefts, rights, exits, budget)?;
-        Ok(a.final_weight
-            .zip(b.final_weight)
-            .map(|(a, b)| semiring.times(&a, &b)))
+        let endings = a.final_weight.zip(b.final_weight);
+        Ok(endings.map(|(a, b)| semiring.times(&a, &b)))
     })
 }
 
@@ -139,25 +126,14 @@ fn join<S: Semiring>(
         (writing, lefts) = split_run(lefts, Tape::Output, a.output);
         (reading, rights) = split_run(rights, Tape::Input, a.output);
         budget.spend(writing.len() * reading.len())?;
-        for (a, b) in writing
-            .iter()
-            .flat_map(|a| reading.iter().map(move |b| (a, b)))
-        {
-            let weight = semiring.times(&a.weight, &b.weight);
-            if a.input == OTHER && b.output == OTHER && a.output != OTHER {
-                exits.add(
-                    OTHER,
-                    EPSILON,
-                    weight,
-                    (a.target, b.target, Filter::OwesOther),
-                );
-            } else {
-                exits.add(
-                    a.input,
-                    b.output,
-                    weight,
-                    (a.target, b.target, Filter::Open),
-                );
+        for a in writing {
+            for b in reading {
+                let (output, filter) = match (a.input, b.output) {
+                    (OTHER, OTHER) if a.output != OTHER => (EPSILON, Filter::OwesOther),
+                    _ => (b.output, Filter::Open),
+                };
+                let weight = semiring.times(&a.weight, &b.weight);
+                exits.add(a.input, output, weight, (a.target, b.target, filter));
             }
         }
     }
@@ -178,12 +154,8 @@ fn split_run<W>(
     tape: Tape,
     label: Label,
 ) -> (&[Transition<W>], &[Transition<W>]) {
-    sorted.split_at(
-        sorted
-            .iter()
-            .take_while(|arc| tape.pick(arc.input, arc.output) == label)
-            .count(),
-    )
+    let has_it = |arc: &&Transition<W>| tape.pick(arc.input, arc.output) == label;
+    sorted.split_at(sorted.iter().take_while(has_it).count())
 }
 
 /// Hands out a machine's transitions in the order of one tape.

@@ -21,6 +21,10 @@ pub struct Compressed<W> {
 /// writes small numbers in one byte.
 type Record = (Option<u32>, Vec<(i32, i32, u32, i32)>);
 
+fn offset(from: u32, to: u32) -> i32 {
+    to.wrapping_sub(from) as i32
+}
+
 impl<W: Clone> Compressed<W> {
     /// Weights with one key become one weight.
     pub fn new<S: Semiring<Weight = W>>(semiring: &S, fst: &Fst<W>) -> Self {
@@ -28,40 +32,38 @@ impl<W: Clone> Compressed<W> {
     }
 
     pub fn by_key<K: Eq + std::hash::Hash>(fst: &Fst<W>, key: impl Fn(&W) -> K) -> Self {
-        let mut packed = Self {
-            weights: Vec::new(),
-            ends: Vec::new(),
-            bytes: Vec::new(),
-        };
+        let mut weights = Vec::new();
         let mut keys = Interner::default();
+        let mut number = |weight: &W| {
+            let (number, is_new) = keys.insert_full(key(weight));
+            weights.extend(is_new.then(|| weight.clone()));
+            number as u32
+        };
+
+        let mut ends = Vec::new();
+        let mut bytes = Vec::new();
         for state in fst.states() {
-            let mut number = |weight: &W| {
-                let (number, is_new) = keys.insert_full(key(weight));
-                packed.weights.extend(is_new.then(|| weight.clone()));
-                number as u32
-            };
-            let (ending, mut before) = (fst.final_weight(state).map(&mut number), 0);
+            let ending = fst.final_weight(state).map(&mut number);
+            let mut before = 0;
             let offsets = fst.transitions(state).iter().map(|arc| {
-                let input = arc
-                    .input
-                    .wrapping_sub(std::mem::replace(&mut before, arc.input));
-                let (output, target) = (
-                    arc.output.wrapping_sub(arc.input),
-                    arc.target.0.wrapping_sub(state.0),
-                );
+                let input = offset(std::mem::replace(&mut before, arc.input), arc.input);
+                let target = offset(state.0, arc.target.0);
                 (
-                    input as i32,
-                    output as i32,
+                    input,
+                    offset(arc.input, arc.output),
                     number(&arc.weight),
-                    target as i32,
+                    target,
                 )
             });
             let record: Record = (ending, offsets.collect());
-            packed.bytes = postcard::to_extend(&record, packed.bytes)
-                .expect("a vector has room for any numbers");
-            packed.ends.push(packed.bytes.len() as u64);
+            bytes = postcard::to_extend(&record, bytes).expect("a vector has room for any numbers");
+            ends.push(bytes.len() as u64);
         }
-        packed
+        Self {
+            weights,
+            ends,
+            bytes,
+        }
     }
 
     /// The room that it takes.
@@ -70,33 +72,26 @@ impl<W: Clone> Compressed<W> {
     }
 
     fn decode(&self, id: StateId) -> Option<StateView<'_, W>> {
-        let start = id
-            .index()
-            .checked_sub(1)
-            .map_or(Some(&0), |before| self.ends.get(before))?;
-        let bytes = self.bytes.get(
-            usize::try_from(*start).ok()?..usize::try_from(*self.ends.get(id.index())?).ok()?,
-        )?;
+        let end_of = |state: usize| usize::try_from(*self.ends.get(state)?).ok();
+        let start = id.index().checked_sub(1).map_or(Some(0), end_of)?;
+        let bytes = self.bytes.get(start..end_of(id.index())?)?;
         let (ending, offsets): Record = postcard::from_bytes(bytes).ok()?;
-        let (weight, mut input) = (
-            |number: u32| self.weights.get(number as usize).cloned(),
-            0u32,
-        );
+
+        let weight = |number: u32| self.weights.get(number as usize).cloned();
+        let mut input = 0u32;
         let transitions = offsets.into_iter().map(|(step, output, number, target)| {
             input = input.wrapping_add_signed(step);
-            let target = Some(StateId(id.0.wrapping_add_signed(target)))
-                .filter(|it| it.index() < self.ends.len())?;
-            Some(Transition {
+            let target = StateId(id.0.wrapping_add_signed(target));
+            (target.index() < self.ends.len()).then_some(Transition {
                 input,
                 output: input.wrapping_add_signed(output),
                 weight: weight(number)?,
                 target,
             })
         });
-        let transitions = Transitions::Computed(transitions.collect::<Option<_>>()?);
         Some(StateView {
-            transitions,
-            final_weight: ending.map_or(Some(None), |it| weight(it).map(Some))?,
+            transitions: Transitions::Computed(transitions.collect::<Option<_>>()?),
+            final_weight: ending.map_or(Some(None), |number| weight(number).map(Some))?,
         })
     }
 }

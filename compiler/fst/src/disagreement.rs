@@ -5,8 +5,9 @@ use crate::on_demand::Lazy;
 use crate::semiring::require;
 use crate::square::{Delay, Square, operand, ratio};
 use crate::{
-    Boolean, Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, Tape, best_strings,
-    compose, connect, project, remove_epsilon,
+    ANOTHER, Boolean, Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, Tape,
+    Transducer, Tropical, best_strings, compose, connect, name_symbols, project, remove_epsilon,
+    trim,
 };
 
 /// What [`disagreements`] writes where two paths have parted for good.
@@ -34,68 +35,63 @@ pub fn disagreements<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Fst<()>, Error> {
     require(semiring, &[Property::Commutative, Property::Divisible])?;
-    let machines = [
-        operand(semiring, first, budget)?.1,
-        operand(semiring, second, budget)?.1,
-    ];
-    let mut square = Square::new(machines.each_ref(), budget)?;
+    let (_, first) = operand(semiring, first, budget)?;
+    let (_, second) = operand(semiring, second, budget)?;
+    let mut square = Square::new([&first, &second], budget)?;
     square.connect();
     let mut delays = vec![Vec::new(); square.states.len()];
     delays[0].push((Delay::default(), semiring.one()));
-    let parting = Lazy::keyed(
-        Progress::Alike(StateId::START, 0),
-        |&progress, exits, budget| {
-            let (state, number) = match progress {
-                Progress::Alike(state, number) => (state, number),
-                Progress::Parting(state) => {
-                    exits.add(EPSILON, PARTED, (), Progress::Parted(state));
+
+    let start = Progress::Alike(StateId::START, 0);
+    let parting = Lazy::keyed(start, |&progress, exits, budget| {
+        let (state, number) = match progress {
+            Progress::Alike(state, number) => (state, number),
+            Progress::Parting(state) => {
+                exits.add(EPSILON, PARTED, (), Progress::Parted(state));
+                return Ok(None);
+            }
+            Progress::Parted(None) => return Ok(Some(())),
+            Progress::Parted(Some(state)) => {
+                for link in square.fst.transitions(state) {
+                    exits.add(link.input, EPSILON, (), Progress::Parted(Some(link.target)));
+                }
+                return Ok(square.fst.is_final(state).then_some(()));
+            }
+        };
+
+        let (delay, weight) = delays[state.index()][number].clone();
+        for link in square.fst.transitions(state) {
+            budget.spend(4 + delay.len())?;
+            let next_delay = delay.after(link);
+            let next_weight = ratio(semiring, &weight, link.weight)?;
+            let known = &mut delays[link.target.index()];
+            let is_it = |(delay, weight): &_| {
+                *delay == next_delay && semiring.is_close(weight, &next_weight)
+            };
+            let target = match known.iter().position(is_it) {
+                Some(number) => Progress::Alike(link.target, number),
+                None if known.len() < MOST_DELAYS && !next_delay.is_hopeless() => {
+                    known.push((next_delay, next_weight));
+                    Progress::Alike(link.target, known.len() - 1)
+                }
+                None => Progress::Parting(Some(link.target)),
+            };
+            exits.add(link.input, EPSILON, (), target);
+        }
+
+        let [left, right] = square.states[state.index()];
+        for a in &first[left.index()].endings {
+            for b in &second[right.index()].endings {
+                let last = ratio(semiring, &weight, Some([a, b]))?;
+                let weighs_same = semiring.is_close(&last, &semiring.one());
+                if delay.then([a, b]) != Delay::default() || !weighs_same {
+                    exits.add(EPSILON, EPSILON, (), Progress::Parting(None));
                     return Ok(None);
                 }
-                Progress::Parted(state) => {
-                    for link in state
-                        .iter()
-                        .flat_map(|&state| square.fst.transitions(state))
-                    {
-                        exits.add(link.input, EPSILON, (), Progress::Parted(Some(link.target)));
-                    }
-                    return Ok(state
-                        .is_none_or(|state| square.fst.is_final(state))
-                        .then_some(()));
-                }
-            };
-            let (delay, weight) = delays[state.index()][number].clone();
-            for link in square.fst.transitions(state) {
-                budget.spend(4 + delay.len())?;
-                let next = (delay.after(link), ratio(semiring, &weight, link.weight)?);
-                let known = &mut delays[link.target.index()];
-                let mut found = known
-                    .iter()
-                    .position(|it| it.0 == next.0 && semiring.is_close(&it.1, &next.1));
-                if found.is_none() && known.len() < MOST_DELAYS && !next.0.is_hopeless() {
-                    found = Some(known.len());
-                    known.push(next);
-                }
-                let target = found.map_or(Progress::Parting(Some(link.target)), |it| {
-                    Progress::Alike(link.target, it)
-                });
-                exits.add(link.input, EPSILON, (), target);
             }
-            let [lefts, rights] = [0, 1]
-                .map(|side| &machines[side].endings[square.states[state.index()][side].index()]);
-            for pair in lefts
-                .iter()
-                .flat_map(|a| rights.iter().map(move |b| [a, b]))
-            {
-                let weighs_same =
-                    semiring.is_close(&ratio(semiring, &weight, Some(pair))?, &semiring.one());
-                if delay.then(pair) != Delay::default() || !weighs_same {
-                    exits.add(EPSILON, EPSILON, (), Progress::Parting(None));
-                    break;
-                }
-            }
-            Ok(None)
-        },
-    );
+        }
+        Ok(None)
+    });
     let mut parting = parting.into_fst(budget)?;
     connect(&mut parting);
     Ok(parting)
@@ -114,22 +110,18 @@ pub fn two_outputs<S: Semiring>(
     fst: Fst<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Option<TwoOutputs>, Error> {
-    let bare = crate::trim(semiring, fst).map_weights(|_| Boolean.one());
+    let mut bare = trim(semiring, fst).map_weights(|_| Boolean.one());
     let suspects = disagreements(&Boolean, bare.clone(), bare.clone(), budget)?;
     let suspects = shortest_inputs(&suspects, budget)?;
-    let mut bare = bare;
-    crate::name_symbols(&mut bare, &[crate::ANOTHER]);
+    name_symbols(&mut bare, &[ANOTHER]);
+
     for input in &suspects {
-        let outputs = remove_epsilon(
-            &Boolean,
-            outputs_of(&Boolean, &bare, input, budget)?,
-            budget,
-        )?;
+        let outputs = outputs_of(&Boolean, &bare, input, budget)?;
+        let outputs = remove_epsilon(&Boolean, outputs, budget)?;
         if let [(a, _), (b, _)] = &best_strings(&Boolean, &outputs, 2, budget)?.strings[..] {
-            return Ok(Some(TwoOutputs {
-                input: input.clone(),
-                outputs: [a.clone(), b.clone()],
-            }));
+            let input = input.clone();
+            let outputs = [a.clone(), b.clone()];
+            return Ok(Some(TwoOutputs { input, outputs }));
         }
     }
     if suspects.is_empty() {
@@ -146,39 +138,25 @@ pub(crate) fn shortest_inputs<W>(
     fst: &Fst<W>,
     budget: &mut Budget,
 ) -> Result<Vec<Vec<Label>>, Error> {
-    let tropical = &crate::Tropical;
-    let mut lengths = remove_epsilon(
-        tropical,
-        project(fst.map_weights(|_| 0.0), Tape::Input),
-        budget,
-    )?;
+    let inputs = project(fst.map_weights(|_| 0.0), Tape::Input);
+    let mut lengths = remove_epsilon(&Tropical, inputs, budget)?;
     for state in lengths.states() {
-        lengths
-            .transitions_mut(state)
-            .iter_mut()
-            .for_each(|arc| arc.weight = 1.0);
+        for arc in lengths.transitions_mut(state) {
+            arc.weight = 1.0;
+        }
     }
-    Ok(best_strings(tropical, &lengths, MOST_INPUTS, budget)?
-        .strings
-        .into_iter()
-        .map(|it| it.0)
-        .collect())
+    let best = best_strings(&Tropical, &lengths, MOST_INPUTS, budget)?;
+    Ok(best.strings.into_iter().map(|(input, _)| input).collect())
 }
 
 /// The acceptor of what `fst` writes for `input`.
 pub fn outputs_of<S: Semiring>(
     semiring: &S,
-    fst: &impl crate::Transducer<Weight = S::Weight>,
+    fst: &impl Transducer<Weight = S::Weight>,
     input: &[Label],
     budget: &mut Budget,
 ) -> Result<Fst<S::Weight>, Error> {
-    Ok(project(
-        compose(
-            semiring,
-            &Fst::chain(input.iter().copied(), semiring.one()),
-            fst,
-            budget,
-        )?,
-        Tape::Output,
-    ))
+    let input = Fst::chain(input.iter().copied(), semiring.one());
+    let paths = compose(semiring, &input, fst, budget)?;
+    Ok(project(paths, Tape::Output))
 }

@@ -6,7 +6,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::graph::Components;
+use crate::graph::{Components, Graph};
 use crate::queue::Ranked;
 use crate::semiring::{View, accumulate};
 use crate::{Budget, Error, Fst, Property, Semiring, StateId, reverse};
@@ -26,42 +26,30 @@ pub fn distances_from_start<S: Semiring>(
     let mut places = vec![0; fst.state_count()];
     for states in components.in_order() {
         let inside = |target: StateId| components.are_together(target, states[0]);
-        if states.len() > 1
-            || fst
-                .transitions(states[0])
-                .iter()
-                .any(|arc| inside(arc.target))
-        {
-            (0..)
-                .zip(states)
-                .for_each(|(place, state)| places[state.index()] = place);
+        if states.len() > 1 || fst.targets(states[0]).any(inside) {
+            for (place, state) in (0..).zip(states) {
+                places[state.index()] = place;
+            }
             let place = |target: StateId| inside(target).then(|| places[target.index()] as usize);
-            let entering = states
-                .iter()
-                .map(|state| distances[state.index()].clone())
-                .collect();
-            let sums = Cycle {
+            let cycle = Cycle {
                 semiring,
                 fst,
                 states,
                 place,
+            };
+            let entering = states.iter().map(|state| distances[state.index()].clone());
+            for (state, sum) in states.iter().zip(cycle.solve(entering.collect(), budget)?) {
+                distances[state.index()] = sum;
             }
-            .solve(entering, budget)?;
-            states
-                .iter()
-                .zip(sums)
-                .for_each(|(state, sum)| distances[state.index()] = sum);
         }
+
         for &state in states {
-            budget.spend(fst.transitions(state).len() + 1)?;
-            for arc in fst
-                .transitions(state)
-                .iter()
-                .filter(|arc| !inside(arc.target))
-            {
+            let transitions = fst.transitions(state);
+            budget.spend(transitions.len() + 1)?;
+            for arc in transitions.iter().filter(|arc| !inside(arc.target)) {
                 let through = semiring.times(&distances[state.index()], &arc.weight);
-                distances[arc.target.index()] =
-                    semiring.plus(&distances[arc.target.index()], &through);
+                let sum = &mut distances[arc.target.index()];
+                *sum = semiring.plus(sum, &through);
             }
         }
     }
@@ -74,15 +62,7 @@ pub fn distances_to_end<S: Semiring>(
     fst: &Fst<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Vec<S::Weight>, Error> {
-    backward(
-        &View {
-            semiring,
-            selects: false,
-            mirrored: true,
-        },
-        fst,
-        budget,
-    )
+    backward(&View::new(semiring, true), fst, budget)
 }
 
 pub(crate) fn backward<S: Semiring>(
@@ -101,11 +81,9 @@ pub fn total_weight<S: Semiring>(
 ) -> Result<S::Weight, Error> {
     // A divergent cycle that leads nowhere is no error.
     let fst = crate::trim(semiring, fst);
+    let distances = distances_from_start(semiring, &fst, budget)?;
     let mut total = None;
-    for (state, distance) in fst
-        .states()
-        .zip(distances_from_start(semiring, &fst, budget)?)
-    {
+    for (state, distance) in fst.states().zip(distances) {
         if let Some(last) = fst.final_weight(state) {
             accumulate(semiring, &mut total, semiring.times(&distance, last));
         }
@@ -152,21 +130,17 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
 
     /// From the weights with which paths enter each state, to those with which they stand there.
     fn solve(&self, entering: Vec<S::Weight>, budget: &mut Budget) -> Sums<S> {
-        let (semiring, places) = (self.semiring, 0..self.states.len());
+        let semiring = self.semiring;
         let one = semiring.one();
-        let never_improves = |from: usize| {
-            self.links(from)
-                .all(|(_, it)| semiring.rank(&one, it).is_le())
-        };
-        if semiring.has(Property::Path)
-            && semiring.has(Property::Ordered)
-            && places.clone().all(never_improves)
-        {
+        let mut links = (0..self.states.len()).flat_map(|from| self.links(from));
+        let selects = semiring.has(Property::Path) && semiring.has(Property::Ordered);
+        if selects && links.all(|(_, weight)| semiring.rank(&one, weight).is_le()) {
             return self.best_first(entering, budget);
         }
         if self.states.len() > SMALL_COMPONENT {
             return self.iterate(entering, budget);
         }
+
         let mut sums = vec![semiring.zero(); entering.len()];
         for (weight, row) in entering.iter().zip(self.closure(budget)?) {
             for (sum, distance) in sums.iter_mut().zip(row) {
@@ -178,21 +152,23 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
 
     /// Lehmann's form of the Floyd–Warshall algorithm.
     fn closure(&self, budget: &mut Budget) -> Result<Vec<Vec<S::Weight>>, Error> {
-        let (semiring, size, zero) = (self.semiring, self.states.len(), self.semiring.zero());
+        let semiring = self.semiring;
+        let size = self.states.len();
+        let zero = semiring.zero();
         budget.spend(size.saturating_mul(size))?;
         let mut rows = vec![vec![zero.clone(); size]; size];
         for (from, row) in rows.iter_mut().enumerate() {
-            self.links(from)
-                .for_each(|(to, weight)| row[to] = semiring.plus(&row[to], weight));
+            for (to, weight) in self.links(from) {
+                row[to] = semiring.plus(&row[to], weight);
+            }
         }
+
         for via in 0..size {
             let onward = rows[via].clone();
-            let rounds = if onward[via] == zero {
-                Some(semiring.one())
-            } else {
-                semiring.star(&onward[via])
+            let rounds = match &onward[via] {
+                round if *round == zero => semiring.one(),
+                round => semiring.star(round).ok_or(Error::Divergent)?,
             };
-            let rounds = rounds.ok_or(Error::Divergent)?;
             for row in rows.iter_mut().filter(|row| row[via] != zero) {
                 budget.spend(size)?;
                 let arriving = semiring.times(&row[via], &rounds);
@@ -201,43 +177,29 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
                 }
             }
         }
-        rows.iter_mut()
-            .enumerate()
-            .for_each(|(at, row)| row[at] = semiring.plus(&semiring.one(), &row[at]));
+        for (at, row) in rows.iter_mut().enumerate() {
+            row[at] = semiring.plus(&semiring.one(), &row[at]);
+        }
         Ok(rows)
     }
 
     fn best_first(&self, mut sums: Vec<S::Weight>, budget: &mut Budget) -> Sums<S> {
         let semiring = self.semiring;
-        let entered = sums
-            .iter()
-            .enumerate()
-            .filter(|(_, weight)| **weight != semiring.zero());
-        let mut queue: BinaryHeap<_> = entered
-            .map(|(item, weight)| Ranked {
-                semiring,
-                weight: weight.clone(),
-                item,
-            })
-            .collect();
+        let entered = (0..sums.len()).filter(|&place| sums[place] != semiring.zero());
+        let ranked = entered.map(|place| Ranked::new(semiring, sums[place].clone(), place));
+        let mut queue = BinaryHeap::from_iter(ranked);
         let mut done = vec![false; sums.len()];
-        while let Some(Ranked {
-            weight, item: from, ..
-        }) = queue.pop()
-        {
+        while let Some(best) = queue.pop() {
+            let from = best.item;
             if std::mem::replace(&mut done[from], true) {
                 continue;
             }
             budget.spend(self.cost(from))?;
             for (to, step) in self.links(from) {
-                let through = semiring.times(&weight, step);
+                let through = semiring.times(&best.weight, step);
                 if semiring.rank(&through, &sums[to]).is_lt() {
                     sums[to] = through.clone();
-                    queue.push(Ranked {
-                        semiring,
-                        weight: through,
-                        item: to,
-                    });
+                    queue.push(Ranked::new(semiring, through, to));
                 }
             }
         }
@@ -246,7 +208,8 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
 
     /// Each state passes on what it has received since its last turn, until that adds nothing.
     fn iterate(&self, mut received: Vec<S::Weight>, budget: &mut Budget) -> Sums<S> {
-        let (semiring, zero) = (self.semiring, self.semiring.zero());
+        let semiring = self.semiring;
+        let zero = semiring.zero();
         let counts = semiring.has(Property::Ordered) && !semiring.has(Property::Idempotent);
         let mut sums = vec![zero.clone(); received.len()];
         let mut earlier = received.clone();
@@ -268,13 +231,10 @@ impl<S: Semiring, P: Fn(StateId) -> Option<usize>> Cycle<'_, S, P> {
             if !changed {
                 break;
             }
+
             // A best path has no cycle, and what comes back no smaller will do so for ever.
-            let grows = || {
-                received
-                    .iter()
-                    .zip(&earlier)
-                    .all(|(now, then)| semiring.rank(now, then).is_le())
-            };
+            let is_no_smaller = |(now, then)| semiring.rank(now, then).is_le();
+            let grows = || received.iter().zip(&earlier).all(is_no_smaller);
             if (semiring.has(Property::Path) && sweep > sums.len()) || (counts && grows()) {
                 return Err(Error::Divergent);
             }

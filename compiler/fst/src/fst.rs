@@ -49,6 +49,15 @@ impl<W> Transition<W> {
         self.input == EPSILON && self.output == EPSILON
     }
 
+    pub(crate) fn with_weight<V>(&self, weight: V) -> Transition<V> {
+        Transition {
+            input: self.input,
+            output: self.output,
+            weight,
+            target: self.target,
+        }
+    }
+
     /// Both labels as one number, ordered by the input first.
     pub(crate) fn pair(&self) -> u64 {
         u64::from(self.input) << 32 | u64::from(self.output)
@@ -62,7 +71,7 @@ pub(crate) struct State<W> {
 }
 
 impl<W> State<W> {
-    const EMPTY: Self = Self {
+    pub const EMPTY: Self = Self {
         transitions: Vec::new(),
         final_weight: None,
     };
@@ -227,16 +236,12 @@ impl<W> Fst<W> {
     }
 
     pub fn map_weights<V>(&self, mut convert: impl FnMut(&W) -> V) -> Fst<V> {
-        let states = self.states.iter().map(|state| State {
-            transitions: (state.transitions.iter())
-                .map(|arc| Transition {
-                    input: arc.input,
-                    output: arc.output,
-                    weight: convert(&arc.weight),
-                    target: arc.target,
-                })
-                .collect(),
-            final_weight: state.final_weight.as_ref().map(&mut convert),
+        let states = self.states.iter().map(|state| {
+            let arcs = state.transitions.iter();
+            State {
+                transitions: Vec::from_iter(arcs.map(|arc| arc.with_weight(convert(&arc.weight)))),
+                final_weight: state.final_weight.as_ref().map(&mut convert),
+            }
         });
         Fst::from_states(states.collect())
     }
@@ -249,6 +254,12 @@ impl<W> Fst<W> {
         }
         self.states.extend(other.states);
         StateId(offset)
+    }
+
+    /// Adds the paths of `other`, behind a silent transition from the start that has `weight`.
+    pub fn add_alternative(&mut self, weight: W, other: Self) {
+        let start = self.absorb(other);
+        self.add(StateId::START, EPSILON, EPSILON, weight, start);
     }
 
     /// Drops the states that `keep` does not list; the others stay in order.
@@ -309,6 +320,14 @@ impl<K: Clone + Eq + Hash, W> Builder<K, W> {
         }
         self.fst
             .add(from, input, output, weight, StateId(index as u32));
+    }
+
+    /// A transition with the labels and the weight of `arc`.
+    pub fn follow(&mut self, from: StateId, arc: &Transition<W>, target: K)
+    where
+        W: Clone,
+    {
+        self.add(from, arc.input, arc.output, arc.weight.clone(), target);
     }
 
     pub fn key(&self, state: StateId) -> &K {

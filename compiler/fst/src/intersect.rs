@@ -28,42 +28,29 @@ pub fn difference<S: Semiring>(
         return Err(Error::NotAcceptor);
     }
     let second = trim(semiring, second);
-    if second
-        .weights()
-        .any(|weight| !semiring.is_close(weight, &semiring.one()))
-    {
+    let is_one = |weight| semiring.is_close(weight, &semiring.one());
+    if !second.weights().all(is_one) {
         return Err(Error::Weighted);
     }
     let unweighted = second.map_weights(|_| Boolean.one());
     let second = lazy::determinize_pairs(&Boolean, lazy::remove_epsilon(&Boolean, unweighted));
+
     // Once `second` has no state left, it rejects whatever follows.
-    let product = Lazy::keyed(
-        (first.start(), Some(second.start())),
-        |&(left, right), exits, budget| {
-            let rejecting = right.map(|right| second.state(right, budget)).transpose()?;
-            let moves = rejecting
-                .as_ref()
-                .map_or(&[][..], |state| &state.transitions);
-            for arc in first.transitions(left) {
-                let found = moves.binary_search_by_key(&arc.input, |it| it.input).ok();
-                let next = if arc.input == EPSILON {
-                    right
-                } else {
-                    found.map(|index| moves[index].target)
-                };
-                exits.add(
-                    arc.input,
-                    arc.output,
-                    arc.weight.clone(),
-                    (arc.target, next),
-                );
-            }
-            Ok(first
-                .final_weight(left)
-                .filter(|_| rejecting.is_none_or(|it| it.final_weight.is_none()))
-                .cloned())
-        },
-    );
+    let start = (first.start(), Some(second.start()));
+    let product = Lazy::keyed(start, |&(left, right), exits, budget| {
+        let rival = right.map(|right| second.state(right, budget)).transpose()?;
+        let moves = rival.as_ref().map_or(&[][..], |state| &state.transitions);
+        for arc in first.transitions(left) {
+            let found = moves.binary_search_by_key(&arc.input, |step| step.input);
+            let next = match arc.input {
+                EPSILON => right,
+                _ => found.ok().map(|index| moves[index].target),
+            };
+            exits.follow(arc, (arc.target, next));
+        }
+        let is_refused = rival.is_none_or(|state| state.final_weight.is_none());
+        Ok(first.final_weight(left).filter(|_| is_refused).cloned())
+    });
     let mut result = product.into_fst(budget)?;
     connect(&mut result);
     Ok(result)

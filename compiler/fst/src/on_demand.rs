@@ -51,6 +51,15 @@ impl<K, W> Exits<'_, K, W> {
         });
         self.keys.push(target);
     }
+
+    /// A transition with the labels and the weight of `arc`.
+    #[inline]
+    pub fn follow(&mut self, arc: &Transition<W>, target: K)
+    where
+        W: Clone,
+    {
+        self.add(arc.input, arc.output, arc.weight.clone(), target);
+    }
 }
 
 impl<'a, W: Clone> Lazy<'a, W> {
@@ -74,7 +83,11 @@ impl<'a, W: Clone> Lazy<'a, W> {
         start: K,
         mut expand: impl FnMut(&K, &mut Exits<K, W>, &mut Budget) -> Result<Option<W>, Error> + 'a,
     ) -> Self {
-        let (mut keys, mut targets) = (Numbering::default(), Vec::new());
+        let mut keys = Numbering {
+            keys: Vec::new(),
+            table: HashTable::new(),
+        };
+        let mut targets = Vec::new();
         keys.number(start);
         Self::new(move |state, transitions, budget| {
             targets.clear();
@@ -155,12 +168,12 @@ impl<W: Clone> Expansion<'_, W> {
         let mut transitions = Vec::new();
         while self.states.len() < self.known {
             transitions.clear();
-            let final_weight =
-                (self.expand)(StateId(self.states.len() as u32), &mut transitions, budget)?;
+            let state = StateId(self.states.len() as u32);
+            let final_weight = (self.expand)(state, &mut transitions, budget)?;
             budget.spend(transitions.len() + STATE_COST)?;
-            self.known = transitions
-                .iter()
-                .fold(self.known, |known, arc| known.max(arc.target.index() + 1));
+            for arc in &transitions {
+                self.known = self.known.max(arc.target.index() + 1);
+            }
             self.states.push(State {
                 transitions: transitions.clone(),
                 final_weight,
@@ -180,25 +193,14 @@ struct Numbering<K> {
     table: HashTable<StateId>,
 }
 
-impl<K> Default for Numbering<K> {
-    fn default() -> Self {
-        Self {
-            keys: Vec::new(),
-            table: HashTable::new(),
-        }
-    }
-}
-
 impl<K: Eq + Hash> Numbering<K> {
     #[inline]
     fn number(&mut self, key: K) -> StateId {
         let keys = &mut self.keys;
         let hash = |key: &K| FxBuildHasher.hash_one(key);
-        match self.table.entry(
-            hash(&key),
-            |id| keys[id.index()] == key,
-            |id| hash(&keys[id.index()]),
-        ) {
+        let is_it = |id: &StateId| keys[id.index()] == key;
+        let rehash = |id: &StateId| hash(&keys[id.index()]);
+        match self.table.entry(hash(&key), is_it, rehash) {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 keys.push(key);

@@ -1,12 +1,14 @@
 //! Pushing weights or outputs along the paths, which keep their totals (Mohri). Weights need
 //! division and the distances; toward the end also a commutative semiring.
 
+use std::collections::VecDeque;
+
 use crate::graph::Predecessors;
 use crate::real_time::{Text, common_prefix_length};
 use crate::semiring::{quotient, require};
 use crate::{
-    Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, distances_from_start,
-    distances_to_end, trim,
+    Budget, EPSILON, Error, Fst, Label, Property, Semiring, StateId, Transition,
+    distances_from_start, distances_to_end, trim,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,10 +33,8 @@ pub fn push_weights<S: Semiring>(
     } else {
         require(semiring, &[Property::Commutative])?;
         let distances = distances_from_start(semiring, &fst, budget)?;
-        distances
-            .iter()
-            .map(|it| quotient(semiring, &semiring.one(), it))
-            .collect::<Result<_, _>>()?
+        let inverse = |distance| quotient(semiring, &semiring.one(), distance);
+        distances.iter().map(inverse).collect::<Result<_, _>>()?
     };
     potentials[0] = semiring.one();
     reweigh(semiring, &mut fst, &potentials)?;
@@ -50,11 +50,8 @@ pub(crate) fn reweigh<S: Semiring>(
     for (id, own) in fst.states().zip(potentials) {
         let state = fst.state_mut(id);
         for arc in &mut state.transitions {
-            arc.weight = quotient(
-                semiring,
-                &semiring.times(&arc.weight, &potentials[arc.target.index()]),
-                own,
-            )?;
+            let entering = semiring.times(&arc.weight, &potentials[arc.target.index()]);
+            arc.weight = quotient(semiring, &entering, own)?;
         }
         if let Some(last) = &mut state.final_weight {
             *last = quotient(semiring, last, own)?;
@@ -65,10 +62,8 @@ pub(crate) fn reweigh<S: Semiring>(
 
 /// Gives the machine a start to which no transition leads back.
 fn set_start_apart<W: Clone>(fst: &mut Fst<W>) {
-    if fst
-        .all_transitions()
-        .any(|(_, arc)| arc.target == StateId::START)
-    {
+    let leads_back = |(_, arc): (_, &Transition<W>)| arc.target == StateId::START;
+    if fst.all_transitions().any(leads_back) {
         let copy = fst.add_state();
         *fst.state_mut(copy) = fst.state_mut(StateId::START).clone();
         fst.start_at(copy);
@@ -88,61 +83,43 @@ pub fn push_labels<S: Semiring>(
     }
     let certain = certain_outputs(&fst, budget)?;
     let mut pushed = Fst::with_states(fst.state_count());
-    let write = |pushed: &mut Fst<_>,
-                 from: StateId,
-                 input: Label,
-                 text: &[Label],
-                 weight,
-                 mut target: StateId| {
+    // Adds `arc` with `text` in the place of its output.
+    let write = |pushed: &mut Fst<_>, from, mut arc: Transition<_>, text: &[Label]| {
         for &label in text.iter().skip(1).rev() {
             let before = pushed.add_state();
-            pushed.add(before, EPSILON, label, semiring.one(), target);
-            target = before;
+            pushed.add(before, EPSILON, label, semiring.one(), arc.target);
+            arc.target = before;
         }
-        pushed.add(
-            from,
-            input,
-            text.first().copied().unwrap_or(EPSILON),
-            weight,
-            target,
-        );
+        arc.output = text.first().copied().unwrap_or(EPSILON);
+        pushed.transitions_mut(from).push(arc);
     };
+
     for state in fst.states() {
         pushed.state_mut(state).final_weight = fst.final_weight(state).cloned();
+        let written = certain[state.index()].len();
         for arc in fst.transitions(state) {
             let text = written_before(arc.output, &certain[arc.target.index()]);
             budget.spend(text.len() + 1)?;
-            write(
-                &mut pushed,
-                state,
-                arc.input,
-                &text[certain[state.index()].len()..],
-                arc.weight.clone(),
-                arc.target,
-            );
+            write(&mut pushed, state, arc.clone(), &text[written..]);
         }
     }
     if !certain[0].is_empty() {
         let start = pushed.add_state();
-        write(
-            &mut pushed,
-            start,
-            EPSILON,
-            &certain[0],
-            semiring.one(),
-            StateId::START,
-        );
+        let first = Transition {
+            input: EPSILON,
+            output: EPSILON,
+            weight: semiring.one(),
+            target: StateId::START,
+        };
+        write(&mut pushed, start, first, &certain[0]);
         pushed.start_at(start);
     }
     Ok(pushed)
 }
 
 fn written_before(output: Label, rest: &[Label]) -> Text {
-    (output != EPSILON)
-        .then_some(output)
-        .into_iter()
-        .chain(rest.iter().copied())
-        .collect()
+    let first = (output != EPSILON).then_some(output);
+    first.iter().chain(rest).copied().collect()
 }
 
 /// For each state of a trimmed machine, the longest string with which all its outputs start.
@@ -150,8 +127,7 @@ fn certain_outputs<W>(fst: &Fst<W>, budget: &mut Budget) -> Result<Vec<Text>, Er
     let predecessors = Predecessors::new(fst);
     let mut certain: Vec<Option<Text>> = vec![None; fst.state_count()];
     let mut is_queued: Vec<bool> = fst.states().map(|state| fst.is_final(state)).collect();
-    let mut queue: std::collections::VecDeque<StateId> =
-        fst.states().filter(|it| is_queued[it.index()]).collect();
+    let mut queue = VecDeque::from_iter(fst.states().filter(|&state| fst.is_final(state)));
     while let Some(state) = queue.pop_front() {
         is_queued[state.index()] = false;
         let mut common = fst.is_final(state).then(Text::new);
@@ -161,11 +137,9 @@ fn certain_outputs<W>(fst: &Fst<W>, budget: &mut Budget) -> Result<Vec<Text>, Er
             };
             budget.spend(rest.len() + 1)?;
             let mut text = written_before(arc.output, rest);
-            text.truncate(
-                common
-                    .as_ref()
-                    .map_or(text.len(), |common| common_prefix_length(common, &text)),
-            );
+            if let Some(common) = &common {
+                text.truncate(common_prefix_length(common, &text));
+            }
             common = Some(text);
         }
         if certain[state.index()] != common {

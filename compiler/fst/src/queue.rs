@@ -1,6 +1,7 @@
 //! Entries of a heap that gives the best weight first.
 
 use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 
 use crate::Semiring;
 
@@ -11,12 +12,21 @@ pub(crate) struct Ranked<'a, S: Semiring, T> {
     pub item: T,
 }
 
+impl<'a, S: Semiring, T> Ranked<'a, S, T> {
+    pub fn new(semiring: &'a S, weight: S::Weight, item: T) -> Self {
+        Self {
+            semiring,
+            weight,
+            item,
+        }
+    }
+}
+
 impl<S: Semiring, T: Ord> Ord for Ranked<'_, S, T> {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        self.semiring
-            .rank(&other.weight, &self.weight)
-            .then_with(|| other.item.cmp(&self.item))
+        let by_weight = self.semiring.rank(&other.weight, &self.weight);
+        by_weight.then_with(|| other.item.cmp(&self.item))
     }
 }
 
@@ -44,12 +54,10 @@ pub fn sort_by_rank<S: Semiring, T>(
     if items.len() < 2 {
         return;
     }
-    let ranked = items.iter().enumerate().map(|(item, it)| Ranked {
-        semiring,
-        weight: weight(it).clone(),
-        item,
-    });
-    let order = std::collections::BinaryHeap::from_iter(ranked).into_sorted_vec();
+    let rank = |(place, item)| Ranked::new(semiring, weight(item).clone(), place);
+    let order = BinaryHeap::from_iter(items.iter().enumerate().map(rank)).into_sorted_vec();
     let mut unsorted = Vec::from_iter(items.drain(..).map(Some));
-    items.extend(order.iter().rev().filter_map(|it| unsorted[it.item].take()));
+    for ranked in order.iter().rev() {
+        items.extend(unsorted[ranked.item].take());
+    }
 }

@@ -24,8 +24,7 @@ pub fn union<S: Semiring>(
 ) -> Fst<S::Weight> {
     let mut both = Fst::new();
     for operand in [first, second] {
-        let start = both.absorb(operand);
-        both.add(StateId::START, EPSILON, EPSILON, semiring.one(), start);
+        both.add_alternative(semiring.one(), operand);
     }
     both
 }
@@ -92,15 +91,14 @@ pub(crate) mod lazily {
     ) -> Result<Option<T::Weight>, Error> {
         let state = operand.state(state, budget)?;
         for arc in state.transitions.iter() {
-            exits.add(arc.input, arc.output, arc.weight.clone(), place(arc.target));
+            exits.follow(arc, place(arc.target));
         }
         let Some(next) = then else {
             return Ok(state.final_weight);
         };
-        state
-            .final_weight
-            .into_iter()
-            .for_each(|weight| exits.add(EPSILON, EPSILON, weight, next));
+        if let Some(weight) = state.final_weight {
+            exits.add(EPSILON, EPSILON, weight, next);
+        }
         Ok(None)
     }
 
@@ -112,18 +110,9 @@ pub(crate) mod lazily {
     ) -> Lazy<'a, S::Weight> {
         Lazy::keyed(Place::Outside, move |&place, exits, budget| match place {
             Place::Outside => {
-                exits.add(
-                    EPSILON,
-                    EPSILON,
-                    semiring.one(),
-                    Place::First(first.start()),
-                );
-                exits.add(
-                    EPSILON,
-                    EPSILON,
-                    semiring.one(),
-                    Place::Second(second.start()),
-                );
+                for start in [Place::First(first.start()), Place::Second(second.start())] {
+                    exits.add(EPSILON, EPSILON, semiring.one(), start);
+                }
                 Ok(None)
             }
             Place::First(state) => copy((&first, state), Place::First, None, exits, budget),
@@ -137,14 +126,12 @@ pub(crate) mod lazily {
         second: impl Transducer<Weight = W> + 'a,
     ) -> Lazy<'a, W> {
         let then = Some(Place::Second(second.start()));
-        Lazy::keyed(
-            Place::First(first.start()),
-            move |&place, exits, budget| match place {
-                Place::Outside => Ok(None),
-                Place::First(state) => copy((&first, state), Place::First, then, exits, budget),
-                Place::Second(state) => copy((&second, state), Place::Second, None, exits, budget),
-            },
-        )
+        let start = Place::First(first.start());
+        Lazy::keyed(start, move |&place, exits, budget| match place {
+            Place::Outside => Ok(None),
+            Place::First(state) => copy((&first, state), Place::First, then, exits, budget),
+            Place::Second(state) => copy((&second, state), Place::Second, None, exits, budget),
+        })
     }
 
     /// The lazy form of [`crate::closure`].
@@ -154,13 +141,8 @@ pub(crate) mod lazily {
     ) -> Lazy<'a, S::Weight> {
         Lazy::keyed(Place::Outside, move |&place, exits, budget| {
             if let Place::First(state) = place {
-                return copy(
-                    (&body, state),
-                    Place::First,
-                    Some(Place::Outside),
-                    exits,
-                    budget,
-                );
+                let then = Some(Place::Outside);
+                return copy((&body, state), Place::First, then, exits, budget);
             }
             exits.add(EPSILON, EPSILON, semiring.one(), Place::First(body.start()));
             Ok(Some(semiring.one()))

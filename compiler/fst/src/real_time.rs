@@ -13,64 +13,55 @@ pub(crate) struct Emission<W> {
     pub weight: W,
 }
 
-/// A final state has one emission for each way to end. Transitions are sorted by input.
-pub(crate) struct RealTime<W> {
-    pub steps: Vec<Vec<Transition<Emission<W>>>>,
-    pub endings: Vec<Vec<Emission<W>>>,
-}
-
-impl<W: Clone> RealTime<W> {
-    /// `fst` must be trimmed, and have no silent transition.
-    pub fn new<S: Semiring<Weight = W>>(
-        semiring: &S,
-        fst: &Fst<W>,
-        budget: &mut Budget,
-    ) -> Result<Self, Error> {
-        let mut is_entered = vec![false; fst.state_count()];
-        is_entered[0] = true;
-        fst.all_transitions()
-            .for_each(|(_, arc)| is_entered[arc.target.index()] |= arc.input != EPSILON);
-        let mut machine = Self {
-            steps: Vec::new(),
-            endings: Vec::new(),
-        };
-        for state in fst.states() {
-            let (mut steps, mut endings) = (Vec::new(), Vec::new());
-            if is_entered[state.index()] {
-                let nothing = Emission {
-                    text: Text::new(),
-                    weight: semiring.one(),
-                };
-                gather(
-                    semiring,
-                    fst,
-                    (state, nothing),
-                    &mut steps,
-                    &mut endings,
-                    budget,
-                )?;
-            }
-            steps.sort_by_key(|step| step.input);
-            machine.steps.push(steps);
-            machine.endings.push(endings);
-        }
-        Ok(machine)
+impl<W> Emission<W> {
+    /// It writes nothing.
+    pub fn silent(weight: W) -> Self {
+        let text = Text::new();
+        Self { text, weight }
     }
 }
 
-/// Adds each way in which a state reads one symbol, and each in which it ends, behind what has
-/// been emitted so far.
+/// The ways in which a state reads one symbol, and those in which it ends.
+pub(crate) struct Ways<W> {
+    pub steps: Vec<Transition<Emission<W>>>,
+    pub endings: Vec<Emission<W>>,
+}
+
+/// For each state. Steps are sorted by input.
+pub(crate) type RealTime<W> = Vec<Ways<W>>;
+
+/// `fst` must be trimmed, and have no silent transition.
+pub(crate) fn real_time<S: Semiring>(
+    semiring: &S,
+    fst: &Fst<S::Weight>,
+    budget: &mut Budget,
+) -> Result<RealTime<S::Weight>, Error> {
+    let mut is_entered = vec![false; fst.state_count()];
+    is_entered[0] = true;
+    for (_, arc) in fst.all_transitions() {
+        is_entered[arc.target.index()] |= arc.input != EPSILON;
+    }
+    let ways = |state: StateId| {
+        let start = is_entered[state.index()].then(|| (state, Emission::silent(semiring.one())));
+        let mut ways = gather(semiring, fst, start.as_slice(), budget)?;
+        ways.steps.sort_by_key(|step| step.input);
+        Ok(ways)
+    };
+    fst.states().map(ways).collect()
+}
+
+/// The ways of some states, each behind what has been emitted on the way to it.
 pub(crate) fn gather<S: Semiring>(
     semiring: &S,
     fst: &impl Transducer<Weight = S::Weight>,
-    (start, so_far): (StateId, Emission<S::Weight>),
-    steps: &mut Vec<Transition<Emission<S::Weight>>>,
-    endings: &mut Vec<Emission<S::Weight>>,
+    starts: &[(StateId, Emission<S::Weight>)],
     budget: &mut Budget,
-) -> Result<(), Error> {
+) -> Result<Ways<S::Weight>, Error> {
+    let mut steps = Vec::new();
+    let mut endings = Vec::new();
     let mut path: SmallVec<[StateId; 4]> = SmallVec::new();
-    let mut stack = vec![(0, start, so_far)];
-    while let Some((depth, id, so_far)) = stack.pop() {
+    let mut stack = Vec::from_iter(starts.iter().rev().map(|start| (0, start.clone())));
+    while let Some((depth, (id, so_far))) = stack.pop() {
         path.truncate(depth);
         if path.contains(&id) {
             return Err(Error::EndlessOutputs);
@@ -78,34 +69,23 @@ pub(crate) fn gather<S: Semiring>(
         path.push(id);
         let state = fst.state(id, budget)?;
         budget.spend((state.transitions.len() + 1) * (4 + so_far.text.len() / 4))?;
-        let then = |output: Label, weight: &S::Weight| Emission {
-            text: so_far
-                .text
-                .iter()
-                .copied()
-                .chain((output != EPSILON).then_some(output))
-                .collect(),
-            weight: semiring.times(&so_far.weight, weight),
+
+        let then = |output: Label, weight: &S::Weight| {
+            let written = (output != EPSILON).then_some(output);
+            let text = so_far.text.iter().copied().chain(written).collect();
+            let weight = semiring.times(&so_far.weight, weight);
+            Emission { text, weight }
         };
         endings.extend(state.final_weight.iter().map(|last| then(EPSILON, last)));
         for arc in state.transitions.iter() {
-            let weight = then(arc.output, &arc.weight);
-            if weight.weight == semiring.zero() {
-                continue;
-            }
-            if arc.input == EPSILON {
-                stack.push((depth + 1, arc.target, weight));
-            } else {
-                steps.push(Transition {
-                    input: arc.input,
-                    output: arc.output,
-                    weight,
-                    target: arc.target,
-                });
+            match then(arc.output, &arc.weight) {
+                emission if emission.weight == semiring.zero() => {}
+                emission if arc.input == EPSILON => stack.push((depth + 1, (arc.target, emission))),
+                emission => steps.push(arc.with_weight(emission)),
             }
         }
     }
-    Ok(())
+    Ok(Ways { steps, endings })
 }
 
 pub(crate) fn common_prefix_length(a: &[Label], b: &[Label]) -> usize {

@@ -4,7 +4,7 @@
 use crate::on_demand::Lazy;
 use crate::semiring::accumulate;
 use crate::{
-    Budget, Builder, EPSILON, Error, Fst, Semiring, StateId, Transducer, Transition, connect,
+    Budget, Builder, Error, Fst, Semiring, StateId, Transducer, Transition, connect,
     distances_from_start, trim,
 };
 
@@ -103,7 +103,7 @@ fn closure<S: Semiring>(
         let state = fst.state(state, budget)?;
         budget.spend(state.transitions.len() + 1)?;
         for arc in state.transitions.iter().filter(|arc| arc.is_silent()) {
-            silent.add(id, EPSILON, EPSILON, arc.weight.clone(), arc.target);
+            silent.follow(id, arc, arc.target);
         }
     }
     let distances = distances_from_start(semiring, &silent.fst, budget)?;

@@ -13,13 +13,8 @@ pub fn reverse<W: Clone>(fst: &Fst<W>, one: W) -> Fst<W> {
             reversed.add(StateId::START, EPSILON, EPSILON, weight.clone(), here);
         }
         for arc in fst.transitions(state) {
-            reversed.add(
-                mirror[arc.target.index()],
-                arc.input,
-                arc.output,
-                arc.weight.clone(),
-                here,
-            );
+            let there = mirror[arc.target.index()];
+            reversed.add(there, arc.input, arc.output, arc.weight.clone(), here);
         }
     }
     reversed

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::on_demand::{Exits, Lazy};
-use crate::real_time::{Emission, Text, common_prefix_length, gather};
+use crate::real_time::{Emission, Text, Ways, common_prefix_length, gather};
 use crate::semiring::quotient;
 use crate::{
     EPSILON, Error, Label, OTHER, Semiring, StateId, Transducer, Transition, remove_epsilon,
@@ -31,67 +31,27 @@ pub fn lazily<'a, S: Semiring>(
     fst: impl Transducer<Weight = S::Weight> + 'a,
 ) -> Lazy<'a, S::Weight> {
     let fst = remove_epsilon::lazily(semiring, fst);
-    let start = vec![(
-        fst.start(),
-        Emission {
-            text: Text::new(),
-            weight: semiring.one(),
-        },
-    )];
+    let start = vec![(fst.start(), Emission::silent(semiring.one()))];
     let mut subsets = Subsets {
         semiring,
         all: Vec::new(),
         numbers: FxHashMap::default(),
     };
-    Lazy::keyed(
-        Place::Subset(subsets.number(start)),
-        move |place, exits, budget| {
-            let number = match place {
-                Place::Subset(number) => *number,
-                Place::End => return Ok(Some(semiring.one())),
-                Place::Writing(text, then) => {
-                    return Ok(write(exits, EPSILON, text, semiring.one(), then));
-                }
-                Place::Copying(number) => {
-                    return Ok(write(
-                        exits,
-                        OTHER,
-                        &[OTHER],
-                        semiring.one(),
-                        &Place::Subset(*number),
-                    ));
-                }
-            };
-            let (mut steps, mut endings) = (Vec::new(), Vec::new());
-            for member in &subsets.all[number] {
-                gather(
-                    semiring,
-                    &fst,
-                    member.clone(),
-                    &mut steps,
-                    &mut endings,
-                    budget,
-                )?;
+    let start = Place::Subset(subsets.number(start));
+    Lazy::keyed(start, move |place, exits, budget| {
+        match *place {
+            Place::End => return Ok(Some(semiring.one())),
+            Place::Subset(number) => {
+                let ways = gather(semiring, &fst, &subsets.all[number], budget)?;
+                return subsets.expand(ways, exits);
             }
-            steps.sort_by(|a, b| {
-                (a.input, a.target, &a.weight.text).cmp(&(b.input, b.target, &b.weight.text))
-            });
-            for group in steps.chunk_by(|a, b| a.input == b.input) {
-                subsets.follow(group, exits)?;
+            Place::Writing(ref text, ref then) => write(exits, EPSILON, text, semiring.one(), then),
+            Place::Copying(number) => {
+                exits.add(OTHER, OTHER, semiring.one(), Place::Subset(number))
             }
-            endings.sort_by(|a, b| a.text.cmp(&b.text));
-            let mut final_weight = None;
-            for group in endings.chunk_by(|a, b| a.text == b.text) {
-                let weight = sum(semiring, group.iter());
-                if group[0].text.is_empty() {
-                    final_weight = Some(weight);
-                } else {
-                    write(exits, EPSILON, &group[0].text, weight, &Place::End);
-                }
-            }
-            Ok(final_weight)
-        },
-    )
+        }
+        Ok(None)
+    })
 }
 
 fn sum<'e, S: Semiring>(
@@ -103,26 +63,14 @@ fn sum<'e, S: Semiring>(
     })
 }
 
-/// Adds the first transition of a chain. Its source has no final weight through it.
-fn write<W>(
-    exits: &mut Exits<Place, W>,
-    input: Label,
-    text: &[Label],
-    weight: W,
-    then: &Place,
-) -> Option<W> {
-    let next = if text.len() > 1 {
-        Place::Writing(text[1..].into(), then.clone().into())
-    } else {
-        then.clone()
+/// Adds the first transition of a chain that writes `text`.
+fn write<W>(exits: &mut Exits<Place, W>, input: Label, text: &[Label], weight: W, then: &Place) {
+    let next = match text {
+        [] | [_] => then.clone(),
+        [_, rest @ ..] => Place::Writing(rest.into(), then.clone().into()),
     };
-    exits.add(
-        input,
-        text.first().copied().unwrap_or(EPSILON),
-        weight,
-        next,
-    );
-    None
+    let output = text.first().copied().unwrap_or(EPSILON);
+    exits.add(input, output, weight, next);
 }
 
 struct Subsets<'a, S: Semiring> {
@@ -144,50 +92,65 @@ impl<S: Semiring> Subsets<'_, S> {
         })
     }
 
+    /// Adds the transitions for the ways of a subset's members, and gives its final weight.
+    fn expand(
+        &mut self,
+        mut ways: Ways<S::Weight>,
+        exits: &mut Exits<Place, S::Weight>,
+    ) -> Result<Option<S::Weight>, Error> {
+        ways.steps.sort_by(|a, b| {
+            (a.input, a.target, &a.weight.text).cmp(&(b.input, b.target, &b.weight.text))
+        });
+        for group in ways.steps.chunk_by(|a, b| a.input == b.input) {
+            self.follow(group, exits)?;
+        }
+
+        ways.endings.sort_by(|a, b| a.text.cmp(&b.text));
+        let mut final_weight = None;
+        for group in ways.endings.chunk_by(|a, b| a.text == b.text) {
+            let weight = sum(self.semiring, group.iter());
+            match &group[0].text[..] {
+                [] => final_weight = Some(weight),
+                text => write(exits, EPSILON, text, weight, &Place::End),
+            }
+        }
+        Ok(final_weight)
+    }
+
     /// Adds the one transition for sorted `steps` that all read the same symbol.
     fn follow(
         &mut self,
         steps: &[Transition<Emission<S::Weight>>],
         exits: &mut Exits<Place, S::Weight>,
     ) -> Result<(), Error> {
-        let (semiring, input, first) = (self.semiring, steps[0].input, &steps[0].weight.text);
-        let certain = steps
-            .iter()
-            .map(|step| common_prefix_length(first, &step.weight.text))
-            .min()
-            .unwrap_or(0);
-        let is_in_place = |step: &Transition<Emission<S::Weight>>| {
-            let copies =
-                input == OTHER && step.output == OTHER && step.weight.text.len() == certain;
-            step.weight
-                .text
-                .iter()
-                .filter(|&&label| label == OTHER)
-                .count()
-                == usize::from(copies)
-        };
-        if !steps.iter().all(is_in_place) {
-            return Err(Error::MovesOther);
+        let semiring = self.semiring;
+        let input = steps[0].input;
+        let first = &steps[0].weight.text;
+        let texts = steps.iter().map(|step| &step.weight.text);
+        let shared = texts.map(|text| common_prefix_length(first, text)).min();
+        let certain = shared.unwrap_or(0);
+        for step in steps {
+            let text = &step.weight.text;
+            let copies = input == OTHER && step.output == OTHER && text.len() == certain;
+            if text.iter().filter(|&&label| label == OTHER).count() != usize::from(copies) {
+                return Err(Error::MovesOther);
+            }
         }
+
         let groups = steps.chunk_by(|a, b| a.target == b.target && a.weight.text == b.weight.text);
         let member = |group: &[Transition<Emission<S::Weight>>]| {
             let weight = sum(semiring, group.iter().map(|step| &step.weight));
-            (
-                group[0].target,
-                Emission {
-                    text: group[0].weight.text[certain..].into(),
-                    weight,
-                },
-            )
+            let text = group[0].weight.text[certain..].into();
+            (group[0].target, Emission { text, weight })
         };
         let mut subset: Subset<S::Weight> = groups.map(member).collect();
         let weights = subset.iter().map(|(_, held)| held.weight.clone());
-        let divisor = weights
-            .reduce(|a, b| semiring.common_divisor(&a, &b))
-            .unwrap_or(semiring.one());
+        let divisor = weights.reduce(|a, b| semiring.common_divisor(&a, &b));
+        let divisor = divisor.unwrap_or(semiring.one());
         for (_, held) in &mut subset {
             held.weight = quotient(semiring, &held.weight, &divisor)?;
         }
+
         let number = self.number(subset);
         match &first[..certain] {
             [held @ .., OTHER] if !held.is_empty() => {

@@ -1,6 +1,6 @@
 //! The pairs of paths, one from each of two transducers, that read the same input.
 
-use crate::real_time::{Emission, RealTime, Text, common_prefix_length};
+use crate::real_time::{Emission, RealTime, Text, common_prefix_length, real_time};
 use crate::{
     ANOTHER, Budget, Builder, Error, Fst, Semiring, StateId, Transition, name_symbols,
     remove_epsilon,
@@ -25,7 +25,7 @@ pub(crate) fn operand<S: Semiring>(
 ) -> Result<Operand<S::Weight>, Error> {
     name_symbols(&mut fst, &[ANOTHER]);
     let fst = remove_epsilon(semiring, fst, budget)?;
-    let real_time = RealTime::new(semiring, &fst, budget)?;
+    let real_time = real_time(semiring, &fst, budget)?;
     Ok((fst, real_time))
 }
 
@@ -33,23 +33,19 @@ impl<'a, W> Square<'a, W> {
     pub fn new([first, second]: [&'a RealTime<W>; 2], budget: &mut Budget) -> Result<Self, Error> {
         let mut square = Builder::new([StateId::START; 2]);
         while let Some((id, [left, right])) = square.next_state() {
-            if !first.endings[left.index()].is_empty() && !second.endings[right.index()].is_empty()
-            {
+            let left = &first[left.index()];
+            let right = &second[right.index()];
+            if !left.endings.is_empty() && !right.endings.is_empty() {
                 square.fst.set_final(id, None);
             }
-            let mut rights = &second.steps[right.index()][..];
-            budget.spend(16 + rights.len() + first.steps[left.index()].len())?;
-            for a in &first.steps[left.index()] {
+            let mut rights = &right.steps[..];
+            budget.spend(16 + rights.len() + left.steps.len())?;
+            for a in &left.steps {
                 rights = &rights[rights.iter().take_while(|b| b.input < a.input).count()..];
                 for b in rights.iter().take_while(|b| b.input == a.input) {
                     budget.spend(4)?;
-                    square.add(
-                        id,
-                        a.input,
-                        a.input,
-                        Some([&a.weight, &b.weight]),
-                        [a.target, b.target],
-                    );
+                    let emissions = Some([&a.weight, &b.weight]);
+                    square.add(id, a.input, a.input, emissions, [a.target, b.target]);
                 }
             }
         }
@@ -75,11 +71,8 @@ pub(crate) struct Delay([Text; 2]);
 impl Delay {
     pub fn then<W>(&self, emissions: [&Emission<W>; 2]) -> Self {
         let [a, b]: [Text; 2] = std::array::from_fn(|side| {
-            self.0[side]
-                .iter()
-                .chain(&emissions[side].text)
-                .copied()
-                .collect()
+            let written = self.0[side].iter().chain(&emissions[side].text);
+            written.copied().collect()
         });
         let common = common_prefix_length(&a, &b);
         Self([a[common..].into(), b[common..].into()])

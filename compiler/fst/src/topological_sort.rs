@@ -10,18 +10,15 @@ pub fn topological_sort<W>(mut fst: Fst<W>) -> Result<Fst<W>, Error> {
     let mut order = acyclic_postorder(&fst).ok_or(Error::Cyclic)?;
     order.reverse();
     let mut numbers = vec![StateId::START; order.len()];
-    (0..)
-        .zip(&order)
-        .for_each(|(number, state)| numbers[state.index()] = StateId(number));
+    for (number, state) in (0..).zip(&order) {
+        numbers[state.index()] = StateId(number);
+    }
     let moved = order.into_iter().map(|id| {
-        let mut transitions = std::mem::take(fst.transitions_mut(id));
-        transitions
-            .iter_mut()
-            .for_each(|arc| arc.target = numbers[arc.target.index()]);
-        State {
-            transitions,
-            final_weight: fst.state_mut(id).final_weight.take(),
+        let mut state = std::mem::replace(fst.state_mut(id), State::EMPTY);
+        for arc in &mut state.transitions {
+            arc.target = numbers[arc.target.index()];
         }
+        state
     });
     Ok(Fst::from_states(moved.collect()))
 }

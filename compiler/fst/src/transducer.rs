@@ -24,7 +24,7 @@ pub trait Transducer {
             let state = self.state(original, budget)?;
             budget.spend(state.transitions.len() + 1)?;
             for arc in state.transitions.iter() {
-                copy.add(id, arc.input, arc.output, arc.weight.clone(), arc.target);
+                copy.follow(id, arc, arc.target);
             }
             copy.fst.state_mut(id).final_weight = state.final_weight;
         }

@@ -58,7 +58,7 @@ pub fn is_ambiguous<W>(fst: &Fst<W>, budget: &mut Budget) -> Result<bool, Error>
     square.connect();
     let parts = |arc: &Transition<Pair<f64>>| arc.weight.is_some_and(|[a, b]| !std::ptr::eq(a, b));
     Ok(square.fst.all_transitions().any(|(_, arc)| parts(arc))
-        || machine.endings.iter().any(|endings| endings.len() > 1))
+        || machine.iter().any(|ways| ways.endings.len() > 1))
 }
 
 struct Fault {

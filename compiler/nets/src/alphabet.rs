@@ -87,6 +87,11 @@ impl Alphabet {
         Self::grouped(symbols.into_iter().zip(classes).collect(), count as usize).0
     }
 
+    /// The same classes, but with each of `symbols` in one of its own.
+    pub fn with_apart(self: &Arc<Self>, symbols: impl IntoIterator<Item = Symbol>) -> Arc<Self> {
+        Self::joint([self, &Self::of(symbols)].into_iter())
+    }
+
     pub fn count(&self) -> usize {
         self.classes.len()
     }
@@ -98,6 +103,12 @@ impl Alphabet {
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> + Clone {
         self.named.iter().map(|&(symbol, _)| symbol)
+    }
+
+    /// The named symbols of the classes that are `chosen`.
+    pub fn among(&self, chosen: &[bool]) -> impl Iterator<Item = Symbol> {
+        let named = self.named.iter();
+        named.filter_map(|&(symbol, class)| chosen[class as usize].then_some(symbol))
     }
 
     pub fn members(&self, class: Class) -> impl Iterator<Item = Symbol> {
@@ -115,6 +126,10 @@ impl Alphabet {
 
     pub fn size(&self, class: Class) -> u32 {
         self.classes[class as usize].1
+    }
+
+    pub fn class_or_others(&self, symbol: Symbol) -> Class {
+        self.class(symbol).unwrap_or(OTHERS)
     }
 
     /// Nothing for a boundary that it does not name.

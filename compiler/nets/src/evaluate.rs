@@ -224,7 +224,7 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         if net.is_acceptor() {
             return Ok(net.clone());
         }
-        net.projected(Side::Upper).optimised(budget)
+        net.inputs(budget)
     };
     match op {
         Op::Word(word) => Ok(Net::word(word)),

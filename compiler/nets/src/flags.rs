@@ -1,9 +1,9 @@
 //! Flag diacritics: symbols such as `@U.case.nom@`, which set and test features along a path.
 
-use rulelint_fst::{Budget, Interner};
+use rulelint_fst::{Budget, Intern, Interner};
 
-use crate::alphabet::{Alphabet, EPSILON};
-use crate::net::{Edge, Net};
+use crate::alphabet::Alphabet;
+use crate::net::Net;
 use crate::symbol::parse_flag;
 use crate::{Done, Symbol};
 
@@ -19,7 +19,8 @@ pub(crate) struct Flag {
 impl Flag {
     /// What its feature holds afterwards, unless the path ends here.
     pub fn after(self, settings: &[i32]) -> Option<i32> {
-        let (held, value) = (settings[self.feature], self.value);
+        let held = settings[self.feature];
+        let value = self.value;
         let is_compatible = held == value || (held < 0 && held != -value);
         match self.operator {
             b'P' => Some(value),
@@ -43,33 +44,34 @@ pub(crate) struct Flags {
 
 impl Flags {
     pub fn of(alphabet: &Alphabet) -> Self {
-        let (mut features, mut values) = (Interner::default(), Interner::<String>::default());
+        let mut features = Interner::default();
+        let mut values = Interner::default();
         let mut read = |name: &str| {
             let (operator, feature, value) = parse_flag(name)?;
-            let value = value.map_or(0, |it| match operator {
-                b'E' => features.insert_full(it.to_owned()).0,
-                _ => values.insert_full(it.to_owned()).0 + 1,
+            let value = value.map_or(0, |value| match operator {
+                b'E' => features.intern(value.to_owned()),
+                _ => values.intern(value.to_owned()) + 1,
             });
             Some(Flag {
                 operator,
-                feature: features.insert_full(feature.to_owned()).0,
+                feature: features.intern(feature.to_owned()) as usize,
                 value: value as i32,
             })
         };
-        let by_class = (0..alphabet.count() as u32)
-            .map(|class| alphabet.example(class).with_name(&mut read))
-            .collect();
+        let examples = (0..alphabet.count() as u32).map(|class| alphabet.example(class));
+        let by_class = examples.map(|flag| flag.with_name(&mut read)).collect();
         Self { by_class, features }
     }
 }
 
 impl Net {
     pub(crate) fn flags(&self) -> Vec<Symbol> {
-        self.alphabet.symbols().filter(|it| it.is_flag()).collect()
+        let symbols = self.alphabet.symbols();
+        symbols.filter(|symbol| symbol.is_flag()).collect()
     }
 
     pub(crate) fn with_flags_apart(&self, budget: &mut Budget) -> Done<Self> {
-        let alphabet = Alphabet::joint([&self.alphabet, &Alphabet::of(self.flags())].into_iter());
+        let alphabet = self.alphabet.with_apart(self.flags());
         let mut net = self.over(&alphabet, budget)?.into_owned();
         net.alphabet = alphabet;
         Ok(net)
@@ -79,35 +81,29 @@ impl Net {
     pub(crate) fn obeying(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
         let all = Flags::of(&self.with_flags_apart(budget)?.alphabet);
         // One feature at a time keeps the net small, unless features are compared with each other.
-        let are_linked = all
-            .by_class
-            .iter()
-            .flatten()
-            .any(|flag| flag.operator == b'E');
+        let compares = |flag: &Flag| flag.operator == b'E';
+        let are_linked = all.by_class.iter().flatten().any(compares);
+        let is_wanted = |name: &&String| only.is_none_or(|only| only == *name);
+
         let mut net = self.clone();
-        for name in all
-            .features
-            .iter()
-            .filter(|name| only.is_none_or(|only| only == *name))
-        {
+        for name in all.features.iter().filter(is_wanted) {
             let apart = net.with_flags_apart(budget)?;
             let flags = Flags::of(&apart.alphabet);
             let feature = flags.features.get_index_of(name);
             let mut settings = Interner::from_iter([vec![0; flags.features.len()]]);
             let product = Self::explore(&apart.alphabet, (0, 0), budget, |&(state, held), out| {
                 for &edge in apart.leaving(state) {
-                    match flags.by_class[edge.upper as usize]
-                        .filter(|it| are_linked || Some(it.feature) == feature)
-                    {
-                        None => out.add(edge, (edge.target, held)),
-                        Some(flag) => {
-                            let Some(value) = flag.after(&settings[held]) else {
-                                continue;
-                            };
-                            let mut next = settings[held].clone();
-                            next[flag.feature] = value;
-                            out.add(edge, (edge.target, settings.insert_full(next).0));
-                        }
+                    let flag = flags.by_class[edge.upper as usize];
+                    let Some(flag) =
+                        flag.filter(|flag| are_linked || Some(flag.feature) == feature)
+                    else {
+                        out.add(edge, (edge.target, held));
+                        continue;
+                    };
+                    if let Some(value) = flag.after(&settings[held]) {
+                        let mut next = settings[held].clone();
+                        next[flag.feature] = value;
+                        out.add(edge, (edge.target, settings.insert_full(next).0));
                     }
                 }
                 apart.is_final(state)
@@ -119,40 +115,19 @@ impl Net {
 
     /// The same relation without the flags of one feature, or of all.
     pub(crate) fn without_flags(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
-        let net = self
-            .obeying(only, budget)?
-            .inverted()
-            .obeying(only, budget)?
-            .inverted();
+        let inverse = self.obeying(only, budget)?.inverted();
+        let net = inverse.obeying(only, budget)?.inverted();
         net.with_flags_erased(only, budget)
     }
 
     pub(crate) fn with_flags_erased(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
         let net = self.with_flags_apart(budget)?;
-        let goes = |class| {
-            net.alphabet.example(class).with_name(|it| {
-                parse_flag(it).is_some_and(|it| only.is_none_or(|only| only == it.1))
-            })
+        let goes = |name: &str| {
+            parse_flag(name).is_some_and(|(_, feature, _)| only.is_none_or(|only| only == feature))
         };
-        let goes = Vec::from_iter((0..net.alphabet.count() as u32).map(goes));
-        let kept = net
-            .alphabet
-            .named
-            .iter()
-            .copied()
-            .filter(|it| !goes[it.1 as usize]);
-        let (alphabet, classes) = Alphabet::grouped(kept.collect(), net.alphabet.count());
-        Ok(net.rewritten(&alphabet, |edge, out| {
-            let (upper, lower) = (
-                classes[edge.upper as usize],
-                classes[edge.written() as usize],
-            );
-            let is_copy = edge.lower == crate::net::SAME || upper | lower == EPSILON;
-            out.push(if is_copy {
-                Edge::copying(upper, edge.target)
-            } else {
-                Edge::new(upper, lower, edge.target)
-            });
-        }))
+        let kept = |class| (!net.alphabet.example(class).with_name(goes)).then_some(class);
+        let kept = Vec::from_iter((0..net.alphabet.count() as u32).map(kept));
+        let (alphabet, classes) = net.alphabet.regrouped(|class| kept[class as usize]);
+        Ok(net.relabelled(&alphabet, &classes))
     }
 }

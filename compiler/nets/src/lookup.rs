@@ -8,6 +8,8 @@ use crate::{Symbol, Word};
 /// So many steps without reading are taken for a cycle.
 const LONGEST_RUN: u32 = 256;
 
+/// A path that is yet to be followed on.
+#[derive(Default)]
 struct Branch {
     state: State,
     read: u32,
@@ -52,40 +54,34 @@ impl Lookup {
             output,
             settings,
         } = self;
-        let (features, mut is_complete) = (manner.flags.features.len(), true);
+        let features = manner.flags.features.len();
+        let mut is_complete = true;
         classes.clear();
-        classes.extend(word.iter().map(|&it| net.alphabet.class(it)));
+        classes.extend(word.iter().map(|&symbol| net.alphabet.class(symbol)));
         settings.clear();
         settings.resize(features, 0);
         waiting.clear();
-        waiting.push(Branch {
-            state: 0,
-            read: 0,
-            written: 0,
-            symbol: Symbol::EPSILON,
-            settings: 0,
-            run: 0,
-        });
+        waiting.push(Branch::default());
+
         while let Some(at) = waiting.pop() {
             let Some(left) = steps.checked_sub(1) else {
                 return false;
             };
             steps = left;
             output.truncate(at.written as usize);
-            output.extend(Some(at.symbol).filter(|&it| it != Symbol::EPSILON));
+            output.extend((at.symbol != Symbol::EPSILON).then_some(at.symbol));
             if at.read as usize == word.len() && net.is_final(at.state) && !found(output) {
                 return false;
             }
+
             let next = classes.get(at.read as usize).copied().flatten();
             let all = net.leaving(at.state);
             let (first, second) = if features > 0 {
                 (all, &[][..])
             } else {
                 let empty = all.iter().take_while(|edge| edge.upper == EPSILON).count();
-                (
-                    &all[..empty],
-                    next.map_or(&[][..], |class| net.reading(at.state, class)),
-                )
+                let reading = next.map_or(&[][..], |class| net.reading(at.state, class));
+                (&all[..empty], reading)
             };
             for edge in first.iter().chain(second) {
                 let is_silent =
@@ -107,48 +103,37 @@ impl Lookup {
                         settings[held + flag.feature] = value;
                     }
                 }
+
                 let read = if is_silent {
                     Symbol::EPSILON
                 } else {
                     word[at.read as usize]
                 };
                 let mut follow = |symbol| {
-                    let (read, run) = if is_silent {
-                        (at.read, at.run + 1)
-                    } else {
-                        (at.read + 1, 0)
-                    };
-                    let (written, settings) = (output.len() as u32, held as u32);
                     waiting.push(Branch {
                         state: edge.target,
-                        read,
-                        written,
+                        read: at.read + u32::from(!is_silent),
+                        written: output.len() as u32,
                         symbol,
-                        settings,
-                        run,
+                        settings: held as u32,
+                        run: if is_silent { at.run + 1 } else { 0 },
                     });
                 };
                 let may_write = |symbol: &Symbol| edge.upper != edge.lower || *symbol != read;
+                let members = || net.alphabet.members(edge.lower);
                 match manner.members.get(edge.lower as usize) {
                     Some(members) => members.iter().copied().filter(may_write).for_each(follow),
                     None if edge.lower == SAME => follow(read),
                     None if edge.upper != edge.lower => {
                         let example = net.alphabet.example(edge.lower);
-                        if edge.lower != OTHERS && net.alphabet.size(edge.lower) > 1 {
-                            net.alphabet
-                                .members(edge.lower)
-                                .filter(|&it| it != example)
-                                .take(1)
-                                .for_each(&mut follow);
+                        if edge.lower != OTHERS
+                            && let Some(second) = members().find(|&other| other != example)
+                        {
+                            follow(second);
                         }
                         follow(example);
                     }
-                    None => net
-                        .alphabet
-                        .members(edge.lower)
-                        .filter(may_write)
-                        .take(1)
-                        .for_each(follow),
+                    None => members().filter(may_write).take(1).for_each(follow),
                 }
             }
         }
@@ -160,17 +145,15 @@ impl Net {
     /// At most `most` outputs, and perhaps not all. Flags are symbols like others here.
     pub(crate) fn some_outputs(&self, word: &[Symbol], most: usize) -> Vec<Word> {
         thread_local!(static LOOKUP: std::cell::RefCell<Lookup> = Default::default());
-        let (manner, mut all) = (
-            Manner {
-                flags: &Flags::default(),
-                silent: &[],
-                members: &[],
-            },
-            Vec::<Word>::new(),
-        );
+        let manner = Manner {
+            flags: &Flags::default(),
+            silent: &[],
+            members: &[],
+        };
+        let mut all: Vec<Word> = Vec::new();
         LOOKUP.with_borrow_mut(|lookup| {
             lookup.run(self, &manner, word, 2000 + 20 * word.len(), |output| {
-                all.extend((!all.iter().any(|it| it == output)).then(|| output.to_vec()));
+                all.extend((!all.iter().any(|known| known == output)).then(|| output.to_vec()));
                 all.len() < most
             })
         });

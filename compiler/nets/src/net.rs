@@ -83,18 +83,16 @@ impl<M: Mark> Edge<M> {
     }
 
     pub fn written(&self) -> Class {
-        if self.lower == SAME {
-            self.upper
-        } else {
-            self.lower
+        match self.lower {
+            SAME => self.upper,
+            lower => lower,
         }
     }
 
     pub fn on(&self, side: Side) -> Class {
-        if side == Side::Upper {
-            self.upper
-        } else {
-            self.written()
+        match side {
+            Side::Upper => self.upper,
+            Side::Lower => self.written(),
         }
     }
 }
@@ -216,6 +214,12 @@ impl<M: Mark> Net<M> {
         &rest[..rest.iter().take_while(|edge| edge.upper == class).count()]
     }
 
+    /// The edges that read nothing.
+    pub(crate) fn inserting(&self, state: State) -> impl Iterator<Item = &Edge<M>> {
+        let edges = self.leaving(state).iter();
+        edges.take_while(|edge| edge.upper == EPSILON)
+    }
+
     /// In a deterministic acceptor.
     pub(crate) fn next(&self, state: State, class: Class) -> Option<State> {
         self.reading(state, class).first().map(|edge| edge.target)
@@ -311,6 +315,13 @@ impl<K: Eq + Hash, M: Mark> Frontier<K, M> {
     pub fn add(&mut self, edge: Edge<M>, target: K) {
         self.work += 1;
         self.net.edges.push(edge.to(self.seen.intern(target)));
+    }
+
+    /// Adds `edges`, each to the key that `target` makes of the state that it leads to.
+    pub fn follow(&mut self, edges: &[Edge<M>], target: impl Fn(State) -> K) {
+        for &edge in edges {
+            self.add(edge, target(edge.target));
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Done;
 use crate::alphabet::{Class, OTHERS};
-use crate::net::{Edge, Mark, Net, SAME, STATE_COST, State};
+use crate::net::{Edge, Mark, Net, SAME, STATE_COST, Side, State};
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -27,6 +27,11 @@ impl<M: Mark> Net<M> {
     pub(crate) fn optimised(self, budget: &mut Budget) -> Done<Self> {
         let deterministic = self.trimmed().determinised(budget)?;
         Ok(deterministic.minimised(budget)?.with_fewest_classes())
+    }
+
+    /// The optimised acceptor of its upper side.
+    pub(crate) fn inputs(&self, budget: &mut Budget) -> Done<Net> {
+        self.projected(Side::Upper).optimised(budget)
     }
 
     /// Without the states from which no final one is reached.

@@ -8,39 +8,35 @@ use crate::rational::aligned;
 use crate::{Done, Symbol};
 
 /// The lower labels that pair every member of `upper` with every member of `lower`.
-fn all_pairs(
-    alphabet: &Alphabet,
-    upper: Class,
-    lower: Class,
-) -> impl Iterator<Item = Class> + use<> {
+fn all_pairs(alphabet: &Alphabet, upper: Class, lower: Class) -> impl Iterator<Item = Class> {
     let overlap = upper == lower && upper != EPSILON;
-    overlap
-        .then_some(SAME)
-        .into_iter()
-        .chain((!overlap || alphabet.size(upper) > 1).then_some(lower))
+    let changing = (!overlap || alphabet.size(upper) > 1).then_some(lower);
+    overlap.then_some(SAME).into_iter().chain(changing)
 }
 
 impl Net {
     /// Between two shared symbols, the first net's deletions come before the second's insertions.
     pub(crate) fn composed(&self, other: &Self, budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
-        let (first, second) = (&*parts[0], &*parts[1]);
-        let deletes = Vec::from_iter(
+        let first = &*parts[0];
+        let second = &*parts[1];
+        let deletes = |state| {
             first
-                .states()
-                .map(|it| first.leaving(it).iter().any(|edge| edge.lower == EPSILON)),
-        );
+                .leaving(state)
+                .iter()
+                .any(|edge| edge.lower == EPSILON)
+        };
+        let deletes = Vec::from_iter(first.states().map(deletes));
+        // One number is hashed faster than three.
         let key = |p: State, q: State, has_inserted: bool| {
             u64::from(p) << 32 | u64::from(q) << 1 | u64::from(has_inserted)
         };
+
         Self::explore(&alphabet, 0u64, budget, |&state, out| {
-            let (p, q, has_inserted) =
-                ((state >> 32) as State, state as State >> 1, state & 1 == 1);
-            for &edge in second
-                .leaving(q)
-                .iter()
-                .take_while(|edge| edge.upper == EPSILON)
-            {
+            let p = (state >> 32) as State;
+            let q = state as State >> 1;
+            let has_inserted = state & 1 == 1;
+            for &edge in second.inserting(q) {
                 out.add(edge, key(p, edge.target, deletes[p as usize]));
             }
             out.work += first.leaving(p).len() / 4;
@@ -62,11 +58,8 @@ impl Net {
                     let returns = above.upper == middle
                         && below.lower == middle
                         && alphabet.size(middle) == 2;
-                    for lower in all_pairs(&alphabet, above.upper, below.lower).take(if returns {
-                        1
-                    } else {
-                        2
-                    }) {
+                    let lowers = all_pairs(&alphabet, above.upper, below.lower);
+                    for lower in lowers.take(if returns { 1 } else { 2 }) {
                         out.add(Edge::new(above.upper, lower, 0), target);
                     }
                 }
@@ -78,16 +71,16 @@ impl Net {
     /// The paths of this net that are paths of `other` too, or else those that are not.
     pub(crate) fn filtered(&self, other: &Self, shared: bool, budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
-        let (own, other) = (&*parts[0], &*parts[1]);
+        let own = &*parts[0];
+        let other = &*parts[1];
         Self::explore(&alphabet, (0, Some(0)), budget, |&(p, q), out| {
             let mut rivals = q.map_or(&[][..], |q| other.leaving(q)).iter().peekable();
             out.work += rivals.len() / 4;
             for &edge in own.leaving(p) {
-                while rivals.next_if(|it| it.label() < edge.label()).is_some() {}
-                let next = rivals
-                    .peek()
-                    .filter(|it| it.label() == edge.label())
-                    .map(|it| it.target);
+                let label = edge.label();
+                while rivals.next_if(|rival| rival.label() < label).is_some() {}
+                let same = rivals.peek().filter(|rival| rival.label() == label);
+                let next = same.map(|rival| rival.target);
                 if next.is_some() || !shared {
                     out.add(edge, (edge.target, next));
                 }
@@ -99,28 +92,24 @@ impl Net {
     /// Of two acceptors. Symbols are paired from the left, and the longer string goes on alone.
     pub(crate) fn crossed(&self, other: &Self, budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
+        // A net whose string has ended is in no state.
         let moves = |net: &Self, state: Option<State>| {
-            let edges = state
-                .into_iter()
-                .flat_map(|it| net.leaving(it))
-                .map(|edge| (edge.upper, Some(edge.target)));
-            Vec::from_iter(
-                edges.chain(
-                    state
-                        .is_none_or(|it| net.is_final(it))
-                        .then_some((EPSILON, None)),
-                ),
-            )
+            let edges = state.map_or(&[][..], |state| net.leaving(state));
+            let reading = edges.iter().map(|edge| (edge.upper, Some(edge.target)));
+            let may_end = state.is_none_or(|state| net.is_final(state));
+            Vec::from_iter(reading.chain(may_end.then_some((EPSILON, None))))
         };
         Self::explore(&alphabet, (Some(0), Some(0)), budget, |&(p, q), out| {
-            let (lowers, mut is_final) = (moves(&parts[1], q), false);
+            let lowers = moves(&parts[1], q);
+            let mut is_final = false;
             for (upper, p) in moves(&parts[0], p) {
                 for &(lower, q) in &lowers {
                     if upper | lower == EPSILON {
                         is_final = true;
-                    } else {
-                        all_pairs(&alphabet, upper, lower)
-                            .for_each(|it| out.add(Edge::new(upper, it, 0), (p, q)));
+                        continue;
+                    }
+                    for lower in all_pairs(&alphabet, upper, lower) {
+                        out.add(Edge::new(upper, lower, 0), (p, q));
                     }
                 }
             }
@@ -131,117 +120,86 @@ impl Net {
     pub(crate) fn shuffled(&self, other: &Self, budget: &mut Budget) -> Done<Self> {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
         Self::explore(&alphabet, (0, 0), budget, |&(p, q), out| {
-            parts[0]
-                .leaving(p)
-                .iter()
-                .for_each(|&edge| out.add(edge, (edge.target, q)));
-            parts[1]
-                .leaving(q)
-                .iter()
-                .for_each(|&edge| out.add(edge, (p, edge.target)));
+            out.follow(parts[0].leaving(p), |next| (next, q));
+            out.follow(parts[1].leaving(q), |next| (p, next));
             parts[0].is_final(p) && parts[1].is_final(q)
         })
     }
 
     /// `self => left _ right, …`: the strings in which no occurrence stands outside all contexts.
     pub(crate) fn restricted(&self, contexts: &[[&Self; 2]], budget: &mut Budget) -> Done<Self> {
-        let (all, padding) = (
-            &Self::everything(),
-            &Self::any_of(&[Symbol::OTHER, Symbol::BOUNDARY], true),
-        );
-        let (edge, marker) = (
-            &Self::word(&[Symbol::BOUNDARY]),
-            &Self::word(&[Symbol::MARKER]),
-        );
+        let all = &Self::everything();
+        let padding = &Self::padding();
+        let edge = &Self::word(&[Symbol::BOUNDARY]);
+        let marker = &Self::word(&[Symbol::MARKER]);
+        let empty = &Self::word(&[]);
         // Once a context names the boundary, foma lets the `?` of all other operands match it.
         let names_it = |net: &Self| net.alphabet.class(Symbol::BOUNDARY).is_some();
-        let is_named = contexts.as_flattened().iter().any(|it| names_it(it));
+        let is_named = contexts.as_flattened().iter().copied().any(names_it);
         let widened = |net: &Self, budget: &mut Budget| {
             if is_named && !names_it(net) {
-                net.with_boundary_among_others(budget)
-            } else {
-                Ok(net.clone())
+                return net.with_boundary_among_others(budget);
             }
+            Ok(net.clone())
         };
         let marked = |[left, centre, right]: [&Self; 3], budget: &mut Budget| {
-            Self::concatenation(
-                &[padding, left, marker, centre, marker, right, padding],
-                budget,
-            )?
-            .optimised(budget)
+            let parts = [padding, left, marker, centre, marker, right, padding];
+            Self::concatenation(&parts, budget)?.optimised(budget)
         };
-        let empty = &Self::word(&[]);
+
+        // The strings with one occurrence marked that fits no context.
         let mut stray = marked([empty, &widened(self, budget)?, empty], budget)?;
         for [left, right] in contexts {
-            let fitting = marked(
-                [&widened(left, budget)?, padding, &widened(right, budget)?],
-                budget,
-            )?;
+            let around = [&widened(left, budget)?, padding, &widened(right, budget)?];
+            let fitting = marked(around, budget)?;
             stray = stray.filtered(&fitting, false, budget)?.optimised(budget)?;
         }
+
+        let erased = |net: Self, symbol, budget: &mut Budget| {
+            net.substituted(symbol, Symbol::EPSILON, budget)?
+                .optimised(budget)
+        };
         let words = Self::concatenation(&[edge, all, edge], budget)?.optimised(budget)?;
-        let unmarked = stray
-            .substituted(Symbol::MARKER, Symbol::EPSILON, budget)?
-            .optimised(budget)?;
-        let stray = unmarked.filtered(&words, true, budget)?.substituted(
-            Symbol::BOUNDARY,
-            Symbol::EPSILON,
-            budget,
-        )?;
-        all.filtered(&stray.optimised(budget)?, false, budget)
+        let whole = erased(stray, Symbol::MARKER, budget)?.filtered(&words, true, budget)?;
+        all.filtered(&erased(whole, Symbol::BOUNDARY, budget)?, false, budget)
     }
 
     fn with_boundary_among_others(&self, budget: &mut Budget) -> Done<Self> {
-        let alphabet =
-            Alphabet::joint([&self.alphabet, &Alphabet::of([Symbol::BOUNDARY])].into_iter());
-        let boundary = alphabet.class(Symbol::BOUNDARY).unwrap_or(OTHERS);
-        Ok(self
-            .over(&alphabet, budget)?
-            .rewritten(&alphabet, |edge, out| {
-                out.extend(
-                    [edge].into_iter().chain(
-                        (edge.upper == OTHERS).then(|| Edge::copying(boundary, edge.target)),
-                    ),
-                );
-            }))
+        let alphabet = self.alphabet.with_apart([Symbol::BOUNDARY]);
+        let boundary = alphabet.class_or_others(Symbol::BOUNDARY);
+        let net = self.over(&alphabet, budget)?;
+        Ok(net.rewritten(&alphabet, |edge, out| {
+            out.push(edge);
+            out.extend((edge.upper == OTHERS).then(|| Edge::copying(boundary, edge.target)));
+        }))
     }
 
     /// Whether it copies every string of the symbols that `before` writes, and does nothing else with them.
     pub(crate) fn is_idle_after(&self, before: &Self) -> bool {
-        let (written, mut arrives) = (before.used(Side::Lower), vec![false; self.alphabet.count()]);
+        let written = before.used(Side::Lower);
         if written[OTHERS as usize] {
             return false;
         }
-        for &(symbol, _) in before
-            .alphabet
-            .named
-            .iter()
-            .filter(|it| written[it.1 as usize])
-        {
+        let mut arrives = vec![false; self.alphabet.count()];
+        for symbol in before.alphabet.among(&written) {
             let Some(class) = self.alphabet.class(symbol) else {
                 return false;
             };
             arrives[class as usize] = true;
         }
-        let count = arrives.iter().filter(|&&it| it).count();
-        let (mut seen, mut waiting) = (vec![false; self.state_count()], vec![0]);
+
+        let count = arrives.iter().filter(|&&arrives| arrives).count();
+        let counts = |edge: &&Edge| edge.upper == EPSILON || arrives[edge.upper as usize];
+        let mut is_seen = vec![false; self.state_count()];
+        let mut is_new = |&state: &State| !std::mem::replace(&mut is_seen[state as usize], true);
+        let mut waiting = vec![0];
         while let Some(state) = waiting.pop() {
-            let edges = || {
-                self.leaving(state)
-                    .iter()
-                    .filter(|it| it.upper == EPSILON || arrives[it.upper as usize])
-            };
-            if !self.is_final(state)
-                || edges().count() != count
-                || edges().any(|edge| edge.lower != SAME)
-            {
+            let edges = || self.leaving(state).iter().filter(counts);
+            let copies_all = edges().count() == count && edges().all(|edge| edge.lower == SAME);
+            if !self.is_final(state) || !copies_all {
                 return false;
             }
-            waiting.extend(
-                edges()
-                    .map(|it| it.target)
-                    .filter(|&it| !std::mem::replace(&mut seen[it as usize], true)),
-            );
+            waiting.extend(edges().map(|edge| edge.target).filter(&mut is_new));
         }
         true
     }

@@ -26,41 +26,44 @@ pub struct Reader {
 impl Reader {
     pub fn new(multichars: impl IntoIterator<Item = Symbol>) -> Self {
         let mut longer: FxHashMap<char, Vec<_>> = FxHashMap::default();
-        for (name, symbol) in multichars.into_iter().map(|it| (it.name(), it)) {
-            longer
-                .entry(name.chars().next().unwrap_or_default())
-                .or_default()
-                .push((name, symbol));
+        for symbol in multichars {
+            let name = symbol.name();
+            let first = name.chars().next().unwrap_or_default();
+            longer.entry(first).or_default().push((name, symbol));
         }
-        longer
-            .values_mut()
-            .for_each(|all| all.sort_by_key(|it| std::cmp::Reverse(it.0.len())));
+        for all in longer.values_mut() {
+            all.sort_by_key(|(name, _)| std::cmp::Reverse(name.len()));
+        }
         Self { longer }
+    }
+
+    /// The known symbols that have the same first character as `text`.
+    fn starting_like(&self, text: &str) -> std::slice::Iter<'_, (String, Symbol)> {
+        let all = text
+            .chars()
+            .next()
+            .and_then(|first| self.longer.get(&first));
+        all.map_or([].iter(), |all| all.iter())
     }
 
     /// The known symbol with which `text` starts, and its length.
     pub fn longer_at(&self, text: &str) -> Option<(Symbol, usize)> {
-        let all = self.longer.get(&text.chars().next()?)?;
-        all.iter()
-            .find(|it| text.starts_with(&it.0))
-            .map(|it| (it.1, it.0.len()))
+        let mut all = self.starting_like(text);
+        all.find_map(|(name, symbol)| text.starts_with(name).then_some((*symbol, name.len())))
     }
 
     /// Whether a known symbol starts with `text`.
     pub fn has_longer_with(&self, text: &str) -> bool {
-        text.chars()
-            .next()
-            .and_then(|it| self.longer.get(&it))
-            .is_some_and(|all| all.iter().any(|it| it.0.starts_with(text)))
+        self.starting_like(text)
+            .any(|(name, _)| name.starts_with(text))
     }
 
     /// Combining marks make one symbol with what stands before them.
     pub fn read(&self, mut text: &str) -> Word {
         let mut word = Vec::with_capacity(text.len());
         while let Some(first) = text.chars().next() {
-            let (symbol, length) = self
-                .longer_at(text)
-                .unwrap_or((Symbol::of_char(first), first.len_utf8()));
+            let single = (Symbol::of_char(first), first.len_utf8());
+            let (symbol, length) = self.longer_at(text).unwrap_or(single);
             let rest = text[length..].trim_start_matches(is_combining);
             let whole = &text[..text.len() - rest.len()];
             word.push(if whole.len() == length {
@@ -109,17 +112,18 @@ impl Program {
         let apart = net.with_flags_apart(&mut Budget::new(u64::MAX))?;
         let net = if upward { apart.inverted() } else { apart };
         let flags = Flags::of(&net.alphabet);
-        let visible = |class| {
-            net.alphabet
-                .members(class)
-                .map(|it| if it.is_flag() { Symbol::EPSILON } else { it })
+        let visible = |symbol: Symbol| {
+            if symbol.is_flag() {
+                Symbol::EPSILON
+            } else {
+                symbol
+            }
         };
+        let members = |class| net.alphabet.members(class).map(visible).collect();
         Ok(Self {
             reader: Reader::new(multichars.iter().copied()),
             silent: flags.by_class.iter().map(Option::is_some).collect(),
-            members: (0..net.alphabet.count() as Class)
-                .map(|class| visible(class).collect())
-                .collect(),
+            members: (0..net.alphabet.count() as Class).map(members).collect(),
             lookup: RefCell::default(),
             flags,
             net,
@@ -128,24 +132,24 @@ impl Program {
 
     /// If there are more than `most` outputs, the shortest.
     pub fn apply(&self, text: &str, most: usize, budget: &mut Budget) -> Done<Listing<String>> {
-        let (word, mut words) = (self.reader.read(text), Vec::new());
+        let word = self.reader.read(text);
         let manner = Manner {
             flags: &self.flags,
             silent: &self.silent,
             members: &self.members,
         };
         let steps = 50_000 + 50 * word.len();
-        let complete = self
-            .lookup
-            .borrow_mut()
-            .run(&self.net, &manner, &word, steps, |output| {
-                let mut text = String::with_capacity(text.len() + 8);
-                output
-                    .iter()
-                    .for_each(|it| it.with_name(|name| text.push_str(name)));
-                words.push(text);
-                words.len() <= most.saturating_mul(4).max(64)
-            });
+        let mut words = Vec::new();
+        let note = |output: &[Symbol]| {
+            let mut text = String::with_capacity(text.len() + 8);
+            for symbol in output {
+                symbol.with_name(|name| text.push_str(name));
+            }
+            words.push(text);
+            words.len() <= most.saturating_mul(4).max(64)
+        };
+        let lookup = &mut *self.lookup.borrow_mut();
+        let complete = lookup.run(&self.net, &manner, &word, steps, note);
         words.sort_unstable();
         words.dedup();
         if complete && words.len() <= most {
@@ -155,44 +159,27 @@ impl Program {
                 endless: false,
             });
         }
+
         // Too many paths to follow one by one.
-        let paths = Net::word(&word)
-            .passing(&self.net.flags(), budget)?
-            .composed(&self.net, budget)?
-            .trimmed();
-        Ok(paths
-            .obeying(None, budget)?
-            .visible_outputs(budget)?
-            .words(most, true)
-            .into_texts())
+        let input = Net::word(&word).passing(&self.net.flags(), budget)?;
+        let paths = input.composed(&self.net, budget)?.trimmed();
+        let outputs = paths.obeying(None, budget)?.visible_outputs(budget)?;
+        Ok(outputs.words(most, true).into_texts())
     }
 
     pub fn store(net: &Net, multichars: &[Symbol]) -> Vec<u8> {
         // Without the wrap, a copy would take five bytes.
-        let edges = |state| {
-            net.leaving(state)
-                .iter()
-                .map(|it| [it.upper, it.lower.wrapping_add(1), it.target])
-                .collect()
+        let edge = |edge: &Edge| [edge.upper, edge.lower.wrapping_add(1), edge.target];
+        let edges = |state| net.leaving(state).iter().map(edge).collect();
+        let state = |state| (net.is_final(state), edges(state));
+        let named = |&(symbol, class): &(Symbol, Class)| {
+            let name = (!symbol.is_special()).then(|| symbol.name());
+            (name.unwrap_or_default(), class)
         };
-        let named = net.alphabet.named.iter();
         let stored: Stored = (
-            multichars.iter().map(|it| it.name()).collect(),
-            named
-                .map(|&(symbol, class)| {
-                    (
-                        if symbol.is_special() {
-                            String::new()
-                        } else {
-                            symbol.name()
-                        },
-                        class,
-                    )
-                })
-                .collect(),
-            net.states()
-                .map(|state| (net.is_final(state), edges(state)))
-                .collect(),
+            multichars.iter().map(|symbol| symbol.name()).collect(),
+            net.alphabet.named.iter().map(named).collect(),
+            net.states().map(state).collect(),
         );
         postcard::to_allocvec(&stored).expect("a vector has room for any numbers")
     }
@@ -200,44 +187,33 @@ impl Program {
     /// The net and its longer symbols. Nothing that is read is trusted.
     pub fn load(bytes: &[u8]) -> Option<(Net, Vec<Symbol>)> {
         let (multichars, named, states): Stored = postcard::from_bytes(bytes).ok()?;
-        let symbol = |name: &str| {
-            if name.is_empty() {
-                Symbol::BOUNDARY
-            } else {
-                Symbol::new(name)
-            }
+        let symbol = |name: &str| match name {
+            "" => Symbol::BOUNDARY,
+            _ => Symbol::new(name),
         };
         let mut named = Vec::from_iter(named.iter().map(|(name, class)| (symbol(name), *class)));
         named.sort_unstable();
         let count = named.len() + 2;
-        let are_classes_sound = named.iter().all(|it| (1..count).contains(&(it.1 as usize)));
-        (are_classes_sound && !states.is_empty() && named.is_sorted_by(|a, b| a.0 != b.0))
-            .then_some(())?;
+        let is_sound = |&(_, class): &(Symbol, Class)| (1..count).contains(&(class as usize));
+        let are_distinct = named.is_sorted_by(|(a, _), (b, _)| a != b);
+        (named.iter().all(is_sound) && are_distinct && !states.is_empty()).then_some(())?;
+
         let (alphabet, classes) = Alphabet::grouped(named, count);
-        let class = |it: Class| {
-            classes
-                .get(it as usize)
-                .copied()
-                .filter(|&new| (new == EPSILON) == (it == EPSILON))
+        let class = |stored: Class| {
+            let class = *classes.get(stored as usize)?;
+            ((class == EPSILON) == (stored == EPSILON)).then_some(class)
         };
         let mut net = Net::blank(&alphabet);
         for (is_final, edges) in &states {
             for &[upper, lower, target] in edges {
-                let lower = lower
-                    .checked_sub(1)
-                    .map_or(Some(SAME).filter(|_| upper != EPSILON), class)?;
+                let copy = (upper != EPSILON).then_some(SAME);
+                let lower = lower.checked_sub(1).map_or(copy, class)?;
                 ((target as usize) < states.len() && upper | lower != EPSILON).then_some(())?;
                 net.edges.push(Edge::new(class(upper)?, lower, target));
             }
             net.close(*is_final);
         }
-        Some((
-            net,
-            multichars
-                .iter()
-                .filter(|it| !it.is_empty())
-                .map(|it| Symbol::new(it))
-                .collect(),
-        ))
+        let names = multichars.iter().filter(|name| !name.is_empty());
+        Some((net, names.map(|name| Symbol::new(name)).collect()))
     }
 }

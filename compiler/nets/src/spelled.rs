@@ -1,7 +1,7 @@
 //! A net's edges with single symbols, for other tools, or with classes, for people.
 
-use crate::Symbol;
 use crate::net::{Net, SAME};
+use crate::{Listing, Side, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Letter {
@@ -19,16 +19,13 @@ impl Net {
         &self,
         mut visit: impl FnMut(u32, [Letter; 2], u32) -> Result<(), E>,
     ) -> Result<(), E> {
-        let members = Vec::from_iter(
-            (0..self.alphabet.count() as u32).map(|it| Vec::from_iter(self.alphabet.members(it))),
-        );
-        let letter = |symbol, other| {
-            if symbol == Symbol::OTHER {
-                other
-            } else {
-                Letter::Symbol(symbol)
-            }
+        let members = |class| Vec::from_iter(self.alphabet.members(class));
+        let members = Vec::from_iter((0..self.alphabet.count() as u32).map(members));
+        let letter = |symbol, other| match symbol {
+            Symbol::OTHER => other,
+            _ => Letter::Symbol(symbol),
         };
+
         for state in self.states() {
             for edge in self.leaving(state) {
                 for &upper in &members[edge.upper as usize] {
@@ -36,15 +33,11 @@ impl Net {
                         visit(state, [letter(upper, Letter::Identity); 2], edge.target)?;
                         continue;
                     }
-                    for &lower in members[edge.lower as usize]
-                        .iter()
-                        .filter(|&&it| it != upper || it == Symbol::OTHER)
-                    {
-                        visit(
-                            state,
-                            [upper, lower].map(|it| letter(it, Letter::Unknown)),
-                            edge.target,
-                        )?;
+                    for &lower in &members[edge.lower as usize] {
+                        if lower != upper || lower == Symbol::OTHER {
+                            let letters = [upper, lower].map(|side| letter(side, Letter::Unknown));
+                            visit(state, letters, edge.target)?;
+                        }
                     }
                 }
             }
@@ -59,28 +52,19 @@ impl Net {
         let members = |class| Vec::from_iter(self.alphabet.members(class));
         self.states().flat_map(move |state| {
             self.leaving(state).iter().map(move |edge| {
-                (
-                    [state, edge.target],
-                    members(edge.upper),
-                    (edge.lower != SAME).then(|| members(edge.lower)),
-                )
+                let written = (edge.lower != SAME).then(|| members(edge.lower));
+                ([state, edge.target], members(edge.upper), written)
             })
         })
     }
 
     /// The named symbols that stand on one side.
-    pub fn symbols_on(&self, side: crate::Side) -> Vec<Symbol> {
-        let used = self.used(side);
-        self.alphabet
-            .named
-            .iter()
-            .filter(|it| used[it.1 as usize])
-            .map(|it| it.0)
-            .collect()
+    pub fn symbols_on(&self, side: Side) -> Vec<Symbol> {
+        self.alphabet.among(&self.used(side)).collect()
     }
 
     /// The shortest strings of an acceptor.
-    pub fn members(&self, most: usize) -> Option<crate::Listing> {
+    pub fn members(&self, most: usize) -> Option<Listing> {
         self.is_acceptor().then(|| self.words(most, true))
     }
 }

@@ -1,6 +1,6 @@
 //! The inputs for which a net has two paths whose outputs may differ. It may say more than is true, never less.
 
-use rulelint_fst::{Budget, Interner};
+use rulelint_fst::{Budget, Intern, Interner};
 use smallvec::SmallVec;
 
 use crate::Done;
@@ -11,12 +11,19 @@ use crate::replace::rule_of;
 /// Outputs that are further apart are taken to differ.
 const LONGEST_DELAY: usize = 8;
 
+/// What one of two paths has written beyond the other.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Delay {
+    ahead: usize,
+    by: SmallVec<[Class; 4]>,
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Pair {
     Open {
         states: [State; 2],
-        /// The side that is ahead, and by what. Nothing once the outputs have differed.
-        delay: Option<(usize, SmallVec<[Class; 4]>)>,
+        /// Nothing once the outputs have differed.
+        delay: Option<Delay>,
         /// The first rule on each path since they parted.
         rules: [Option<u32>; 2],
     },
@@ -39,102 +46,59 @@ impl<M: Mark> Net<M> {
         budget: &mut Budget,
     ) -> Done<Square> {
         let mut culprits = Interner::default();
-        let mut blame = |rules: [Option<u32>; 2]| {
-            let [first, second] =
-                [rules[0].or(rules[1]), rules[1].or(rules[0])].map(|it| it.unwrap_or(0) as usize);
-            (!meant(first) && !meant(second)).then(|| {
-                culprits
-                    .insert_full([first.min(second), first.max(second)])
-                    .0 as u32
-                    + 1
-            })
+        // An edge that reads `class` and has the mark of these rules, unless they are not to blame.
+        let mut blame = |class, [one, other]: [Option<u32>; 2]| {
+            let mut rules = [one.or(other), other.or(one)].map(|rule| rule.unwrap_or(0) as usize);
+            rules.sort_unstable();
+            let mut edge = Edge::copying(class, 0);
+            edge.mark = (!rules.into_iter().any(meant)).then(|| culprits.intern(rules) + 1)?;
+            Some(edge)
         };
         let has_marks = self.edges.iter().any(|edge| edge.mark != M::default());
         let start = Pair::Open {
             states: [0; 2],
-            delay: Some((0, SmallVec::new())),
+            delay: Some(Delay::default()),
             rules: [None; 2],
         };
+
         let net = Net::explore(&self.alphabet, start, budget, |pair, out| {
             let (&Pair::Open { states, .. } | &Pair::Judged(states)) = pair else {
                 return true;
             };
-            let alone = |side: usize| {
-                self.reading(states[side], EPSILON)
-                    .iter()
-                    .map(move |edge| [0, 1].map(|it| (it == side).then_some(edge)))
-            };
-            let together = self.leaving(states[0]).iter().flat_map(|first| {
-                self.reading(states[1], first.upper)
-                    .iter()
-                    .map(move |second| [Some(first), Some(second)])
-            });
-            // Two paths that insert in step are followed in step, so that a path's delay to itself stays empty.
-            let inserts = |side: usize| !self.reading(states[side], EPSILON).is_empty();
-            let may_stop = |side: usize| {
-                self.is_final(states[side])
-                    || self
-                        .leaving(states[side])
-                        .last()
-                        .is_some_and(|it| it.upper != EPSILON)
-            };
-            let apart = [0, 1]
-                .into_iter()
-                .filter(|&side| inserts(side) && may_stop(1 - side))
-                .flat_map(alone);
-            for edges in together.chain(apart) {
+            for edges in self.steps_of_pair(states) {
                 let states =
                     [0, 1].map(|side| edges[side].map_or(states[side], |edge| edge.target));
-                let read = Edge::copying(
-                    edges
-                        .iter()
-                        .flatten()
-                        .next()
-                        .map_or(EPSILON, |edge| edge.upper),
-                    0,
-                );
+                let read = edges[0].map_or(EPSILON, |edge| edge.upper);
                 let Pair::Open { delay, rules, .. } = pair else {
-                    out.add(read, Pair::Judged(states));
+                    out.add(Edge::copying(read, 0), Pair::Judged(states));
                     continue;
                 };
-                let rule = |side: usize| {
-                    edges[side]
-                        .and_then(|edge| rule_of(edge.mark.number()))
-                        .map(|it| it as u32)
-                };
+                let rule = |side: usize| Some(rule_of(edges[side]?.mark.number())? as u32);
                 let rules = [0, 1].map(|side| rules[side].or(rule(side)));
                 let delay = delay.clone().and_then(|delay| self.delayed(delay, edges));
-                if delay.is_none() && (!has_marks || rules.iter().all(Option::is_some)) {
-                    blame(rules)
-                        .into_iter()
-                        .for_each(|mark| out.add(Edge { mark, ..read }, Pair::Judged(states)));
-                } else {
-                    let have_met =
-                        states[0] == states[1] && delay.as_ref().is_some_and(|it| it.1.is_empty());
+                if delay.is_some() || (has_marks && rules.contains(&None)) {
+                    let have_met = states[0] == states[1] && delay == Some(Delay::default());
+                    let rules = if have_met { [None; 2] } else { rules };
                     out.add(
-                        read,
+                        Edge::copying(read, 0),
                         Pair::Open {
                             states,
                             delay,
-                            rules: if have_met { [None; 2] } else { rules },
+                            rules,
                         },
                     );
+                } else if let Some(edge) = blame(read, rules) {
+                    out.add(edge, Pair::Judged(states));
                 }
             }
-            let are_final = states.iter().all(|&it| self.is_final(it));
+
+            let are_final = states.iter().all(|&state| self.is_final(state));
             if let Pair::Open { delay, rules, .. } = pair
                 && are_final
-                && delay.as_ref().is_none_or(|it| !it.1.is_empty())
+                && *delay != Some(Delay::default())
+                && let Some(edge) = blame(EPSILON, *rules)
             {
-                blame(*rules).into_iter().for_each(|mark| {
-                    out.add(
-                        Edge {
-                            mark,
-                            ..Edge::copying(EPSILON, 0)
-                        },
-                        Pair::End,
-                    )
-                });
+                out.add(edge, Pair::End);
             }
             are_final && matches!(pair, Pair::Judged(_))
         })?;
@@ -144,27 +108,44 @@ impl<M: Mark> Net<M> {
         })
     }
 
-    fn delayed(
-        &self,
-        (mut ahead, mut delay): (usize, SmallVec<[Class; 4]>),
-        edges: [Option<&Edge<M>>; 2],
-    ) -> Option<(usize, SmallVec<[Class; 4]>)> {
-        if delay.is_empty()
-            && edges
-                .iter()
-                .all(|edge| edge.is_some_and(|it| it.lower == SAME))
-        {
-            return Some((0, delay));
+    /// The ways on for two paths that read the same: an edge for each, or for one that inserts alone.
+    fn steps_of_pair(&self, states: [State; 2]) -> impl Iterator<Item = [Option<&Edge<M>>; 2]> {
+        let together = self.leaving(states[0]).iter().flat_map(move |first| {
+            let seconds = self.reading(states[1], first.upper).iter();
+            seconds.map(move |second| [Some(first), Some(second)])
+        });
+        // Two paths that insert in step are followed in step, so that a path's delay to itself stays empty.
+        let alone = move |side: usize| {
+            let other = states[1 - side];
+            let reads = self
+                .leaving(other)
+                .last()
+                .is_some_and(|edge| edge.upper != EPSILON);
+            let may_wait = reads || self.is_final(other);
+            let edges = self.inserting(states[side]).filter(move |_| may_wait);
+            edges.map(move |edge| [0, 1].map(|own| (own == side).then_some(edge)))
+        };
+        together.chain(alone(0)).chain(alone(1))
+    }
+
+    /// The delay behind one more step, unless the outputs may now differ.
+    fn delayed(&self, mut delay: Delay, edges: [Option<&Edge<M>>; 2]) -> Option<Delay> {
+        let copies = |edge: Option<&Edge<M>>| edge.is_some_and(|edge| edge.lower == SAME);
+        if delay.by.is_empty() && edges.into_iter().all(copies) {
+            return Some(delay);
         }
         for (side, class) in [0, 1].map(|side| (side, edges[side].map_or(EPSILON, Edge::written))) {
             if class == EPSILON {
-            } else if delay.is_empty() || ahead == side {
-                ahead = side;
-                delay.push(class);
-            } else if delay.remove(0) != class || self.alphabet.size(class) > 1 {
+            } else if delay.by.is_empty() || delay.ahead == side {
+                delay.ahead = side;
+                delay.by.push(class);
+            } else if delay.by.remove(0) != class || self.alphabet.size(class) > 1 {
                 return None;
             }
         }
-        (delay.len() <= LONGEST_DELAY).then_some((if delay.is_empty() { 0 } else { ahead }, delay))
+        if delay.by.is_empty() {
+            delay.ahead = 0;
+        }
+        (delay.by.len() <= LONGEST_DELAY).then_some(delay)
     }
 }

@@ -4,8 +4,8 @@ use std::sync::{LazyLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
-/// A short name stands in the upper bytes, and its length in the lowest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+/// A short name stands in the upper bytes, and its length in the lowest. The default is ε.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u64);
 
 pub type Word = Vec<Symbol>;

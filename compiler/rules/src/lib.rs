@@ -4,6 +4,7 @@
 //! It is a part of `rulelint`, and no stable interface of its own.
 
 mod bimachine;
+mod draft;
 mod fused;
 mod graph;
 pub mod ir;

@@ -103,15 +103,12 @@ impl MachineFile {
             }
             Transducers::Net(net) => [&[NET.len() as u8], NET.as_bytes(), net].concat(),
         };
-        let (length, checksum) = (body.len() as u64, crc32fast::hash(&body));
-        [
-            &MAGIC[..],
-            &VERSION.to_le_bytes(),
-            &length.to_le_bytes(),
-            &checksum.to_le_bytes(),
-            &body,
-        ]
-        .concat()
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend(VERSION.to_le_bytes());
+        bytes.extend((body.len() as u64).to_le_bytes());
+        bytes.extend(crc32fast::hash(&body).to_le_bytes());
+        bytes.extend(body);
+        bytes
     }
 
     fn body<W: Clone + Serialize, K: Eq + Hash>(
@@ -129,25 +126,22 @@ impl MachineFile {
             single_line,
             vocabulary,
         } = &self.spelling;
-        let stored = |it: &Transducer<W>| {
-            (
-                it.members().iter().map(ranges).collect(),
-                Compressed::by_key(&it.fst, &key),
-            )
+        let stored = |transducer: &Transducer<W>| {
+            let members = transducer.members().iter().map(ranges).collect();
+            (members, Compressed::by_key(&transducer.fst, &key))
         };
+        let place = |form| NORMALIZATIONS.iter().take_while(|own| *own != form).count() as u8;
+        let entry = |(name, values): (&str, &[String])| (name.into(), values.to_vec());
+        let entries = |vocabulary: &Vocabulary| vocabulary.entries().map(entry).collect();
+
         let body = Body {
             semiring: semiring.into(),
             lowercase: *lowercase,
             single_line: *single_line,
-            normalizations: [input, output]
-                .map(|form| NORMALIZATIONS.iter().take_while(|it| *it != form).count() as u8),
+            normalizations: [place(input), place(output)],
             declared: declared.clone(),
             alphabet: alphabet.as_ref().map(ranges),
-            vocabulary: vocabulary.as_ref().map(|it| {
-                it.entries()
-                    .map(|(name, values)| (name.into(), values.to_vec()))
-                    .collect()
-            }),
+            vocabulary: vocabulary.as_ref().map(entries),
             transducers: transducers.iter().map(stored).collect(),
         };
         postcard::to_allocvec(&body).expect("a vector has room for any numbers")
@@ -163,41 +157,35 @@ impl MachineFile {
         }
         let (&length, rest) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
         let (&checksum, body) = rest.split_first_chunk().ok_or(LoadError::Truncated)?;
-        let (length, is_intact) = (
-            u64::from_le_bytes(length),
-            crc32fast::hash(body) == u32::from_le_bytes(checksum),
-        );
-        if (body.len() as u64) < length && !is_intact {
-            return Err(LoadError::Truncated);
+
+        let length = u64::from_le_bytes(length);
+        let is_intact = crc32fast::hash(body) == u32::from_le_bytes(checksum);
+        match (body.len() as u64, is_intact) {
+            (actual, false) if actual < length => Err(LoadError::Truncated),
+            (actual, true) if actual == length => Self::read(body).ok_or(LoadError::Corrupt),
+            _ => Err(LoadError::Corrupt),
         }
-        Some(body)
-            .filter(|_| is_intact && body.len() as u64 == length)
-            .and_then(Self::read)
-            .ok_or(LoadError::Corrupt)
     }
 
     fn read(bytes: &[u8]) -> Option<Self> {
-        let (name, rest): (&str, _) = postcard::take_from_bytes(bytes).ok()?;
-        if name == NET {
-            return Some(Self {
-                spelling: Spelling::default(),
-                transducers: Transducers::Net(rest.into()),
-            });
-        } else if name == PLUGIN {
-            let (body, module) = postcard::take_from_bytes(bytes).ok()?;
-            let (spelling, all) = Self::checked(body, |_| true)?;
-            return Some(Self {
-                spelling,
-                transducers: Transducers::Plugin(module.into(), all),
-            });
-        }
-        let semiring = Builtin::from_name(name)?;
-        let is_sound =
-            |&weight: &f64| semiring.cost(weight).is_finite() && weight != semiring.zero();
-        let (spelling, all) = Self::checked(postcard::from_bytes(bytes).ok()?, is_sound)?;
+        let (spelling, transducers) = match postcard::take_from_bytes(bytes).ok()? {
+            (NET, rest) => (Spelling::default(), Transducers::Net(rest.into())),
+            (PLUGIN, _) => {
+                let (body, module) = postcard::take_from_bytes(bytes).ok()?;
+                let (spelling, all) = Self::checked(body, |_| true)?;
+                (spelling, Transducers::Plugin(module.into(), all))
+            }
+            (name, _) => {
+                let semiring = Builtin::from_name(name)?;
+                let is_sound =
+                    |&weight: &f64| semiring.cost(weight).is_finite() && weight != semiring.zero();
+                let (spelling, all) = Self::checked(postcard::from_bytes(bytes).ok()?, is_sound)?;
+                (spelling, Transducers::Builtin(semiring, all))
+            }
+        };
         Some(Self {
             spelling,
-            transducers: Transducers::Builtin(semiring, all),
+            transducers,
         })
     }
 
@@ -206,9 +194,7 @@ impl MachineFile {
         body: Body<W>,
         is_sound: impl Fn(&W) -> bool,
     ) -> Option<(Spelling, Vec<Transducer<W>>)> {
-        let [input, output] = body
-            .normalizations
-            .map(|place| NORMALIZATIONS.get(usize::from(place)).copied());
+        let form = |place: u8| NORMALIZATIONS.get(usize::from(place)).copied();
         let spelling = Spelling {
             lowercase: body.lowercase,
             single_line: body.single_line,
@@ -217,21 +203,19 @@ impl MachineFile {
                 vocabulary.extend(entries.iter().map(|(name, values)| (&**name, &values[..])));
                 vocabulary
             }),
-            input: input?,
-            output: output?,
-            alphabet: body
-                .alphabet
-                .as_ref()
-                .map_or(Some(None), |ranges| set(ranges).map(Some))?,
-            declared: Some(body.declared)
-                .filter(|names| names.iter().all(|name| !name.is_empty()))?,
+            input: form(body.normalizations[0])?,
+            output: form(body.normalizations[1])?,
+            alphabet: match &body.alphabet {
+                Some(ranges) => Some(set(ranges)?),
+                None => None,
+            },
+            declared: (!body.declared.iter().any(String::is_empty)).then_some(body.declared)?,
         };
+
         let transducer = |(members, stored): &(Vec<Ranges>, Compressed<W>)| {
             let members: Vec<SymbolSet> = members.iter().map(set).collect::<Option<_>>()?;
-            let (classes, fst) = (
-                Classes::new(&members),
-                stored.to_fst(&mut Budget::new(u64::MAX)).ok()?,
-            );
+            let classes = Classes::new(&members);
+            let fst = stored.to_fst(&mut Budget::new(u64::MAX)).ok()?;
             let are_labels_sound = fst.all_transitions().all(|(_, arc)| {
                 let is_symbol = arc.output == EPSILON
                     || arc.output == arc.input
@@ -241,12 +225,7 @@ impl MachineFile {
             (classes.members() == members && are_labels_sound && fst.weights().all(&is_sound))
                 .then(|| Transducer::new(classes, fst))
         };
-        Some((
-            spelling,
-            body.transducers
-                .iter()
-                .map(transducer)
-                .collect::<Option<_>>()?,
-        ))
+        let transducers: Option<_> = body.transducers.iter().map(transducer).collect();
+        Some((spelling, transducers?))
     }
 }

@@ -5,17 +5,31 @@
 //! so a site is missed wherever two overlap (`a -> b / _ a` on `aaa`). Here the replacement consumes
 //! only its focus. The right context is then *owed*, and is checked while the complement runs on.
 
-use rulelint_fst::{Budget, Builder, Dfa, EPSILON, Error, Fst, Interner, Label, Semiring, StateId};
+use rulelint_fst::{Budget, Dfa, EPSILON, Error, Fst, Intern, Interner, Label, Semiring, StateId};
 use rulelint_symbols::EDGE;
 use smallvec::SmallVec;
 
 use crate::Machine;
-use crate::ir::{Direction, Matching, Pattern};
+use crate::draft::Draft;
+use crate::ir::{Direction, Matching};
 use crate::outputs::{BranchId, Outputs};
 use crate::program::{Anchor, Matches, OutputId, dead_state, match_all, meet};
 
-/// A match under way: the number of the set of left contexts that held, and an automaton's state.
-type Thread = (u32, StateId);
+/// A match under way.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Thread {
+    /// The number of the set of left contexts that held.
+    lefts: u32,
+    /// In the automaton of the focus, or in that of the right contexts.
+    state: StateId,
+}
+
+impl Thread {
+    fn at(self, state: StateId) -> Self {
+        Self { state, ..self }
+    }
+}
+
 type Threads = SmallVec<[Thread; 3]>;
 
 /// What the rest of the input must not bring, and what it must.
@@ -27,12 +41,24 @@ struct Promises {
     owed_contexts: Threads,
 }
 
+impl Promises {
+    fn all(&mut self) -> [&mut Threads; 3] {
+        [
+            &mut self.barred_foci,
+            &mut self.barred_contexts,
+            &mut self.owed_contexts,
+        ]
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
     Between { may_be_empty: bool },
     Focus(Thread),
     Writing(BranchId, StateId),
 }
+
+const AFTER_COPY: Step = Step::Between { may_be_empty: true };
 
 /// With the state of the left context's automaton.
 type Key = (StateId, Step, Promises);
@@ -48,33 +74,31 @@ struct Automata {
 }
 
 impl Automata {
-    fn holds(&self, (set, state): Thread) -> bool {
-        meet(&self.left_sets[set as usize], self.right.verdict(state))
+    fn holds(&self, thread: Thread) -> bool {
+        let lefts = &self.left_sets[thread.lefts as usize];
+        meet(lefts, self.right.verdict(thread.state))
     }
 
-    fn case_at(&self, (_, state): Thread) -> Option<usize> {
-        self.focus.verdict(state).first().map(|&case| case as usize)
+    fn case_at(&self, thread: Thread) -> Option<usize> {
+        Some(*self.focus.verdict(thread.state).first()? as usize)
     }
 
-    fn advance_focus(&self, (set, state): Thread, class: Label) -> Option<Thread> {
-        Some((set, self.focus.next(state, class))).filter(|next| Some(next.1) != self.dead_focus)
+    fn advance_focus(&self, thread: Thread, class: Label) -> Option<Thread> {
+        let next = self.focus.next(thread.state, class);
+        (Some(next) != self.dead_focus).then_some(thread.at(next))
     }
 
     /// Drops what has been settled. Nothing where a promise is broken.
     fn settle(&self, mut promises: Promises) -> Option<Promises> {
-        let is_dead = |thread: &Thread| Some(thread.1) == self.dead_right;
-        if promises.barred_contexts.iter().any(|&it| self.holds(it))
-            || promises.owed_contexts.iter().any(is_dead)
+        let holds = |thread: &Thread| self.holds(*thread);
+        let is_dead = |thread: &Thread| Some(thread.state) == self.dead_right;
+        if promises.barred_contexts.iter().any(holds) || promises.owed_contexts.iter().any(is_dead)
         {
             return None;
         }
         promises.barred_contexts.retain(|thread| !is_dead(thread));
-        promises.owed_contexts.retain(|thread| !self.holds(*thread));
-        for threads in [
-            &mut promises.barred_foci,
-            &mut promises.barred_contexts,
-            &mut promises.owed_contexts,
-        ] {
+        promises.owed_contexts.retain(|thread| !holds(thread));
+        for threads in promises.all() {
             threads.sort_unstable();
             threads.dedup();
         }
@@ -82,47 +106,36 @@ impl Automata {
     }
 
     fn read(&self, promises: &Promises, class: Label) -> Option<Promises> {
-        let advance = |&(set, state): &Thread| (set, self.right.next(state, class));
-        let barred_foci: Threads = promises
-            .barred_foci
-            .iter()
-            .filter_map(|&it| self.advance_focus(it, class))
-            .collect();
-        let ending = barred_foci
-            .iter()
-            .filter(|&&it| self.case_at(it).is_some())
-            .map(|it| (it.0, StateId::START));
-        self.settle(Promises {
-            barred_contexts: promises
-                .barred_contexts
-                .iter()
-                .map(advance)
-                .chain(ending)
-                .collect(),
+        let advance = |thread: &Thread| thread.at(self.right.next(thread.state, class));
+        let mut next = Promises {
+            barred_foci: Threads::new(),
+            barred_contexts: promises.barred_contexts.iter().map(advance).collect(),
             owed_contexts: promises.owed_contexts.iter().map(advance).collect(),
-            barred_foci,
-        })
+        };
+        // No focus reads the edge.
+        let foci = promises.barred_foci.iter().filter(|_| class != EDGE);
+        for thread in foci.filter_map(|&thread| self.advance_focus(thread, class)) {
+            next.barred_foci.push(thread);
+            if self.case_at(thread).is_some() {
+                next.barred_contexts.push(thread.at(StateId::START));
+            }
+        }
+        self.settle(next)
     }
 
     fn may_end(&self, promises: &Promises) -> bool {
-        self.read(
-            &Promises {
-                barred_foci: Threads::new(),
-                ..promises.clone()
-            },
-            EDGE,
-        )
-        .is_some_and(|last| last.owed_contexts.is_empty())
+        let last = self.read(promises, EDGE);
+        last.is_some_and(|last| last.owed_contexts.is_empty())
     }
 }
 
-struct Merger<'a, S: Semiring> {
-    semiring: &'a S,
+struct Merger<'a, W> {
     machine: &'a Machine,
     automata: Automata,
     outputs: Outputs,
+    weights: Vec<W>,
     cases: Vec<OutputId>,
-    result: Builder<Key, S::Weight>,
+    result: Draft<Key, W>,
 }
 
 /// The transducer, over the classes of `machine`, of a stage with one rule that does not backtrack.
@@ -132,80 +145,50 @@ pub(crate) fn compile<S: Semiring>(
     machine: &Machine,
     budget: &mut Budget,
 ) -> Result<Fst<S::Weight>, Error> {
-    let (rules, classes) = (machine.stage().scan_rules(), &machine.classes);
-    let foci: Vec<&Pattern> = rules[0].cases.iter().map(|case| &case.focus).collect();
-    let (lefts, rights): (Vec<_>, Vec<_>) = rules[0]
-        .contexts
-        .iter()
-        .map(|it| (&it.left, &it.right))
-        .unzip();
+    let rule = &machine.stage().scan_rules()[0];
+    let classes = &machine.classes;
+    let foci = Vec::from_iter(rule.cases.iter().map(|case| &case.focus));
+    let lefts = Vec::from_iter(rule.contexts.iter().map(|context| &context.left));
+    let rights = Vec::from_iter(rule.contexts.iter().map(|context| &context.right));
     let left = match_all(&lefts, classes, Anchor::Anywhere, budget)?;
     let focus = match_all(&foci, classes, Anchor::Start, budget)?;
     let right = match_all(&rights, classes, Anchor::Start, budget)?;
     let mut outputs = Outputs::default();
-    let cases = outputs.add_rule(&rules[0], classes, budget)?;
-    let weights = outputs.parsed_weights(semiring);
+    let cases = outputs.add_rule(rule, classes, budget)?;
+
     let start = (
         left.next(StateId::START, EDGE),
-        Step::Between { may_be_empty: true },
+        AFTER_COPY,
         Promises::default(),
     );
-    let (dead_focus, dead_right) = (dead_state(&focus), dead_state(&right));
-    let automata = Automata {
-        left,
-        focus,
-        right,
-        left_sets: Interner::default(),
-        dead_focus,
-        dead_right,
-    };
     let mut merger = Merger {
-        semiring,
         machine,
-        automata,
+        automata: Automata {
+            dead_focus: dead_state(&focus),
+            dead_right: dead_state(&right),
+            left,
+            focus,
+            right,
+            left_sets: Interner::default(),
+        },
+        weights: outputs.parsed_weights(semiring),
         outputs,
         cases,
-        result: Builder::new(start),
+        result: Draft::new(start, semiring.one()),
     };
-    while let Some((id, (left, step, promises))) = merger.result.next_state() {
-        let threads = promises.barred_foci.len()
-            + promises.barred_contexts.len()
-            + promises.owed_contexts.len();
+    while let Some((left, step, mut promises)) = merger.result.next_state() {
+        let threads: usize = promises.all().iter().map(|threads| threads.len()).sum();
         budget.spend(classes.count() * (threads + 4))?;
         match step {
-            Step::Between { may_be_empty } => merger.between(id, left, may_be_empty, promises),
-            Step::Focus(thread) => merger.replace(id, left, (thread, true), &promises),
-            Step::Writing(branch, state) => {
-                for arc in merger.outputs.acceptor(branch).transitions(state) {
-                    let left = merger.left_after(left, arc.output, false);
-                    let weight = arc
-                        .weight
-                        .map_or(semiring.one(), |id| weights[id as usize].clone());
-                    merger.result.add(
-                        id,
-                        EPSILON,
-                        arc.output,
-                        weight,
-                        (left, Step::Writing(branch, arc.target), promises.clone()),
-                    );
-                }
-                if merger.outputs.acceptor(branch).is_final(state) {
-                    let may_be_empty = merger.automata.focus.verdict(StateId::START).is_empty();
-                    merger.result.add(
-                        id,
-                        EPSILON,
-                        EPSILON,
-                        semiring.one(),
-                        (left, Step::Between { may_be_empty }, promises),
-                    );
-                }
-            }
+            Step::Between { may_be_empty } => merger.between(left, may_be_empty, promises),
+            Step::Focus(thread) => merger.replace(left, thread, true, &promises),
+            Step::Writing(branch, state) => merger.write(left, branch, state, promises),
         }
     }
-    Ok(merger.result.fst)
+    Ok(merger.result.fst())
 }
 
-impl<S: Semiring> Merger<'_, S> {
+impl<W: Clone> Merger<'_, W> {
     /// The left context's state after a symbol of a site's input or output.
     fn left_after(&self, left: StateId, class: Label, is_input: bool) -> StateId {
         let reads_input = self.machine.stage().direction == Direction::Simultaneous;
@@ -216,81 +199,77 @@ impl<S: Semiring> Merger<'_, S> {
         }
     }
 
-    fn between(&mut self, id: StateId, left: StateId, may_be_empty: bool, mut promises: Promises) {
+    fn between(&mut self, left: StateId, may_be_empty: bool, mut promises: Promises) {
         // Parse: here a left context ends. Merge: here the replacement starts.
         let holding = self.automata.left.verdict(left).clone();
         if !holding.is_empty() {
-            let thread = (
-                self.automata.left_sets.insert_full(holding).0 as u32,
-                StateId::START,
-            );
-            self.replace(id, left, (thread, may_be_empty), &promises);
+            let lefts = self.automata.left_sets.intern(holding);
+            let state = StateId::START;
+            let thread = Thread { lefts, state };
+            self.replace(left, thread, may_be_empty, &promises);
             if !self.machine.stage().rules[0].optional {
                 promises.barred_foci.push(thread);
-                promises.barred_contexts.extend(
-                    (may_be_empty && self.automata.case_at(thread).is_some()).then_some(thread),
-                );
+                if may_be_empty && self.automata.case_at(thread).is_some() {
+                    promises.barred_contexts.push(thread);
+                }
             }
         }
+
         let Some(promises) = self.automata.settle(promises) else {
             return;
         };
         if self.automata.may_end(&promises) {
-            self.result.fst.set_final(id, self.semiring.one());
+            self.result.accept();
         }
         for class in self.machine.classes.all() {
             if let Some(next) = self.automata.read(&promises, class) {
-                let key = (
-                    self.automata.left.next(left, class),
-                    Step::Between { may_be_empty: true },
-                    next,
-                );
-                self.result.add(id, class, class, self.semiring.one(), key);
+                let left = self.automata.left.next(left, class);
+                self.result.add(class, class, (left, AFTER_COPY, next));
             }
         }
     }
 
     /// Reads on in a focus, or ends it if it may.
-    fn replace(
-        &mut self,
-        id: StateId,
-        left: StateId,
-        (thread, may_end): (Thread, bool),
-        promises: &Promises,
-    ) {
+    fn replace(&mut self, left: StateId, thread: Thread, may_end: bool, promises: &Promises) {
         for class in self.machine.classes.all() {
-            let Some(longer) = self.automata.advance_focus(thread, class) else {
-                continue;
-            };
-            if let Some(next) = self.automata.read(promises, class) {
-                let key = (
-                    self.left_after(left, class, true),
-                    Step::Focus(longer),
-                    next,
-                );
-                self.result
-                    .add(id, class, EPSILON, self.semiring.one(), key);
+            if let Some(longer) = self.automata.advance_focus(thread, class)
+                && let Some(next) = self.automata.read(promises, class)
+            {
+                let left = self.left_after(left, class, true);
+                let key = (left, Step::Focus(longer), next);
+                self.result.add(class, EPSILON, key);
             }
         }
+
         let Some(case) = self.automata.case_at(thread).filter(|_| may_end) else {
             return;
         };
         let mut promises = promises.clone();
-        promises.owed_contexts.push((thread.0, StateId::START));
-        promises
-            .barred_foci
-            .extend((self.machine.stage().matching == Matching::Longest).then_some(thread));
+        promises.owed_contexts.push(thread.at(StateId::START));
+        if self.machine.stage().matching == Matching::Longest {
+            promises.barred_foci.push(thread);
+        }
         let Some(promises) = self.automata.settle(promises) else {
             return;
         };
         for &branch in self.outputs.branches(self.cases[case]) {
-            let key = (
-                left,
-                Step::Writing(branch, StateId::START),
-                promises.clone(),
-            );
-            self.result
-                .add(id, EPSILON, EPSILON, self.semiring.one(), key);
+            let step = Step::Writing(branch, StateId::START);
+            let key = (left, step, promises.clone());
+            self.result.add(EPSILON, EPSILON, key);
+        }
+    }
+
+    fn write(&mut self, left: StateId, branch: BranchId, state: StateId, promises: Promises) {
+        for arc in self.outputs.acceptor(branch).transitions(state) {
+            let left = self.left_after(left, arc.output, false);
+            let weight = arc.weight.map(|id| &self.weights[id as usize]);
+            let key = (left, Step::Writing(branch, arc.target), promises.clone());
+            self.result.write(arc.output, weight, key);
+        }
+        if self.outputs.acceptor(branch).is_final(state) {
+            let may_be_empty = self.automata.focus.verdict(StateId::START).is_empty();
+            let key = (left, Step::Between { may_be_empty }, promises);
+            self.result.add(EPSILON, EPSILON, key);
         }
     }
 }

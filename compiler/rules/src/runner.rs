@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rulelint_fst::{Budget, EPSILON, Error, Fst, Semiring, StateId, remove_epsilon};
+use rulelint_fst::{Budget, Error, Fst, Semiring, remove_epsilon, sort_by_rank};
 
 use crate::bimachine::Record;
 use crate::ir::{Order, RuleId};
@@ -67,10 +67,8 @@ impl<S: Semiring> Runner<S> {
 
     /// Whether a stage may change `word`. Asking is much cheaper than running it.
     pub fn may_fire(&self, stage: usize, word: &[Symbol]) -> bool {
-        self.stages[stage]
-            .machine
-            .footprint
-            .may_fire(Signature::of_word(word))
+        let footprint = &self.stages[stage].machine.footprint;
+        footprint.may_fire(Signature::of_word(word))
     }
 
     pub fn semiring(&self) -> &S {
@@ -84,8 +82,10 @@ impl<S: Semiring> Runner<S> {
         count: usize,
         budget: &mut Budget,
     ) -> Result<Results<S::Weight>, Error> {
-        let (mut current, mut next) = (word.to_vec(), Word::new());
-        let (mut signature, mut weight) = (Signature::of_word(word), self.semiring.one());
+        let mut current = word.to_vec();
+        let mut next = Word::new();
+        let mut signature = Signature::of_word(word);
+        let mut weight = self.semiring.one();
         let mut record = Record::default();
         for (index, stage) in self.stages.iter().enumerate() {
             if !stage.machine.footprint.may_fire(signature) {
@@ -94,23 +94,14 @@ impl<S: Semiring> Runner<S> {
             if self.engine == Engine::Wfst
                 || !stage.machine.rewrite(&current, &mut next, &mut record)
             {
-                return self.branch(
-                    &self.stages[index..],
-                    (current, weight),
-                    None,
-                    count,
-                    budget,
-                );
+                let rest = &self.stages[index..];
+                return self.branch(rest, (current, weight), None, count, budget);
             }
             weight = self.weigh(stage, weight, &record);
             std::mem::swap(&mut current, &mut next);
             signature = Signature::of_word(&current);
         }
-        Ok(Results {
-            words: vec![(current, weight)],
-            complete: true,
-            endless: false,
-        })
+        Ok(Results::all(vec![(current, weight)]))
     }
 
     /// The `count` best results of one stage, as if the rule `without` were not in it.
@@ -122,13 +113,8 @@ impl<S: Semiring> Runner<S> {
         count: usize,
         budget: &mut Budget,
     ) -> Result<Results<S::Weight>, Error> {
-        self.branch(
-            &self.stages[stage..=stage],
-            (word.to_vec(), self.semiring.one()),
-            without,
-            count,
-            budget,
-        )
+        let start = (word.to_vec(), self.semiring.one());
+        self.branch(&self.stages[stage..=stage], start, without, count, budget)
     }
 
     fn weigh(&self, stage: &Prepared<S::Weight>, start: S::Weight, record: &Record) -> S::Weight {
@@ -147,49 +133,44 @@ impl<S: Semiring> Runner<S> {
     ) -> Result<Results<S::Weight>, Error> {
         let mut candidates = Candidates::Words(vec![start]);
         let mut complete = true;
+        let semiring = &self.semiring;
         for stage in stages {
-            let lattice = match candidates {
-                Candidates::Lattice(ref lattice)
-                    if !stage.machine.footprint.may_fire(signature_of(lattice)) =>
-                {
-                    continue;
-                }
+            if let Candidates::Lattice(lattice) = &candidates
+                && !stage.machine.footprint.may_fire(signature_of(lattice))
+            {
+                continue;
+            }
+            let words = match candidates {
+                Candidates::Words(words) => words,
                 Candidates::Lattice(lattice) => match self.transducer(stage, budget) {
                     Some(transducer)
-                        if would_interleave(&self.semiring, [&lattice, transducer.fst()]) =>
+                        if would_interleave(semiring, [&lattice, transducer.fst()]) =>
                     {
-                        self.step(
-                            stage,
-                            all_words(&self.semiring, &lattice, budget)?,
-                            without,
-                            budget,
-                        )?
+                        all_words(semiring, &lattice, budget)?
                     }
                     Some(transducer) => {
-                        self.settle(transducer.image(&self.semiring, &lattice, budget)?, budget)?
+                        let image = transducer.image(semiring, &lattice, budget)?;
+                        candidates = self.settle(image, budget)?;
+                        continue;
                     }
                     None => {
-                        let listed = list(&self.semiring, &lattice, MOST_LISTED_PERFORCE, budget)?;
+                        let listed = list(semiring, &lattice, MOST_LISTED_PERFORCE, budget)?;
                         complete &= listed.complete;
-                        self.step(stage, listed.words, without, budget)?
+                        listed.words
                     }
                 },
-                Candidates::Words(words) => self.step(stage, words, without, budget)?,
             };
-            candidates = lattice;
+            candidates = self.step(stage, words, without, budget)?;
         }
+
         let mut results = match candidates {
-            Candidates::Lattice(lattice) => list(&self.semiring, &lattice, count, budget)?,
+            Candidates::Lattice(lattice) => list(semiring, &lattice, count, budget)?,
             Candidates::Words(mut words) => {
-                words.sort_by(|a, b| a.0.cmp(&b.0));
-                rulelint_fst::sort_by_rank(&self.semiring, &mut words, |it| &it.1);
+                words.sort_by(|(a, _), (b, _)| a.cmp(b));
+                sort_by_rank(semiring, &mut words, |(_, weight)| weight);
                 complete &= words.len() <= count;
                 words.truncate(count);
-                Results {
-                    words,
-                    complete: true,
-                    endless: false,
-                }
+                Results::all(words)
             }
         };
         results.complete &= complete;
@@ -215,34 +196,32 @@ impl<S: Semiring> Runner<S> {
             let mut output = Word::new();
             let insists = self.engine == Engine::Wfst && self.transducer(stage, budget).is_some();
             if !insists && machine.rewrite(&word, &mut output, &mut record) {
-                let sum = results
-                    .entry(output)
-                    .or_insert_with(|| self.semiring.zero());
+                let sum = results.entry(output).or_insert(self.semiring.zero());
                 *sum = self.semiring.plus(sum, &self.weigh(stage, weight, &record));
                 continue;
             }
-            let prefers =
-                insists || (self.engine == Engine::Auto && machine.stage().order == Order::Single);
-            let transducer = (prefers && without.is_none())
-                .then(|| self.transducer(stage, budget))
-                .flatten();
-            let own = match transducer {
-                Some(transducer) => {
-                    transducer.image(&self.semiring, &chain(&self.semiring, &word), budget)?
-                }
-                None => machine
-                    .lattice(&word, without, budget)?
-                    .map_weights(|&id| self.weight(stage, id)),
+
+            let is_single = machine.stage().order == Order::Single;
+            let prefers = insists || (self.engine == Engine::Auto && is_single);
+            let own = if prefers
+                && without.is_none()
+                && let Some(transducer) = self.transducer(stage, budget)
+            {
+                transducer.image(&self.semiring, &chain(&self.semiring, &word), budget)?
+            } else {
+                let one = &self.semiring.one();
+                let weight =
+                    |id: &Option<u32>| id.map_or(one, |id| &stage.weights[id as usize]).clone();
+                machine.lattice(&word, without, budget)?.map_weights(weight)
             };
-            let start = lattice.absorb(own);
-            lattice.add(StateId::START, EPSILON, EPSILON, weight, start);
+            lattice.add_alternative(weight, own);
         }
+
         if lattice.state_count() == 1 {
             return Ok(Candidates::Words(results.into_iter().collect()));
         }
         for (word, weight) in results {
-            let start = lattice.absorb(chain(&self.semiring, &word));
-            lattice.add(StateId::START, EPSILON, EPSILON, weight, start);
+            lattice.add_alternative(weight, chain(&self.semiring, &word));
         }
         self.settle(lattice, budget)
     }
@@ -257,20 +236,9 @@ impl<S: Semiring> Runner<S> {
             list(&self.semiring, &lattice, MOST_LISTED, budget)
         });
         Ok(match attempt {
-            Ok(Results {
-                words,
-                complete: true,
-                ..
-            }) => Candidates::Words(words),
+            Ok(listed) if listed.complete => Candidates::Words(listed.words),
             _ => Candidates::Lattice(lattice),
         })
-    }
-
-    fn weight(&self, stage: &Prepared<S::Weight>, id: Option<u32>) -> S::Weight {
-        id.map_or_else(
-            || self.semiring.one(),
-            |id| stage.weights[id as usize].clone(),
-        )
     }
 
     fn transducer<'a>(
@@ -280,16 +248,9 @@ impl<S: Semiring> Runner<S> {
     ) -> Option<&'a Transducer<S::Weight>> {
         let build = || {
             let budget = &mut budget.fork(TRANSDUCER_BUDGET);
-            Some(
-                Transducer::of_stage(
-                    &self.semiring,
-                    &stage.machine,
-                    Construction::Markers,
-                    budget,
-                )
-                .ok()?
-                .0,
-            )
+            let wanted = Construction::Markers;
+            let built = Transducer::of_stage(&self.semiring, &stage.machine, wanted, budget);
+            built.ok().map(|(transducer, _)| transducer)
         };
         stage.transducer.get_or_init(build).as_ref()
     }

@@ -36,9 +36,10 @@ fn is_in(group: GeneralCategoryGroup, character: char) -> bool {
 }
 
 /// Whether the nearest character that counts for case has case.
-fn meets_cased<'a>(mut text: impl Iterator<Item = &'a char>) -> bool {
-    text.find(|&&it| !CodePointSetData::new::<CaseIgnorable>().contains(it))
-        .is_some_and(|&it| CodePointSetData::new::<Cased>().contains(it))
+fn meets_cased<'a>(text: impl Iterator<Item = &'a char>) -> bool {
+    let counts = |&next: &char| !CodePointSetData::new::<CaseIgnorable>().contains(next);
+    let nearest = text.copied().find(counts);
+    nearest.is_some_and(|nearest| CodePointSetData::new::<Cased>().contains(nearest))
 }
 
 fn continues_word(character: char) -> bool {
@@ -102,10 +103,10 @@ impl Builtin {
     #[inline]
     pub(crate) fn leaves_alone(self, run: &[char]) -> bool {
         match self {
-            Self::Normalize(form) => run.iter().all(|&it| is_calm(form, it)),
+            Self::Normalize(form) => run.iter().all(|&next| is_calm(form, next)),
             Self::Lower => run
                 .iter()
-                .all(|&it| !it.is_uppercase() && (it.is_ascii() || it.is_lowercase())),
+                .all(|next| next.is_lowercase() || (next.is_ascii() && !next.is_uppercase())),
             _ => false,
         }
     }
@@ -117,15 +118,26 @@ impl Builtin {
             Self::Lower | Self::Upper | Self::Title => self.change_case(run, ahead, out),
             Self::Remove => {}
             Self::Break => part_words(run, out),
-            Self::Hex(hex) => run.iter().for_each(|&it| out.extend(hex.of(it).chars())),
-            Self::Name => run.iter().for_each(|&it| out.extend(name(it).chars())),
+            Self::Hex(hex) => run
+                .iter()
+                .for_each(|&next| out.extend(hex.of(next).chars())),
+            Self::Name => run.iter().for_each(|&next| out.extend(name(next).chars())),
         }
     }
 
     fn change_case(self, run: &[char], ahead: &[char], out: &mut Vec<char>) {
-        let (mapper, root) = (CaseMapper::new(), &LanguageIdentifier::UNKNOWN);
+        let mapper = CaseMapper::new();
+        let root = &LanguageIdentifier::UNKNOWN;
+        let title = |text: &str| {
+            let titled = mapper.titlecase_segment_with_only_case_data_to_string(
+                text,
+                root,
+                Default::default(),
+            );
+            titled.into_owned()
+        };
         let mut starts_word =
-            self == Self::Title && !out.last().is_some_and(|&it| continues_word(it));
+            self == Self::Title && !out.last().copied().is_some_and(continues_word);
         for (at, &character) in run.iter().enumerate() {
             let mut bytes = [0; 4];
             let text = &*character.encode_utf8(&mut bytes);
@@ -138,15 +150,7 @@ impl Builtin {
                 (..='\x7f', false) => out.push(character.to_ascii_lowercase()),
                 ('Σ', false) if is_final() => out.push('ς'),
                 (_, false) => out.extend(mapper.lowercase_to_string(text, root).chars()),
-                _ if starts_word => out.extend(
-                    mapper
-                        .titlecase_segment_with_only_case_data_to_string(
-                            text,
-                            root,
-                            Default::default(),
-                        )
-                        .chars(),
-                ),
+                _ if starts_word => out.extend(title(text).chars()),
                 _ => out.extend(mapper.uppercase_to_string(text, root).chars()),
             }
             starts_word = self == Self::Title && !continues_word(character);
@@ -162,23 +166,18 @@ fn name(character: char) -> String {
     } else {
         "unassigned"
     };
-    let name = unicode_names2::name(character)
-        .map_or(format!("<{kind}-{:04X}>", u32::from(character)), |it| {
-            it.to_string()
-        });
-    format!("\\N{{{name}}}")
+    match unicode_names2::name(character) {
+        Some(name) => format!("\\N{{{name}}}"),
+        None => format!("\\N{{<{kind}-{:04X}>}}", u32::from(character)),
+    }
 }
 
 fn part_words(run: &[char], out: &mut Vec<char>) {
-    let (text, is_letter) = (String::from_iter(run), |it| {
-        is_in(
-            GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Mark),
-            it,
-        )
-    });
-    let ends = Vec::from_iter(
-        icu_segmenter::WordSegmenter::new_dictionary(Default::default()).segment_str(&text),
-    );
+    let text = String::from_iter(run);
+    let letters = GeneralCategoryGroup::Letter.union(GeneralCategoryGroup::Mark);
+    let is_letter = |character| is_in(letters, character);
+    let segmenter = icu_segmenter::WordSegmenter::new_dictionary(Default::default());
+    let ends = Vec::from_iter(segmenter.segment_str(&text));
     for word in ends.windows(2) {
         if text[..word[0]].ends_with(is_letter) && text[word[0]..].starts_with(is_letter) {
             out.push(' ');

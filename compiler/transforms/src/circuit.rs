@@ -2,7 +2,7 @@
 //! each point in a pattern, whether the rest matches from here. So a repetition that gives nothing back, and a
 //! set that takes its longest string, are plain choices on what is already known.
 
-use rulelint_fst::{Budget, Interner};
+use rulelint_fst::{Budget, Intern, Interner};
 use rulelint_symbols::SymbolSet;
 
 use crate::Done;
@@ -42,7 +42,6 @@ enum Part {
 }
 
 struct Builder<'a, 'b> {
-    atoms: &'a Atoms,
     budget: &'a mut Budget<'b>,
     gates: Interner<Gate>,
     sets: Interner<SymbolSet>,
@@ -52,13 +51,12 @@ struct Builder<'a, 'b> {
 
 /// Whether ICU may misread its left context, as it does with a literal that has two halves in UTF-16.
 pub(crate) fn is_erratic(rule: &Rule) -> bool {
-    let mut found = false;
-    Element::walk(&rule.before, &mut |element| match element {
-        Element::Char(character) => found |= *character > EDGE,
-        Element::Set(set) => found |= set.strings.iter().flatten().any(|&it| it > EDGE),
-        _ => {}
-    });
-    found
+    let is_astral = |element: &Element| match element {
+        Element::Char(character) => *character > EDGE,
+        Element::Set(set) => set.strings.iter().flatten().any(|&member| member > EDGE),
+        _ => false,
+    };
+    Element::find(&rule.before, &is_astral).is_some()
 }
 
 impl Builder<'_, '_> {
@@ -67,36 +65,28 @@ impl Builder<'_, '_> {
         Ok(match gate {
             Gate::If([_, yes, no]) if yes == no => yes,
             Gate::If([test, yes, no]) if test <= TRUE => [no, yes][test as usize],
-            _ => self.gates.insert_full(gate).0 as GateId,
+            _ => self.gates.intern(gate),
         })
     }
 
     fn read(&mut self, set: SymbolSet, next: GateId) -> Done<GateId> {
-        let set = self.sets.insert_full(set).0 as u32;
-        self.add(Gate::Read {
-            set,
-            next,
-            in_key: self.part == Part::Key,
-        })
+        let set = self.sets.intern(set);
+        let in_key = self.part == Part::Key;
+        self.add(Gate::Read { set, next, in_key })
     }
 
     /// `next` is what follows if nothing is read, and what follows otherwise.
     fn sequence(&mut self, elements: &[Element], mut next: [GateId; 2]) -> Done<GateId> {
-        for at in 0..elements.len() {
-            let element = &elements[if self.part == Part::Before {
-                at
-            } else {
-                elements.len() - 1 - at
-            }];
-            let first = self.element(element, next)?;
-            next = [
-                first,
-                if next[0] == next[1] || at + 1 == elements.len() {
-                    first
-                } else {
-                    self.element(element, [next[1]; 2])?
-                },
-            ];
+        for rest in (0..elements.len()).rev() {
+            let element = match self.part {
+                Part::Before => &elements[elements.len() - 1 - rest],
+                _ => &elements[rest],
+            };
+            let [idle, moved] = next;
+            next = [self.element(element, next)?; 2];
+            if idle != moved && rest > 0 {
+                next[1] = self.element(element, [moved; 2])?;
+            }
         }
         Ok(next[0])
     }
@@ -107,21 +97,16 @@ impl Builder<'_, '_> {
             Element::Set(set) => {
                 let mut gate = self.read(set.characters.clone(), moved)?;
                 for string in set.strings.iter().rev() {
-                    let string = Vec::from_iter(string.iter().map(|&it| Element::Char(it)));
-                    let choice = [
-                        self.sequence(&string, [TRUE; 2])?,
-                        self.sequence(&string, [moved; 2])?,
-                        gate,
-                    ];
-                    gate = self.add(Gate::If(choice))?;
+                    let string = Vec::from_iter(string.iter().copied().map(Element::Char));
+                    let test = self.sequence(&string, [TRUE; 2])?;
+                    let taken = self.sequence(&string, [moved; 2])?;
+                    gate = self.add(Gate::If([test, taken, gate]))?;
                 }
-                let edge = if set.contains(EDGE) {
-                    self.add(Gate::Edge {
-                        in_key: self.part == Part::Key,
-                    })?
-                } else {
-                    FALSE
-                };
+                let mut edge = FALSE;
+                if set.contains(EDGE) {
+                    let in_key = self.part == Part::Key;
+                    edge = self.add(Gate::Edge { in_key })?;
+                }
                 self.add(Gate::If([edge, idle, gate]))
             }
             Element::Segment(_, body) => self.sequence(body, [idle, moved]),
@@ -130,7 +115,8 @@ impl Builder<'_, '_> {
                 optional,
                 many,
             } => {
-                let (test, mut again) = (self.sequence(body, [TRUE; 2])?, moved);
+                let test = self.sequence(body, [TRUE; 2])?;
+                let mut again = moved;
                 if *many {
                     let number = self.loops.len();
                     self.loops.push(FALSE);
@@ -139,11 +125,8 @@ impl Builder<'_, '_> {
                     self.loops[number] = self.add(Gate::If([test, round, moved]))?;
                 }
                 let round = self.sequence(body, [idle, again])?;
-                self.add(Gate::If([
-                    test,
-                    round,
-                    if *optional { idle } else { FALSE },
-                ]))
+                let otherwise = if *optional { idle } else { FALSE };
+                self.add(Gate::If([test, round, otherwise]))
             }
         }
     }
@@ -154,13 +137,11 @@ impl Builder<'_, '_> {
         } else {
             TRUE
         };
-        if is_behind {
+        if is_behind && is_erratic(rule) {
+            return Ok(TRUE);
+        } else if is_behind {
             self.part = Part::Before;
-            return if is_erratic(rule) {
-                Ok(TRUE)
-            } else {
-                self.sequence(&rule.before, [end; 2])
-            };
+            return self.sequence(&rule.before, [end; 2]);
         }
         self.part = Part::After;
         let after = self.sequence(&rule.after, [end; 2])?;
@@ -194,71 +175,67 @@ impl Circuit {
     ) -> Done<Self> {
         let gates = Interner::from_iter([false, true].map(Gate::Constant));
         let mut builder = Builder {
-            atoms,
             budget,
             gates,
             sets: Interner::default(),
             loops: Vec::new(),
             part: Part::Key,
         };
-        let entries = rules
-            .map(|rule| builder.rule(rule, is_behind))
-            .collect::<Done<_>>()?;
-        let sets = Vec::from_iter(builder.sets.iter().map(|it| builder.atoms.meeting(it)));
-        let resolved = |gate: &Gate| {
-            if let Gate::Loop(number) = gate {
-                Gate::If([TRUE, builder.loops[*number], FALSE])
-            } else {
-                *gate
-            }
-        };
-        let (gates, mut reads) = (
-            Vec::from_iter(builder.gates.iter().map(resolved)),
-            vec![Vec::new(); atoms.count()],
-        );
+        let entries = rules.map(|rule| builder.rule(rule, is_behind));
+        let entries = entries.collect::<Done<_>>()?;
+        let sets = Vec::from_iter(builder.sets.iter().map(|set| atoms.meeting(set)));
+        let gates = Vec::from_iter(builder.gates.iter().map(|&gate| match gate {
+            Gate::Loop(number) => Gate::If([TRUE, builder.loops[number], FALSE]),
+            _ => gate,
+        }));
+
+        let mut reads = vec![Vec::new(); atoms.count()];
         for (id, gate) in (0..).zip(&gates) {
             if let &Gate::Read { set, next, .. } = gate {
                 budget.spend(sets[set as usize].len())?;
-                sets[set as usize]
-                    .iter()
-                    .for_each(|&atom| reads[atom as usize].push([id, next]));
+                for &atom in &sets[set as usize] {
+                    reads[atom as usize].push([id, next]);
+                }
             }
         }
-        let (choices, holding) = (choices_in_order(&gates), vec![false; gates.len()]);
+
         let mut circuit = Self {
             entries,
-            gates,
             reads,
-            choices,
+            choices: choices_in_order(&gates),
             states: Interner::default(),
             rows: Vec::new(),
-            holding,
+            holding: vec![false; gates.len()],
+            gates,
         };
-        let edge = circuit
-            .gates
-            .iter()
-            .position(|it| *it == Gate::Edge { in_key: false });
-        circuit.state_with(Vec::from_iter(edge.map(|it| it as GateId)));
+        circuit.state_with(Vec::from_iter(circuit.edge(false)));
         Ok(circuit)
+    }
+
+    /// The gate that tests for the end of the run, or else for that of the text.
+    fn edge(&self, in_key: bool) -> Option<GateId> {
+        let mut gates = self.gates.iter();
+        Some(gates.position(|gate| *gate == Gate::Edge { in_key })? as GateId)
     }
 
     /// Adds the choices that follow from the other gates that hold.
     fn state_with(&mut self, mut holding: Vec<GateId>) -> State {
         holding.push(TRUE);
-        holding
-            .iter()
-            .for_each(|&it| self.holding[it as usize] = true);
+        for &gate in &holding {
+            self.holding[gate as usize] = true;
+        }
         for &(id, [test, yes, no]) in &self.choices {
-            if self.holding[if self.holding[test as usize] { yes } else { no } as usize] {
+            let chosen = if self.holding[test as usize] { yes } else { no };
+            if self.holding[chosen as usize] {
                 self.holding[id as usize] = true;
                 holding.push(id);
             }
         }
-        holding
-            .iter()
-            .for_each(|&it| self.holding[it as usize] = false);
+        for &gate in &holding {
+            self.holding[gate as usize] = false;
+        }
         holding.sort_unstable();
-        self.states.insert_full(holding).0 as State
+        self.states.intern(holding)
     }
 
     /// One character nearer to the cursor.
@@ -266,18 +243,14 @@ impl Circuit {
         self.rows.resize(self.states.len(), Vec::new());
         if self.rows[state as usize].is_empty() {
             let mut held = vec![false; self.gates.len()];
-            self.states[state as usize]
-                .iter()
-                .for_each(|&it| held[it as usize] = true);
+            for &gate in &self.states[state as usize] {
+                held[gate as usize] = true;
+            }
             for atom in 0..self.reads.len() {
                 budget.spend(2 + (self.reads[atom].len() + self.choices.len()) / 8)?;
-                let next = self.state_with(
-                    self.reads[atom]
-                        .iter()
-                        .filter(|it| held[it[1] as usize])
-                        .map(|it| it[0])
-                        .collect(),
-                );
+                let reading = self.reads[atom].iter();
+                let holding = reading.filter(|[_, next]| held[*next as usize]);
+                let next = self.state_with(holding.map(|[gate, _]| *gate).collect());
                 self.rows[state as usize].push(next);
             }
         }
@@ -287,24 +260,12 @@ impl Circuit {
 
     /// Into the run. Contexts see across its end, and keys do not.
     pub fn enter(&mut self, state: State) -> State {
-        let stays = |id: &GateId| {
-            matches!(
-                self.gates[*id as usize],
-                Gate::Read { in_key: false, .. } | Gate::Edge { in_key: false }
-            )
+        let stays = |id: &GateId| match self.gates[*id as usize] {
+            Gate::Read { in_key, .. } | Gate::Edge { in_key } => !in_key,
+            _ => false,
         };
-        let edge = self
-            .gates
-            .iter()
-            .position(|it| *it == Gate::Edge { in_key: true });
-        self.state_with(
-            self.states[state as usize]
-                .iter()
-                .copied()
-                .filter(stays)
-                .chain(edge.map(|it| it as GateId))
-                .collect(),
-        )
+        let staying = self.states[state as usize].iter().copied().filter(stays);
+        self.state_with(staying.chain(self.edge(true)).collect())
     }
 
     fn holds(&self, state: State, gate: GateId) -> bool {
@@ -324,9 +285,7 @@ impl Circuit {
         loop {
             match self.gates[gate as usize] {
                 Gate::If([test, yes, no]) => gate = if self.holds(state, test) { yes } else { no },
-                Gate::Read {
-                    next, in_key: true, ..
-                } => return Some(next),
+                Gate::Read { next, in_key, .. } => return in_key.then_some(next),
                 _ => return None,
             }
         }
@@ -335,7 +294,8 @@ impl Circuit {
 
 /// A choice depends on itself only by way of a character that is read.
 fn choices_in_order(gates: &[Gate]) -> Vec<(GateId, [GateId; 3])> {
-    let (mut order, mut is_seen) = (Vec::new(), vec![false; gates.len()]);
+    let mut order = Vec::new();
+    let mut is_seen = vec![false; gates.len()];
     let mut waiting = Vec::from_iter((0..gates.len() as GateId).rev().map(|id| (id, false)));
     while let Some((id, is_ready)) = waiting.pop() {
         let Gate::If(parts) = gates[id as usize] else {
@@ -344,7 +304,8 @@ fn choices_in_order(gates: &[Gate]) -> Vec<(GateId, [GateId; 3])> {
         if is_ready {
             order.push((id, parts));
         } else if !std::mem::replace(&mut is_seen[id as usize], true) {
-            waiting.extend([(id, true)].into_iter().chain(parts.map(|it| (it, false))));
+            waiting.push((id, true));
+            waiting.extend(parts.map(|part| (part, false)));
         }
     }
     order

@@ -42,26 +42,17 @@ fn masks(first: &Rule, second: &Rule) -> bool {
 impl Pass {
     /// The rules for which ICU refuses the pass, each with the rule that is said to mask it.
     pub fn masked(&self) -> Vec<[usize; 2]> {
-        let (mut earlier, mut found) = (
-            FxHashMap::<Vec<Identity>, Vec<usize>>::default(),
-            Vec::new(),
-        );
-        for (index, rule) in self
-            .rules
-            .iter()
-            .enumerate()
-            .filter(|it| !it.1.starts().is_empty())
-        {
+        let mut earlier = FxHashMap::<Vec<Identity>, Vec<usize>>::default();
+        let mut found = Vec::new();
+        let rules = self.rules.iter().enumerate();
+        for (index, rule) in rules.filter(|(_, rule)| !rule.starts().is_empty()) {
             let own = ahead(rule);
-            let rivals = (0..=own.len().min(1000))
-                .filter_map(|length| earlier.get(&own[..length]))
-                .flatten();
-            found.extend(
-                rivals
-                    .filter(|&&it| masks(&self.rules[it], rule))
-                    .min()
-                    .map(|&rival| [index, rival]),
-            );
+            let lengths = 0..=own.len().min(1000);
+            let rivals = lengths.filter_map(|length| earlier.get(&own[..length]));
+            let masking = rivals
+                .flatten()
+                .filter(|&&rival| masks(&self.rules[rival], rule));
+            found.extend(masking.min().map(|&rival| [index, rival]));
             earlier.entry(own).or_default().push(index);
         }
         found

@@ -80,11 +80,27 @@ impl<W> Transition<W> {
 
 /// A semiring seen in another way, and without division.
 pub struct View<'a, S> {
-    pub semiring: &'a S,
+    semiring: &'a S,
     /// The sum of paths is the best of them.
-    pub selects: bool,
+    selects: bool,
     /// Products are taken from right to left.
-    pub mirrored: bool,
+    mirrored: bool,
+}
+
+impl<'a, S> View<'a, S> {
+    pub fn new(semiring: &'a S, mirrored: bool) -> Self {
+        Self {
+            semiring,
+            selects: false,
+            mirrored,
+        }
+    }
+
+    pub(crate) fn selecting(semiring: &'a S, mirrored: bool) -> Self {
+        let mut view = Self::new(semiring, mirrored);
+        view.selects = true;
+        view
+    }
 }
 
 impl<S: Semiring> Semiring for View<'_, S> {

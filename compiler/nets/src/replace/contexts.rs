@@ -36,17 +36,11 @@ impl<'a> Lefts<'a> {
     pub fn step(&mut self, state: u32, class: Class, work: &mut usize) -> u32 {
         let at = slot(&mut self.steps, self.classes, state, class as usize);
         if self.steps[at] == UNKNOWN {
-            let next = self
-                .tuples
-                .get(state)
-                .iter()
-                .zip(&self.nets)
-                .map(|(&own, net)| {
-                    Some(own)
-                        .filter(|&it| it != UNKNOWN)
-                        .and_then(|it| net.next(it, class))
-                        .unwrap_or(UNKNOWN)
-                });
+            let own = self.tuples.get(state).iter().zip(&self.nets);
+            let next = own.map(|(&own, net)| match own {
+                UNKNOWN => UNKNOWN,
+                _ => net.next(own, class).unwrap_or(UNKNOWN),
+            });
             self.steps[at] = self.tuples.number(&Vec::from_iter(next));
             *work += self.nets.len();
         }
@@ -87,13 +81,12 @@ impl<'a> Rights<'a> {
     }
 
     pub fn set(&mut self, mut members: Vec<[u32; 2]>) -> u32 {
-        if members
-            .iter()
-            .any(|&[context, state]| self.nets[context as usize].is_final(state))
-        {
+        let net = |context: u32| self.nets[context as usize];
+        let is_met = |&[context, state]: &[u32; 2]| net(context).is_final(state);
+        if members.iter().any(is_met) {
             return MET;
         }
-        members.retain(|it| !self.nets[it[0] as usize].leaving(it[1]).is_empty());
+        members.retain(|&[context, state]| !net(context).leaving(state).is_empty());
         members.sort_unstable();
         members.dedup();
         self.sets.number(members.as_flattened())

@@ -16,52 +16,46 @@ pub(crate) fn mark(rule: usize, is_first: bool) -> u32 {
 }
 
 pub(crate) fn rule_of(mark: u32) -> Option<usize> {
-    mark.checked_sub(1).map(|it| it as usize / 2)
+    mark.checked_sub(1).map(|mark| mark as usize / 2)
 }
 
 impl Replace<Arc<Net>> {
     /// Each path is one way to apply the rules. `like_foma` has foma's faults in choosing among matches.
     pub(crate) fn compile(&self, like_foma: bool, budget: &mut Budget) -> Done<Net<u32>> {
         let first = self.directed().next();
-        let (upward, backward) = first.map_or((false, false), |it| {
-            (it.upward, it.from_the_right && !like_foma)
-        });
+        let upward = first.is_some_and(|arrow| arrow.upward);
+        let backward = first.is_some_and(|arrow| arrow.from_the_right) && !like_foma;
+        // The scan reads the upper side from the left, so other rules are turned for it.
         let mut turned = self.try_map(|net| {
             if backward {
-                net.reversed().optimised(budget).map(Arc::new)
-            } else {
-                Ok(net.clone())
+                return net.reversed().optimised(budget).map(Arc::new);
             }
+            Ok(net.clone())
         })?;
+        let padding = &Net::padding();
         for group in &mut turned.groups {
             if backward {
                 group.sides.reverse();
-                group
-                    .contexts
-                    .iter_mut()
-                    .for_each(|context| context.reverse());
             }
             if upward {
-                group.sides = group.sides.map(|side| {
-                    if side == Side::Upper {
-                        Side::Lower
-                    } else {
-                        Side::Upper
-                    }
+                group.sides = group.sides.map(|side| match side {
+                    Side::Upper => Side::Lower,
+                    Side::Lower => Side::Upper,
                 });
             }
-            let padding = &Net::any_of(&[Symbol::OTHER, Symbol::BOUNDARY], true);
             for [left, right] in &mut group.contexts {
+                if backward {
+                    std::mem::swap(left, right);
+                }
                 *left = Arc::new(Net::concatenation(&[padding, left], budget)?.optimised(budget)?);
                 *right =
                     Arc::new(Net::concatenation(&[right, padding], budget)?.optimised(budget)?);
             }
         }
-        turned
-            .rules
-            .iter_mut()
-            .filter(|_| upward)
-            .for_each(|rule| rule.pairs = Arc::new(rule.pairs.inverted()));
+        for rule in turned.rules.iter_mut().filter(|_| upward) {
+            rule.pairs = Arc::new(rule.pairs.inverted());
+        }
+
         let mut net = scan::scan(&turned, like_foma, budget)?;
         if upward {
             net = net.inverted();

@@ -1,6 +1,7 @@
 //! The scan. A word is cut into *segments*, which rules rewrite, and the symbols outside them. A state
 //! remembers the right contexts that must follow, those that must not, and the matches that were passed over.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rulelint_fst::{Budget, Interner};
@@ -9,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::contexts::{Lefts, MET, NEVER, Rights};
 use super::mark;
-use crate::alphabet::{Alphabet, Class, EPSILON, OTHERS};
+use crate::alphabet::{Alphabet, Class, EPSILON};
 use crate::net::{Edge, Frontier, Net, Side, State};
 use crate::{Choice, Done, Replace, Rule, Symbol};
 
@@ -58,6 +59,27 @@ struct Memory {
     segment: Option<Segment>,
 }
 
+impl Memory {
+    /// In the one form in which equal memories are equal keys.
+    fn settled(mut self) -> Self {
+        self.rivals.sort_unstable();
+        self.rivals.dedup();
+        for owed in &mut self.owed {
+            owed.sort_unstable();
+            owed.dedup();
+        }
+        self
+    }
+
+    /// Keeps the rivals that still count once they lie across the edge of a segment.
+    fn cross(&mut self, counts: impl Fn(&Rival) -> bool) {
+        self.rivals.retain(|rival| counts(rival));
+        for rival in &mut self.rivals {
+            rival.course = Course::Across;
+        }
+    }
+}
+
 /// The pairs of a rule that read something, or those that don't.
 struct Part {
     rule: usize,
@@ -87,18 +109,10 @@ pub(super) fn scan(
     budget: &mut Budget,
 ) -> Done<Net<u32>> {
     let boundary = Alphabet::of([Symbol::BOUNDARY]);
-    let all = Vec::from_iter(
-        replace
-            .operands()
-            .map(|net| &net.alphabet)
-            .chain([&boundary]),
-    );
-    let alphabet = Alphabet::joint(all.into_iter());
-    let boundary = alphabet.class(Symbol::BOUNDARY).unwrap_or(OTHERS);
-    let replace = &replace.try_map(|net| {
-        net.over(&alphabet, budget)
-            .map(std::borrow::Cow::into_owned)
-    })?;
+    let all = Vec::from_iter(replace.operands().map(|net| &net.alphabet));
+    let alphabet = Alphabet::joint(all.into_iter().chain([&boundary]));
+    let boundary = alphabet.class_or_others(Symbol::BOUNDARY);
+    let replace = &replace.try_map(|net| net.over(&alphabet, budget).map(Cow::into_owned))?;
     let parts = parts(replace, &alphabet, boundary, budget)?;
     let mut scanner = Scanner::new(replace, &alphabet, like_foma);
     let start = Memory {
@@ -110,6 +124,7 @@ pub(super) fn scan(
         segment: None,
     };
     let ordinary = Vec::from_iter(alphabet.ordinary());
+
     Net::explore(&alphabet, start, budget, |memory, out| {
         out.work += std::mem::take(&mut scanner.work);
         if let Some(segment) = memory.segment {
@@ -125,36 +140,29 @@ pub(super) fn scan(
             };
             let rights = scanner.expected(memory, part.rule);
             if let Some(from) = from.filter(|_| rights != NEVER) {
-                scanner.go_on(
-                    from,
-                    part,
-                    Segment {
-                        part: index as u32,
-                        state: 0,
-                        rights,
-                    },
-                    true,
-                    out,
-                );
+                let segment = Segment {
+                    part: index as u32,
+                    state: 0,
+                    rights,
+                };
+                scanner.go_on(from, part, segment, true, out);
             }
         }
-        let Some(memory) = before_text else {
+
+        let Some(mut memory) = before_text else {
             return false;
         };
+        memory.last = Last::Text;
         for &class in &ordinary {
-            let mut next = Memory {
-                last: Last::Text,
-                ..memory.clone()
-            };
+            let mut next = memory.clone();
             scanner.start_rivals(&mut next, class, None);
             if scanner.advance(&mut next, [class; 2]).is_some() {
-                out.add(Edge::copying(class, 0), scanner.settled(next));
+                out.add(Edge::copying(class, 0), next.settled());
             }
         }
-        let mut end = memory;
-        end.rivals.clear();
-        scanner.advance(&mut end, [boundary; 2]).is_some()
-            && end.owed.iter().all(|it| it.is_empty())
+        memory.rivals.clear();
+        let may_end = scanner.advance(&mut memory, [boundary; 2]).is_some();
+        may_end && memory.owed.iter().all(SmallVec::is_empty)
     })
 }
 
@@ -166,22 +174,16 @@ fn parts(
 ) -> Done<Vec<Part>> {
     let mut parts = Vec::new();
     for (index, rule) in replace.rules.iter().enumerate() {
-        for leaves in [
-            Last::Text,
-            if rule.once {
-                Last::OnlyInsertion
-            } else {
-                Last::Insertion
-            },
-        ] {
+        let insertion = if rule.once {
+            Last::OnlyInsertion
+        } else {
+            Last::Insertion
+        };
+        for leaves in [Last::Text, insertion] {
             let pairs = Net::explore(alphabet, (0, false), budget, |&(state, has_read), out| {
-                for &edge in rule
-                    .pairs
-                    .leaving(state)
-                    .iter()
-                    .filter(|it| it.upper != boundary && it.lower != boundary)
-                {
-                    if leaves == Last::Text || edge.upper == EPSILON {
+                for &edge in rule.pairs.leaving(state) {
+                    let is_inside = edge.upper != boundary && edge.lower != boundary;
+                    if is_inside && (leaves == Last::Text || edge.upper == EPSILON) {
                         out.add(edge, (edge.target, has_read || edge.upper != EPSILON));
                     }
                 }
@@ -212,14 +214,16 @@ impl<'a> Scanner<'a> {
             all.map(|[left, right]| [place(group.sides[0] as usize, left), place(2, right)])
                 .collect()
         });
-        let (contexts, classes) = (contexts.collect(), alphabet.count());
-        let [upper, lower, rights] = nets.map(|it| it.1);
+        let contexts = contexts.collect();
+        let classes = alphabet.count();
+        let [upper, lower, rights] = nets.map(|(_, nets)| nets);
+
         let mut starters = vec![Vec::new(); classes];
         for (index, rule) in replace.rules.iter().enumerate() {
-            let firsts = rule.focus.leaving(0).iter().map(|edge| edge.upper);
-            firsts
-                .chain([EPSILON])
-                .for_each(|class| starters[class as usize].push(index));
+            for edge in rule.focus.leaving(0) {
+                starters[edge.upper as usize].push(index);
+            }
+            starters[EPSILON as usize].push(index);
         }
         let inserts = |rule: &Rule<Net>| {
             rule.once && !rule.arrow.optional && rule.focus.is_final(0) && !rule.pairs.is_final(0)
@@ -233,7 +237,7 @@ impl<'a> Scanner<'a> {
             expected: FxHashMap::default(),
             starters,
             inserters: (0..replace.rules.len())
-                .filter(|&it| inserts(&replace.rules[it]))
+                .filter(|&rule| inserts(&replace.rules[rule]))
                 .collect(),
             work: 0,
         }
@@ -245,18 +249,16 @@ impl<'a> Scanner<'a> {
 
     /// The right contexts of a rule whose left ones end here.
     fn expected(&mut self, memory: &Memory, rule: usize) -> u32 {
-        let (group, side) = (self.replace.rules[rule].group, self.sides(rule)[0] as usize);
+        let group = self.replace.rules[rule].group;
+        let side = self.sides(rule)[0] as usize;
+        let state = memory.lefts[side];
         self.work += 1;
-        *self
-            .expected
-            .entry((group, memory.lefts[side]))
-            .or_insert_with(|| {
-                let fitting = self.contexts[group]
-                    .iter()
-                    .filter(|it| self.lefts[side].matches(memory.lefts[side], it[0]));
-                self.rights
-                    .set(fitting.map(|it| [it[1] as u32, 0]).collect())
-            })
+        *self.expected.entry((group, state)).or_insert_with(|| {
+            let ends = |&&[left, _]: &&[usize; 2]| self.lefts[side].matches(state, left);
+            let fitting = self.contexts[group].iter().filter(ends);
+            let starts = fitting.map(|&[_, right]| [right as u32, 0]);
+            self.rights.set(starts.collect())
+        })
     }
 
     /// Like all that returns an option here, nothing if the guesses have proved wrong.
@@ -281,20 +283,13 @@ impl<'a> Scanner<'a> {
         for at in 0..self.starters[class as usize].len() {
             let rule = self.starters[class as usize][at];
             let arrow = self.replace.rules[rule].arrow;
-            let matters = match taken {
-                None => !arrow.optional || arrow.choice != Choice::All,
-                Some(taken) => arrow.choice != Choice::All && (!self.like_foma || taken == rule),
+            let is_directed = arrow.choice != Choice::All;
+            let course = match taken {
+                None if is_directed || !arrow.optional => Course::Outside,
+                Some(taken) if is_directed && (!self.like_foma || taken == rule) => Course::Within,
+                _ => continue,
             };
-            let rights = if matters {
-                self.expected(memory, rule)
-            } else {
-                NEVER
-            };
-            let course = if taken.is_some() {
-                Course::Within
-            } else {
-                Course::Outside
-            };
+            let rights = self.expected(memory, rule);
             memory.rivals.extend((rights != NEVER).then_some(Rival {
                 rule: rule as u32,
                 state: 0,
@@ -306,13 +301,15 @@ impl<'a> Scanner<'a> {
 
     fn advance(&mut self, memory: &mut Memory, classes: [Class; 2]) -> Option<()> {
         self.work += 2 + memory.rivals.len();
-        for (side, class) in classes.into_iter().enumerate().filter(|it| it.1 != EPSILON) {
-            memory.forbidden[side] =
-                Some(self.rights.step(memory.forbidden[side], class)).filter(|&it| it != MET)?;
+        for side in (0..2).filter(|&side| classes[side] != EPSILON) {
+            let class = classes[side];
+            memory.forbidden[side] = self.rights.step(memory.forbidden[side], class);
+            (memory.forbidden[side] != MET).then_some(())?;
             for owed in &mut memory.owed[side] {
-                *owed = Some(self.rights.step(*owed, class)).filter(|&it| it != NEVER)?;
+                *owed = self.rights.step(*owed, class);
+                (*owed != NEVER).then_some(())?;
             }
-            memory.owed[side].retain(|it| *it != MET);
+            memory.owed[side].retain(|owed| *owed != MET);
             memory.lefts[side] = self.lefts[side].step(memory.lefts[side], class, &mut self.work);
         }
         if classes[0] != EPSILON {
@@ -336,16 +333,6 @@ impl<'a> Scanner<'a> {
         Some(())
     }
 
-    fn settled(&self, mut memory: Memory) -> Memory {
-        memory.rivals.sort_unstable();
-        memory.rivals.dedup();
-        for owed in &mut memory.owed {
-            owed.sort_unstable();
-            owed.dedup();
-        }
-        memory
-    }
-
     fn choice(&self, rival: &Rival) -> Choice {
         self.replace.rules[rival.rule as usize].arrow.choice
     }
@@ -366,56 +353,40 @@ impl<'a> Scanner<'a> {
                 ..memory.clone()
             };
             if opens {
-                let is_heeded = |it: &Rival| {
-                    !self.like_foma || it.course == Course::Across || it.rule as usize == part.rule
+                let is_heeded = |rival: &Rival| {
+                    !self.like_foma
+                        || rival.course == Course::Across
+                        || rival.rule as usize == part.rule
                 };
-                next.rivals
-                    .retain(|rival| self.choice(rival) != Choice::All && is_heeded(rival));
-                next.rivals
-                    .iter_mut()
-                    .for_each(|rival| rival.course = Course::Across);
+                next.cross(|rival| self.choice(rival) != Choice::All && is_heeded(rival));
                 self.start_rivals(&mut next, edge.upper, Some(part.rule));
             }
             let is_too_long =
                 !opens && edge.upper != EPSILON && self.forbid_shorter(&mut next).is_none();
-            if is_too_long
-                || self
-                    .advance(&mut next, [edge.upper, edge.written()])
-                    .is_none()
-            {
+            let classes = [edge.upper, edge.written()];
+            if is_too_long || self.advance(&mut next, classes).is_none() {
                 continue;
             }
-            let marked = Edge {
-                upper: edge.upper,
-                lower: edge.lower,
-                mark: mark(part.rule, opens),
-                target: 0,
-            };
+
+            let mut marked = Edge::new(edge.upper, edge.lower, 0);
+            marked.mark = mark(part.rule, opens);
             if !part.pairs.leaving(edge.target).is_empty() {
-                let segment = Some(Segment {
-                    state: edge.target,
-                    ..segment
-                });
-                out.add(
-                    marked,
-                    self.settled(Memory {
-                        segment,
-                        ..next.clone()
-                    }),
-                );
+                let state = edge.target;
+                let mut open = next.clone();
+                open.segment = Some(Segment { state, ..segment });
+                out.add(marked, open.settled());
             }
             if part.pairs.is_final(edge.target) {
-                next.rivals
-                    .retain(|it| it.course != Course::Within || self.choice(it) == Choice::Longest);
-                next.rivals
-                    .iter_mut()
-                    .for_each(|rival| rival.course = Course::Across);
+                next.cross(|rival| {
+                    rival.course != Course::Within || self.choice(rival) == Choice::Longest
+                });
                 if self.like_foma && edge.upper == EPSILON && part.leaves == Last::Text {
                     next.last = Last::OnlyInsertion;
                 }
-                next.owed[self.sides(part.rule)[1] as usize]
-                    .extend(Some(segment.rights).filter(|&it| it != MET));
-                out.add(marked, self.settled(next));
+                if segment.rights != MET {
+                    next.owed[self.sides(part.rule)[1] as usize].push(segment.rights);
+                }
+                out.add(marked, next.settled());
             }
         }
     }
@@ -423,12 +394,9 @@ impl<'a> Scanner<'a> {
     fn forbid_shorter(&mut self, memory: &mut Memory) -> Option<()> {
         for at in 0..memory.rivals.len() {
             let rival = memory.rivals[at];
-            let is_match = rival.state != 0
-                && self.replace.rules[rival.rule as usize]
-                    .focus
-                    .is_final(rival.state);
-            if is_match && rival.course == Course::Within && self.choice(&rival) == Choice::Shortest
-            {
+            let rule = &self.replace.rules[rival.rule as usize];
+            let is_match = rival.state != 0 && rule.focus.is_final(rival.state);
+            if is_match && rival.course == Course::Within && rule.arrow.choice == Choice::Shortest {
                 self.forbid(memory, rival.rule as usize, rival.rights)?;
             }
         }

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use rulelint_fst::{Budget, EPSILON, Fst, OutOfBudget, StateId, Transition, reverse};
+use rulelint_fst::graph::trace_back;
+use rulelint_fst::{Budget, EPSILON, Fst, OutOfBudget, StateId, Transition};
 use rulelint_symbols::ClassId;
 use rustc_hash::FxHashMap;
 
@@ -31,9 +32,8 @@ impl Machine {
     ) -> Result<Unfolded, OutOfBudget> {
         let cache = &mut *self.cache();
         let classes: Vec<ClassId> = word.iter().map(|&symbol| self.classes.of(symbol)).collect();
-        let steps = (1..)
-            .zip(&classes)
-            .map(|(next, &class)| vec![(class, None, next)]);
+        let step = |(next, &class)| vec![(class, None, next)];
+        let steps = (1..).zip(&classes).map(step);
         let frames = Frames {
             rights: self.right_states(cache, &classes).into_vec(),
             steps: steps.chain([Vec::new()]).collect(),
@@ -63,28 +63,22 @@ impl Machine {
             return Ok(Fst::new());
         }
         let word = self.in_scan_order(word);
-        let Unfolded { fst, frames, .. } = self.unfold_word(
-            &word,
-            Unfolding {
-                without,
-                ..Default::default()
-            },
-            budget,
-        )?;
+        let options = Unfolding {
+            without,
+            ..Default::default()
+        };
+        let Unfolded { fst, frames, .. } = self.unfold_word(&word, options, budget)?;
+
         let mut lattice = Fst::with_states(fst.state_count());
         for state in fst.states() {
-            let detour = fst
-                .transitions(state)
-                .iter()
-                .find(|arc| arc.weight == Note::Without);
-            for arc in detour.map_or(fst.transitions(state), std::slice::from_ref) {
-                let label = self
-                    .written(&word, frames[state.index()], arc)
-                    .map_or(EPSILON, Symbol::label);
-                let weight = if let Note::Weight(weight) = arc.weight {
-                    Some(weight)
-                } else {
-                    None
+            let all = fst.transitions(state);
+            let detour = all.iter().find(|arc| arc.weight == Note::Without);
+            for arc in detour.map_or(all, std::slice::from_ref) {
+                let written = self.written(&word, frames[state.index()], arc);
+                let label = written.map_or(EPSILON, Symbol::label);
+                let weight = match arc.weight {
+                    Note::Weight(weight) => Some(weight),
+                    _ => None,
                 };
                 lattice.add(state, label, label, weight, arc.target);
             }
@@ -92,11 +86,7 @@ impl Machine {
                 lattice.set_final(state, None);
             }
         }
-        Ok(if self.is_mirrored() {
-            reverse(&lattice, None)
-        } else {
-            lattice
-        })
+        Ok(self.left_to_right(lattice, None))
     }
 
     /// The ends of the sites of all derivations of `word`.
@@ -108,15 +98,8 @@ impl Machine {
             };
             return Ok(sites.into_iter().map(event).collect());
         }
-        let options = Unfolding {
-            tokens: true,
-            ..Default::default()
-        };
-        Ok(self
-            .unfold_word(&self.in_scan_order(word), options, budget)?
-            .events
-            .into_iter()
-            .collect())
+        let unfolded = self.unfold_word(&self.in_scan_order(word), Unfolding::TOKENS, budget)?;
+        Ok(unfolded.events.into_iter().collect())
     }
 
     /// Each rule of a block that fires in some derivation of `word`, with its focus.
@@ -125,35 +108,20 @@ impl Machine {
         word: &[Symbol],
         budget: &mut Budget,
     ) -> Result<Vec<(Range<usize>, RuleId)>, OutOfBudget> {
-        let options = Unfolding {
-            tokens: true,
-            ..Default::default()
-        };
-        let Unfolded {
-            fst,
-            frames,
-            events,
-            ..
-        } = self.unfold_word(word, options, budget)?;
-        let position = |state: StateId| frames[state.index()] as usize;
-        let beginnings = fst
-            .all_transitions()
-            .filter(|(_, arc)| arc.weight == Note::Begin);
-        let mut stack: Vec<_> = beginnings
-            .map(|(state, arc)| (position(state), arc.target))
-            .collect();
+        let unfolded = self.unfold_word(word, Unfolding::TOKENS, budget)?;
+        let position = |state: StateId| unfolded.frames[state.index()] as usize;
+        let transitions = unfolded.fst.all_transitions();
+        let beginnings = transitions.filter(|(_, arc)| arc.weight == Note::Begin);
+        let mut stack = Vec::from_iter(beginnings.map(|(at, arc)| (position(at), arc.target)));
+
         let mut firings = Vec::new();
         while let Some((start, state)) = stack.pop() {
-            for arc in fst.transitions(state) {
+            for arc in unfolded.fst.transitions(state) {
                 budget.spend(1)?;
                 match arc.weight {
                     Note::End(event) => {
-                        firings.extend(
-                            events[event as usize]
-                                .ended
-                                .iter()
-                                .map(|it| (start..position(state), it.0)),
-                        );
+                        let rules = unfolded.events[event as usize].rules();
+                        firings.extend(rules.map(|rule| (start..position(state), rule)));
                     }
                     _ => stack.push((start, arc.target)),
                 }
@@ -164,13 +132,11 @@ impl Machine {
 
     /// The result and the sites of a word that has exactly one derivation.
     pub fn only_derivation(&self, word: &[Symbol]) -> Option<(Word, Vec<Site>)> {
-        let (mut output, mut record) = (
-            Word::new(),
-            Record {
-                sites: Some(Vec::new()),
-                ..Record::default()
-            },
-        );
+        let mut output = Word::new();
+        let mut record = Record {
+            sites: Some(Vec::new()),
+            ..Record::default()
+        };
         self.rewrite(word, &mut output, &mut record)
             .then(|| (output, record.sites.unwrap_or_default()))
     }
@@ -185,62 +151,52 @@ impl Machine {
         if let Some((output, sites)) = self.only_derivation(word) {
             return Ok((output == result).then_some(sites));
         }
-        let (word, result) = (self.in_scan_order(word), self.in_scan_order(result));
-        let Unfolded {
-            fst,
-            frames,
-            events,
-            ..
-        } = self.unfold_word(&word, Unfolding::default(), budget)?;
+        let word = self.in_scan_order(word);
+        let result = self.in_scan_order(result);
+        let unfolded = self.unfold_word(&word, Unfolding::default(), budget)?;
+        let position = |state: StateId| unfolded.frames[state.index()];
+
+        // A node is a state, and how much of the result has been written.
         let start = (StateId::START, 0);
-        let mut parents = FxHashMap::from_iter([(start, (start, Note::Nothing))]);
+        let mut parents = FxHashMap::from_iter([(start, None)]);
         let mut queue = VecDeque::from([start]);
-        let mut node = loop {
+        let end = loop {
             let Some(node @ (state, length)) = queue.pop_front() else {
                 return Ok(None);
             };
-            if fst.is_final(state) && length == result.len() {
+            if unfolded.fst.is_final(state) && length == result.len() {
                 break node;
             }
-            budget.spend(fst.transitions(state).len())?;
-            for arc in fst.transitions(state) {
-                let symbol = self.written(&word, frames[state.index()], arc);
+            budget.spend(unfolded.fst.transitions(state).len())?;
+            for arc in unfolded.fst.transitions(state) {
+                let symbol = self.written(&word, position(state), arc);
                 let next = (arc.target, length + usize::from(symbol.is_some()));
-                if (symbol.is_none() || symbol == result.get(length).copied())
-                    && !parents.contains_key(&next)
-                {
-                    parents.insert(next, (node, arc.weight));
+                let fits = symbol.is_none() || symbol == result.get(length).copied();
+                if fits && !parents.contains_key(&next) {
+                    parents.insert(next, Some((node, (node, arc))));
                     queue.push_back(next);
                 }
             }
         };
+
         // Backwards, the end of a site's output is the last place before the next `Begin` or copy.
         let mut sites: Vec<Site> = Vec::new();
-        let mut output_end = node.1;
-        while node != start {
-            let (parent, note) = parents[&node];
-            let position = frames[parent.0.index()] as usize;
-            match (note, sites.last_mut()) {
-                (Note::End(event), _) => {
-                    let rules = events[event as usize]
-                        .ended
-                        .iter()
-                        .map(|ended| ended.0)
-                        .collect();
-                    sites.push(Site {
-                        rules,
-                        input: position..position,
-                        output: output_end..output_end,
-                    });
-                }
+        let mut output_end = result.len();
+        for &((state, written), arc) in trace_back(end, |node| parents[&node]).iter().rev() {
+            let at = position(state) as usize;
+            match (arc.weight, sites.last_mut()) {
+                (Note::End(event), _) => sites.push(Site {
+                    rules: unfolded.events[event as usize].rules().collect(),
+                    input: at..at,
+                    output: output_end..output_end,
+                }),
                 (Note::Begin, Some(site)) => {
-                    (site.input.start, site.output.start, output_end) =
-                        (position, parent.1, parent.1);
+                    (site.input.start, site.output.start) = (at, written);
+                    output_end = written;
                 }
-                _ if frames[node.0.index()] as usize > position => output_end = parent.1,
+                _ if position(arc.target) > position(state) => output_end = written,
                 _ => {}
             }
-            node = parent;
         }
         sites.reverse();
         if self.is_mirrored() {

@@ -1,8 +1,6 @@
 //! What a stage does to all words, without weights.
 
-use rulelint_fst::{
-    Budget, Dfa, EPSILON, Fst, Nondeterministic, OutOfBudget, StateId, Subsets, reverse,
-};
+use rulelint_fst::{Budget, Dfa, EPSILON, Fst, Nondeterministic, OutOfBudget, StateId, Subsets};
 
 use super::unfold::{Note, Unfolding};
 use crate::graph::{Graph, NOTHING, Node, Toward};
@@ -24,8 +22,9 @@ impl Effect {
         machine.effect.get_or_init(|| {
             let unfolded = machine.unfold(Unfolding::default(), &mut budget.fork(BUDGET));
             let fst = match unfolded {
-                Ok(unfolded) if machine.is_mirrored() => reverse(&unfolded.fst, Note::Nothing),
-                Ok(unfolded) if !machine.stage().opaque => unfolded.fst,
+                Ok(unfolded) if !machine.stage().opaque => {
+                    machine.left_to_right(unfolded.fst, Note::Nothing)
+                }
                 _ => anything(machine),
             };
             let graph = Graph::new(&fst, machine.classes.of(Symbol::UNNAMED));
@@ -39,13 +38,9 @@ impl Effect {
 
 /// Copies, drops and inserts at will, as far as the stage's rules name the symbols.
 fn anything(machine: &Machine) -> Fst<Note> {
-    let (mut fst, only) = (Fst::new(), StateId::START);
-    fst.set_final(only, Note::Nothing);
-    let rules = &machine.stage().rules;
-    let written: Vec<_> = rules
-        .iter()
-        .flat_map(|rule| machine.classes.within(&rule.written()))
-        .collect();
+    let only = StateId::START;
+    let mut fst = Fst::chain([], Note::Nothing);
+    let written = machine.classes.within(&machine.stage().written());
     for class in machine.classes.all() {
         fst.add(only, class, class, Note::Nothing, only);
         fst.add(only, class, EPSILON, Note::Nothing, only);

@@ -3,13 +3,13 @@
 //! It is the product of up to three, each on a [`Tape`] of its own: the input, the output so far,
 //! and the steps taken.
 
-use rulelint_fst::Interner;
+use rulelint_fst::{Intern, Interner};
 use rulelint_symbols::{ClassId, EDGE};
 
 use super::{Alternative, Machine};
 use crate::ir::RuleId;
 use crate::marks::Marks;
-use crate::program::{LookId, Op, OpId, Program, Tape, close};
+use crate::program::{LookId, Op, OpId, Program, Tape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct LeftState(pub u32);
@@ -43,21 +43,21 @@ impl Index {
             ..Self::default()
         };
         for (look, &(entry, tape)) in (0..).zip(&program.looks) {
-            let first = index.columns[tape as usize]
-                .get_or_insert_with(|| {
-                    index.width += class_counts[tape as usize];
-                    index.width - class_counts[tape as usize]..index.width
-                })
-                .start;
+            let count = class_counts[tape as usize];
+            let columns = index.columns[tape as usize].get_or_insert_with(|| {
+                index.width += count;
+                index.width - count..index.width
+            });
+            let first = columns.start;
             index.openers.resize(index.width, Vec::new());
             let Some(consumers) = first_consumers(program, entry) else {
                 index.restarting.push(look);
                 continue;
             };
             for (classes, next) in consumers {
-                classes
-                    .iter()
-                    .for_each(|&class| index.openers[first + class as usize].push((look, next)));
+                for &class in classes {
+                    index.openers[first + class as usize].push((look, next));
+                }
             }
         }
         index.unconditional = vec![0; alternatives.len().div_ceil(64)];
@@ -72,15 +72,15 @@ impl Index {
 
     /// The number of classes on a tape that some look reads.
     pub fn class_count(&self, tape: Tape) -> Option<usize> {
-        self.columns[tape as usize]
-            .as_ref()
-            .map(ExactSizeIterator::len)
+        Some(self.columns[tape as usize].as_ref()?.len())
     }
 }
 
 /// What the ops that a look starts with consume, if it starts with nothing else.
 fn first_consumers(program: &Program, entry: OpId) -> Option<Vec<(&[ClassId], OpId)>> {
-    let (mut ops, mut consumers, mut done) = (Interner::from_iter([entry]), Vec::new(), 0);
+    let mut ops = Interner::from_iter([entry]);
+    let mut consumers = Vec::new();
+    let mut done = 0;
     while let Some(&id) = ops.get_index(done) {
         match &program[id] {
             Op::Split(targets) => ops.extend(targets.iter().copied()),
@@ -124,13 +124,13 @@ impl Left {
 
     pub fn start(&mut self, machine: &Machine) -> LeftState {
         if self.subsets.is_empty() {
-            let tapes = Tape::ALL
-                .into_iter()
-                .filter(|&tape| machine.left_index.class_count(tape).is_some());
-            let steps = tapes.flat_map(|tape| [(tape, None), (tape, Some(EDGE))]);
-            let start = steps.fold(Subset::default(), |subset, (tape, class)| {
-                advance(machine, &subset, tape, class, &mut self.marks)
-            });
+            let mut start = Subset::default();
+            for tape in Tape::ALL {
+                if machine.left_index.class_count(tape).is_some() {
+                    start = advance(machine, &start, tape, None, &mut self.marks);
+                    start = advance(machine, &start, tape, Some(EDGE), &mut self.marks);
+                }
+            }
             self.intern(machine, start);
         }
         LeftState(0)
@@ -161,12 +161,11 @@ impl Left {
         tape: Tape,
         class: ClassId,
     ) -> LeftState {
-        let (from, index) = (&self.subsets[state.0 as usize], &machine.left_index);
-        let starts_afresh = index.class_count(tape) == Some(index.width)
-            && from
-                .waiting
-                .iter()
-                .all(|&(_, op)| machine.program.after(op, class).is_none());
+        let from = &self.subsets[state.0 as usize];
+        let index = &machine.left_index;
+        let stops = |&(_, op): &(LookId, OpId)| machine.program.after(op, class).is_none();
+        let starts_afresh =
+            index.class_count(tape) == Some(index.width) && from.waiting.iter().all(stops);
         self.afresh.resize(index.width, UNKNOWN);
         if starts_afresh && self.afresh[class as usize] != UNKNOWN {
             return self.afresh[class as usize];
@@ -193,12 +192,8 @@ impl Left {
             return state;
         };
         let label = rule.and_then(|rule| machine.stage.rule(rule).history.step);
-        self.next(
-            machine,
-            state,
-            Tape::Steps,
-            steps.of(label.unwrap_or(crate::Symbol::UNNAMED)),
-        )
+        let class = steps.of(label.unwrap_or(crate::Symbol::UNNAMED));
+        self.next(machine, state, Tape::Steps, class)
     }
 
     pub fn holding(&self, state: LeftState) -> &[LookId] {
@@ -225,24 +220,20 @@ impl Left {
     fn intern(&mut self, machine: &Machine, subset: Subset) -> LeftState {
         let (number, is_new) = self.subsets.insert_full(subset);
         if is_new {
-            let (Subset { waiting, holding }, index) = (&self.subsets[number], &machine.left_index);
+            let Subset { waiting, holding } = &self.subsets[number];
+            let index = &machine.left_index;
             self.stored += 2 * (waiting.len() + index.unconditional.len()) + holding.len();
-            let inner = holding
-                .iter()
-                .copied()
-                .filter(|look| machine.index.inner_looks.contains(look));
-            self.view_of
-                .push(View(self.views.insert_full(inner.collect()).0 as u32));
+            let is_inner = |look: &LookId| machine.index.inner_looks.contains(look);
+            let inner = holding.iter().copied().filter(is_inner).collect();
+            self.view_of.push(View(self.views.intern(inner)));
             self.table.resize(self.table.len() + index.width, UNKNOWN);
+
             let first = self.allowed.len();
             self.allowed.extend(&index.unconditional);
-            for &asker in holding
-                .iter()
-                .flat_map(|&look| &index.askers[look as usize])
-            {
-                let holds = machine.alternatives[asker as usize].looks[1..]
-                    .iter()
-                    .all(|look| holding.contains(look));
+            let askers = |&look: &LookId| &index.askers[look as usize];
+            for &asker in holding.iter().flat_map(askers) {
+                let others = &machine.alternatives[asker as usize].looks[1..];
+                let holds = others.iter().all(|look| holding.contains(look));
                 self.allowed[first + asker as usize / 64] |= u64::from(holds) << (asker % 64);
             }
         }
@@ -258,51 +249,42 @@ fn advance(
     class: Option<ClassId>,
     marks: &mut Marks,
 ) -> Subset {
-    let (program, index) = (&machine.program, &machine.left_index);
-    let is_moved = |look: LookId| program.looks[look as usize].1 == tape;
-    let mut to = Subset {
-        waiting: from
-            .waiting
-            .iter()
-            .copied()
-            .filter(|it| !is_moved(it.0))
-            .collect(),
-        holding: from
-            .holding
-            .iter()
-            .copied()
-            .filter(|&look| !is_moved(look))
-            .collect(),
-    };
-    let restarting = index.restarting.iter().filter(|&&look| is_moved(look));
-    let mut seeds: Vec<_> = restarting
-        .map(|&look| (look, program.looks[look as usize].0))
-        .collect();
+    let program = &machine.program;
+    let index = &machine.left_index;
+    let is_moved = |look: &LookId| program.looks[*look as usize].1 == tape;
+    let staying = from.waiting.iter().filter(|(look, _)| !is_moved(look));
+    let mut waiting = Vec::from_iter(staying.copied());
+    let mut holding = Vec::from_iter(from.holding.iter().copied().filter(|look| !is_moved(look)));
+
+    let restarting = index.restarting.iter().copied().filter(is_moved);
+    let mut seeds = Vec::from_iter(restarting.map(|look| (look, program.looks[look as usize].0)));
     if let (Some(class), Some(columns)) = (class, &index.columns[tape as usize]) {
         seeds.extend(&index.openers[columns.start + class as usize]);
-        let waiting = from.waiting.iter().filter(|it| is_moved(it.0));
-        seeds.extend(waiting.filter_map(|&(look, op)| Some((look, program.after(op, class)?))));
+        let moving = from.waiting.iter().filter(|(look, _)| is_moved(look));
+        seeds.extend(moving.filter_map(|&(look, op)| Some((look, program.after(op, class)?))));
     }
     seeds.sort_unstable();
+
     let mut stack = Vec::new();
     marks.reset(program.ops.len());
-    for group in seeds.chunk_by(|a, b| a.0 == b.0) {
-        let (look, mut found) = (group[0].0, false);
-        stack.extend(group.iter().map(|seed| seed.1));
-        // Only a stage with a single tape has looks inside looks, so for those `holding` is sorted.
-        close(
-            program,
-            &mut stack,
-            &to.holding,
-            marks,
-            |op| match program[op] {
-                Op::Found(_) => found = true,
-                _ => to.waiting.push((look, op)),
-            },
-        );
-        to.holding.extend(found.then_some(look));
+    for group in seeds.chunk_by(|(a, _), (b, _)| a == b) {
+        let (look, _) = group[0];
+        let mut found = false;
+        stack.extend(group.iter().map(|&(_, op)| op));
+        while let Some(op) = stack.pop() {
+            if !marks.insert(op.index()) {
+                continue;
+            }
+            // Only a stage with a single tape has looks inside looks, so for those `holding` is sorted.
+            match program.passes_on(op, &holding) {
+                Some(targets) => stack.extend(targets),
+                None if matches!(program[op], Op::Found(_)) => found = true,
+                None => waiting.push((look, op)),
+            }
+        }
+        holding.extend(found.then_some(look));
     }
-    to.waiting.sort_unstable();
-    to.holding.sort_unstable();
-    to
+    waiting.sort_unstable();
+    holding.sort_unstable();
+    Subset { waiting, holding }
 }

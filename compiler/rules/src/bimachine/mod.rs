@@ -18,7 +18,7 @@ mod unfold;
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_fst::{Budget, Fst, OutOfBudget, reverse};
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
@@ -93,11 +93,8 @@ pub struct Machine {
 impl Machine {
     /// `interrupt` is called now and then, and may unwind to cancel the work.
     pub fn new(stage: Arc<Stage>, interrupt: &dyn Fn()) -> Result<Self, OutOfBudget> {
-        Self::build(
-            stage,
-            FEW_MOVED,
-            &mut Budget::interruptible(COMPILE_BUDGET, interrupt),
-        )
+        let budget = &mut Budget::interruptible(COMPILE_BUDGET, interrupt);
+        Self::build(stage, FEW_MOVED, budget)
     }
 
     /// The machine of a stage that could not be understood.
@@ -129,46 +126,37 @@ impl Machine {
     ) -> Result<Self, OutOfBudget> {
         let sets = stage.sets(most_moved);
         let classes = Classes::new(&sets);
-        let afters: Vec<&Pattern> = stage
+        let afters = stage
             .rules
             .iter()
-            .filter_map(|rule| rule.history.after.as_ref())
-            .collect();
-        let steps = (!afters.is_empty())
-            .then(|| Classes::new(afters.iter().flat_map(|after| after.sets())));
+            .filter_map(|rule| rule.history.after.as_ref());
+        let has_steps = afters.clone().next().is_some();
+        let steps = has_steps.then(|| Classes::new(afters.flat_map(Pattern::sets)));
+
         let mut outputs = Outputs::default();
         let mut assembler = Assembler::new(&classes, budget);
-        let (mut alternatives, mut templates) = (Vec::new(), Vec::new());
+        let mut alternatives = Vec::new();
+        let mut templates = Vec::new();
         for (id, rule) in stage.rule_ids().zip(stage.scan_rules().iter()) {
             let written = outputs.add_rule(rule, &classes, assembler.budget)?;
-            assembler.classes = steps.as_ref().unwrap_or(&classes);
-            let after = rule
-                .history
-                .after
-                .as_ref()
-                .map(|after| assembler.behind(after, Tape::Steps))
-                .transpose()?;
-            assembler.classes = &classes;
-            let reads_output =
-                rule.history.reads_output || stage.direction != Direction::Simultaneous;
+            let mut after = None;
+            if let (Some(pattern), Some(steps)) = (&rule.history.after, &steps) {
+                assembler.classes = steps;
+                after = Some(assembler.behind(pattern, Tape::Steps)?);
+                assembler.classes = &classes;
+            }
+            let tape = match stage.direction {
+                Direction::Simultaneous if !rule.history.reads_output => Tape::Input,
+                _ => Tape::Output,
+            };
             for context in &rule.contexts {
                 let mut looks = SmallVec::from_iter(after);
                 let entry = if stage.matching == Matching::Backtracking {
                     consuming(&mut assembler, &written, rule, context)?
                 } else {
-                    let (left, tape) = (
-                        Some(&context.left),
-                        if reads_output {
-                            Tape::Output
-                        } else {
-                            Tape::Input
-                        },
-                    );
-                    looks.extend(
-                        left.filter(|it| **it != Pattern::EMPTY)
-                            .map(|it| assembler.behind(it, tape))
-                            .transpose()?,
-                    );
+                    if context.left != Pattern::EMPTY {
+                        looks.push(assembler.behind(&context.left, tape)?);
+                    }
                     peeking(&mut assembler, &written, rule, context)?
                 };
                 let plain = plain_length(&stage, rule, context).map(|length| (length, written[0]));
@@ -185,12 +173,10 @@ impl Machine {
                 Vec::new()
             });
         }
+
         let program = assembler.program;
-        let class_counts = [
-            classes.count(),
-            classes.count(),
-            steps.as_ref().map_or(0, Classes::count),
-        ];
+        let step_count = steps.as_ref().map_or(0, Classes::count);
+        let class_counts = [classes.count(), classes.count(), step_count];
         Ok(Self {
             left_index: left::Index::new(&program, &alternatives, class_counts),
             index: right::Index::new(&program, &alternatives, classes.count()),
@@ -224,11 +210,8 @@ impl Machine {
             _ => !matches!(part, Pattern::Sequence(_) | Pattern::Weight(_)),
         };
         let rule = self.stage.rule(rule);
-        !rule.optional
-            && !rule
-                .cases
-                .iter()
-                .any(|case| case.output.contains(&has_choice))
+        let mut outputs = rule.cases.iter().map(|case| &case.output);
+        !rule.optional && !outputs.any(|output| output.contains(&has_choice))
     }
 
     /// Whether some rule is written to give variants.
@@ -244,6 +227,15 @@ impl Machine {
         self.stage.direction == Direction::RightToLeft
     }
 
+    /// Turns a machine that reads in the direction of the scan into one that reads from the left.
+    pub(crate) fn left_to_right<W: Clone>(&self, scan: Fst<W>, one: W) -> Fst<W> {
+        if self.is_mirrored() {
+            reverse(&scan, one)
+        } else {
+            scan
+        }
+    }
+
     fn cache(&self) -> MutexGuard<'_, Cache> {
         // A cancelled search unwinds only between complete updates of the cache.
         let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
@@ -257,11 +249,9 @@ impl Machine {
 /// The length of the focus of a rule that is the only one to fire, and has nothing to decide on the way.
 fn plain_length(stage: &Stage, rule: &Rule, context: &Context) -> Option<usize> {
     let [case] = &rule.cases[..] else { return None };
+    let is_special = |part: &Pattern| matches!(part, Pattern::Look { .. } | Pattern::Part(..));
     let is_bare = stage.matching != Matching::Backtracking
-        || (*context == Context::ANYWHERE
-            && !case
-                .focus
-                .contains(&|it| matches!(it, Pattern::Look { .. } | Pattern::Part(..))));
+        || (*context == Context::ANYWHERE && !case.focus.contains(&is_special));
     let is_alone = matches!(stage.order, Order::Single | Order::Ranked) && !rule.optional;
     case.focus
         .fixed_length()
@@ -304,14 +294,11 @@ fn peeking(
     }
     let foci: Vec<&Pattern> = rule.cases.iter().map(|case| &case.focus).collect();
     let branches = |part: &Pattern| !matches!(part, Pattern::Set(_) | Pattern::Sequence(_));
-    let entry = match foci[..] {
-        [focus] if !focus.contains(&branches) => {
-            assembler.pattern(focus, Role::Replaced, exits[0])?
-        }
-        _ => {
-            let dfa = match_all(&foci, assembler.classes, Anchor::Start, assembler.budget)?;
-            assembler.automaton(&dfa, Role::Replaced, &exits)?
-        }
-    };
-    Ok(entry)
+    if let [focus] = foci[..]
+        && !focus.contains(&branches)
+    {
+        return assembler.pattern(focus, Role::Replaced, exits[0]);
+    }
+    let dfa = match_all(&foci, assembler.classes, Anchor::Start, assembler.budget)?;
+    assembler.automaton(&dfa, Role::Replaced, &exits)
 }

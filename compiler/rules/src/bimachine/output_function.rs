@@ -16,22 +16,14 @@ const NONE: u32 = u32::MAX - 1;
 #[derive(Debug, Default)]
 pub(super) struct Table(Vec<Vec<u32>>);
 
-pub(super) fn intersection<'a>(
-    allowed: &'a [u64],
-    starting: &'a [u64],
-) -> impl Iterator<Item = usize> + 'a {
-    allowed
-        .iter()
-        .zip(starting)
-        .enumerate()
-        .flat_map(|(word, (allowed, starting))| {
-            let rests = std::iter::successors(Some(allowed & starting), |rest| {
-                Some(rest & rest.wrapping_sub(1))
-            });
-            rests
-                .take_while(|&rest| rest != 0)
-                .map(move |rest| word * 64 + rest.trailing_zeros() as usize)
-        })
+/// The numbers of the bits that are set in both, ascending.
+pub(super) fn intersection(allowed: &[u64], starting: &[u64]) -> impl Iterator<Item = usize> {
+    let words = allowed.iter().zip(starting).map(|(a, b)| a & b);
+    words.enumerate().flat_map(|(word, bits)| {
+        let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
+        let rests = rests.take_while(|&rest| rest != 0);
+        rests.map(move |rest| word * 64 + rest.trailing_zeros() as usize)
+    })
 }
 
 impl Machine {
@@ -45,26 +37,20 @@ impl Machine {
     ) -> Option<usize> {
         let words = self.alternatives.len().div_ceil(64);
         let intersect = || {
-            let both = cache
-                .left
-                .allowed(left, words)
-                .iter()
-                .zip(cache.right.candidates(right, words));
-            let (word, bits) = both
-                .map(|(allowed, starting)| allowed & starting)
-                .enumerate()
-                .find(|it| it.1 != 0)?;
+            let allowed = cache.left.allowed(left, words).iter();
+            let both = allowed.zip(cache.right.candidates(right, words));
+            let mut both = both.map(|(a, b)| a & b).enumerate();
+            let (word, bits) = both.find(|&(_, bits)| bits != 0)?;
             Some(word * 64 + bits.trailing_zeros() as usize)
         };
-        let (rows, columns) = (cache.left.state_count(), cache.right.state_count());
+        let rows = cache.left.state_count();
+        let columns = cache.right.state_count();
         if rows * columns > LARGEST_TABLE {
             return intersect();
         }
-        let known = cache
-            .table
-            .0
-            .get(left.0 as usize)
-            .and_then(|row| row.get(right.0 as usize));
+
+        let row = cache.table.0.get(left.0 as usize);
+        let known = row.and_then(|row| row.get(right.0 as usize));
         if let Some(&cell) = known.filter(|&&cell| cell != UNKNOWN) {
             return (cell != NONE).then_some(cell as usize);
         }

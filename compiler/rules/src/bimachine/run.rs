@@ -53,9 +53,7 @@ struct Scan<'a> {
 impl Machine {
     /// The state of the right-to-left automaton at each position of `word`, the end included.
     pub(super) fn right_states(&self, cache: &mut Cache, word: &[ClassId]) -> Rights {
-        let Cache {
-            left, right, marks, ..
-        } = cache;
+        let left = &mut cache.left;
         let start = left.start(self);
         let mut views: SmallVec<[_; 32]> = SmallVec::new();
         if !self.index.inner_looks.is_empty() {
@@ -65,11 +63,13 @@ impl Machine {
                 views.push(left.view(state));
             }
         }
-        let (mut state, only_view) = (right.end(self, marks), left.view(start));
+
+        let only_view = left.view(start);
+        let mut state = cache.right.end(self, &mut cache.marks);
         let mut states = Rights::from_elem(state, word.len() + 1);
         for (position, &class) in word.iter().enumerate().rev() {
             let view = views.get(position).copied().unwrap_or(only_view);
-            state = right.previous(self, (state, view), class, left, marks);
+            state = (cache.right).previous(self, (state, view), class, left, &mut cache.marks);
             states[position] = state;
         }
         states
@@ -99,7 +99,8 @@ impl Machine {
         let cache = &mut *self.cache();
         let classes: SmallVec<[ClassId; 32]> =
             word.iter().map(|&symbol| self.classes.of(symbol)).collect();
-        let (rights, left) = (self.right_states(cache, &classes), cache.left.start(self));
+        let rights = self.right_states(cache, &classes);
+        let left = cache.left.start(self);
         output.reserve(word.len());
         Scan {
             machine: self,
@@ -118,12 +119,13 @@ impl Machine {
 
 impl Scan<'_> {
     fn run(&mut self) -> Option<()> {
-        let (machine, mut may_be_empty) = (self.machine, true);
+        let machine = self.machine;
+        let mut may_be_empty = true;
         loop {
-            let (start, here) = (self.at, (self.left, self.rights[self.at]));
-            let first = machine
-                .first_match(self.cache, here.0, here.1)
-                .map(|it| &machine.alternatives[it]);
+            let start = self.at;
+            let here = (self.left, self.rights[start]);
+            let first = machine.first_match(self.cache, self.left, self.rights[start]);
+            let first = first.map(|number| &machine.alternatives[number]);
             let has_fired = match first.map(|first| (first.rule, first.plain)) {
                 None => false,
                 Some((rule, Some((length, output)))) if self.record.without != Some(rule) => {
@@ -139,32 +141,35 @@ impl Scan<'_> {
                 may_be_empty = machine.may_be_empty_after(self.at == start);
                 continue;
             }
+
             let Some(&symbol) = self.word.get(start) else {
                 return Some(());
             };
             self.output.push(symbol);
-            self.left = self
-                .cache
-                .left
-                .copy(machine, self.left, self.classes[start]);
-            if machine.steps.is_some() && start % machine.stage.width == 0 {
+            self.pass(Tape::Input, self.classes[start]);
+            self.pass(Tape::Output, self.classes[start]);
+            if machine.steps.is_some() && start.is_multiple_of(machine.stage.width) {
                 self.left = self.cache.left.step(machine, self.left, None);
             }
             (self.at, may_be_empty) = (start + 1, true);
         }
     }
 
+    /// Moves the left automaton over a symbol of one tape.
+    #[inline]
+    fn pass(&mut self, tape: Tape, class: ClassId) {
+        self.left = self.cache.left.next(self.machine, self.left, tape, class);
+    }
+
     fn read(&mut self) {
-        self.left =
-            self.cache
-                .left
-                .next(self.machine, self.left, Tape::Input, self.classes[self.at]);
+        self.pass(Tape::Input, self.classes[self.at]);
         self.at += 1;
     }
 
     /// Writes what stands for the focus from `start` to here.
     fn write(&mut self, output: OutputId, start: usize) -> Option<()> {
-        let (machine, mut focus) = (self.machine, start..self.at);
+        let machine = self.machine;
+        let mut focus = start..self.at;
         let text = machine.outputs.text(output)?;
         self.record.weights.extend(&text.weights);
         for &class in &text.classes {
@@ -177,16 +182,14 @@ impl Scan<'_> {
                 symbol => (symbol, class),
             };
             self.output.push(symbol);
-            self.left = self
-                .cache
-                .left
-                .next(machine, self.left, Tape::Output, class);
+            self.pass(Tape::Output, class);
         }
         Some(())
     }
 
     fn plain_site(&mut self, rule: RuleId, length: usize, output: OutputId) -> Option<()> {
-        let (start, written) = (self.at, self.output.len());
+        let start = self.at;
+        let written = self.output.len();
         (0..length).for_each(|_| self.read());
         self.write(output, start)?;
         self.left = self.cache.left.step(self.machine, self.left, Some(rule));
@@ -201,7 +204,9 @@ impl Scan<'_> {
     }
 
     fn site(&mut self, mut threads: Threads, may_be_empty: bool) -> Option<()> {
-        let (machine, start, first) = (self.machine, self.at, threads[0].rule);
+        let machine = self.machine;
+        let start = self.at;
+        let first = threads[0].rule;
         let has_choice = |rule: RuleId| {
             machine.stage.rule(rule).optional
                 || (machine.stage.order == Order::Free && rule != first)
@@ -209,40 +214,35 @@ impl Scan<'_> {
         if threads.iter().any(|thread| has_choice(thread.rule)) {
             return None;
         }
-        let mut site = Site {
-            rules: Vec::new(),
-            input: start..start,
-            output: self.output.len()..self.output.len(),
-        };
-        let (mut moved, mut in_left_context) = (Word::new(), true);
+
+        let mut input = start..start;
+        let mut output = self.output.len()..self.output.len();
+        let mut moved = Word::new();
+        let mut in_left_context = true;
         loop {
-            let decision = machine.decide(
-                self.cache,
-                (self.left, self.rights[self.at]),
-                &threads,
-                may_be_empty || self.at > start,
-            );
-            let emit = match &decision.ended[..] {
-                [] => decision.emit,
-                [first, rest @ ..]
-                    if decision.going_on.is_empty() && rest.iter().all(|it| it.1 == first.1) =>
-                {
-                    first.1
-                }
-                _ => return None,
-            };
+            let here = (self.left, self.rights[self.at]);
+            let decision =
+                machine.decide(self.cache, here, &threads, may_be_empty || self.at > start);
+            let mut emit = decision.emit;
+            if let Some(&(_, last)) = decision.ended.first() {
+                let agree = decision.ended.iter().all(|&(_, other)| other == last);
+                emit = (agree && decision.going_on.is_empty()).then_some(last)?;
+            }
             if let Some(emit) = emit {
                 self.write(emit, start)?;
                 self.output.append(&mut moved);
-                (site.input.end, site.output.end, in_left_context) =
-                    (self.at, self.output.len(), false);
+                (input.end, output.end) = (self.at, self.output.len());
+                in_left_context = false;
             }
+
             let Some(role) = decision.role else {
                 self.left = self.cache.left.step(machine, self.left, Some(first));
                 if let Some(sites) = &mut self.record.sites {
+                    let rules = decision.ended.iter().map(|&(rule, _)| rule).collect();
                     sites.push(Site {
-                        rules: decision.ended.iter().map(|it| it.0).collect(),
-                        ..site
+                        rules,
+                        input,
+                        output,
                     });
                 }
                 return Some(());
@@ -255,7 +255,7 @@ impl Scan<'_> {
             in_left_context &= role == Role::Context;
             self.read();
             if in_left_context {
-                (site.input.start, site.output.start) = (self.at, self.output.len());
+                (input.start, output.start) = (self.at, self.output.len());
             }
             threads = decision.going_on;
         }

@@ -1,6 +1,6 @@
 //! The sizes of a bimachine that is built in full, and its locality (Laporte, section 5.3).
 
-use rulelint_fst::{Budget, Dfa, Interner, OutOfBudget, StateId};
+use rulelint_fst::{Budget, Dfa, Intern, Interner, OutOfBudget, StateId};
 
 use super::output_function::LARGEST_TABLE;
 use super::right::RightState;
@@ -34,32 +34,26 @@ pub struct Statistics {
 fn scope<V>(dfa: &Dfa<V>) -> Option<usize> {
     let mut blocks = Vec::from_iter(0..dfa.state_count() as u32);
     // States of one block have one row from then on, so one member stands for each.
-    let (mut members, mut cells) = (Vec::from_iter(dfa.states()), Vec::new());
+    let mut members = Vec::from_iter(dfa.states());
     for length in 0.. {
         if members.len() == 1 {
             return Some(length);
         }
-        cells.clear();
-        members.iter().for_each(|&state| {
-            cells.extend(dfa.row(state).iter().map(|next| blocks[next.index()]))
-        });
+        let targets = members.iter().flat_map(|&state| dfa.row(state));
+        let cells = Vec::from_iter(targets.map(|next| blocks[next.index()]));
         let mut rows = Interner::default();
-        let merged = Vec::from_iter(
-            cells
-                .chunks(dfa.width())
-                .map(|row| rows.insert_full(row).0 as u32),
-        );
+        let merged = Vec::from_iter(cells.chunks(dfa.width()).map(|row| rows.intern(row)));
         if rows.len() == members.len() {
             break;
         }
+
         let mut fewer = vec![StateId::START; rows.len()];
-        members
-            .iter()
-            .zip(&merged)
-            .for_each(|(&state, &block)| fewer[block as usize] = state);
-        blocks
-            .iter_mut()
-            .for_each(|block| *block = merged[*block as usize]);
+        for (&state, &block) in members.iter().zip(&merged) {
+            fewer[block as usize] = state;
+        }
+        for block in &mut blocks {
+            *block = merged[*block as usize];
+        }
         members = fewer;
     }
     None
@@ -80,7 +74,8 @@ impl Machine {
         let Cache {
             left, right, marks, ..
         } = &mut Cache::default();
-        let (start, mut behind) = (left.start(self), [None; 3]);
+        let start = left.start(self);
+        let mut behind = [None; 3];
         for tape in Tape::ALL {
             let Some(count) = self.left_index.class_count(tape) else {
                 continue;
@@ -92,58 +87,35 @@ impl Machine {
                     .extend((1..count as u32).map(|class| left.next(self, state, tape, class)));
                 Ok(verdicts.insert_full(left.holding(state).to_vec()).0)
             })?;
-            behind[tape as usize] = Some(measure(
-                dfa,
-                if tape == Tape::Steps {
-                    1
-                } else {
-                    self.stage.width
-                },
-                budget,
-            )?);
-        }
-        let rows = right.complete(self, left, marks, budget)?;
-        let (words, mut verdicts) = (self.alternatives.len().div_ceil(64), Interner::default());
-        let verdict = |state: RightState| {
-            let in_focus = |op: &_| {
-                !matches!(
-                    self.program[*op],
-                    Op::Consume {
-                        role: Role::Context,
-                        ..
-                    }
-                )
+            let unit = if tape == Tape::Steps {
+                1
+            } else {
+                self.stage.width
             };
-            let foci: Vec<_> = right
-                .viable(state)
-                .iter()
-                .copied()
-                .filter(in_focus)
-                .collect();
-            verdicts
-                .insert_full((right.candidates(state, words), foci))
-                .0
+            behind[tape as usize] = Some(measure(dfa, unit, budget)?);
+        }
+
+        let rows = right.complete(self, left, marks, budget)?;
+        let words = self.alternatives.len().div_ceil(64);
+        let is_context =
+            |op| matches!(self.program[op], Op::Consume { role, .. } if role == Role::Context);
+        let mut verdicts = Interner::default();
+        let verdict = |state: RightState| {
+            let foci = right.viable(state).iter().filter(|&&op| !is_context(op));
+            let verdict = (right.candidates(state, words), Vec::from_iter(foci));
+            verdicts.insert_full(verdict).0
         };
-        let dfa = Dfa::from_rows(
-            rows.into_iter().map(|state| StateId(state.0)).collect(),
-            (0..right.state_count() as u32)
-                .map(RightState)
-                .map(verdict)
-                .collect(),
-        );
+        let states = (0..right.state_count() as u32).map(RightState);
+        let table = rows.into_iter().map(|state| StateId(state.0)).collect();
+        let dfa = Dfa::from_rows(table, states.map(verdict).collect());
         let mut ahead = measure(dfa, self.stage.width, budget)?;
         // It has also read the symbol at the position itself.
         ahead.reach = ahead.reach.map(|reach| reach.saturating_sub(1));
-        let cells = behind
-            .iter()
-            .flatten()
-            .fold(ahead.states, |cells, it| cells.saturating_mul(it.states));
-        let states = behind
-            .iter()
-            .flatten()
-            .fold(right.state_count(), |cells, it| {
-                cells.saturating_mul(it.states)
-            });
+
+        let sizes = behind.iter().flatten().map(|automaton| automaton.states);
+        let rows = sizes.fold(1, usize::saturating_mul);
+        let cells = rows.saturating_mul(ahead.states);
+        let states = rows.saturating_mul(right.state_count());
         let [input, mut output, steps] = behind;
         let trivial = Automaton {
             states: 1,

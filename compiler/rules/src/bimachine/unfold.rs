@@ -3,7 +3,9 @@
 //! The transducer guesses the state of the right-to-left automaton, its *frame*. Only one sequence
 //! of guesses fits a word, so each derivation is exactly one path.
 
-use rulelint_fst::{Budget, Builder, EPSILON, Fst, Interner, OutOfBudget, StateId, connect};
+use rulelint_fst::{
+    Budget, Builder, EPSILON, Fst, Intern, Interner, OutOfBudget, StateId, connect,
+};
 use rulelint_symbols::ClassId;
 use smallvec::{SmallVec, smallvec};
 
@@ -15,7 +17,7 @@ use super::{Cache, Machine};
 use crate::Symbol;
 use crate::ir::{Order, RuleId};
 use crate::outputs::{BranchId, WeightId};
-use crate::program::{OutputId, Role, Tape};
+use crate::program::{Op, OutputId, Role, Tape};
 
 /// How many moved symbols a state remembers. Beyond that, the transducer says more than is true.
 const MOST_MOVED: usize = 2;
@@ -30,12 +32,15 @@ pub struct Event {
 }
 
 impl Event {
+    /// The rules whose focus ends here.
+    pub(crate) fn rules(&self) -> impl Iterator<Item = RuleId> {
+        self.ended.iter().map(|&(rule, _)| rule)
+    }
+
     /// A number for what `rule` writes, if its focus ends here.
     pub fn effect_of(&self, rule: RuleId) -> Option<u32> {
-        self.ended
-            .iter()
-            .find(|ended| ended.0 == rule)
-            .map(|ended| ended.1)
+        let mut ended = self.ended.iter();
+        ended.find_map(|&(own, effect)| (own == rule).then_some(effect))
     }
 }
 
@@ -50,6 +55,12 @@ pub(crate) enum Note {
     Without,
 }
 
+impl Note {
+    fn of_weight(weight: Option<WeightId>) -> Self {
+        weight.map_or(Self::Nothing, Self::Weight)
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Unfolding {
     /// An output with weights or variants is written as one label above the classes.
@@ -61,6 +72,16 @@ pub(crate) struct Unfolding {
     pub reads_first: bool,
     /// A state holds all symbols that are being moved. There must be a limit to their number.
     pub remembers_all: bool,
+}
+
+impl Unfolding {
+    pub const TOKENS: Self = Self {
+        tokens: true,
+        skipping: false,
+        without: None,
+        reads_first: false,
+        remembers_all: false,
+    };
 }
 
 /// Reads the word in the direction of the scan.
@@ -125,8 +146,25 @@ enum Scan {
     },
 }
 
-/// The frame, the place within a token, and so on.
-type Key = (u32, usize, LeftState, Scan);
+impl Scan {
+    const AFTER_COPY: Self = Self::idle(true, false);
+
+    const fn idle(may_be_empty: bool, without: bool) -> Self {
+        Self::Idle {
+            may_be_empty,
+            without,
+        }
+    }
+}
+
+/// With its [`Scan`], this names a state.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Place {
+    frame: u32,
+    /// The place within a token.
+    phase: usize,
+    left: LeftState,
+}
 
 /// What a rule does at a site: its output, and whether it is optional.
 type Action = (Option<OutputId>, bool);
@@ -136,15 +174,13 @@ struct Unfolder<'a> {
     cache: &'a mut Cache,
     frames: &'a Frames,
     options: Unfolding,
-    builder: Builder<Key, Note>,
+    builder: Builder<(Place, Scan), Note>,
     events: Interner<Event>,
     actions: Interner<Action>,
     tokens: Interner<Vec<Action>>,
     exact: bool,
     state: StateId,
-    frame: u32,
-    phase: usize,
-    left: LeftState,
+    at: Place,
 }
 
 impl Machine {
@@ -167,55 +203,45 @@ impl Machine {
         options: Unfolding,
         budget: &mut Budget,
     ) -> Result<Unfolded, OutOfBudget> {
-        let left = cache.left.start(self);
+        let at = Place {
+            frame: 0,
+            phase: 0,
+            left: cache.left.start(self),
+        };
         let mut unfolder = Unfolder {
             machine: self,
             cache,
             frames,
             options,
-            builder: Builder::new((0, 0, left, Scan::Start)),
+            builder: Builder::new((at, Scan::Start)),
             events: Interner::default(),
             actions: Interner::default(),
             tokens: Interner::default(),
             exact: !options.skipping,
             state: StateId::START,
-            frame: 0,
-            phase: 0,
-            left,
+            at,
         };
-        while let Some((state, (frame, phase, left, scan))) = unfolder.builder.next_state() {
-            (
-                unfolder.state,
-                unfolder.frame,
-                unfolder.phase,
-                unfolder.left,
-            ) = (state, frame, phase, left);
+        let transition_cost = 2 + self.program.looks.len().min(16);
+        while let Some((state, (at, scan))) = unfolder.builder.next_state() {
+            (unfolder.state, unfolder.at) = (state, at);
             unfolder.expand(scan);
-            budget.spend(
-                8 + (2 + self.program.looks.len().min(16))
-                    * unfolder.builder.fst.transitions(state).len(),
-            )?;
+            budget.spend(8 + transition_cost * unfolder.builder.fst.transitions(state).len())?;
         }
-        let Unfolder {
-            mut builder,
-            events,
-            exact,
-            ..
-        } = unfolder;
+
+        let mut builder = unfolder.builder;
         let states = builder.fst.states();
         let kept = connect(&mut builder.fst);
-        let keys = states
-            .filter(|&state| kept[state.index()] || state == StateId::START)
-            .map(|state| builder.key(state));
+        let states = states.filter(|&state| kept[state.index()] || state == StateId::START);
+        let keys = states.map(|state| builder.key(state));
         let (frames, idle) = keys
-            .map(|key| (key.0, matches!(key.3, Scan::Idle { .. })))
+            .map(|(at, scan)| (at.frame, matches!(scan, Scan::Idle { .. })))
             .unzip();
         Ok(Unfolded {
             fst: builder.fst,
-            events,
+            events: unfolder.events,
             frames,
             idle,
-            exact,
+            exact: unfolder.exact,
         })
     }
 }
@@ -225,17 +251,8 @@ impl Unfolder<'_> {
         match scan {
             Scan::Start => {
                 for frame in self.frames.starts.clone() {
-                    let idle = Scan::Idle {
-                        may_be_empty: true,
-                        without: false,
-                    };
-                    self.builder.add(
-                        self.state,
-                        EPSILON,
-                        EPSILON,
-                        Note::Nothing,
-                        (frame, 0, self.left, idle),
-                    );
+                    let next = (Place { frame, ..self.at }, Scan::AFTER_COPY);
+                    self.add(EPSILON, EPSILON, Note::Nothing, next);
                 }
             }
             Scan::Idle {
@@ -260,11 +277,7 @@ impl Unfolder<'_> {
                 let acceptor = self.machine.outputs.acceptor(branch);
                 for arc in acceptor.transitions(state) {
                     let next = self.writing(branch, arc.target, (*then).clone());
-                    self.write(
-                        arc.output,
-                        arc.weight.map_or(Note::Nothing, Note::Weight),
-                        next,
-                    );
+                    self.write(arc.output, Note::of_weight(arc.weight), next);
                 }
                 if acceptor.is_final(state) {
                     self.write(EPSILON, Note::Nothing, *then);
@@ -279,14 +292,9 @@ impl Unfolder<'_> {
                 if moved.overflowed {
                     self.exact = false;
                     for class in self.movable_classes() {
-                        self.write(
-                            class,
-                            Note::Nothing,
-                            Scan::Releasing {
-                                moved: moved.clone(),
-                                then: then.clone(),
-                            },
-                        );
+                        let moved = moved.clone();
+                        let then = then.clone();
+                        self.write(class, Note::Nothing, Scan::Releasing { moved, then });
                     }
                 }
                 self.write(EPSILON, Note::Nothing, *then);
@@ -295,7 +303,11 @@ impl Unfolder<'_> {
     }
 
     fn here(&self) -> (LeftState, RightState) {
-        (self.left, self.frames.rights[self.frame as usize])
+        (self.at.left, self.frames.rights[self.at.frame as usize])
+    }
+
+    fn is_block(&self) -> bool {
+        self.machine.stage.order != Order::Single
     }
 
     fn is_optional(&self, rule: RuleId) -> bool {
@@ -304,41 +316,28 @@ impl Unfolder<'_> {
 
     fn idle(&mut self, may_be_empty: bool, without: bool) {
         let left_out = self.options.without.filter(|_| without);
-        let threads = self
-            .machine
-            .starting(self.cache, self.here(), may_be_empty, left_out);
-        if threads
-            .iter()
-            .any(|thread| Some(thread.rule) == self.options.without)
-        {
-            self.write(
-                EPSILON,
-                Note::Without,
-                Scan::Idle {
-                    may_be_empty,
-                    without: true,
-                },
-            );
+        let machine = self.machine;
+        let threads = machine.starting(self.cache, self.here(), may_be_empty, left_out);
+        let is_left_out = |thread: &Thread| Some(thread.rule) == self.options.without;
+        if threads.iter().any(is_left_out) {
+            self.write(EPSILON, Note::Without, Scan::idle(may_be_empty, true));
         }
+
         let optional = threads.iter().any(|thread| self.is_optional(thread.rule));
-        let single = self.machine.stage.order == Order::Single;
-        if threads.is_empty() || (optional && single) || self.options.skipping {
-            if self.frame == self.frames.end && self.phase == 0 {
-                self.builder.fst.set_final(self.state, Note::Nothing);
+        if threads.is_empty() || (optional && !self.is_block()) || self.options.skipping {
+            let before = self.at.left;
+            if self.at.phase == 0 {
+                if self.at.frame == self.frames.end {
+                    self.builder.fst.set_final(self.state, Note::Nothing);
+                }
+                self.at.left = self.cache.left.step(machine, before, None);
             }
-            let before = self.left;
-            if self.phase == 0 {
-                self.left = self.cache.left.step(self.machine, before, None);
-            }
-            self.read(true, |_| Scan::Idle {
-                may_be_empty: true,
-                without: false,
-            });
-            self.left = before;
+            self.read(true, |_| Scan::AFTER_COPY);
+            self.at.left = before;
         }
-        let together =
-            |a: &Thread, b: &Thread| a.rule == b.rule || self.machine.stage.order != Order::Free;
-        for threads in Vec::from_iter(threads.chunk_by(together)) {
+
+        let is_free = machine.stage.order == Order::Free;
+        for threads in threads.chunk_by(|a, b| a.rule == b.rule || !is_free) {
             self.begin(threads, may_be_empty);
         }
     }
@@ -346,14 +345,12 @@ impl Unfolder<'_> {
     fn begin(&mut self, threads: &[Thread], may_be_empty: bool) {
         let machine = self.machine;
         let templates = |thread: &Thread| &machine.templates[thread.rule.index()];
-        let branches = threads
-            .iter()
-            .flat_map(templates)
-            .flat_map(|&output| machine.outputs.branches(output));
+        let outputs = threads.iter().flat_map(templates);
+        let branches = outputs.flat_map(|&output| machine.outputs.branches(output));
         let branches: Interner<BranchId> = branches.copied().collect();
-        let in_block = machine.stage.order != Order::Single;
-        let is_spelled = !branches.is_empty()
-            || (in_block && machine.left_index.class_count(Tape::Output).is_some());
+        let in_block = self.is_block();
+        let reads_output = machine.left_index.class_count(Tape::Output).is_some();
+        let is_spelled = !branches.is_empty() || (in_block && reads_output);
         let may_stay = in_block && threads.iter().any(|thread| self.is_optional(thread.rule));
         let site = |staying: bool, template: Option<(BranchId, StateId)>| Scan::Deciding {
             site: Match {
@@ -365,96 +362,70 @@ impl Unfolder<'_> {
             },
             opening: Some(may_be_empty),
         };
+
         if may_stay && self.options.tokens && !is_spelled {
             // A focus that may stay is part of the effect, so it is copied between two tokens.
-            let opening = self.token(Vec::new());
+            let opening = self.token(&[]);
             return self.write(opening, Note::Begin, site(true, None));
         }
         if threads.iter().any(|thread| templates(thread).is_empty()) {
             self.write(EPSILON, Note::Begin, site(false, None));
         }
         for branch in branches {
-            self.write(
-                EPSILON,
-                Note::Begin,
-                site(false, Some((branch, StateId::START))),
-            );
+            let template = Some((branch, StateId::START));
+            self.write(EPSILON, Note::Begin, site(false, template));
         }
         if may_stay {
             self.write(EPSILON, Note::Begin, site(true, None));
         }
     }
 
-    fn deciding(&mut self, site: Match, opening: Option<bool>) {
-        let decision = self.machine.decide(
-            self.cache,
-            self.here(),
-            &site.threads,
-            opening.unwrap_or(true),
-        );
+    fn deciding(&mut self, mut site: Match, opening: Option<bool>) {
+        let machine = self.machine;
+        let may_end = opening.unwrap_or(true);
+        let decision = machine.decide(self.cache, self.here(), &site.threads, may_end);
         if !decision.ended.is_empty() {
             self.end(&decision, &site, self.after_site(opening.is_some()));
         }
+
         if let Some((branch, state)) = site.template {
-            for arc in self.machine.outputs.acceptor(branch).transitions(state) {
-                let site = Match {
-                    template: Some((branch, arc.target)),
-                    ..site.clone()
-                };
-                match self.machine.classes.first(arc.output) {
-                    Symbol::KEEP | Symbol::DROP if decision.going_on.is_empty() => {}
-                    taking @ (Symbol::KEEP | Symbol::DROP) => self.reading(
-                        &Match {
-                            threads: decision.going_on.clone(),
-                            ..site
-                        },
-                        taking == Symbol::KEEP,
-                        false,
-                    ),
-                    _ => self.write(
-                        arc.output,
-                        arc.weight.map_or(Note::Nothing, Note::Weight),
-                        Scan::Deciding { site, opening },
-                    ),
+            for arc in machine.outputs.acceptor(branch).transitions(state) {
+                let mut site = site.clone();
+                site.template = Some((branch, arc.target));
+                let symbol = machine.classes.first(arc.output);
+                if symbol != Symbol::KEEP && symbol != Symbol::DROP {
+                    let next = Scan::Deciding { site, opening };
+                    self.write(arc.output, Note::of_weight(arc.weight), next);
+                } else if !decision.going_on.is_empty() {
+                    site.threads = decision.going_on.clone();
+                    self.reading(&site, symbol == Symbol::KEEP, false);
                 }
             }
             return;
         }
+
         let Some(role) = decision.role else { return };
-        let (copies, moves) = (
-            site.staying || matches!(role, Role::Context | Role::Kept),
-            role == Role::Moved,
-        );
+        let copies = site.staying || matches!(role, Role::Context | Role::Kept);
+        let moves = role == Role::Moved;
         if let Some(ending) = self.certain_ending(&decision, &site) {
             return self.end(&ending, &site, Scan::Finishing { copies });
         }
-        let mut site = Match {
-            threads: decision.going_on,
-            ..site
-        };
-        match decision.emit {
-            None => self.reading(&site, copies, moves),
-            emit => {
-                let released = std::mem::take(&mut site.moved);
-                self.emit(
-                    vec![(emit, false)],
-                    released,
-                    (None, Note::Nothing),
-                    Scan::Reading {
-                        site,
-                        copies,
-                        moves,
-                    },
-                )
-            }
+        site.threads = decision.going_on;
+        if decision.emit.is_none() {
+            return self.reading(&site, copies, moves);
         }
+        let released = std::mem::take(&mut site.moved);
+        let then = Scan::Reading {
+            site,
+            copies,
+            moves,
+        };
+        let actions = vec![(decision.emit, false)];
+        self.emit(actions, released, (None, Note::Nothing), then);
     }
 
     fn after_site(&self, was_empty: bool) -> Scan {
-        Scan::Idle {
-            may_be_empty: self.machine.may_be_empty_after(was_empty),
-            without: false,
-        }
+        Scan::idle(self.machine.may_be_empty_after(was_empty), false)
     }
 
     /// How the site ends, if it must end behind the next symbol. Writing its output before that
@@ -464,12 +435,8 @@ impl Unfolder<'_> {
             return None;
         };
         let output = self.machine.last_output(thread)?;
-        let is_silent = || {
-            self.machine
-                .outputs
-                .text(output)
-                .is_some_and(|text| text.classes.is_empty())
-        };
+        let text = || self.machine.outputs.text(output);
+        let is_silent = || text().is_some_and(|text| text.classes.is_empty());
         let keeps_order = decision.role == Some(Role::Replaced)
             || (decision.role == Some(Role::Kept) && is_silent());
         let is_simple = !site.staying && site.moved == Moved::default() && decision.emit.is_none();
@@ -481,76 +448,51 @@ impl Unfolder<'_> {
     }
 
     fn end(&mut self, decision: &Decision, site: &Match, then: Scan) {
-        let in_block = self.machine.stage.order != Order::Single;
-        let action = |&(rule, output): &(RuleId, Option<OutputId>)| {
-            (output, in_block && self.is_optional(rule))
-        };
-        let mut actions: Vec<Action> = decision.ended.iter().map(action).collect();
-        let numbers = actions
-            .iter()
-            .map(|&action| self.actions.insert_full(action).0 as u32);
-        let ended = decision
-            .ended
-            .iter()
-            .map(|ended| ended.0)
-            .zip(numbers)
-            .collect();
+        let machine = self.machine;
+        let mut actions: Vec<Action> = Vec::with_capacity(decision.ended.len());
+        let mut ended = Vec::with_capacity(decision.ended.len());
+        for &(rule, output) in &decision.ended {
+            let action = (output, self.is_block() && self.is_optional(rule));
+            actions.push(action);
+            ended.push((rule, self.actions.intern(action)));
+        }
         let mut longer: Vec<RuleId> = decision.going_on.iter().map(|thread| thread.rule).collect();
         longer.dedup();
-        let note = Note::End(self.events.insert_full(Event { ended, longer }).0 as u32);
+        let note = Note::End(self.events.intern(Event { ended, longer }));
         actions.sort_unstable();
         actions.dedup();
-        let (machine, before) = (self.machine, self.left);
-        self.left = self
-            .cache
-            .left
-            .step(machine, before, Some(decision.ended[0].0));
-        let is_bare = matches!(actions[..], [(output, false)] if output.is_none_or(|it| machine.outputs.is_bare(it)));
-        let token = if self.options.tokens && !is_bare {
-            self.token(actions.clone())
-        } else {
-            EPSILON
+
+        let before = self.at.left;
+        let (first_rule, _) = decision.ended[0];
+        self.at.left = self.cache.left.step(machine, before, Some(first_rule));
+        let is_bare = |output| machine.outputs.is_bare(output);
+        let token = match actions[..] {
+            [(output, false)] if output.is_none_or(is_bare) => EPSILON,
+            _ => self.token(&actions),
         };
-        let outputs = || decision.ended.iter().filter_map(|ended| ended.1);
-        match site.template {
-            Some((branch, state)) => {
-                let is_its =
-                    outputs().any(|output| machine.outputs.branches(output).contains(&branch));
-                if is_its && machine.outputs.acceptor(branch).is_final(state) {
-                    self.write(token, note, then);
-                }
+
+        if let Some((branch, state)) = site.template {
+            let mut outputs = decision.ended.iter().filter_map(|&(_, output)| output);
+            let is_its = outputs.any(|output| machine.outputs.branches(output).contains(&branch));
+            if is_its && machine.outputs.acceptor(branch).is_final(state) {
+                self.write(token, note, then);
             }
-            None if site.staying => {
-                if actions.iter().any(|action| action.1)
-                    || (self.options.tokens && !site.is_spelled)
-                {
-                    let token = if self.options.tokens {
-                        self.token(actions)
-                    } else {
-                        EPSILON
-                    };
-                    self.write(token, note, then);
-                }
+        } else if site.staying {
+            let may_stay = actions.iter().any(|&(_, optional)| optional);
+            if may_stay || (self.options.tokens && !site.is_spelled) {
+                let token = self.token(&actions);
+                self.write(token, note, then);
             }
-            None => {
-                let is_template = |output: OutputId| {
-                    decision
-                        .ended
-                        .iter()
-                        .any(|it| machine.templates[it.0.index()].contains(&output))
-                };
-                actions.retain(|action| !action.0.is_some_and(is_template));
-                if !actions.is_empty() {
-                    self.emit(
-                        actions,
-                        site.moved.clone(),
-                        (site.is_spelled.then_some(token), note),
-                        then,
-                    );
-                }
+        } else {
+            let templates = |(rule, _): &(RuleId, _)| &machine.templates[rule.index()];
+            let templates = decision.ended.iter().flat_map(templates);
+            actions.retain(|&(output, _)| templates.clone().all(|&own| Some(own) != output));
+            if !actions.is_empty() {
+                let token = site.is_spelled.then_some(token);
+                self.emit(actions, site.moved.clone(), (token, note), then);
             }
         }
-        self.left = before;
+        self.at.left = before;
     }
 
     /// With a `token`, that is written and then the output too.
@@ -568,23 +510,19 @@ impl Unfolder<'_> {
                 then: Box::new(then),
             };
         }
-        let written: Vec<OutputId> = actions.iter().filter_map(|action| action.0).collect();
+        let written: Vec<OutputId> = actions.iter().filter_map(|&(output, _)| output).collect();
         if written.is_empty() {
             return self.write(EPSILON, note, then);
         }
-        if self.options.tokens
-            && token.is_none()
-            && (written.len() > 1 || !outputs.is_plain(written[0]))
-        {
-            let token = self.token(actions);
+        let is_plain = || written.len() == 1 && outputs.is_plain(written[0]);
+        if self.options.tokens && token.is_none() && !is_plain() {
+            let token = self.token(&actions);
             return self.write(token, note, then);
         }
+
         // Where parallel rules write the same string, that is one derivation.
-        let mut branches: Vec<BranchId> = written
-            .iter()
-            .flat_map(|&it| outputs.branches(it))
-            .copied()
-            .collect();
+        let branches = written.iter().flat_map(|&output| outputs.branches(output));
+        let mut branches = Vec::from_iter(branches.copied());
         branches.sort_unstable();
         branches.dedup();
         for branch in branches {
@@ -594,13 +532,8 @@ impl Unfolder<'_> {
     }
 
     fn writing(&self, branch: BranchId, state: StateId, then: Scan) -> Scan {
-        let is_done = self
-            .machine
-            .outputs
-            .acceptor(branch)
-            .transitions(state)
-            .is_empty();
-        if is_done {
+        let acceptor = self.machine.outputs.acceptor(branch);
+        if acceptor.transitions(state).is_empty() {
             then
         } else {
             Scan::Writing {
@@ -611,19 +544,19 @@ impl Unfolder<'_> {
         }
     }
 
-    fn token(&mut self, actions: Vec<Action>) -> ClassId {
-        (self.machine.classes.count() + self.tokens.insert_full(actions).0) as ClassId
+    /// The label that stands for `actions`, or ε where no tokens are wanted.
+    fn token(&mut self, actions: &[Action]) -> ClassId {
+        if !self.options.tokens {
+            return EPSILON;
+        }
+        self.machine.classes.count() as ClassId + self.tokens.intern(actions.to_vec())
     }
 
     fn reading(&mut self, site: &Match, copies: bool, moves: bool) {
-        let most = if self.options.remembers_all {
-            usize::MAX
-        } else {
-            MOST_MOVED
-        };
+        let has_room = self.options.remembers_all || site.moved.classes.len() < MOST_MOVED;
         self.read(copies, |class| {
             let mut site = site.clone();
-            if moves && site.moved.classes.len() < most {
+            if moves && has_room {
                 site.moved.classes.push(class);
             } else {
                 site.moved.overflowed |= moves;
@@ -637,11 +570,7 @@ impl Unfolder<'_> {
 
     fn movable_classes(&self) -> Interner<ClassId> {
         let moved = self.machine.program.ops.iter().filter_map(|op| match op {
-            crate::program::Op::Consume {
-                classes,
-                role: Role::Moved,
-                ..
-            } => Some(classes),
+            Op::Consume { classes, role, .. } if *role == Role::Moved => Some(classes),
             _ => None,
         });
         moved.flatten().copied().collect()
@@ -649,49 +578,37 @@ impl Unfolder<'_> {
 
     /// Adds a transition for each symbol that can come next.
     fn read(&mut self, copies: bool, then: impl Fn(ClassId) -> Scan) {
-        let (machine, automaton, width) =
-            (self.machine, &mut self.cache.left, self.machine.stage.width);
-        for &(class, view, frame) in &self.frames.steps[self.frame as usize] {
-            if width > 1 && machine.classes.first(class).feature() != Some(self.phase) {
+        let machine = self.machine;
+        let width = machine.stage.width;
+        for &(class, view, frame) in &self.frames.steps[self.at.frame as usize] {
+            if width > 1 && machine.classes.first(class).feature() != Some(self.at.phase) {
                 continue;
             }
-            let left = if copies {
-                automaton.copy(machine, self.left, class)
-            } else {
-                automaton.next(machine, self.left, Tape::Input, class)
+            let automaton = &mut self.cache.left;
+            let read = automaton.next(machine, self.at.left, Tape::Input, class);
+            let (output, left) = match copies {
+                true => (class, automaton.next(machine, read, Tape::Output, class)),
+                false => (EPSILON, read),
             };
             if view.is_none_or(|view| view == automaton.view(left)) {
-                let (output, phase) = (
-                    if copies { class } else { EPSILON },
-                    (self.phase + 1) % width,
-                );
-                self.builder.add(
-                    self.state,
-                    class,
-                    output,
-                    Note::Nothing,
-                    (frame, phase, left, then(class)),
-                );
+                let phase = (self.at.phase + 1) % width;
+                let next = (Place { frame, phase, left }, then(class));
+                self.add(class, output, Note::Nothing, next);
             }
         }
     }
 
     /// Adds a transition that reads nothing.
     fn write(&mut self, output: ClassId, note: Note, then: Scan) {
-        let is_symbol = self.machine.classes.all().contains(&output);
-        let left = if is_symbol {
-            self.cache
-                .left
-                .next(self.machine, self.left, Tape::Output, output)
-        } else {
-            self.left
-        };
-        self.builder.add(
-            self.state,
-            EPSILON,
-            output,
-            note,
-            (self.frame, self.phase, left, then),
-        );
+        let mut at = self.at;
+        if self.machine.classes.all().contains(&output) {
+            let automaton = &mut self.cache.left;
+            at.left = automaton.next(self.machine, at.left, Tape::Output, output);
+        }
+        self.add(EPSILON, output, note, (at, then));
+    }
+
+    fn add(&mut self, input: ClassId, output: ClassId, note: Note, next: (Place, Scan)) {
+        self.builder.add(self.state, input, output, note, next);
     }
 }

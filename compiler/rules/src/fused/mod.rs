@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rulelint_fst::Interner;
+use rulelint_fst::{Intern, Interner};
 use smallvec::SmallVec;
 
 use self::guide::Guide;
@@ -52,7 +52,7 @@ impl Fusible {
 
     /// Nothing unless the stage only maps strings to strings.
     pub fn table(machine: &Arc<Machine>) -> Option<Self> {
-        SpellingTable::new(machine).map(|it| Self(Form::Table(it)))
+        SpellingTable::new(machine).map(|table| Self(Form::Table(table)))
     }
 }
 
@@ -75,12 +75,16 @@ pub struct Fused {
 }
 
 impl Node {
-    fn new(stage: Box<dyn Sequential>, width: usize) -> Self {
+    fn new(source: Source, width: usize) -> Self {
         Self {
             table: Table::new(width),
-            source: Source::Stage(stage),
+            source,
             is_guide: false,
         }
+    }
+
+    fn of_stage(stage: impl Sequential + 'static, width: usize) -> Self {
+        Self::new(Source::Stage(Box::new(stage)), width)
     }
 
     fn joined(mut nodes: Vec<Self>) -> Option<Self> {
@@ -88,15 +92,9 @@ impl Node {
         if later.is_empty() {
             return nodes.pop();
         }
-        let source = Source::Pair(
-            Box::new([Self::joined(nodes)?, Self::joined(later)?]),
-            Interner::from_iter([[0; 2]]),
-        );
-        Some(Self {
-            table: Table::new(NARROW),
-            source,
-            is_guide: false,
-        })
+        let halves = Box::new([Self::joined(nodes)?, Self::joined(later)?]);
+        let states = Interner::from_iter([[0; 2]]);
+        Some(Self::new(Source::Pair(halves, states), NARROW))
     }
 
     #[inline(always)]
@@ -116,25 +114,20 @@ impl Node {
                 stage.step(state, (symbol != END).then_some(symbol), &mut written)
             }
             Source::Pair(halves, states) => {
-                let ([first, second], [before, mut after]) =
-                    (&mut **halves, states[state as usize]);
+                let [first, second] = &mut **halves;
+                let [before, mut after] = states[state as usize];
                 let middle = first.step(before, symbol);
-                for &symbol in first
-                    .table
-                    .output(middle)
-                    .iter()
-                    .chain((symbol == END).then_some(&END))
-                {
-                    let entry = if after == STUCK {
-                        Entry::STUCK
-                    } else {
-                        second.step(after, symbol)
+                let end = (symbol == END).then_some(&END);
+                for &symbol in first.table.output(middle).iter().chain(end) {
+                    let entry = match after {
+                        STUCK => Entry::STUCK,
+                        _ => second.step(after, symbol),
                     };
                     written.extend_from_slice(second.table.output(entry));
                     after = entry.next;
                 }
-                (middle.next != STUCK && after != STUCK)
-                    .then(|| states.insert_full([middle.next, after]).0 as u32)
+                let next = [middle.next, after];
+                (!next.contains(&STUCK)).then(|| states.intern(next))
             }
         };
         self.table.put(state, symbol, next, &written)
@@ -143,16 +136,17 @@ impl Node {
     /// Returns the length of the output, which may be followed by anything.
     #[inline]
     fn run(&mut self, word: &mut [Symbol], output: &mut Word) -> Option<usize> {
-        let (mut state, mut length) = (0, 0);
+        let mut state = 0;
+        let mut length = 0;
         if self.is_guide {
             word.reverse();
         }
         for &symbol in &*word {
             let entry = self.step(state, symbol);
-            state = Some(entry.next).filter(|&it| it != STUCK)?;
+            state = (entry.next != STUCK).then_some(entry.next)?;
             length = self.table.write(entry, output, length);
         }
-        let entry = Some(self.step(state, END)).filter(|it| it.next != STUCK)?;
+        let entry = Some(self.step(state, END)).filter(|entry| entry.next != STUCK)?;
         length = self.table.write(entry, output, length);
         if self.is_guide {
             output[..length].reverse();
@@ -166,22 +160,20 @@ impl Node {
         let mut state = 0;
         for symbol in word {
             let entry = self.step(state, symbol);
-            state = Some(entry.next).filter(|&it| it != STUCK)?;
+            state = (entry.next != STUCK).then_some(entry.next)?;
             self.table.spell(entry, out)?;
         }
-        let entry = Some(self.step(state, END)).filter(|it| it.next != STUCK)?;
+        let entry = Some(self.step(state, END)).filter(|entry| entry.next != STUCK)?;
         self.table.spell(entry, out)
     }
 
     fn run_all(&mut self, words: &[Word]) -> Vec<Word> {
         let mut output = Word::new();
-        words
-            .iter()
-            .filter_map(|word| {
-                self.run(&mut word.clone(), &mut output)
-                    .map(|length| output[..length].to_vec())
-            })
-            .collect()
+        let run = |word: &Word| {
+            let length = self.run(&mut word.clone(), &mut output)?;
+            Some(output[..length].to_vec())
+        };
+        words.iter().filter_map(run).collect()
     }
 
     fn smaller(self) -> Vec<Self> {
@@ -201,7 +193,8 @@ impl Node {
 
 impl Fused {
     pub fn new(stages: Vec<Box<dyn Sequential>>) -> Self {
-        let nodes = stages.into_iter().map(|it| Node::new(it, NARROW)).collect();
+        let node = |stage| Node::new(Source::Stage(stage), NARROW);
+        let nodes = stages.into_iter().map(node).collect();
         Self {
             parts: Vec::from_iter(Node::joined(nodes)),
             buffers: Default::default(),
@@ -210,32 +203,29 @@ impl Fused {
 
     /// The `samples` show which stages look far ahead.
     pub fn of_stages(stages: impl Iterator<Item = Fusible>, mut samples: Vec<Word>) -> Self {
-        let (mut parts, mut neighbours) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut neighbours = Vec::new();
         for Fusible(stage) in stages {
             let stage = match stage {
                 Form::Transducer(transducer) => transducer,
                 Form::Table(table) => {
-                    let mut node = Node::new(Box::new(table), NARROW);
+                    let mut node = Node::of_stage(table, NARROW);
                     samples = node.run_all(&samples);
                     neighbours.push(node);
                     continue;
                 }
             };
-            let mut node = Node::new(Box::new(Determinised::new(stage.clone(), None)), NARROW);
+            let mut node = Node::of_stage(Determinised::new(stage.clone(), None), NARROW);
             let outputs = node.run_all(&samples);
             if node.table.size() <= FAR_SIGHTED {
                 neighbours.push(node);
             } else {
                 let guide = Rc::new(RefCell::new(Guide::new(&stage)));
                 parts.extend(Node::joined(std::mem::take(&mut neighbours)));
-                parts.push(Node {
-                    is_guide: true,
-                    ..Node::new(Box::new(guide.clone()), 2 * NARROW)
-                });
-                parts.push(Node::new(
-                    Box::new(Determinised::new(stage, Some(guide))),
-                    WIDE,
-                ));
+                let mut backwards = Node::of_stage(guide.clone(), 2 * NARROW);
+                backwards.is_guide = true;
+                let guided = Determinised::new(stage, Some(guide));
+                parts.extend([backwards, Node::of_stage(guided, WIDE)]);
             }
             samples = outputs;
         }
@@ -258,20 +248,17 @@ impl Fused {
         self.split_if_large();
         match self.parts.split_last_mut()? {
             (only, []) => only.spell(word, out),
-            (last, earlier) => last.spell(
-                run_parts(earlier, &mut self.buffers, word)?.iter().copied(),
-                out,
-            ),
+            (last, earlier) => {
+                let word = run_parts(earlier, &mut self.buffers, word)?;
+                last.spell(word.iter().copied(), out)
+            }
         }
     }
 
     #[inline]
     fn split_if_large(&mut self) {
-        if let Some(at) = self
-            .parts
-            .iter()
-            .position(|it| it.table.size() > LARGEST_TABLE && !it.is_guide)
-        {
+        let is_large = |part: &Node| part.table.size() > LARGEST_TABLE && !part.is_guide;
+        if let Some(at) = self.parts.iter().position(is_large) {
             let smaller = self.parts.remove(at).smaller();
             self.parts.splice(at..at, smaller);
         }
@@ -284,7 +271,9 @@ fn run_parts<'a>(
     [input, output]: &'a mut [Word; 2],
     word: impl Iterator<Item = Symbol>,
 ) -> Option<&'a [Symbol]> {
-    let (mut input, mut output, mut length) = (input, output, 0);
+    let mut input = input;
+    let mut output = output;
+    let mut length = 0;
     for symbol in word {
         if length == input.len() {
             input.resize(2 * length + 64, END);

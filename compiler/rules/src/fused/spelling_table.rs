@@ -3,12 +3,11 @@
 
 use std::sync::Arc;
 
-use rulelint_fst::Interner;
+use rulelint_fst::{Intern, Interner};
 use rustc_hash::FxHashSet;
 
 use super::{Sequential, Written};
-use crate::bimachine::Record;
-use crate::ir::{Context, Order, Part, Pattern};
+use crate::ir::{Context, Order, Part, Pattern, Rule};
 use crate::{Machine, Symbol, SymbolSet, Word};
 
 const MOST_BEGINNINGS: usize = 200_000;
@@ -22,38 +21,30 @@ pub(super) struct SpellingTable {
 }
 
 /// The set at each position of a key.
-fn spelt(pattern: &Pattern) -> Option<Vec<&SymbolSet>> {
-    match pattern {
-        Pattern::Set(set) => Some(vec![set]),
-        Pattern::Part(Part::Kept, key) => spelt(key),
-        Pattern::Sequence(items) => Some(
-            items
-                .iter()
-                .map(spelt)
-                .collect::<Option<Vec<_>>>()?
-                .concat(),
-        ),
-        _ => None,
-    }
+fn spelt(key: &Pattern) -> Option<Vec<&SymbolSet>> {
+    let is_plain = |part: &Pattern| {
+        matches!(
+            part,
+            Pattern::Set(_) | Pattern::Part(Part::Kept, _) | Pattern::Sequence(_)
+        )
+    };
+    (!key.contains(&|part| !is_plain(part))).then(|| key.sets())
 }
 
 impl SpellingTable {
     pub fn new(machine: &Arc<Machine>) -> Option<Self> {
-        let (stage, mut beginnings) = (machine.stage(), FxHashSet::default());
-        let is_free = stage
-            .rules
-            .iter()
-            .all(|it| it.contexts == [Context::ANYWHERE] && !it.looks_back());
-        (is_free && stage.order == Order::Ranked && !machine.is_mirrored() && !stage.is_weighted())
-            .then_some(())?;
-        for case in stage.rules.iter().flat_map(|it| &it.cases) {
+        let stage = machine.stage();
+        let is_free = |rule: &Rule| rule.contexts == [Context::ANYWHERE] && !rule.looks_back();
+        let is_table = stage.order == Order::Ranked && stage.rules.iter().all(is_free);
+        (is_table && !machine.is_mirrored() && !stage.is_weighted()).then_some(())?;
+
+        let mut beginnings = FxHashSet::default();
+        for case in stage.cases() {
             let mut words = vec![Word::new()];
             for set in spelt(&case.focus)?.split_last()?.1 {
                 (beginnings.len() + words.len() * set.len() <= MOST_BEGINNINGS).then_some(())?;
-                words = words
-                    .iter()
-                    .flat_map(|word| set.iter().map(|it| [&word[..], &[it]].concat()))
-                    .collect();
+                let longer = |word: Word| set.iter().map(move |next| [&word[..], &[next]].concat());
+                words = words.into_iter().flat_map(longer).collect();
                 beginnings.extend(words.iter().cloned());
             }
         }
@@ -67,26 +58,16 @@ impl SpellingTable {
 
 impl Sequential for SpellingTable {
     fn step(&mut self, state: u32, symbol: Option<Symbol>, written: &mut Written) -> Option<u32> {
-        let (mut waiting, mut output) = (self.states[state as usize].clone(), Word::new());
+        let mut waiting = self.states[state as usize].clone();
         waiting.extend(symbol);
         while !waiting.is_empty() && (symbol.is_none() || !self.beginnings.contains(&waiting)) {
-            let mut record = Record {
-                sites: Some(Vec::new()),
-                ..Record::default()
-            };
-            self.machine
-                .rewrite(&waiting, &mut output, &mut record)
-                .then_some(())?;
-            let first = record
-                .sites?
-                .into_iter()
-                .next()
-                .filter(|it| it.input.start == 0);
-            let (read, length) = first.map_or((1, 1), |it| (it.input.end, it.output.end));
+            let (output, sites) = self.machine.only_derivation(&waiting)?;
+            let first = sites.first().filter(|site| site.input.start == 0);
+            let (read, length) = first.map_or((1, 1), |site| (site.input.end, site.output.end));
             written.extend_from_slice(&output[..length]);
             waiting.drain(..read);
         }
-        Some(self.states.insert_full(waiting).0 as u32)
+        Some(self.states.intern(waiting))
     }
 
     fn forget(&mut self) {

@@ -78,14 +78,11 @@ impl Table {
 
     #[inline(always)]
     pub fn get(&self, state: u32, symbol: Symbol) -> Option<Entry> {
-        match self.column(symbol) {
-            Some(column) => self
-                .entries
-                .get(state as usize * self.width + column)
-                .copied()
-                .filter(|&it| it != Entry::UNKNOWN),
-            None => self.others.get(&(state, symbol)).copied(),
-        }
+        let Some(column) = self.column(symbol) else {
+            return self.others.get(&(state, symbol)).copied();
+        };
+        let entry = *self.entries.get(state as usize * self.width + column)?;
+        (entry != Entry::UNKNOWN).then_some(entry)
     }
 
     pub fn put(
@@ -95,25 +92,21 @@ impl Table {
         next: Option<u32>,
         written: &Written,
     ) -> Entry {
-        let entry = next
-            .filter(|_| written.len() <= LONGEST_OUTPUT)
-            .map_or(Entry::STUCK, |next| Entry {
-                next,
-                output: self.pooled(written),
-            });
+        let mut entry = Entry::STUCK;
+        if let Some(next) = next.filter(|_| written.len() <= LONGEST_OUTPUT) {
+            let output = self.pooled(written);
+            entry = Entry { next, output };
+        }
+
         let code = symbol.code() as usize;
-        if self.column(symbol).is_none()
-            && code <= LAST_WITH_COLUMN
-            && usize::from(self.used_columns) + 1 < self.width
-        {
+        let has_room = usize::from(self.used_columns) + 1 < self.width;
+        if self.column(symbol).is_none() && code <= LAST_WITH_COLUMN && has_room {
             self.used_columns += 1;
             self.columns.resize(self.columns.len().max(code + 1), 0);
             self.columns[code] = self.used_columns;
         }
-        self.entries.resize(
-            self.entries.len().max((state as usize + 1) * self.width),
-            Entry::UNKNOWN,
-        );
+        let size = self.entries.len().max((state as usize + 1) * self.width);
+        self.entries.resize(size, Entry::UNKNOWN);
         match self.column(symbol) {
             Some(column) => self.entries[state as usize * self.width + column] = entry,
             None => _ = self.others.insert((state, symbol), entry),
@@ -122,29 +115,22 @@ impl Table {
     }
 
     fn pooled(&mut self, written: &Written) -> u32 {
-        self.outputs.get(written).copied().unwrap_or_else(|| {
-            let output = (self.pool.len() << 8 | written.len()) as u32;
-            let (text, mut packed) = (
-                written
-                    .iter()
-                    .map(|it| it.as_char())
-                    .collect::<Option<String>>(),
-                [u8::MAX; 8],
-            );
-            if let Some(text) = text.filter(|it| it.len() < packed.len()) {
-                packed[..text.len()].copy_from_slice(text.as_bytes());
-                packed[7] = text.len() as u8;
-            }
-            self.texts
-                .resize(self.pool.len() + written.len().max(STRIDE), packed);
-            self.pool.extend(
-                written
-                    .iter()
-                    .chain([END; STRIDE].iter().skip(written.len())),
-            );
-            self.outputs.insert(written.clone(), output);
-            output
-        })
+        if let Some(&known) = self.outputs.get(written) {
+            return known;
+        }
+        let output = (self.pool.len() << 8 | written.len()) as u32;
+        let mut packed = [u8::MAX; 8];
+        if let Some(text) = text_of(written).filter(|text| text.len() < packed.len()) {
+            packed[..text.len()].copy_from_slice(text.as_bytes());
+            packed[7] = text.len() as u8;
+        }
+
+        let end = self.pool.len() + written.len().max(STRIDE);
+        self.texts.resize(end, packed);
+        self.pool.extend(written);
+        self.pool.resize(end, END);
+        self.outputs.insert(written.clone(), output);
+        output
     }
 
     #[inline]
@@ -155,7 +141,8 @@ impl Table {
     /// Adds an entry's output as UTF-8. Nothing if it has a symbol that is no character.
     #[inline(always)]
     pub fn spell(&self, entry: Entry, out: &mut Vec<u8>) -> Option<()> {
-        let (packed, start) = (&self.texts[entry.output as usize >> 8], out.len());
+        let packed = &self.texts[entry.output as usize >> 8];
+        let start = out.len();
         if packed[7] == u8::MAX {
             return self.spell_long(entry, out);
         }
@@ -166,19 +153,15 @@ impl Table {
 
     #[cold]
     fn spell_long(&self, entry: Entry, out: &mut Vec<u8>) -> Option<()> {
-        let text = self
-            .output(entry)
-            .iter()
-            .map(|it| it.as_char())
-            .collect::<Option<String>>()?;
-        out.extend_from_slice(text.as_bytes());
+        out.extend_from_slice(text_of(self.output(entry))?.as_bytes());
         Some(())
     }
 
     /// Writes an entry's output at `at`, perhaps with more behind it, and returns where it ends.
     #[inline(always)]
     pub fn write(&self, entry: Entry, out: &mut Word, at: usize) -> usize {
-        let (start, length) = (entry.output as usize >> 8, entry.output as usize & 0xff);
+        let start = entry.output as usize >> 8;
+        let length = entry.output as usize & 0xff;
         if out.len() < at + LONGEST_OUTPUT {
             out.resize(2 * (at + LONGEST_OUTPUT), END);
         }
@@ -189,4 +172,9 @@ impl Table {
         }
         at + length
     }
+}
+
+/// Nothing if a symbol is no character.
+fn text_of(word: &[Symbol]) -> Option<String> {
+    word.iter().map(|symbol| symbol.as_char()).collect()
 }

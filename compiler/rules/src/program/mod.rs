@@ -8,7 +8,7 @@ use rulelint_symbols::{ClassId, Classes, EDGE};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-pub(crate) use self::patterns::{Anchor, Matches, close, dead_state, match_all, meet};
+pub(crate) use self::patterns::{Anchor, Matches, dead_state, match_all, meet};
 use crate::ir::{Part, Pattern, Side};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -4,9 +4,8 @@ use rulelint_fst::{Budget, Dfa, Fst, Nondeterministic, OutOfBudget, StateId, Sub
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
-use super::{Assembler, LookId, Op, OpId, Program, Role};
+use super::{Assembler, Op, OpId, Program, Role};
 use crate::ir::Pattern;
-use crate::marks::Marks;
 use crate::{SymbolSet, Word};
 
 /// The numbers of the patterns that match, ascending.
@@ -40,24 +39,6 @@ impl Nondeterministic for Program {
 
     fn matters(&self, op: u32) -> bool {
         self.passes_on(OpId(op), &[]).is_none()
-    }
-}
-
-/// Calls `reach` on each op that consumes or ends and that the ops in `stack` lead to.
-pub(crate) fn close(
-    program: &Program,
-    stack: &mut Vec<OpId>,
-    holding: &[LookId],
-    seen: &mut Marks,
-    mut reach: impl FnMut(OpId),
-) {
-    while let Some(id) = stack.pop() {
-        if seen.insert(id.index()) {
-            match program.passes_on(id, holding) {
-                Some(targets) => stack.extend(targets),
-                None => reach(id),
-            }
-        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The inputs of one stage on which something of interest happens.
 
-use rulelint_fst::{Budget, EPSILON, Fst, Label, OutOfBudget, StateId, connect, reverse};
+use rulelint_fst::{Budget, EPSILON, Fst, Label, OutOfBudget, StateId, connect};
 use rulelint_symbols::Classes;
 
 use super::difference::{self, Comparison};
@@ -32,14 +32,7 @@ impl<'m> Target<'m> {
 
     /// Here `fst` reads in the direction of the scan.
     fn new(machine: &'m Machine, fst: Fst<()>) -> Self {
-        Self::over(
-            &machine.classes,
-            if machine.is_mirrored() {
-                reverse(&fst, ())
-            } else {
-                fst
-            },
-        )
+        Self::over(&machine.classes, machine.left_to_right(fst, ()))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -94,16 +87,8 @@ pub struct Outline<'m> {
 
 impl<'m> Outline<'m> {
     pub fn new(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
-        Ok(Self {
-            machine,
-            unfolded: machine.unfold(
-                Unfolding {
-                    tokens: true,
-                    ..Default::default()
-                },
-                budget,
-            )?,
-        })
+        let unfolded = machine.unfold(Unfolding::TOKENS, budget)?;
+        Ok(Self { machine, unfolded })
     }
 
     /// For a machine with only some rules of a block: the scan may arrive at any position, because

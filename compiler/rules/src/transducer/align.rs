@@ -16,39 +16,24 @@ pub(super) fn align<S: Semiring>(
     // A state, and whether its transitions that only write have been joined to the one before.
     let mut aligned = Builder::new((StateId::START, false));
     while let Some((id, (state, is_joined))) = aligned.next_state() {
-        fst.final_weight(state)
-            .into_iter()
-            .for_each(|last| aligned.fst.set_final(id, last.clone()));
-        for arc in fst
-            .transitions(state)
-            .iter()
-            .filter(|arc| !is_joined || arc.input != EPSILON)
-        {
-            let onward = if arc.output == EPSILON {
-                fst.transitions(arc.target)
-            } else {
-                &[]
+        if let Some(last) = fst.final_weight(state) {
+            aligned.fst.set_final(id, last.clone());
+        }
+        let transitions = fst.transitions(state).iter();
+        for arc in transitions.filter(|arc| !is_joined || arc.input != EPSILON) {
+            let onward = match arc.output {
+                EPSILON => fst.transitions(arc.target),
+                _ => &[],
             };
             budget.spend(onward.len() / 4 + 2)?;
             let mut has_joined = false;
             for next in onward.iter().filter(|next| next.input == EPSILON) {
                 budget.spend(2)?;
-                aligned.add(
-                    id,
-                    arc.input,
-                    next.output,
-                    semiring.times(&arc.weight, &next.weight),
-                    (next.target, false),
-                );
+                let weight = semiring.times(&arc.weight, &next.weight);
+                aligned.add(id, arc.input, next.output, weight, (next.target, false));
                 has_joined = true;
             }
-            aligned.add(
-                id,
-                arc.input,
-                arc.output,
-                arc.weight.clone(),
-                (arc.target, has_joined),
-            );
+            aligned.follow(id, arc, (arc.target, has_joined));
         }
     }
     connect(&mut aligned.fst);

@@ -17,11 +17,13 @@ const JOINING_BUDGET: u64 = 4_000_000;
 pub fn supplied_symbols(inputs: &SymbolSet, machines: &[Arc<Machine>]) -> Vec<SymbolSet> {
     let mut supplied = vec![inputs.clone()];
     for machine in machines {
-        let (known, written) = (&supplied[supplied.len() - 1], machine.stage().written());
-        supplied.push(if written.iter().all(|it| known.contains(it)) {
-            known.clone()
-        } else {
+        let known = &supplied[supplied.len() - 1];
+        let written = machine.stage().written();
+        let is_new = written.iter().any(|symbol| !known.contains(symbol));
+        supplied.push(if is_new {
             known.union(&written)
+        } else {
+            known.clone()
         });
     }
     supplied
@@ -70,8 +72,8 @@ impl<'a, S: Semiring> Composer<'a, S> {
     }
 
     pub fn compose(&self, budget: &mut Budget) -> Result<Composition<S::Weight>, Failure> {
-        let (supplied, mut constructions) =
-            (supplied_symbols(self.inputs, self.machines), Vec::new());
+        let supplied = supplied_symbols(self.inputs, self.machines);
+        let mut constructions = Vec::new();
         let transducers = match self.machines.len() {
             0 => vec![Transducer::identity(self.inputs, self.semiring.one())],
             count => self.part(0..count, &supplied, &mut constructions, budget)?,
@@ -83,11 +85,8 @@ impl<'a, S: Semiring> Composer<'a, S> {
     }
 
     pub fn compose_all(&self, budget: &mut Budget) -> Result<Transducer<S::Weight>, BuildError> {
-        Ok(self
-            .compose(budget)
-            .map_err(|failure| failure.cause)?
-            .transducers
-            .remove(0))
+        let mut composition = self.compose(budget).map_err(|failure| failure.cause)?;
+        Ok(composition.transducers.remove(0))
     }
 
     fn part(
@@ -103,26 +102,20 @@ impl<'a, S: Semiring> Composer<'a, S> {
         };
         if stages.len() == 1 {
             (self.progress)(stages.clone());
-            let (transducer, construction) = self
-                .stage(stages.start, &supplied[stages.start], budget)
-                .map_err(failure)?;
+            let built = self.stage(stages.start, &supplied[stages.start], budget);
+            let (transducer, construction) = built.map_err(failure)?;
             constructions.push(construction);
             return Ok(vec![transducer]);
         }
+
         let middle = stages.start + stages.len() / 2;
         let mut all = self.part(stages.start..middle, supplied, constructions, budget)?;
-        let (last, later) = (
-            all.len() - 1,
-            self.part(middle..stages.end, supplied, constructions, budget)?,
-        );
-        all.extend(later);
+        let last = all.len() - 1;
+        all.extend(self.part(middle..stages.end, supplied, constructions, budget)?);
         (self.progress)(stages.clone());
-        let join = |budget: &mut Budget| all[last].then(self.semiring, &all[last + 1], budget);
-        match if self.may_stay_apart {
-            join(&mut budget.fork(JOINING_BUDGET))
-        } else {
-            join(budget)
-        } {
+        let mut own_budget = self.may_stay_apart.then(|| budget.fork(JOINING_BUDGET));
+        let budget = own_budget.as_mut().unwrap_or(budget);
+        match all[last].then(self.semiring, &all[last + 1], budget) {
             Ok(joined) => _ = all.splice(last..=last + 1, [joined]),
             Err(_) if self.may_stay_apart => {}
             Err(error) => return Err(failure(error.into())),
@@ -136,7 +129,8 @@ impl<'a, S: Semiring> Composer<'a, S> {
         supplied: &SymbolSet,
         budget: &mut Budget,
     ) -> Result<(Transducer<S::Weight>, Construction), BuildError> {
-        let (semiring, machine) = (self.semiring, &self.machines[stage]);
+        let semiring = self.semiring;
+        let machine = &self.machines[stage];
         let (transducer, construction) = match self.mark {
             Some(mark) => (
                 Transducer::unfolded(semiring, machine, &|rule| mark(stage, rule), budget)?,
@@ -144,11 +138,7 @@ impl<'a, S: Semiring> Composer<'a, S> {
             ),
             None => Transducer::of_stage(semiring, machine, self.construction, budget)?,
         };
-        Ok((
-            transducer
-                .restricted(supplied)
-                .optimized(semiring, budget)?,
-            construction,
-        ))
+        let restricted = transducer.restricted(supplied);
+        Ok((restricted.optimized(semiring, budget)?, construction))
     }
 }

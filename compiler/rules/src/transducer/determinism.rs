@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rulelint_fst::{
-    Budget, Cause, EPSILON, Fst, Property, Semiring, Siblings, is_ambiguous, lazy, twins_fault,
+    Budget, Cause, EPSILON, Fst, Property, Semiring, is_ambiguous, lazy, twins_fault,
 };
 
 use super::{BuildError, Composer, Construction, Transducer};
@@ -31,9 +31,9 @@ impl Obstacle {
             self.prefix.extend(started.iter().chain(&self.cycle));
         }
         self.cycle.splice(0..0, ended.iter().copied());
-        self.endings
-            .iter_mut()
-            .for_each(|ending| _ = ending.splice(0..0, ended.iter().copied()));
+        for ending in &mut self.endings {
+            ending.splice(0..0, ended.iter().copied());
+        }
         self
     }
 
@@ -51,26 +51,15 @@ pub fn obstacle<S: Semiring>(
     supplied: &SymbolSet,
     budget: &mut Budget,
 ) -> Result<Option<Obstacle>, BuildError> {
-    let composer = Composer::new(semiring, std::slice::from_ref(machine), supplied);
-    let transducer = Composer {
-        construction: Construction::Bimachine,
-        ..composer
-    }
-    .compose_all(budget)?;
-    let (fst, symbols) = transducer.over_examples(supplied);
-    let word = |labels: Vec<u32>| {
-        labels
-            .into_iter()
-            .map(|label| symbols[label as usize])
-            .collect()
-    };
+    let mut composer = Composer::new(semiring, std::slice::from_ref(machine), supplied);
+    composer.construction = Construction::Bimachine;
+    let (fst, symbols) = composer.compose_all(budget)?.over_examples(supplied);
     let mut fault = twins_fault(semiring, fst.clone(), budget)?;
     // Where the weights of several paths add up, the twins property settles nothing about them.
-    let may_add_up = fault
-        .as_ref()
-        .map_or(!semiring.has(Property::Idempotent), |it| {
-            it.cause == Cause::Weights
-        });
+    let may_add_up = match &fault {
+        Some(siblings) => siblings.cause == Cause::Weights,
+        None => !semiring.has(Property::Idempotent),
+    };
     // Nor does a fault where a plugin's weights can take only a few values.
     let is_in_doubt = may_add_up && is_ambiguous(&fst, budget)?;
     if is_in_doubt || (may_add_up && fault.is_some()) {
@@ -79,27 +68,22 @@ pub fn obstacle<S: Semiring>(
         } else {
             QUICK_TRY
         };
-        match budget.lend(share, |budget| {
-            lazy::determinize(semiring, &fst).into_fst(budget)
-        }) {
+        let deterministic = lazy::determinize(semiring, &fst);
+        match budget.lend(share, |budget| deterministic.into_fst(budget)) {
             Ok(_) => fault = None,
             Err(error) if fault.is_none() => return Err(error.into()),
             Err(_) => {}
         }
     }
-    Ok(fault.map(
-        |Siblings {
-             cause,
-             prefix,
-             cycle,
-             endings,
-         }| Obstacle {
-            cause,
-            prefix: word(prefix),
-            cycle: word(cycle),
-            endings: endings.map(word),
-        },
-    ))
+
+    let symbol = |label: u32| symbols[label as usize];
+    let word = |labels: Vec<u32>| labels.into_iter().map(symbol).collect();
+    Ok(fault.map(|siblings| Obstacle {
+        cause: siblings.cause,
+        prefix: word(siblings.prefix),
+        cycle: word(siblings.cycle),
+        endings: siblings.endings.map(word),
+    }))
 }
 
 impl<W: Clone> Transducer<W> {
@@ -108,12 +92,10 @@ impl<W: Clone> Transducer<W> {
     pub(crate) fn over_examples(&self, supplied: &SymbolSet) -> (Fst<W>, Vec<Symbol>) {
         let examples = self.members().into_iter().map(|members| {
             let readable = members.intersection(supplied);
-            let mut examples = if readable.is_empty() {
-                members
-            } else {
-                readable
+            let mut examples = readable.examples();
+            if examples.is_empty() {
+                examples = members.examples();
             }
-            .examples();
             examples.truncate(2);
             examples
         });
@@ -121,12 +103,10 @@ impl<W: Clone> Transducer<W> {
         let mut symbols = examples.concat();
         symbols.sort_by_key(|&symbol| (symbol.illegibility(), symbol));
         symbols.insert(0, Symbol::UNNAMED);
-        let label =
-            |symbol: &Symbol| symbols.iter().rposition(|it| it == symbol).unwrap_or(0) as u32;
-        let mut labels: Vec<Vec<u32>> = examples
-            .iter()
-            .map(|it| it.iter().map(label).collect())
-            .collect();
+
+        let label = |symbol| symbols.iter().rposition(|own| own == symbol).unwrap_or(0) as u32;
+        let labels = examples.iter().map(|both| both.iter().map(label).collect());
+        let mut labels: Vec<Vec<u32>> = labels.collect();
         labels[0] = vec![EPSILON];
         (self.with_labels(&labels), symbols)
     }

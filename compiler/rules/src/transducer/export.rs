@@ -26,19 +26,17 @@ impl<W: Clone> Transducer<W> {
         budget: &mut Budget,
     ) -> Result<Fst<W>, OutOfBudget> {
         let codes = |members: &SymbolSet| {
-            members
-                .intersection(&alphabet.symbols)
-                .iter()
-                .map(Symbol::code)
-                .collect()
+            let named = members.intersection(&alphabet.symbols);
+            named.iter().map(Symbol::code).collect()
         };
         let mut labels: Vec<Vec<Label>> = self.members().iter().map(codes).collect();
         labels[0].push(EPSILON);
         labels[self.classes.of(Symbol::UNNAMED) as usize]
             .extend(alphabet.has_other.then_some(OTHER));
-        self.fst
-            .all_transitions()
-            .try_for_each(|(_, arc)| budget.spend(16 * labels[arc.input as usize].len()))?;
+        for (_, arc) in self.fst.all_transitions() {
+            budget.spend(16 * labels[arc.input as usize].len())?;
+        }
+
         let mut fst = self.with_labels(&labels);
         connect(&mut fst);
         fst.sort_by_input();
@@ -53,17 +51,13 @@ impl<W: Clone> Transducer<W> {
             let split = self.fst.transitions(state).iter().flat_map(|arc| {
                 let written = labels[arc.output as usize].first().copied();
                 let written = written.unwrap_or(self.classes.first(arc.output).code());
-                labels[arc.input as usize]
-                    .iter()
-                    .map(move |&input| Transition {
-                        input,
-                        output: if arc.output == arc.input {
-                            input
-                        } else {
-                            written
-                        },
-                        ..arc.clone()
-                    })
+                let copies = arc.output == arc.input;
+                let inputs = labels[arc.input as usize].iter();
+                inputs.map(move |&input| Transition {
+                    input,
+                    output: if copies { input } else { written },
+                    ..arc.clone()
+                })
             });
             *fst.transitions_mut(state) = split.collect();
         }

@@ -4,7 +4,10 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use rulelint_fst::{Budget, Builder, EPSILON, Fst, OutOfBudget, Semiring, StateId, optimize};
+use rulelint_fst::{
+    Budget, Builder, EPSILON, Error, Fst, OutOfBudget, Property, Semiring, StateId, Transition,
+    connect, optimize,
+};
 
 use super::lattice::{list, signature_of};
 use super::{BuildError, Composer, Transducer, supplied_symbols};
@@ -38,26 +41,20 @@ enum Source<'a, W> {
 }
 
 fn likely_symbols<'s>(sets: impl Iterator<Item = &'s SymbolSet>) -> SymbolSet {
-    let named = sets
-        .filter(|set| set.len() <= MOST_CHOICES)
-        .flat_map(SymbolSet::ranges)
-        .copied();
+    let small = sets.filter(|set| set.len() <= MOST_CHOICES);
+    let named = small.flat_map(SymbolSet::ranges).copied();
     SymbolSet::from_ranges(named.chain([(' '.into(), '~'.into())]))
 }
 
 impl<'a, S: Semiring> Inverse<'a, S> {
     pub fn of_stages(semiring: S, spelling: &'a Spelling, machines: &'a [Arc<Machine>]) -> Self {
-        let source = Source::Stages(
-            machines,
-            supplied_symbols(&spelling.input_symbols(), machines),
-        );
-        let likely = likely_symbols(machines.iter().flat_map(|machine| &machine.sets));
+        let supplied = supplied_symbols(&spelling.input_symbols(), machines);
         Self {
             semiring,
             spelling,
-            source,
+            source: Source::Stages(machines, supplied),
             steps: machines.iter().map(|_| OnceCell::new()).collect(),
-            likely,
+            likely: likely_symbols(machines.iter().flat_map(|machine| &machine.sets)),
         }
     }
 
@@ -66,15 +63,13 @@ impl<'a, S: Semiring> Inverse<'a, S> {
         spelling: &'a Spelling,
         transducers: &'a [Transducer<S::Weight>],
     ) -> Self {
-        let likely =
-            likely_symbols(Vec::from_iter(transducers.iter().flat_map(Transducer::members)).iter());
-        let steps = transducers.iter().map(|_| OnceCell::new()).collect();
+        let members = Vec::from_iter(transducers.iter().flat_map(Transducer::members));
         Self {
             semiring,
             spelling,
             source: Source::Compiled(transducers),
-            steps,
-            likely,
+            steps: transducers.iter().map(|_| OnceCell::new()).collect(),
+            likely: likely_symbols(members.iter()),
         }
     }
 
@@ -85,39 +80,36 @@ impl<'a, S: Semiring> Inverse<'a, S> {
         count: usize,
         budget: &mut Budget,
     ) -> Result<Results<S::Weight>, BuildError> {
-        let (mut lattice, mut complete) = (self.spellings(text), true);
+        let mut lattice = self.spellings(text);
+        let mut complete = true;
         for (index, step) in self.steps.iter().enumerate().rev() {
             if let Source::Stages(machines, _) = &self.source {
-                let (footprint, signature) = (&machines[index].footprint, signature_of(&lattice));
-                if !footprint.deletes
-                    && !footprint.writes.meets(signature)
-                    && !footprint.may_fire(signature)
-                {
+                let footprint = &machines[index].footprint;
+                let signature = signature_of(&lattice);
+                let may_write = footprint.deletes || footprint.writes.meets(signature);
+                if !may_write && !footprint.may_fire(signature) {
                     continue;
                 }
             }
-            let step = step
-                .get_or_init(|| self.step(index, budget))
-                .as_ref()
-                .map_err(Clone::clone)?;
+            let step = step.get_or_init(|| self.step(index, budget));
+            let step = step.as_ref().map_err(Clone::clone)?;
             if super::would_interleave(&self.semiring, [&lattice, &step.transducer.fst]) {
-                return Err(rulelint_fst::Error::Lacks(rulelint_fst::Property::Commutative).into());
+                return Err(Error::Lacks(Property::Commutative).into());
             }
             let (earlier, is_all) = step.preimage(&self.semiring, &lattice, budget)?;
-            (lattice, complete) = (
-                optimize(&self.semiring, earlier, budget)?,
-                complete && is_all,
-            );
+            lattice = optimize(&self.semiring, earlier, budget)?;
+            complete &= is_all;
         }
-        let (inputs, spelling) = (self.spelling.input_symbols(), self.spelling);
+
+        let spelling = self.spelling;
+        let inputs = spelling.input_symbols();
+        let is_input = |symbol: Symbol| inputs.contains(symbol) && spelling.is_readable(&[symbol]);
         for state in lattice.states() {
-            let is_input =
-                |symbol: Symbol| inputs.contains(symbol) && spelling.is_readable(&[symbol]);
-            lattice
-                .transitions_mut(state)
-                .retain(|arc| is_input(Symbol::from_label(arc.input)));
+            let transitions = lattice.transitions_mut(state);
+            transitions.retain(|arc| is_input(Symbol::from_label(arc.input)));
         }
-        rulelint_fst::connect(&mut lattice);
+        connect(&mut lattice);
+
         // No text is read as `c` and `h` where `ch` is declared, so more than `count` may be needed.
         let mut wanted = count;
         loop {
@@ -135,77 +127,54 @@ impl<'a, S: Semiring> Inverse<'a, S> {
     /// The words that are written as `text`.
     fn spellings(&self, text: &str) -> Fst<S::Weight> {
         let spelling = self.spelling;
-        let text = if spelling.output == Normalization::None {
-            text.into()
-        } else {
-            spelling.input.apply(text)
+        let text = match spelling.output {
+            Normalization::None => text.into(),
+            _ => spelling.input.apply(text),
         };
-        let places: Vec<usize> = text.char_indices().map(|(at, _)| at).collect();
-        let mut lattice = Fst::with_states(places.len() + 1);
-        for (state, &at) in lattice.states().zip(&places) {
-            let declared = spelling.declared_symbols();
-            let longer = declared
-                .iter()
-                .zip(&spelling.declared)
-                .filter(|(_, name)| text[at..].starts_with(*name));
-            let single = text[at..]
-                .chars()
-                .next()
-                .map(|first| (Symbol::from(first), 1));
-            for (symbol, length) in longer
-                .map(|(symbol, name)| (symbol, name.chars().count() as u32))
-                .chain(single)
-            {
-                lattice.add(
-                    state,
-                    symbol.label(),
-                    symbol.label(),
-                    self.semiring.one(),
-                    StateId(state.0 + length),
-                );
+        let length = text.chars().count();
+        let mut lattice = Fst::with_states(length + 1);
+        for (state, (at, first)) in lattice.states().zip(text.char_indices()) {
+            let mut add = |symbol: Symbol, length: usize| {
+                let label = symbol.label();
+                let next = StateId(state.0 + length as u32);
+                lattice.add(state, label, label, self.semiring.one(), next);
+            };
+            for (place, name) in spelling.declared.iter().enumerate() {
+                if text[at..].starts_with(name) {
+                    add(Symbol::of_declared(place), name.chars().count());
+                }
             }
+            add(first.into(), 1);
         }
-        lattice.set_final(StateId(places.len() as u32), self.semiring.one());
+        lattice.set_final(StateId(length as u32), self.semiring.one());
         lattice
     }
 
     fn step(&self, index: usize, budget: &Budget) -> Result<Step<S::Weight>, BuildError> {
         let (mut transducer, supplied) = match &self.source {
-            Source::Compiled(transducers) if index == 0 => {
-                (transducers[0].clone(), self.spelling.input_symbols())
-            }
             Source::Compiled(transducers) => {
                 let written = transducers[..index].iter().map(Transducer::introduced);
-                (
-                    transducers[index].clone(),
-                    written.fold(self.spelling.input_symbols(), |all, it| all.union(&it)),
-                )
+                let supplied =
+                    written.fold(self.spelling.input_symbols(), |all, set| all.union(&set));
+                (transducers[index].clone(), supplied)
             }
             Source::Stages(machines, supplied) => {
-                let composer =
-                    Composer::new(&self.semiring, &machines[index..=index], &supplied[index]);
-                (
-                    composer.compose_all(&mut budget.fork(TRANSDUCER_BUDGET))?,
-                    supplied[index].clone(),
-                )
+                let supplied = &supplied[index];
+                let composer = Composer::new(&self.semiring, &machines[index..=index], supplied);
+                let transducer = composer.compose_all(&mut budget.fork(TRANSDUCER_BUDGET))?;
+                (transducer, supplied.clone())
             }
         };
         transducer.fst.sort_by_output();
+
         let choices = transducer.members().into_iter().map(|members| {
             let members = members.intersection(&supplied);
             if members.len() <= MOST_CHOICES {
                 return (members.iter().collect(), true);
             }
-            (
-                members
-                    .intersection(&self.likely)
-                    .iter()
-                    .chain(members.examples().into_iter().take(1))
-                    .collect::<SymbolSet>()
-                    .iter()
-                    .collect(),
-                false,
-            )
+            let example = SymbolSet::single(members.examples()[0]);
+            let tried = members.intersection(&self.likely).union(&example);
+            (tried.iter().collect(), false)
         });
         Ok(Step {
             choices: choices.collect(),
@@ -218,13 +187,9 @@ impl<'a, S: Semiring> Inverse<'a, S> {
 impl<W: Clone> Transducer<W> {
     /// The symbols that it writes without having read them.
     fn introduced(&self) -> SymbolSet {
-        let writing = self
-            .fst
-            .all_transitions()
-            .filter(|(_, arc)| arc.output != arc.input && arc.output != EPSILON);
-        writing
-            .map(|(_, arc)| self.classes.first(arc.output))
-            .collect()
+        let arcs = self.fst.all_transitions().map(|(_, arc)| arc);
+        let writing = arcs.filter(|arc| arc.output != arc.input && arc.output != EPSILON);
+        writing.map(|arc| self.classes.first(arc.output)).collect()
     }
 }
 
@@ -237,61 +202,46 @@ impl<W: Clone> Step<W> {
         budget: &mut Budget,
     ) -> Result<(Fst<W>, bool), OutOfBudget> {
         let Transducer { classes, fst } = &self.transducer;
-        let (mut preimage, mut cut) = (Builder::new((StateId::START, StateId::START)), Vec::new());
+        let mut preimage = Builder::new((StateId::START, StateId::START));
+        // The states behind a class of which not all symbols were tried.
+        let mut cut = Vec::new();
         while let Some((state, (within, at))) = preimage.next_state() {
             if let (Some(a), Some(b)) = (fst.final_weight(within), lattice.final_weight(at)) {
                 preimage.fst.set_final(state, semiring.times(a, b));
             }
-            let staying = (None, semiring.one(), at);
-            let onward = lattice.transitions(at).iter().map(|arc| {
-                (
-                    Some(Symbol::from_label(arc.input)),
-                    arc.weight.clone(),
-                    arc.target,
-                )
-            });
-            for (symbol, weight, next) in onward.chain([staying]) {
-                let (class, steps) = (
-                    symbol.map_or(EPSILON, |it| classes.of(it)),
-                    fst.transitions(within),
-                );
-                let writing = steps[steps.partition_point(|it| it.output < class)..].iter();
-                for step in writing.take_while(|it| it.output == class) {
+
+            let staying = Transition {
+                input: EPSILON,
+                output: EPSILON,
+                weight: semiring.one(),
+                target: at,
+            };
+            let steps = fst.transitions(within);
+            for arc in lattice.transitions(at).iter().chain([&staying]) {
+                let symbol = (arc.input != EPSILON).then(|| Symbol::from_label(arc.input));
+                let class = symbol.map_or(EPSILON, |symbol| classes.of(symbol));
+                let writing = steps[steps.partition_point(|step| step.output < class)..].iter();
+                for step in writing.take_while(|step| step.output == class) {
                     let mut add = |label| {
-                        preimage.add(
-                            state,
-                            label,
-                            label,
-                            semiring.times(&step.weight, &weight),
-                            (step.target, next),
-                        )
+                        let weight = semiring.times(&step.weight, &arc.weight);
+                        preimage.add(state, label, label, weight, (step.target, arc.target));
                     };
-                    match symbol {
-                        _ if step.input == EPSILON => add(EPSILON),
-                        Some(symbol) if step.input == class && self.supplied.contains(symbol) => {
-                            add(symbol.label())
-                        }
-                        Some(_) if step.input == class => {}
-                        _ => {
-                            let (choices, are_all) = &self.choices[step.input as usize];
-                            choices.iter().for_each(|symbol| add(symbol.label()));
-                            cut.extend(
-                                preimage
-                                    .fst
-                                    .transitions(state)
-                                    .last()
-                                    .filter(|_| !are_all)
-                                    .map(|arc| arc.target),
-                            );
-                        }
+                    if step.input == EPSILON {
+                        add(EPSILON);
+                    } else if step.input != class {
+                        let (choices, are_all) = &self.choices[step.input as usize];
+                        choices.iter().for_each(|symbol| add(symbol.label()));
+                        let last = preimage.fst.transitions(state).last();
+                        cut.extend(last.filter(|_| !are_all).map(|arc| arc.target));
+                    } else if symbol.is_some_and(|symbol| self.supplied.contains(symbol)) {
+                        add(arc.input);
                     }
                 }
             }
-            budget.spend(
-                8 + lattice.transitions(at).len() + 2 * preimage.fst.transitions(state).len(),
-            )?;
+            let added = preimage.fst.transitions(state).len();
+            budget.spend(8 + lattice.transitions(at).len() + 2 * added)?;
         }
-        let kept = rulelint_fst::connect(&mut preimage.fst);
+        let kept = connect(&mut preimage.fst);
         Ok((preimage.fst, !cut.iter().any(|state| kept[state.index()])))
     }
 }

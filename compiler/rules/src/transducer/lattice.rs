@@ -19,6 +19,17 @@ pub struct Results<W> {
     pub endless: bool,
 }
 
+impl<W> Results<W> {
+    /// These and no others.
+    pub(crate) fn all(words: Vec<(Word, W)>) -> Self {
+        Self {
+            words,
+            complete: true,
+            endless: false,
+        }
+    }
+}
+
 pub(crate) fn chain<S: Semiring>(semiring: &S, word: &[Symbol]) -> Fst<S::Weight> {
     Fst::chain(word.iter().map(|symbol| symbol.label()), semiring.one())
 }
@@ -31,12 +42,9 @@ pub(crate) fn list<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Results<S::Weight>, OutOfBudget> {
     let best = best_strings(semiring, lattice, count, budget)?;
-    let words = best
-        .strings
-        .into_iter()
-        .map(|(labels, weight)| (Symbol::word(labels), weight));
+    let word = |(labels, weight)| (Symbol::word(labels), weight);
     Ok(Results {
-        words: words.collect(),
+        words: best.strings.into_iter().map(word).collect(),
         complete: best.complete,
         endless: best.endless,
     })
@@ -49,17 +57,10 @@ pub(crate) fn all_words<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Vec<(Word, S::Weight)>, Error> {
     const MOST: usize = 10_000;
-    let listed = list(
-        semiring,
-        lattice,
-        if lattice.is_cyclic() { 0 } else { MOST },
-        budget,
-    )?;
-    if listed.complete {
-        Ok(listed.words)
-    } else {
-        Err(Error::Lacks(rulelint_fst::Property::Commutative))
-    }
+    let count = if lattice.is_cyclic() { 0 } else { MOST };
+    let listed = list(semiring, lattice, count, budget)?;
+    let all = listed.complete.then_some(listed.words);
+    all.ok_or(Error::Lacks(rulelint_fst::Property::Commutative))
 }
 
 /// `lattice` must have no ε-transition.
@@ -78,29 +79,25 @@ pub fn apply<S: Semiring>(
     count: usize,
     budget: &mut Budget,
 ) -> Result<Results<S::Weight>, Error> {
-    let (mut word, mut weight) = (word.to_vec(), semiring.one());
-    while let Some((output, factor)) = transducers
-        .first()
-        .and_then(|next| next.only_path(semiring, &word))
+    let mut word = word.to_vec();
+    let mut weight = semiring.one();
+    while let [next, rest @ ..] = transducers
+        && let Some((output, factor)) = next.only_path(semiring, &word)
     {
-        (word, weight, transducers) = (output, semiring.times(&weight, &factor), &transducers[1..]);
+        (word, weight, transducers) = (output, semiring.times(&weight, &factor), rest);
     }
     if transducers.is_empty() {
-        return Ok(Results {
-            words: vec![(word, weight)],
-            complete: true,
-            endless: false,
-        });
+        return Ok(Results::all(vec![(word, weight)]));
     }
+
     let mut lattice = chain(semiring, &word);
     lattice.set_final(StateId(word.len() as u32), weight);
     for transducer in transducers {
         if super::would_interleave(semiring, [&lattice, &transducer.fst]) {
             let mut images = Fst::new();
             for (word, weight) in all_words(semiring, &lattice, budget)? {
-                let start =
-                    images.absorb(transducer.image(semiring, &chain(semiring, &word), budget)?);
-                images.add(StateId::START, EPSILON, EPSILON, weight, start);
+                let image = transducer.image(semiring, &chain(semiring, &word), budget)?;
+                images.add_alternative(weight, image);
             }
             lattice = images;
         } else {
@@ -124,14 +121,12 @@ impl<W: Clone> Transducer<W> {
         class: ClassId,
     ) -> impl Iterator<Item = &Transition<W>> {
         let transitions = self.fst.transitions(state);
-        let first = if class == EPSILON {
-            0
-        } else {
-            transitions.partition_point(|arc| arc.input < class)
+        let first = match class {
+            EPSILON => 0,
+            _ => transitions.partition_point(|arc| arc.input < class),
         };
-        transitions[first..]
-            .iter()
-            .take_while(move |arc| arc.input == class)
+        let rest = transitions[first..].iter();
+        rest.take_while(move |arc| arc.input == class)
     }
 
     /// What `arc` writes when it reads `read`.
@@ -155,7 +150,8 @@ impl<W: Clone> Transducer<W> {
             state: StateId::START,
             step: None,
         });
-        let (mut first, mut rest) = (0, word.iter());
+        let mut first = 0;
+        let mut rest = word.iter();
         loop {
             let mut done = first;
             while let Some(&Node { state, .. }) = nodes.get(done) {
@@ -176,13 +172,16 @@ impl<W: Clone> Transducer<W> {
                 }));
             }
         }
+
+        let ending = |node: &Node<W>| self.fst.final_weight(node.state);
         let mut ends = nodes[first..]
             .iter()
-            .filter_map(|node| Some((node, self.fst.final_weight(node.state)?)));
+            .filter_map(|node| Some((node, ending(node)?)));
         let (Some((end, last)), None) = (ends.next(), ends.next()) else {
             return None;
         };
-        let (mut output, mut weight) = (Word::with_capacity(word.len()), last.clone());
+        let mut output = Word::with_capacity(word.len());
+        let mut weight = last.clone();
         for (_, arc, read) in std::iter::successors(end.step, |&(before, ..)| nodes[before].step) {
             output.extend(self.written(arc, read));
             weight = semiring.times(&arc.weight, &weight);
@@ -212,18 +211,12 @@ impl<W: Clone> Transducer<W> {
                 let symbol = Symbol::from_label(arc.input);
                 for step in self.reading(within, self.classes.of(symbol)) {
                     let label = label(self.written(step, Some(symbol)));
-                    image.add(
-                        state,
-                        label,
-                        label,
-                        semiring.times(&arc.weight, &step.weight),
-                        (arc.target, step.target),
-                    );
+                    let weight = semiring.times(&arc.weight, &step.weight);
+                    image.add(state, label, label, weight, (arc.target, step.target));
                 }
             }
-            budget.spend(
-                8 + lattice.transitions(at).len() + 2 * image.fst.transitions(state).len(),
-            )?;
+            let added = image.fst.transitions(state).len();
+            budget.spend(8 + lattice.transitions(at).len() + 2 * added)?;
         }
         Ok(image.fst)
     }

@@ -12,7 +12,8 @@ pub(crate) mod lattice;
 mod marked;
 
 use rulelint_fst::{
-    Budget, EPSILON, Error, Fst, Semiring, View, compose, connect, optimize, reverse,
+    Budget, EPSILON, Error, Fst, OutOfBudget, Property, Semiring, StateId, View, compose, connect,
+    optimize,
 };
 use rulelint_symbols::Classes;
 
@@ -44,8 +45,8 @@ pub enum BuildError {
     NotFiniteState,
 }
 
-impl From<rulelint_fst::OutOfBudget> for BuildError {
-    fn from(error: rulelint_fst::OutOfBudget) -> Self {
+impl From<OutOfBudget> for BuildError {
+    fn from(error: OutOfBudget) -> Self {
         Self::Algorithm(error.into())
     }
 }
@@ -59,17 +60,13 @@ pub struct Transducer<W> {
 
 /// Weights are multiplied from left to right, also where a scan meets them the other way round.
 fn in_scan_order<'s, S>(semiring: &'s S, machine: &Machine) -> View<'s, S> {
-    View {
-        semiring,
-        selects: false,
-        mirrored: machine.is_mirrored(),
-    }
+    View::new(semiring, machine.is_mirrored())
 }
 
 /// Whether running two machines side by side would multiply their weights in the wrong order.
 pub(crate) fn would_interleave<S: Semiring>(semiring: &S, both: [&Fst<S::Weight>; 2]) -> bool {
     let is_weighted = |fst: &&Fst<S::Weight>| fst.weights().any(|weight| *weight != semiring.one());
-    !semiring.has(rulelint_fst::Property::Commutative) && both.iter().all(is_weighted)
+    !semiring.has(Property::Commutative) && both.iter().all(is_weighted)
 }
 
 impl<W: Clone> Transducer<W> {
@@ -87,12 +84,11 @@ impl<W: Clone> Transducer<W> {
 
     /// Copies every word over `symbols`.
     pub fn identity(symbols: &SymbolSet, one: W) -> Self {
-        let (classes, mut fst) = (Classes::new([symbols]), Fst::chain([], one.clone()));
-        let only = rulelint_fst::StateId::START;
-        classes
-            .within(symbols)
-            .into_iter()
-            .for_each(|class| fst.add(only, class, class, one.clone(), only));
+        let classes = Classes::new([symbols]);
+        let mut fst = Fst::chain([], one.clone());
+        for class in classes.within(symbols) {
+            fst.add(StateId::START, class, class, one.clone(), StateId::START);
+        }
         Self { classes, fst }
     }
 
@@ -109,33 +105,26 @@ impl<W: Clone> Transducer<W> {
             || stage.matching == Matching::Backtracking
             || stage.rules[0].has_templates()
         {
-            return Ok((
-                Self::unfolded(semiring, machine, &|_| semiring.one(), budget)?,
-                Construction::Bimachine,
-            ));
+            let unfolded = Self::unfolded(semiring, machine, &|_| semiring.one(), budget)?;
+            return Ok((unfolded, Construction::Bimachine));
         }
-        // Each automaton of a context is deterministic in one direction, and may be huge in the other.
-        let other = if wanted == Construction::Markers {
-            Construction::ParseMerge
-        } else {
-            Construction::Markers
-        };
+
+        let semiring = &in_scan_order(semiring, machine);
         let build = |construction: Construction, budget: &mut Budget| {
-            let semiring = &in_scan_order(semiring, machine);
-            let compile = if construction == Construction::Markers {
-                markers::compile
-            } else {
-                parse_merge::compile
+            let scan = match construction {
+                Construction::Markers => markers::compile(semiring, machine, budget)?,
+                _ => parse_merge::compile(semiring, machine, budget)?,
             };
-            let scan = compile(semiring, machine, budget)?;
-            Ok((
-                Self::of_scan(semiring, machine, scan, budget)?,
-                construction,
-            ))
+            let transducer = Self::of_scan(semiring, machine, scan, budget)?;
+            Ok((transducer, construction))
         };
-        budget
-            .lend(budget.left() / 2, |budget| build(wanted, budget))
-            .or_else(|_: BuildError| build(other, budget))
+        // Each automaton of a context is deterministic in one direction, and may be huge in the other.
+        let other = match wanted {
+            Construction::Markers => Construction::ParseMerge,
+            _ => Construction::Markers,
+        };
+        let first = budget.lend(budget.left() / 2, |budget| build(wanted, budget));
+        first.or_else(|_: BuildError| build(other, budget))
     }
 
     /// Each site has the weight that `mark` gives its rule, beside that of its output.
@@ -146,14 +135,9 @@ impl<W: Clone> Transducer<W> {
         budget: &mut Budget,
     ) -> Result<Self, BuildError> {
         let moves_without_limit =
-            |it: &Pattern| matches!(it, Pattern::Part(Part::Moved, _)) && !it.is_bounded();
-        if machine
-            .stage()
-            .rules
-            .iter()
-            .flat_map(|rule| &rule.cases)
-            .any(|case| case.focus.contains(&moves_without_limit))
-        {
+            |part: &Pattern| matches!(part, Pattern::Part(Part::Moved, _)) && !part.is_bounded();
+        let mut foci = machine.stage().cases().map(|case| &case.focus);
+        if foci.any(|focus| focus.contains(&moves_without_limit)) {
             return Err(BuildError::NotFiniteState);
         }
         let options = Unfolding {
@@ -161,7 +145,8 @@ impl<W: Clone> Transducer<W> {
             remembers_all: true,
             ..Unfolding::default()
         };
-        let (mut unfolded, finer) = (machine.unfold(options, budget)?, &mut None);
+        let mut unfolded = machine.unfold(options, budget)?;
+        let mut finer = None;
         let mut machine = machine;
         if !unfolded.exact {
             machine = finer.insert(machine.with_moved_symbols_apart(budget)?);
@@ -170,23 +155,18 @@ impl<W: Clone> Transducer<W> {
         if !unfolded.exact || machine.stage().opaque {
             return Err(BuildError::NotFiniteState);
         }
+
         let weights = machine.outputs.parsed_weights(semiring);
         let fst = unfolded.fst.map_weights(|note| match *note {
             Note::Weight(id) => weights[id as usize].clone(),
             Note::End(event) => {
-                let rules = unfolded.events[event as usize].ended.iter();
-                rules.fold(semiring.one(), |marks, ended| {
-                    semiring.times(&marks, &mark(ended.0))
-                })
+                let marks = unfolded.events[event as usize].rules().map(mark);
+                marks.fold(semiring.one(), |all, mark| semiring.times(&all, &mark))
             }
             _ => semiring.one(),
         });
-        Ok(Self::of_scan(
-            &in_scan_order(semiring, machine),
-            machine,
-            fst,
-            budget,
-        )?)
+        let semiring = &in_scan_order(semiring, machine);
+        Ok(Self::of_scan(semiring, machine, fst, budget)?)
     }
 
     /// `scan` reads in the direction in which the stage does.
@@ -197,14 +177,8 @@ impl<W: Clone> Transducer<W> {
         budget: &mut Budget,
     ) -> Result<Self, Error> {
         let fst = align::align(semiring, scan, budget)?;
-        Ok(Self::new(
-            machine.classes.clone(),
-            if machine.is_mirrored() {
-                reverse(&fst, semiring.one())
-            } else {
-                fst
-            },
-        ))
+        let fst = machine.left_to_right(fst, semiring.one());
+        Ok(Self::new(machine.classes.clone(), fst))
     }
 
     /// Labels are numbers into [`Self::members`], and zero is ε.
@@ -220,10 +194,11 @@ impl<W: Clone> Transducer<W> {
     /// Drops the transitions that read none of `symbols`.
     pub(crate) fn restricted(mut self, symbols: &SymbolSet) -> Self {
         let kept = self.classes.within(symbols);
+        let is_kept = |input| input == EPSILON || kept.binary_search(&input).is_ok();
         for state in self.fst.states() {
             self.fst
                 .transitions_mut(state)
-                .retain(|arc| arc.input == EPSILON || kept.binary_search(&arc.input).is_ok());
+                .retain(|arc| is_kept(arc.input));
         }
         connect(&mut self.fst);
         self
@@ -234,10 +209,8 @@ impl<W: Clone> Transducer<W> {
         semiring: &S,
         budget: &mut Budget,
     ) -> Result<Self, Error> {
-        Ok(Self::new(
-            self.classes,
-            optimize(semiring, self.fst, budget)?,
-        ))
+        let fst = optimize(semiring, self.fst, budget)?;
+        Ok(Self::new(self.classes, fst))
     }
 
     /// Both machines over the classes that tell apart what either does.
@@ -246,7 +219,7 @@ impl<W: Clone> Transducer<W> {
         budget: &mut Budget,
     ) -> Result<(Classes, [Fst<W>; 2]), Error> {
         let joint = Classes::joint(both.map(|transducer| &transducer.classes));
-        let [first, second] = both.map(|it| it.refined(&joint, budget));
+        let [first, second] = both.map(|transducer| transducer.refined(&joint, budget));
         Ok((joint, [first?, second?]))
     }
 
@@ -255,9 +228,9 @@ impl<W: Clone> Transducer<W> {
         for (class, own) in (0..).zip(finer.within_classes(&self.classes)) {
             parts[own as usize].push(class);
         }
-        self.fst
-            .all_transitions()
-            .try_for_each(|(_, arc)| budget.spend(parts[arc.input as usize].len()))?;
+        for (_, arc) in self.fst.all_transitions() {
+            budget.spend(parts[arc.input as usize].len())?;
+        }
         Ok(self.with_labels(&parts))
     }
 
@@ -271,10 +244,7 @@ impl<W: Clone> Transducer<W> {
         let (classes, [mut first, mut second]) = Self::over_joint_classes([self, next], budget)?;
         first.sort_by_output();
         second.sort_by_input();
-        Self {
-            classes,
-            fst: compose(semiring, &first, &second, budget)?,
-        }
-        .optimized(semiring, budget)
+        let fst = compose(semiring, &first, &second, budget)?;
+        Self { classes, fst }.optimized(semiring, budget)
     }
 }

@@ -45,19 +45,14 @@ fn bits(element: Option<&Element>, is_backward: bool) -> u64 {
         Some(Element::Set(set)) => set,
         _ => return u64::MAX,
     };
-    let ends = set
-        .strings
-        .iter()
-        .map(|it| bit(if is_backward { it.last() } else { it.first() }));
-    let members = set
-        .characters
-        .ranges()
-        .iter()
-        .flat_map(|it| (it.0.code()..=it.1.code()).take(64));
-    members
-        .map(|code| 1 << (code % 64))
-        .chain(ends)
-        .fold(0, |all, it| all | it)
+    let ends = set.strings.iter().map(|string| match is_backward {
+        true => bit(string.last()),
+        false => bit(string.first()),
+    });
+    let ranges = set.characters.ranges().iter();
+    let members = ranges.flat_map(|(first, last)| (first.code()..=last.code()).take(64));
+    let bits = members.map(|code| 1 << (code % 64)).chain(ends);
+    bits.fold(0, |all, bit| all | bit)
 }
 
 fn is_single(element: &Element) -> bool {
@@ -70,22 +65,17 @@ impl Index {
         let entry = |(index, rule): (usize, &Rule)| {
             let starts_plainly = rule.key.first().is_some_and(is_single);
             // A key that may end at the end of its run can have any character behind it.
-            let second = rule.key.get(1).or(rule.after.first()).filter(|it| {
-                starts_plainly
-                    && (rule.key.len() == 1
-                        || !matches!(it, Element::Set(set) if set.contains(EDGE)))
-            });
-            let is_bare =
-                rule.before.is_empty() && rule.after.is_empty() && rule.anchors == [false; 2];
-            let neighbours = [bits(rule.before.last(), true), bits(second, false)];
-            (
-                rule.starts(),
-                Candidate {
-                    neighbours,
-                    rule: index as u32,
-                    is_certain: starts_plainly && is_bare && rule.key.len() == 1,
-                },
-            )
+            let may_end = |second: &Element| {
+                rule.key.len() > 1 && matches!(second, Element::Set(set) if set.contains(EDGE))
+            };
+            let second = rule.key.get(1).or(rule.after.first());
+            let second = second.filter(|second| starts_plainly && !may_end(second));
+            let candidate = Candidate {
+                neighbours: [bits(rule.before.last(), true), bits(second, false)],
+                rule: index as u32,
+                is_certain: starts_plainly && rule.is_bare() && rule.key.len() == 1,
+            };
+            (rule.starts(), candidate)
         };
         Self {
             rules: rules.iter().enumerate().map(entry).collect(),
@@ -96,16 +86,15 @@ impl Index {
 
     #[cold]
     fn page(&self, number: usize) -> Box<Page> {
-        let (low, mut lists) = ((number * PAGE) as u32, vec![Vec::<Candidate>::new(); PAGE]);
+        let low = (number * PAGE) as u32;
+        let mut lists = vec![Vec::<Candidate>::new(); PAGE];
         for (starts, candidate) in &self.rules {
-            let ranges =
-                &starts.ranges()[starts.ranges().partition_point(|it| it.1.code() < low)..];
-            let codes = ranges
-                .iter()
-                .flat_map(|it| it.0.code().max(low)..=it.1.code())
-                .map(|it| (it - low) as usize);
-            for place in codes.take_while(|&it| it < PAGE) {
-                if !lists[place].last().is_some_and(|it| it.is_certain) {
+            let ranges = starts.ranges();
+            let later = ranges[ranges.partition_point(|(_, last)| last.code() < low)..].iter();
+            let codes = later.flat_map(|(first, last)| first.code().max(low)..=last.code());
+            let places = codes.map(|code| (code - low) as usize);
+            for place in places.take_while(|&place| place < PAGE) {
+                if !lists[place].last().is_some_and(|last| last.is_certain) {
                     lists[place].push(*candidate);
                 }
             }
@@ -120,7 +109,8 @@ impl Index {
 
     #[inline]
     pub(crate) fn candidates(&self, character: char) -> &[Candidate] {
-        let (number, place) = (character as usize / PAGE, character as usize % PAGE);
+        let number = character as usize / PAGE;
+        let place = character as usize % PAGE;
         let plane = match (number / PAGES_IN_PLANE).checked_sub(1) {
             None => &self.first,
             Some(later) => &**self.later[later]
