@@ -133,7 +133,8 @@ impl Components {
                 continue;
             }
 
-            let (state, lowest) = (*state, *lowest);
+            let state = *state;
+            let lowest = *lowest;
             stack.pop();
             if lowest == numbers[state.index()] {
                 let first = open.iter().rposition(|&member| member == state);

@@ -31,11 +31,10 @@ struct Term<'s, S: Semiring> {
 
 impl<S: Semiring> Term<'_, S> {
     fn combine(self, sign: char, other: Self) -> Self {
-        let (semiring, (a, b)) = (self.semiring, (&self.value, &other.value));
-        let value = if sign == '⊕' {
-            semiring.plus(a, b)
-        } else {
-            semiring.times(a, b)
+        let semiring = self.semiring;
+        let value = match sign {
+            '⊕' => semiring.plus(&self.value, &other.value),
+            _ => semiring.times(&self.value, &other.value),
         };
         Self {
             semiring,
@@ -44,8 +43,9 @@ impl<S: Semiring> Term<'_, S> {
         }
     }
 
-    fn shown_value(&self) -> String {
-        shown(self.semiring, &self.value)
+    /// Such as `<1> ⊕ <2> is <1>`.
+    fn equation(&self) -> String {
+        format!("{self} is {}", shown(self.semiring, &self.value))
     }
 }
 
@@ -68,14 +68,11 @@ impl<S: Semiring> std::ops::Mul for Term<'_, S> {
 impl<S: Semiring> Display for Term<'_, S> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Some((sign, operands)) = &self.operands else {
-            return formatter.write_str(&self.shown_value());
+            return formatter.write_str(&shown(self.semiring, &self.value));
         };
-        let [a, b] = operands.each_ref().map(|it| {
-            if it.operands.is_some() {
-                format!("({it})")
-            } else {
-                it.to_string()
-            }
+        let [a, b] = operands.each_ref().map(|term| match term.operands {
+            Some(_) => format!("({term})"),
+            None => term.to_string(),
         });
         write!(formatter, "{a} {sign} {b}")
     }
@@ -84,40 +81,33 @@ impl<S: Semiring> Display for Term<'_, S> {
 fn shown<S: Semiring>(semiring: &S, weight: &S::Weight) -> String {
     const LONGEST: usize = 80;
     let text = semiring.format(weight);
-    text.char_indices()
-        .nth(LONGEST)
-        .map_or(format!("<{text}>"), |(cut, _)| {
-            format!("<{}…>", &text[..cut])
-        })
+    match text.char_indices().nth(LONGEST) {
+        Some((cut, _)) => format!("<{}…>", &text[..cut]),
+        None => format!("<{text}>"),
+    }
 }
 
 /// The given weights come first, because they make the best examples.
 fn values<S: Semiring>(semiring: &S, given: &[S::Weight]) -> Vec<S::Weight> {
     let mut values: Vec<S::Weight> = Vec::new();
-    let add = |values: &mut Vec<S::Weight>, value| {
-        values.extend((!values.contains(&value)).then_some(value))
+    let add = |values: &mut Vec<S::Weight>, more: &[S::Weight]| {
+        for value in more {
+            values.extend((!values.contains(value)).then(|| value.clone()));
+        }
     };
     let (first, rest) = given.split_at(given.len().min(CORE / 2));
-    first
-        .iter()
-        .cloned()
-        .chain([semiring.one(), semiring.zero()])
-        .for_each(|value| add(&mut values, value));
+    add(&mut values, first);
+    add(&mut values, &[semiring.one(), semiring.zero()]);
+
     let most = values.len() + MOST_DERIVED;
     for (a, b) in (0..CORE).flat_map(|a| (0..=a).map(move |b| (a, b))) {
         if a < values.len() && values.len() < most {
-            let derived = [
-                semiring.times(&values[b], &values[a]),
-                semiring.plus(&values[b], &values[a]),
-            ];
-            derived
-                .into_iter()
-                .for_each(|value| add(&mut values, value));
+            let product = semiring.times(&values[b], &values[a]);
+            let sum = semiring.plus(&values[b], &values[a]);
+            add(&mut values, &[product, sum]);
         }
     }
-    rest.iter()
-        .take(MOST_GIVEN)
-        .for_each(|value| add(&mut values, value.clone()));
+    add(&mut values, &rest[..rest.len().min(MOST_GIVEN)]);
     values
 }
 
@@ -128,11 +118,8 @@ fn triples(count: usize) -> impl Iterator<Item = [usize; 3]> {
         .map(move |number| [number / core / core, number / core % core, number % core]);
     let further = (core..count).flat_map(move |value| {
         (0..TRIPLES_PER_VALUE).map(move |round| {
-            let mut triple = [
-                value,
-                (value + round) % core,
-                (value * (2 * round + 1)) % count,
-            ];
+            let far = (value * (2 * round + 1)) % count;
+            let mut triple = [value, (value + round) % core, far];
             triple.rotate_right(round % 3);
             triple
         })
@@ -147,7 +134,7 @@ struct Examination<'s, S> {
 
 impl<'s, S: Semiring> Examination<'s, S> {
     fn require(&mut self, law: &'static str, holds: bool, evidence: impl FnOnce() -> String) {
-        if !holds && self.found.iter().all(|it| it.law != law) {
+        if !holds && self.found.iter().all(|known| known.law != law) {
             self.found.push(Violation {
                 law,
                 evidence: evidence(),
@@ -158,31 +145,22 @@ impl<'s, S: Semiring> Examination<'s, S> {
 
     fn equal(&mut self, law: &'static str, left: Term<S>, right: Term<S>) {
         let known = self.found.len();
-        self.require(
-            law,
-            self.semiring.is_close(&left.value, &right.value),
-            || match right.operands {
-                Some(_) => format!(
-                    "{left} is {}, but {right} is {}",
-                    left.shown_value(),
-                    right.shown_value()
-                ),
-                None => format!("{left} is {}, and not {right}", left.shown_value()),
-            },
-        );
+        let holds = self.semiring.is_close(&left.value, &right.value);
+        self.require(law, holds, || match right.operands {
+            Some(_) => format!("{}, but {}", left.equation(), right.equation()),
+            None => format!("{}, and not {right}", left.equation()),
+        });
         if let Some(violation) = self.found.get_mut(known) {
-            let [a, b] = [left, right].map(|it| self.semiring.format(&it.value));
-            let are_near = a
-                .parse()
-                .ok()
-                .zip(b.parse().ok())
-                .is_some_and(|(a, b): (f64, f64)| (a - b).abs() < 1e-6 * a.abs());
+            let [a, b] = [left, right].map(|term| self.semiring.format(&term.value));
+            let numbers = a.parse::<f64>().ok().zip(b.parse::<f64>().ok());
+            let are_near = numbers.is_some_and(|(a, b)| (a - b).abs() < 1e-6 * a.abs());
             violation.may_be_rounding = a == b || are_near;
         }
     }
 
     fn term(&self, value: &S::Weight) -> impl Fn() -> Term<'s, S> + use<'s, S> {
-        let (semiring, value) = (self.semiring, value.clone());
+        let semiring = self.semiring;
+        let value = value.clone();
         move || Term {
             semiring,
             value: value.clone(),
@@ -192,7 +170,7 @@ impl<'s, S: Semiring> Examination<'s, S> {
 
     fn of_one(&mut self, value: &S::Weight) {
         let semiring = self.semiring;
-        let [a, zero, one] = [value, &semiring.zero(), &semiring.one()].map(|it| self.term(it));
+        let [a, zero, one] = [value, &semiring.zero(), &semiring.one()].map(|own| self.term(own));
         for (law, left, right, result) in [
             ("zero is the identity of ⊕", a() + zero(), zero() + a(), &a),
             ("one is the identity of ⊗", a() * one(), one() * a(), &a),
@@ -206,139 +184,105 @@ impl<'s, S: Semiring> Examination<'s, S> {
         }
         if let Some(star) = semiring.star(value).map(|star| self.term(&star)) {
             let sums = [one() + a() * star(), one() + star() * a()];
-            let wrong = sums
-                .iter()
-                .find(|sum| !semiring.is_close(&sum.value, &star().value));
-            self.require("`star` gives the closure", wrong.is_none(), || {
-                let sum = wrong.unwrap_or(&sums[0]);
-                format!(
-                    "the star of {} is {}, but {sum} is {}",
-                    a(),
-                    star(),
-                    sum.shown_value()
-                )
-            });
+            for sum in sums {
+                let holds = semiring.is_close(&sum.value, &star().value);
+                self.require("`star` gives the closure", holds, || {
+                    format!("the star of {} is {}, but {}", a(), star(), sum.equation())
+                });
+            }
         }
-        // Nobody has to be able to write zero.
+
         let text = semiring.format(value);
         let read = semiring.parse(&text);
-        let holds = read
-            .as_ref()
-            .map_or(*value == semiring.zero(), |it| semiring.is_close(it, value));
-        self.require(
-            "`parse` reads back what `format` writes",
-            holds,
-            || match &read {
-                None => format!("`parse` refuses {}", a()),
-                Some(other) if semiring.format(other) == text => {
-                    format!("{} is read as another weight that looks the same", a())
-                }
-                Some(other) => format!("{} is read as {}", a(), shown(semiring, other)),
-            },
-        );
+        let holds = match &read {
+            Some(read) => semiring.is_close(read, value),
+            // Nobody has to be able to write zero.
+            None => *value == semiring.zero(),
+        };
+        let evidence = || match &read {
+            None => format!("`parse` refuses {}", a()),
+            Some(other) if semiring.format(other) == text => {
+                format!("{} is read as another weight that looks the same", a())
+            }
+            Some(other) => format!("{} is read as {}", a(), shown(semiring, other)),
+        };
+        self.require("`parse` reads back what `format` writes", holds, evidence);
     }
 
     fn of_three(&mut self, values: [&S::Weight; 3]) {
-        let (semiring, [a, b, c]) = (self.semiring, values.map(|it| self.term(it)));
+        let semiring = self.semiring;
+        let [a, b, c] = values.map(|value| self.term(value));
         self.equal("⊕ is commutative", a() + b(), b() + a());
         self.equal("⊕ is associative", (a() + b()) + c(), a() + (b() + c()));
         self.equal("⊗ is associative", (a() * b()) * c(), a() * (b() * c()));
-        self.equal(
-            "⊗ distributes over ⊕ from the left",
-            a() * (b() + c()),
-            a() * b() + a() * c(),
-        );
-        self.equal(
-            "⊗ distributes over ⊕ from the right",
-            (a() + b()) * c(),
-            a() * c() + b() * c(),
-        );
+        let law = "⊗ distributes over ⊕ from the left";
+        self.equal(law, a() * (b() + c()), a() * b() + a() * c());
+        let law = "⊗ distributes over ⊕ from the right";
+        self.equal(law, (a() + b()) * c(), a() * c() + b() * c());
         if semiring.has(Property::Commutative) {
             self.equal("⊗ is commutative, as claimed", a() * b(), b() * a());
         }
+
         let sum = a() + b();
-        let picks = !semiring.has(Property::Path)
-            || values[..2]
-                .iter()
-                .any(|it| semiring.is_close(it, &sum.value));
-        self.require(
-            "⊕ returns one of its arguments (the path property), as claimed",
-            picks,
-            || format!("{sum} is {}", sum.shown_value()),
-        );
-        for dividend in [a().value, (b() * a()).value]
-            .iter()
-            .filter(|_| *values[1] != semiring.zero())
-        {
-            let Some(quotient) = semiring
-                .divide(dividend, values[1])
-                .map(|it| self.term(&it))
-            else {
-                continue;
-            };
-            let product = b() * quotient();
-            self.require(
-                "`divide` undoes ⊗",
-                semiring.is_close(&product.value, dividend),
-                || {
+        let is_sum = |value| semiring.is_close(value, &sum.value);
+        let picks = !semiring.has(Property::Path) || is_sum(values[0]) || is_sum(values[1]);
+        let law = "⊕ returns one of its arguments (the path property), as claimed";
+        self.require(law, picks, || sum.equation());
+
+        for dividend in [a().value, (b() * a()).value] {
+            if *values[1] != semiring.zero()
+                && let Some(quotient) = semiring.divide(&dividend, values[1])
+            {
+                let product = b() * self.term(&quotient)();
+                let holds = semiring.is_close(&product.value, &dividend);
+                self.require("`divide` undoes ⊗", holds, || {
+                    let [whole, part, result] =
+                        [&dividend, values[1], &quotient].map(|value| shown(semiring, value));
                     format!(
-                        "{} divided by {} is {}, but {product} is {}",
-                        shown(semiring, dividend),
-                        b(),
-                        quotient(),
-                        product.shown_value()
+                        "{whole} divided by {part} is {result}, but {}",
+                        product.equation()
                     )
-                },
-            );
+                });
+            }
         }
+
+        let law = "`less` is an order";
         let is_less =
             |first: usize, second: usize| semiring.rank(values[first], values[second]).is_lt();
-        self.require(
-            "`less` is an order",
-            !(is_less(0, 1) && is_less(1, 0)),
-            || format!("{} and {} are each less than the other", a(), b()),
-        );
-        self.require("`less` is an order", !(is_less(0, 1) && is_less(1, 2)) || is_less(0, 2), || {
-            format!(
-                "{} is less than {}, and that is less than {}, but the first is not less than the last",
-                a(),
-                b(),
-                c()
-            )
+        self.require(law, !(is_less(0, 1) && is_less(1, 0)), || {
+            format!("{} and {} are each less than the other", a(), b())
         });
+        self.require(law, !(is_less(0, 1) && is_less(1, 2)) || is_less(0, 2), || {
+    let [a, b, c] = [a(), b(), c()];
+    format!("{a} is less than {b}, and that is less than {c}, but the first is not less than the last")
+});
     }
 }
 
 /// One for each law that fails.
 pub fn violations<S: Semiring>(semiring: &S, given: &[S::Weight]) -> Vec<Violation> {
-    let (values, mut examination) = (
-        values(semiring, given),
-        Examination {
-            semiring,
-            found: Vec::new(),
-        },
-    );
+    let values = values(semiring, given);
+    let found = Vec::new();
+    let mut examination = Examination { semiring, found };
     values.iter().for_each(|value| examination.of_one(value));
-    triples(values.len())
-        .for_each(|triple| examination.of_three(triple.map(|place| &values[place])));
+    for triple in triples(values.len()) {
+        examination.of_three(triple.map(|place| &values[place]));
+    }
     examination.found
 }
 
 /// Whether zero is the worst weight, and a better weight stays no worse in sums and products. That is no
 /// law, but a search for the best paths needs it.
 pub fn respects_order<S: Semiring>(semiring: &S, given: &[S::Weight]) -> bool {
-    let (values, is_no_worse) = (values(semiring, given), |a: &S::Weight, b: &S::Weight| {
-        semiring.rank(a, b).is_le()
-    });
-    values
-        .iter()
-        .all(|value| is_no_worse(value, &semiring.zero()))
-        && triples(values.len())
-            .map(|triple| triple.map(|place| &values[place]))
-            .all(|[a, b, c]| {
-                !is_no_worse(a, b)
-                    || is_no_worse(&semiring.plus(a, c), &semiring.plus(b, c))
-                        && is_no_worse(&semiring.times(a, c), &semiring.times(b, c))
-                        && is_no_worse(&semiring.times(c, a), &semiring.times(c, b))
-            })
+    let values = values(semiring, given);
+    let is_no_worse = |a: &S::Weight, b: &S::Weight| semiring.rank(a, b).is_le();
+    let keeps_order = |triple: [usize; 3]| {
+        let [a, b, c] = triple.map(|place| &values[place]);
+        !is_no_worse(a, b)
+            || is_no_worse(&semiring.plus(a, c), &semiring.plus(b, c))
+                && is_no_worse(&semiring.times(a, c), &semiring.times(b, c))
+                && is_no_worse(&semiring.times(c, a), &semiring.times(c, b))
+    };
+    let zero = semiring.zero();
+    values.iter().all(|value| is_no_worse(value, &zero)) && triples(values.len()).all(keeps_order)
 }

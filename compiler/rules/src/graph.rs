@@ -33,10 +33,9 @@ pub(crate) enum Toward {
 
 impl Toward {
     pub fn far_end(self, link: &Link) -> Node {
-        if self == Self::Start {
-            link.from
-        } else {
-            link.to
+        match self {
+            Self::Start => link.from,
+            Self::End => link.to,
         }
     }
 }
@@ -60,7 +59,8 @@ impl Graph {
     /// `fst` must be trimmed.
     pub fn new<W>(fst: &Fst<W>, unnamed: ClassId) -> Self {
         let class = |label: Label| if label == EPSILON { NOTHING } else { label };
-        let (before, after) = (fst.state_count() as Node, fst.state_count() as Node + 1);
+        let before = fst.state_count() as Node;
+        let after = before + 1;
         let edge = |from: Node, to: Node| Link {
             from,
             to,
@@ -80,23 +80,19 @@ impl Graph {
             links.extend(fst.is_final(state).then_some(edge(state.0, after)));
         }
         links.push(edge(before, Self::START));
+
         links.sort_by_key(|link| (link.from, link.input == NOTHING));
         let mut by_target = links.clone();
         by_target.sort_by_key(|link| (link.to, link.input == NOTHING));
         let starts = |sorted: &[Link], node: fn(&Link) -> Node| {
-            (0..=after + 1)
-                .map(|limit| sorted.partition_point(|link| node(link) < limit) as u32)
-                .collect()
+            let start = |limit| sorted.partition_point(|link| node(link) < limit) as u32;
+            (0..=after + 1).map(start).collect()
         };
-        let (source_starts, target_starts) = (
-            starts(&links, |link| link.from),
-            starts(&by_target, |link| link.to),
-        );
         Self {
+            source_starts: starts(&links, |link| link.from),
+            target_starts: starts(&by_target, |link| link.to),
             links,
             by_target,
-            source_starts,
-            target_starts,
             unnamed,
         }
     }
@@ -111,9 +107,8 @@ impl Graph {
 
     /// The nodes before the word's last edge.
     pub fn finals(&self) -> impl Iterator<Item = Node> {
-        self.around(self.node_count() as Node - 1, Toward::Start)
-            .iter()
-            .map(|link| link.from)
+        let last = self.around(self.node_count() as Node - 1, Toward::Start);
+        last.iter().map(|link| link.from)
     }
 
     #[inline]
@@ -149,14 +144,11 @@ impl Graph {
         nodes.retain(|&node| seen.insert(node as usize));
         let mut done = 0;
         while let Some(&node) = nodes.get(done) {
-            let free = self
-                .around(node, toward)
-                .iter()
-                .filter(|link| is_free(link));
-            nodes.extend(
-                free.map(|link| toward.far_end(link))
-                    .filter(|&next| seen.insert(next as usize)),
-            );
+            for link in self.around(node, toward) {
+                if is_free(link) && seen.insert(toward.far_end(link) as usize) {
+                    nodes.push(toward.far_end(link));
+                }
+            }
             done += 1;
         }
         nodes.sort_unstable();

@@ -23,26 +23,23 @@ pub enum Lack {
 
 /// ICU ignores case, spaces, `-` and `_` in names.
 fn loose(name: &str) -> String {
-    name.chars()
-        .filter(|&it| !it.is_whitespace() && it != '-' && it != '_')
-        .flat_map(char::to_lowercase)
-        .collect()
+    let counts = |&next: &char| !next.is_whitespace() && next != '-' && next != '_';
+    let letters = name.chars().filter(counts);
+    letters.flat_map(char::to_lowercase).collect()
 }
 
 fn is_named(name: &str, names: [&[u8]; 2]) -> bool {
-    names
-        .iter()
-        .any(|it| loose(&String::from_utf8_lossy(it)) == name)
+    let is_it = |own: &[u8]| loose(&String::from_utf8_lossy(own)) == name;
+    names.into_iter().any(is_it)
 }
 
 fn of_ranges(ranges: impl Iterator<Item = RangeInclusive<u32>>) -> SymbolSet {
-    let ends = |range: RangeInclusive<u32>| {
-        (
-            char::from_u32(*range.start()).unwrap_or('\u{e000}').into(),
-            char::from_u32(*range.end()).unwrap_or('\u{d7ff}').into(),
-        )
-    };
-    SymbolSet::from_ranges(ranges.map(ends).filter(|it| it.0 <= it.1))
+    // A range may start or end among the surrogates, or hold nothing else.
+    SymbolSet::from_ranges(ranges.filter_map(|range| {
+        let first = char::from_u32(*range.start()).unwrap_or('\u{e000}');
+        let last = char::from_u32(*range.end()).unwrap_or('\u{d7ff}');
+        (first <= last).then_some((first.into(), last.into()))
+    }))
 }
 
 fn having<P: EnumeratedProperty + PartialEq>(value: P) -> SymbolSet {
@@ -57,9 +54,8 @@ fn enumerated<P: EnumeratedProperty + ParseableEnumeratedProperty + PartialEq>(
 
 fn category(value: &str) -> Option<SymbolSet> {
     let group = PropertyParser::<GeneralCategoryGroup>::new().get_loose(value)?;
-    Some(of_ranges(
-        CodePointMapData::<GeneralCategory>::new().iter_ranges_for_group(group),
-    ))
+    let categories = CodePointMapData::<GeneralCategory>::new();
+    Some(of_ranges(categories.iter_ranges_for_group(group)))
 }
 
 pub fn script(name: &str) -> Option<Script> {
@@ -105,10 +101,9 @@ fn with_value(name: &str, value: &str) -> Option<SymbolSet> {
             return unicode_names2::character(value.trim()).map(SymbolSet::single);
         }
         ("scx" | "scriptextensions", _) => {
-            return Some(of_ranges(
-                icu_properties::script::ScriptWithExtensions::new()
-                    .get_script_extensions_ranges(script(value)?),
-            ));
+            let scripts = icu_properties::script::ScriptWithExtensions::new();
+            let ranges = scripts.get_script_extensions_ranges(script(value)?);
+            return Some(of_ranges(ranges));
         }
         _ => {}
     }
@@ -146,19 +141,19 @@ pub fn lookup(query: &str) -> Result<SymbolSet, Lack> {
     if let Some(set) = known.get(query) {
         return Ok(set.clone());
     }
+
     let (name, value) = query.split_once('=').unwrap_or((query, ""));
-    let found = if value.is_empty() {
-        by_itself(name)
-    } else {
-        with_value(&loose(name), value)
+    let found = match value {
+        "" => by_itself(name),
+        _ => with_value(&loose(name), value),
     };
-    let set = found.ok_or_else(|| {
-        if NOT_IN_ICU4X.split(' ').any(|it| it == loose(name)) {
-            Lack::Unsupported
-        } else {
-            Lack::Unknown
+    let set = match found {
+        Some(set) => set,
+        None if NOT_IN_ICU4X.split(' ').any(|own| own == loose(name)) => {
+            return Err(Lack::Unsupported);
         }
-    })?;
+        None => return Err(Lack::Unknown),
+    };
     known.insert(query.into(), set.clone());
     Ok(set)
 }

@@ -44,13 +44,10 @@ pub fn read<S: Semiring>(
     options: &Reading,
 ) -> Result<Document<S::Weight>, FormatError> {
     let width = if options.acceptor { 3 } else { 4 };
+    let is_name = |label: &&str| !label.bytes().all(|byte| byte.is_ascii_digit());
     let has_name = |(_, line): (usize, &str)| {
         let fields = fields(line);
-        fields.get(2..width).is_some_and(|labels| {
-            labels
-                .iter()
-                .any(|it| !it.bytes().all(|it| it.is_ascii_digit()))
-        })
+        fields.get(2..width).unwrap_or(&[]).iter().any(is_name)
     };
     let is_named = options.names
         || options.inputs.is_some()
@@ -70,19 +67,15 @@ pub fn read<S: Semiring>(
             .line(&fields(content), width)
             .map_err(|cause| FormatError::Line { line, cause })?;
     }
-    let Reader {
-        mut fst,
-        start,
-        invented,
-        ..
-    } = reader;
-    let start = start.unwrap_or(StateId::START);
+
+    let mut fst = reader.fst;
+    let start = reader.start.unwrap_or(StateId::START);
     fst.start_at(start);
-    let inputs = options.inputs.clone().or(invented.clone());
+    let inputs = options.inputs.clone().or(reader.invented.clone());
     let outputs = if options.acceptor {
         inputs.clone()
     } else {
-        options.outputs.clone().or(invented)
+        options.outputs.clone().or(reader.invented)
     };
     Ok(Document {
         fst,
@@ -112,21 +105,22 @@ impl<S: Semiring> Reader<'_, S> {
         if fields.len() <= 2 {
             let weight = self.weight(fields.get(1))?;
             self.fst.state_mut(source).final_weight =
-                Some(weight).filter(|it| *it != self.semiring.zero());
+                (weight != self.semiring.zero()).then_some(weight);
             return Ok(());
         }
         if fields.len() < width || fields.len() > width + 1 {
-            let hint = if fields.len() == 3 {
-                "; is this an acceptor, with one label on each line?"
-            } else {
-                ""
+            let count = fields.len();
+            let hint = match count {
+                3 => "; is this an acceptor, with one label on each line?",
+                _ => "",
             };
             return Err(format!(
-                "a transition has {width} fields and perhaps a weight, not {}{hint}",
-                fields.len()
+                "a transition has {width} fields and perhaps a weight, not {count}{hint}"
             ));
         }
-        let (target, weight) = (self.state(fields[1])?, self.weight(fields.get(width))?);
+
+        let target = self.state(fields[1])?;
+        let weight = self.weight(fields.get(width))?;
         let names = [fields[2], fields[width - 1]];
         if names == [UNKNOWN_NAME; 2] || (names[0] != names[1] && names.contains(&IDENTITY_NAME)) {
             return Err("turning any unnamed symbol into any other one is not supported".into());
@@ -142,11 +136,8 @@ impl<S: Semiring> Reader<'_, S> {
     }
 
     fn state(&mut self, field: &str) -> Result<StateId, String> {
-        let state = StateId(
-            field
-                .parse()
-                .map_err(|_| format!("expected the number of a state, not {field:?}"))?,
-        );
+        let no_number = |_| format!("expected the number of a state, not {field:?}");
+        let state = StateId(field.parse().map_err(no_number)?);
         if state.index() > self.most_states {
             return Err(format!(
                 "the state number {field} is far higher than this file can have states"
@@ -169,10 +160,8 @@ impl<S: Semiring> Reader<'_, S> {
 
     fn label(&mut self, field: &str, table: Option<&Symbols>) -> Result<Label, String> {
         let Some(invented) = &mut self.invented else {
-            let label = field
-                .parse()
-                .ok()
-                .filter(|&label| label < ANOTHER || label == OTHER);
+            let is_low = |&label: &Label| label < ANOTHER || label == OTHER;
+            let label = field.parse().ok().filter(is_low);
             return label.ok_or_else(|| format!("the label {field} is too high"));
         };
         let unescaped = field
@@ -215,18 +204,16 @@ pub fn can_name(name: &str) -> bool {
 /// Writes names where the document has them, and else numbers.
 pub fn write<S: Semiring>(
     semiring: &S,
-    Document {
-        fst,
-        inputs,
-        outputs,
-        ..
-    }: &Document<S::Weight>,
+    document: &Document<S::Weight>,
     options: Writing,
     out: &mut dyn Write,
 ) -> Result<(), FormatError> {
+    let fst = &document.fst;
+    let inputs = &document.inputs;
     if fst.transitions(StateId::START).is_empty() && !fst.is_final(StateId::START) {
         return Ok(());
     }
+    let unsupported = |message| Err(FormatError::Unsupported(message));
     let name = |label: Label, table: &Option<Symbols>, is_copy: bool| {
         let Some(table) = table else {
             return Ok(label.to_string());
@@ -235,48 +222,32 @@ pub fn write<S: Semiring>(
             (EPSILON, name) => name.unwrap_or(EPSILON_NAME).to_owned(),
             (OTHER, _) => (if is_copy { IDENTITY_NAME } else { UNKNOWN_NAME }).to_owned(),
             (_, Some(name)) if name.contains(['\n', '\r']) => {
-                return Err(FormatError::Unsupported(format!(
-                    "AT&T text can't hold the symbol {name:?}"
-                )));
+                return unsupported(format!("AT&T text can't hold the symbol {name:?}"));
             }
             (_, Some(name)) if options.literal_space => name.replace('\t', TAB_NAME),
             (_, Some(name)) => name.replace('\t', TAB_NAME).replace(' ', SPACE_NAME),
-            (_, None) => {
-                return Err(FormatError::Unsupported(format!(
-                    "the label {label} has no name in the table"
-                )));
-            }
+            (_, None) => return unsupported(format!("the label {label} has no name in the table")),
         })
     };
-    let weight = |it: &S::Weight| match semiring.format(it) {
-        text if text == semiring.format(&semiring.one()) => String::new(),
-        text if text == "inf" => "\tInfinity".into(),
-        text => format!("\t{text}"),
-    };
-    let weight = |it: &S::Weight| {
-        if *it == semiring.one() {
-            String::new()
-        } else {
-            weight(it)
-        }
-    };
+    let weight =
+        |weight: &S::Weight| match (*weight != semiring.one()).then(|| semiring.format(weight)) {
+            Some(text) if text == "inf" => "\tInfinity".into(),
+            Some(text) if text != semiring.format(&semiring.one()) => format!("\t{text}"),
+            _ => String::new(),
+        };
+
     let mut only_numbers = inputs.is_some() && fst.transition_count() > 0;
     for state in fst.states() {
         for arc in fst.transitions(state) {
             let is_copy = arc.input == arc.output;
-            let (input, output) = (
-                name(arc.input, inputs, is_copy)?,
-                name(arc.output, outputs, is_copy)?,
-            );
-            only_numbers &= input
-                .bytes()
-                .chain(output.bytes())
-                .all(|byte| byte.is_ascii_digit());
+            let input = name(arc.input, inputs, is_copy)?;
+            let output = name(arc.output, &document.outputs, is_copy)?;
+            let mut bytes = input.bytes().chain(output.bytes());
+            only_numbers &= bytes.all(|byte| byte.is_ascii_digit());
+            let [from, to] = [state.0, arc.target.0];
             writeln!(
                 out,
-                "{}\t{}\t{input}\t{output}{}",
-                state.0,
-                arc.target.0,
+                "{from}\t{to}\t{input}\t{output}{}",
                 weight(&arc.weight)
             )?;
         }
@@ -284,14 +255,16 @@ pub fn write<S: Semiring>(
             writeln!(out, "{}{}", state.0, weight(last))?;
         }
     }
+
     // The text has no other way to say that a symbol is in the alphabet, or that digits are names,
     // than a transition that leads nowhere.
     let table = inputs.as_ref().filter(|_| fst.uses_other());
     let mut unused: BTreeSet<Label> = table.iter().flat_map(|table| table.alphabet()).collect();
     if !unused.is_empty() {
-        fst.all_transitions()
-            .flat_map(|(_, arc)| [arc.input, arc.output])
-            .for_each(|it| _ = unused.remove(&it));
+        for (_, arc) in fst.all_transitions() {
+            unused.remove(&arc.input);
+            unused.remove(&arc.output);
+        }
     }
     for label in unused.into_iter().chain(only_numbers.then_some(EPSILON)) {
         let name = name(label, inputs, true)?;

@@ -53,15 +53,14 @@ impl ArcType {
 
     /// The type that holds the [costs](Builtin::cost) of `semiring`.
     pub fn of(semiring: Builtin, is_double: bool) -> Self {
-        Self::ALL[usize::from(matches!(semiring, Builtin::Log | Builtin::Probability))
-            + 2 * usize::from(is_double)]
+        let is_log = matches!(semiring, Builtin::Log | Builtin::Probability);
+        Self::ALL[usize::from(is_log) + 2 * usize::from(is_double)]
     }
 
     pub fn semiring(self) -> Builtin {
-        if matches!(self, Self::Log | Self::Log64) {
-            Builtin::Log
-        } else {
-            Builtin::Tropical
+        match self {
+            Self::Log | Self::Log64 => Builtin::Log,
+            Self::Standard | Self::Tropical64 => Builtin::Tropical,
         }
     }
 
@@ -75,12 +74,8 @@ impl ArcType {
 
     /// A `const` file holds transitions as they lie in memory, where doubles are aligned.
     fn transition_size(self, layout: Layout) -> usize {
-        12 + self.weight_size()
-            + if self.is_double() && layout != Layout::Vector {
-                4
-            } else {
-                0
-            }
+        let is_padded = self.is_double() && layout != Layout::Vector;
+        12 + self.weight_size() + if is_padded { 4 } else { 0 }
     }
 }
 
@@ -106,14 +101,19 @@ struct Input<R> {
 }
 
 impl<R: Read> Input<R> {
+    fn new(bytes: R, position: u64) -> Self {
+        Self {
+            bytes,
+            position,
+            buffer: Vec::new(),
+        }
+    }
+
     /// Up to `count` bytes. Room is taken as they arrive, so a wrong count claims none.
     fn at_most(&mut self, count: u64) -> io::Result<&[u8]> {
         self.buffer.clear();
-        self.position += self
-            .bytes
-            .by_ref()
-            .take(count)
-            .read_to_end(&mut self.buffer)? as u64;
+        let mut limited = self.bytes.by_ref().take(count);
+        self.position += limited.read_to_end(&mut self.buffer)? as u64;
         Ok(&self.buffer)
     }
 
@@ -140,10 +140,8 @@ impl<R: Read> Input<R> {
     }
 
     fn text(&mut self) -> Result<String, FormatError> {
-        let length = self
-            .int()?
-            .try_into()
-            .map_err(|_| FormatError::Corrupt("a name has a negative length"))?;
+        let negative = |_| FormatError::Corrupt("a name has a negative length");
+        let length = self.int()?.try_into().map_err(negative)?;
         String::from_utf8(self.take(length)?.to_vec())
             .map_err(|_| FormatError::Corrupt("a name is not UTF-8"))
     }
@@ -153,12 +151,12 @@ impl<R: Read> Input<R> {
         if self.take(4)? != SYMBOLS_MAGIC {
             return Err(corrupt());
         }
-        let (_name, _next_label, mut symbols) = (self.text()?, self.count()?, Symbols::default());
+        let _name = self.text()?;
+        let _next_label = self.count()?;
+        let mut symbols = Symbols::default();
         for _ in 0..self.count()?.ok_or_else(corrupt)? {
-            let (name, label) = (
-                self.text()?,
-                self.count()?.and_then(|label| i32::try_from(label).ok()),
-            );
+            let name = self.text()?;
+            let label = self.count()?.and_then(|label| i32::try_from(label).ok());
             symbols.insert(label.ok_or_else(corrupt)? as u32, &name);
         }
         Ok(symbols)
@@ -172,11 +170,7 @@ fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 
 impl Header {
     pub fn read(bytes: impl Read) -> Result<Self, FormatError> {
-        let mut input = Input {
-            bytes,
-            position: 0,
-            buffer: Vec::new(),
-        };
+        let mut input = Input::new(bytes, 0);
         if input.take(4)? != MAGIC {
             return Err(FormatError::Unsupported("this is no OpenFst file".into()));
         }
@@ -191,12 +185,14 @@ impl Header {
             }
         };
         let name = input.text()?;
-        let Some(arc_type) = ArcType::ALL.into_iter().find(|it| it.name() == name) else {
+        let Some(arc_type) = ArcType::ALL.into_iter().find(|kind| kind.name() == name) else {
             return unsupported(format!(
                 "its arc type is {name:?}; only tropical and log weights can be read"
             ));
         };
-        let (version, flags) = (input.int()?, input.int()?);
+
+        let version = input.int()?;
+        let flags = input.int()?;
         if version != VERSION && (version, layout) != (ALIGNED_VERSION, Layout::Const) {
             return unsupported(format!(
                 "it has version {version} of OpenFst's format; version {VERSION} can be read"
@@ -205,21 +201,18 @@ impl Header {
         if u64::from_le_bytes(field(input.take(8)?, 0)) & FAILED != 0 {
             return unsupported("the OpenFst operation that wrote it failed".into());
         }
-        let (start, states, transitions) =
-            (input.count()?, input.count()?, input.count()?.unwrap_or(0));
-        let inputs = (flags & HAS_INPUT_SYMBOLS != 0)
-            .then(|| input.symbols())
-            .transpose()?;
-        let outputs = (flags & HAS_OUTPUT_SYMBOLS != 0)
-            .then(|| input.symbols())
-            .transpose()?;
+
+        let start = input.count()?;
+        let states = input.count()?;
+        let transitions = input.count()?.unwrap_or(0);
+        let mut table = |flag| (flags & flag != 0).then(|| input.symbols()).transpose();
         let is_aligned =
             layout == Layout::Const && (version == ALIGNED_VERSION || flags & IS_ALIGNED != 0);
         Ok(Self {
             layout,
             arc_type,
-            inputs,
-            outputs,
+            inputs: table(HAS_INPUT_SYMBOLS)?,
+            outputs: table(HAS_OUTPUT_SYMBOLS)?,
             start,
             states,
             transitions,
@@ -238,28 +231,22 @@ impl Header {
 
     /// Where the states of a `const` file start, and where its transitions do.
     pub(super) fn offsets(&self) -> (u64, u64) {
-        let size = self
-            .states
-            .unwrap_or(0)
-            .saturating_mul(self.arc_type.weight_size() as u64 + 16);
-        (
-            self.aligned(self.length),
-            self.aligned(self.aligned(self.length).saturating_add(size)),
-        )
+        let record = self.arc_type.weight_size() as u64 + 16;
+        let size = self.states.unwrap_or(0).saturating_mul(record);
+        let first = self.aligned(self.length);
+        (first, self.aligned(first.saturating_add(size)))
     }
 
     /// Reads what follows the header.
     pub fn read_machine<F: Float>(self, bytes: impl Read) -> Result<Document<F>, FormatError> {
-        let mut input = Input {
-            bytes,
-            position: self.length,
-            buffer: Vec::new(),
-        };
-        let (mut states, size) = (Vec::new(), self.arc_type.weight_size());
+        let mut input = Input::new(bytes, self.length);
+        let mut states = Vec::new();
+        let size = self.arc_type.weight_size();
         if self.layout == Layout::Const {
             let (first_state, first_transition) = self.offsets();
             input.take(first_state - input.position)?;
-            let (mut records, mut total) = (Vec::new(), 0);
+            let mut records = Vec::new();
+            let mut total = 0;
             for _ in 0..self.states.unwrap_or(0) {
                 let bytes = input.take(size as u64 + 16)?;
                 let [position, count] =
@@ -279,28 +266,23 @@ impl Header {
         }
         while self.layout == Layout::Vector && self.states != Some(states.len() as u64) {
             let length = size as u64 + 8;
-            let bytes = if self.states.is_some() {
-                input.take(length)?
-            } else {
-                input.at_most(length)?
+            let bytes = match self.states {
+                Some(_) => input.take(length)?,
+                None => input.at_most(length)?,
             };
             match bytes.len() as u64 {
                 0 => break,
                 found if found < length => return Err(FormatError::Truncated),
                 _ => {}
             }
-            let (ending, count) = (
-                self.weight(bytes, 0)?,
-                u64::from_le_bytes(field(bytes, size)),
-            );
+            let ending = self.weight(bytes, 0)?;
+            let count = u64::from_le_bytes(field(bytes, size));
             states.push(self.state(ending, count, &mut input)?);
         }
+
         let count = states.len();
-        if states
-            .iter()
-            .flat_map(|state| &state.transitions)
-            .any(|arc| arc.target.index() >= count)
-        {
+        let mut transitions = states.iter().flat_map(|state| &state.transitions);
+        if transitions.any(|arc| arc.target.index() >= count) {
             return Err(FormatError::Corrupt(
                 "a transition leads to a state that does not exist",
             ));
@@ -309,11 +291,7 @@ impl Header {
             return Err(FormatError::Corrupt("its start state does not exist"));
         }
         let start = StateId(self.start.unwrap_or(0) as u32);
-        let mut fst = if self.start.is_some() {
-            Fst::from_states(states)
-        } else {
-            Fst::new()
-        };
+        let mut fst = self.start.map_or(Fst::new(), |_| Fst::from_states(states));
         fst.start_at(start);
         Ok(Document {
             fst,
@@ -325,8 +303,7 @@ impl Header {
 
     #[inline]
     fn weight(&self, bytes: &[u8], at: usize) -> Result<f64, FormatError> {
-        let is_double = self.arc_type.is_double();
-        let cost = if is_double {
+        let cost = if self.arc_type.is_double() {
             f64::from_le_bytes(field(bytes, at))
         } else {
             f32::from_le_bytes(field(bytes, at)).into()
@@ -344,10 +321,8 @@ impl Header {
         count: u64,
         input: &mut Input<impl Read>,
     ) -> Result<State<F>, FormatError> {
-        let (size, stride) = (
-            self.arc_type.weight_size(),
-            self.arc_type.transition_size(self.layout),
-        );
+        let size = self.arc_type.weight_size();
+        let stride = self.arc_type.transition_size(self.layout);
         let bytes = input.take(count.saturating_mul(stride as u64))?;
         let mut transitions = Vec::with_capacity(count as usize);
         for bytes in bytes.chunks_exact(stride) {
@@ -388,24 +363,17 @@ fn header<F>(document: &Document<F>, layout: Layout, arc_type: ArcType, states: 
     put_text(&mut bytes, arc_type.name());
     bytes.extend([version, flags].into_iter().flat_map(i32::to_le_bytes));
     bytes.extend((properties | known_properties(&document.fst)).to_le_bytes());
-    let counts = [
-        if states == 0 { -1 } else { 0 },
-        states as i64,
-        document.fst.transition_count() as i64,
-    ];
+    let start = if states == 0 { -1 } else { 0 };
+    let counts = [start, states as i64, document.fst.transition_count() as i64];
     bytes.extend(counts.into_iter().flat_map(i64::to_le_bytes));
+
     for table in document.inputs.iter().chain(&document.outputs) {
         bytes.extend(SYMBOLS_MAGIC);
         put_text(&mut bytes, "symbols");
-        let next_label = table
-            .iter()
-            .last()
-            .map_or(0, |(label, _)| i64::from(label) + 1);
-        bytes.extend(
-            [next_label, table.iter().len() as i64]
-                .into_iter()
-                .flat_map(i64::to_le_bytes),
-        );
+        let last = table.iter().last();
+        let next_label = last.map_or(0, |(label, _)| i64::from(label) + 1);
+        bytes.extend(next_label.to_le_bytes());
+        bytes.extend((table.iter().len() as i64).to_le_bytes());
         for (label, name) in table.iter() {
             put_text(&mut bytes, name);
             bytes.extend(i64::from(label).to_le_bytes());
@@ -420,20 +388,11 @@ fn known_properties<F>(fst: &Fst<F>) -> u64 {
     const ACCEPTOR: u64 = 1 << 16;
     const INPUT_SORTED: u64 = 1 << 28;
     const OUTPUT_SORTED: u64 = 1 << 30;
-    let mut holds = [
-        (ACCEPTOR, true),
-        (INPUT_SORTED, true),
-        (OUTPUT_SORTED, true),
-    ];
-    for transitions in fst.states().map(|state| fst.transitions(state)) {
-        holds[0].1 = holds[0].1 && transitions.iter().all(|arc| arc.input == arc.output);
-        holds[1].1 = holds[1].1 && transitions.is_sorted_by_key(|arc| arc.input);
-        holds[2].1 = holds[2].1 && transitions.is_sorted_by_key(|arc| arc.output);
-    }
-    holds
-        .into_iter()
-        .map(|(bit, holds)| if holds { bit } else { bit << 1 })
-        .sum()
+    let bit = |yes: u64, holds: bool| if holds { yes } else { yes << 1 };
+    let all = || fst.states().map(|state| fst.transitions(state));
+    let by_input = all().all(|arcs| arcs.is_sorted_by_key(|arc| arc.input));
+    let by_output = all().all(|arcs| arcs.is_sorted_by_key(|arc| arc.output));
+    bit(ACCEPTOR, fst.is_acceptor()) | bit(INPUT_SORTED, by_input) | bit(OUTPUT_SORTED, by_output)
 }
 
 /// The weights are written as the [costs](Builtin::cost) of `semiring`.
@@ -443,12 +402,10 @@ pub fn write<F: Float>(
     (layout, is_double): (Layout, bool),
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (fst, arc_type) = (&document.fst, ArcType::of(semiring, is_double));
-    let count = if fst.size() == 1 && !fst.is_final(StateId::START) {
-        0
-    } else {
-        fst.state_count()
-    };
+    let fst = &document.fst;
+    let arc_type = ArcType::of(semiring, is_double);
+    let is_empty = fst.size() == 1 && !fst.is_final(StateId::START);
+    let count = if is_empty { 0 } else { fst.state_count() };
     let put_weight = |bytes: &mut Vec<u8>, weight: Option<&F>| {
         let cost = weight.map_or(f64::INFINITY, |&weight| semiring.cost(weight.into()));
         if is_double {
@@ -457,13 +414,11 @@ pub fn write<F: Float>(
             bytes.extend((cost as f32).to_le_bytes())
         }
     };
+
     let mut bytes = header(document, layout, arc_type, count);
     if layout != Layout::Vector {
-        let alignment = if layout == Layout::Const {
-            ALIGNMENT as usize
-        } else {
-            1
-        };
+        let is_aligned = layout == Layout::Const;
+        let alignment = if is_aligned { ALIGNMENT as usize } else { 1 };
         let pad = |bytes: &mut Vec<u8>| bytes.resize(bytes.len().next_multiple_of(alignment), 0);
         pad(&mut bytes);
         let mut position = 0;
@@ -472,11 +427,9 @@ pub fn write<F: Float>(
             let all = fst.transitions(state);
             let reading = all.iter().filter(|arc| arc.input == EPSILON).count();
             let writing = all.iter().filter(|arc| arc.output == EPSILON).count();
-            bytes.extend(
-                [position, all.len(), reading, writing]
-                    .into_iter()
-                    .flat_map(|it| (it as u32).to_le_bytes()),
-            );
+            for number in [position, all.len(), reading, writing] {
+                bytes.extend((number as u32).to_le_bytes());
+            }
             position += all.len();
         }
         pad(&mut bytes);

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use rulelint_symbols::ClassId;
 
-use super::decide::Threads;
 use super::{Machine, Site};
 use crate::Symbol;
 use crate::ir::RuleId;
@@ -22,28 +21,24 @@ impl Machine {
         let cache = &mut *self.cache();
         let classes: Vec<ClassId> = word.iter().map(|&symbol| self.classes.of(symbol)).collect();
         let rights = self.right_states(cache, &classes);
-        let (mut left, mut sites, mut found) =
-            (cache.left.start(self), sites.iter().peekable(), Vec::new());
+        let mut left = cache.left.start(self);
+        let mut sites = sites.iter().peekable();
+
+        let mut found = Vec::new();
         for (at, &class) in classes.iter().enumerate() {
-            for group in self
-                .matching(cache, (left, rights[at]), true, None, true)
-                .chunk_by(|a, b| a.rule == b.rule)
-            {
-                let (mut threads, mut behind, mut end) = (Threads::from(group), left, at);
-                loop {
-                    threads = self
-                        .decide(cache, (behind, rights[end]), &threads, true)
-                        .going_on;
-                    if threads.is_empty() {
-                        break;
-                    }
-                    (behind, end) = (
-                        cache.left.next(self, behind, Tape::Input, classes[end]),
-                        end + 1,
-                    );
+            let all = self.matching(cache, (left, rights[at]), true, None, true);
+            for group in all.chunk_by(|a, b| a.rule == b.rule) {
+                let mut behind = left;
+                let mut end = at;
+                let mut decision = self.decide(cache, (behind, rights[end]), group, true);
+                while !decision.going_on.is_empty() {
+                    behind = cache.left.next(self, behind, Tape::Input, classes[end]);
+                    end += 1;
+                    decision = self.decide(cache, (behind, rights[end]), &decision.going_on, true);
                 }
                 found.push((at..end, group[0].rule));
             }
+
             if sites.peek().is_none_or(|site| at < site.input.start) {
                 left = cache.left.copy(self, left, class);
                 if at % self.stage.width == 0 {
@@ -54,9 +49,8 @@ impl Machine {
             left = cache.left.next(self, left, Tape::Input, class);
             if let Some(site) = sites.next_if(|site| site.input.end == at + 1) {
                 for &symbol in &result[site.output.clone()] {
-                    left = cache
-                        .left
-                        .next(self, left, Tape::Output, self.classes.of(symbol));
+                    let written = self.classes.of(symbol);
+                    left = cache.left.next(self, left, Tape::Output, written);
                 }
                 left = cache.left.step(self, left, site.rules.first().copied());
             }
