@@ -2,7 +2,7 @@
 
 use rulelint_fst::*;
 
-use crate::random::{Machine, Shape, any_machine, budget, for_seeds};
+use crate::random::{Machine, Shape, any_machine, budget, for_seeds, listed};
 use crate::series::{Series, Strings, assert_means, is_short, series, sum};
 
 /// A cache that is too small for any two states must give the same machine.
@@ -16,10 +16,8 @@ fn assert_all_mean(semiring: &Builtin, stored: &Machine, lazy: lazy::Lazy<f64>, 
 fn product(semiring: &Builtin, first: &Series, second: &Series) -> Series {
     let terms = first.iter().flat_map(|((a, b), v)| {
         second.iter().map(move |((c, d), w)| {
-            (
-                ([&a[..], c].concat(), [&b[..], d].concat()),
-                semiring.times(v, w),
-            )
+            let strings = ([&a[..], c].concat(), [&b[..], d].concat());
+            (strings, semiring.times(v, w))
         })
     });
     sum(semiring, terms.filter(|(strings, _)| is_short(strings)))
@@ -40,22 +38,14 @@ pub fn composition<S: Semiring>(
 #[test]
 fn union_and_concatenation() {
     for_seeds(60, |semiring, rng| {
-        let (a, b) = (any_machine(semiring, rng), any_machine(semiring, rng));
-        let (first, second) = (series(semiring, &a), series(semiring, &b));
+        let [a, b] = [(); 2].map(|()| any_machine(semiring, rng));
+        let [first, second] = [&a, &b].map(|fst| series(semiring, fst));
         let both = product(semiring, &first, &second);
-        assert_all_mean(
-            semiring,
-            &concatenate(a.clone(), b.clone()),
-            lazy::concatenate(&a, &b),
-            &both,
-        );
+        let stored = concatenate(a.clone(), b.clone());
+        assert_all_mean(semiring, &stored, lazy::concatenate(&a, &b), &both);
         let either = sum(semiring, first.into_iter().chain(second));
-        assert_all_mean(
-            semiring,
-            &union(semiring, a.clone(), b.clone()),
-            lazy::union(semiring, &a, &b),
-            &either,
-        );
+        let stored = union(semiring, a.clone(), b.clone());
+        assert_all_mean(semiring, &stored, lazy::union(semiring, &a, &b), &either);
     });
 }
 
@@ -69,54 +59,35 @@ fn closure_is_the_sum_of_all_powers() {
             |power| Some(product(semiring, power, &once)).filter(|next| !next.is_empty()),
         );
         let expected = sum(semiring, powers.flatten());
-        assert_all_mean(
-            semiring,
-            &closure(semiring, body.clone()),
-            lazy::closure(semiring, &body),
-            &expected,
-        );
+        let stored = closure(semiring, body.clone());
+        assert_all_mean(semiring, &stored, lazy::closure(semiring, &body), &expected);
     });
 }
 
 #[test]
 fn reversal_inversion_and_projection() {
     for_seeds(60, |semiring, rng| {
-        let fst = Shape {
-            inserting: false,
-            ..Shape::any(rng)
-        }
-        .machine(semiring, rng);
+        let mut shape = Shape::any(rng);
+        shape.inserting = false;
+        let fst = shape.machine(semiring, rng);
         let mapped = |convert: fn(Vec<Label>, Vec<Label>) -> Strings| {
+            let terms = series(semiring, &fst).into_iter();
             sum(
                 semiring,
-                series(semiring, &fst)
-                    .into_iter()
-                    .map(|((a, b), weight)| (convert(a, b), weight)),
+                terms.map(|((a, b), weight)| (convert(a, b), weight)),
             )
         };
         let reversed =
             mapped(|a, b| (a.into_iter().rev().collect(), b.into_iter().rev().collect()));
         assert_means(semiring, &reverse(&fst, semiring.one()), &reversed);
         let inverse = invert(fst.clone());
-        assert_all_mean(
-            semiring,
-            &inverse,
-            lazy::invert(&fst),
-            &mapped(|a, b| (b, a)),
-        );
+        let swapped = mapped(|a, b| (b, a));
+        assert_all_mean(semiring, &inverse, lazy::invert(&fst), &swapped);
         let inputs = mapped(|a, _| (a.clone(), a));
-        assert_all_mean(
-            semiring,
-            &project(fst.clone(), Tape::Input),
-            lazy::project(&fst, Tape::Input),
-            &inputs,
-        );
-        assert_all_mean(
-            semiring,
-            &project(inverse.clone(), Tape::Output),
-            lazy::project(&inverse, Tape::Output),
-            &inputs,
-        );
+        for (fst, tape) in [(&fst, Tape::Input), (&inverse, Tape::Output)] {
+            let stored = project(fst.clone(), tape);
+            assert_all_mean(semiring, &stored, lazy::project(fst, tape), &inputs);
+        }
     });
 }
 
@@ -124,23 +95,14 @@ fn reversal_inversion_and_projection() {
 fn composition_counts_each_pair_of_paths_once() {
     for_seeds(225, |semiring, rng| {
         // The string in the middle is no longer than the input, or than a path without a cycle.
-        let shape = Shape::any(rng);
-        let (a, b) = (
-            Shape {
-                inserting: !shape.cyclic,
-                ..shape
-            }
-            .machine(semiring, rng),
-            any_machine(semiring, rng),
-        );
+        let mut shape = Shape::any(rng);
+        shape.inserting = !shape.cyclic;
+        let a = shape.machine(semiring, rng);
+        let b = any_machine(semiring, rng);
         let expected = composition(semiring, &series(semiring, &a), &series(semiring, &b));
         let stored = compose(semiring, &a, &b, &mut budget()).unwrap();
-        assert_all_mean(
-            semiring,
-            &stored,
-            lazy::compose(semiring, &a, &b),
-            &expected,
-        );
+        let lazily = lazy::compose(semiring, &a, &b);
+        assert_all_mean(semiring, &stored, lazily, &expected);
     });
 }
 
@@ -148,27 +110,15 @@ fn composition_counts_each_pair_of_paths_once() {
 fn composition_finds_its_matches_in_large_unsorted_states() {
     for_seeds(15, |semiring, rng| {
         let mut star = |count: usize| {
-            let mut fst = Fst::with_states(2);
-            fst.set_final(StateId(1), semiring.one());
-            (0..count).for_each(|_| {
-                fst.add(
-                    StateId::START,
-                    rng.u32(..90),
-                    rng.u32(..90),
-                    0.5,
-                    StateId(1),
-                )
-            });
-            fst
+            let transitions = (0..count).map(|_| (0, rng.u32(..90), rng.u32(..90), 0.5, 1));
+            listed(&Vec::from_iter(transitions))
         };
-        let (large, small) = (star(200), star(6));
+        let large = star(200);
+        let small = star(6);
         for (a, b) in [(&large, &small), (&small, &large), (&large, &large)] {
             let expected = composition(semiring, &series(semiring, a), &series(semiring, b));
-            assert_means(
-                semiring,
-                &compose(semiring, a, b, &mut budget()).unwrap(),
-                &expected,
-            );
+            let composed = compose(semiring, a, b, &mut budget()).unwrap();
+            assert_means(semiring, &composed, &expected);
         }
     });
 }
@@ -177,37 +127,26 @@ fn composition_finds_its_matches_in_large_unsorted_states() {
 fn intersection_and_difference() {
     for_seeds(120, |semiring, rng| {
         let [a, b] = [(); 2].map(|()| {
-            Shape {
-                acceptor: true,
-                ..Shape::any(rng)
-            }
-            .machine(semiring, rng)
+            let mut shape = Shape::any(rng);
+            shape.acceptor = true;
+            shape.machine(semiring, rng)
         });
-        let (mut first, second) = (series(semiring, &a), series(semiring, &b));
+        let [mut first, second] = [&a, &b].map(|fst| series(semiring, fst));
         let both = intersect(semiring, &a, &b, &mut budget()).unwrap();
         assert_means(semiring, &both, &composition(semiring, &first, &second));
         first.retain(|strings, _| !second.contains_key(strings));
-        let rest = difference(
-            semiring,
-            &a,
-            b.map_weights(|_| semiring.one()),
-            &mut budget(),
-        )
-        .unwrap();
+        let unweighted = b.map_weights(|_| semiring.one());
+        let rest = difference(semiring, &a, unweighted, &mut budget()).unwrap();
         assert_means(semiring, &rest, &first);
     });
 }
 
 fn machine_of(semiring: &Builtin, expression: &Expression<f64>) -> Machine {
     let parts = |items: &[std::rc::Rc<Expression<f64>>]| {
-        Vec::from_iter(items.iter().map(|it| machine_of(semiring, it)))
+        Vec::from_iter(items.iter().map(|item| machine_of(semiring, item)))
     };
     match expression {
-        &Expression::Labels { input, output } => {
-            let mut fst = Fst::chain([input], semiring.one());
-            fst.relabel(|_, _| (input, output));
-            fst
-        }
+        &Expression::Labels { input, output } => listed(&[(0, input, output, 0.0, 1)]),
         Expression::Weight(weight) => Fst::chain([], *weight),
         Expression::Sequence(items) => parts(items)
             .into_iter()
@@ -234,11 +173,7 @@ fn an_expression_means_what_its_machine_does() {
 fn any_other_symbol_stands_for_each_that_is_not_named() {
     for_seeds(90, |semiring, rng| {
         let [a, b] = [(); 2].map(|()| {
-            let mut fst = Shape {
-                cyclic: false,
-                ..Shape::any(rng)
-            }
-            .machine(semiring, rng);
+            let mut fst = Shape::any(rng).cyclic(false).machine(semiring, rng);
             let other = |label: Label| if label == 2 { OTHER } else { label };
             fst.relabel(|input, output| (other(input), other(output)));
             fst
@@ -252,38 +187,26 @@ fn any_other_symbol_stands_for_each_that_is_not_named() {
             input.len().max(output.len()) <= 4
         };
         let expected = composition(&Boolean, &spelled_out(a), &spelled_out(b));
-        assert_eq!(
-            spelled_out(product),
-            expected.into_iter().filter(is_whole).collect()
-        );
+        let expected = expected.into_iter().filter(is_whole).collect();
+        assert_eq!(spelled_out(product), expected);
     });
 }
 
 #[test]
 fn the_power_series_of_the_library_paper() {
-    let (a, b) = (1, 2);
+    let [a, b] = [1, 2];
     let term =
         |cost: f64, label: Label| concatenate(Fst::chain([], cost), Fst::chain([label], 0.0));
     let all = |terms: Vec<Machine>| terms.into_iter().reduce(concatenate).unwrap();
     let weigh = |fst: &Machine, word: &[Label]| {
-        total_weight(
-            &Tropical,
-            outputs_of(&Tropical, fst, word, &mut budget()).unwrap(),
-            &mut budget(),
-        )
-        .unwrap()
+        let paths = outputs_of(&Tropical, fst, word, &mut budget()).unwrap();
+        total_weight(&Tropical, paths, &mut budget()).unwrap()
     };
-    let first = all(vec![
-        term(4.0, a),
-        closure(&Tropical, term(2.0, b)),
-        term(3.0, b),
-    ]);
+    let star = |body| closure(&Tropical, body);
+    let first = all(vec![term(4.0, a), star(term(2.0, b)), term(3.0, b)]);
     assert_eq!(weigh(&first, &[a, b, b, b]), 11.0);
-    let looping = all(vec![term(5.0, a), closure(&Tropical, term(3.0, b))]);
-    let second = union(
-        &Tropical,
-        all(vec![term(2.0, a), term(3.0, b), term(4.0, b)]),
-        looping,
-    );
+    let straight = all(vec![term(2.0, a), term(3.0, b), term(4.0, b)]);
+    let looping = all(vec![term(5.0, a), star(term(3.0, b))]);
+    let second = union(&Tropical, straight, looping);
     assert_eq!(weigh(&second, &[a, b, b]), 9.0);
 }

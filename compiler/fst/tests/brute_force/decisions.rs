@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rulelint_fst::*;
 
 use crate::random::{Machine, Shape, any_machine, budget, doubled, for_seeds, sequential};
-use crate::series::{are_same, outputs, series, series_where};
+use crate::series::{are_same, assert_means, outputs, series, series_where};
 
 #[test]
 fn a_machine_is_equivalent_to_its_variants() {
@@ -24,18 +24,16 @@ fn a_machine_is_equivalent_to_its_variants() {
             variants.push(push_labels(semiring, fst.clone(), &mut budget()).unwrap());
         }
         for variant in variants {
-            assert_eq!(
-                first_difference(semiring, fst.clone(), variant, &mut budget()),
-                Ok(None),
-                "{fst:?}"
-            );
+            let difference = first_difference(semiring, fst.clone(), variant, &mut budget());
+            assert_eq!(difference, Ok(None), "{fst:?}");
         }
     });
 }
 
 #[test]
 fn a_small_change_is_found_or_makes_no_difference() {
-    let (mut different, mut undecided) = (0, 0);
+    let mut different = 0;
+    let mut undecided = 0;
     for_seeds(150, |semiring, rng| {
         let fst = any_machine(semiring, rng);
         let mut changed = fst.clone();
@@ -45,29 +43,13 @@ fn a_small_change_is_found_or_makes_no_difference() {
             (Some(arc), false) => (arc.input, arc.output) = (2, 2),
             (None, _) => changed.set_final(state, 1.0),
         }
-        match first_difference(
-            semiring,
-            fst.clone(),
-            changed.clone(),
-            &mut Budget::new(2_000_000),
-        ) {
-            Ok(None) => {
-                assert!(
-                    are_same(
-                        semiring,
-                        &series(semiring, &fst),
-                        &series(semiring, &changed)
-                    ),
-                    "{fst:?}"
-                )
-            }
+        let budget = &mut Budget::new(2_000_000);
+        match first_difference(semiring, fst.clone(), changed.clone(), budget) {
+            Ok(None) => assert_means(semiring, &changed, &series(semiring, &fst)),
             Ok(Some(input)) => {
+                let [old, new] = [&fst, &changed].map(|fst| outputs(semiring, fst, &input));
                 assert!(
-                    !are_same(
-                        semiring,
-                        &outputs(semiring, &fst, &input),
-                        &outputs(semiring, &changed, &input)
-                    ),
+                    !are_same(semiring, &old, &new),
                     "{fst:?} {changed:?} {input:?}"
                 );
                 different += 1;
@@ -87,12 +69,7 @@ fn a_small_change_is_found_or_makes_no_difference() {
 #[test]
 fn functionality_and_ambiguity() {
     for_seeds(225, |semiring, rng| {
-        let fst = Shape {
-            silent: false,
-            inserting: false,
-            ..Shape::any(rng)
-        }
-        .machine(semiring, rng);
+        let fst = Shape::any(rng).reading().machine(semiring, rng);
         let counts = series_where(&Probability, &fst.map_weights(|_| 1.0), |(input, _)| {
             input.len() <= 9
         });
@@ -100,33 +77,22 @@ fn functionality_and_ambiguity() {
             BTreeSet::from_iter(counts.keys().map(|(input, _)| input)).len() < counts.len();
         let found = two_outputs(semiring, fst.clone(), &mut budget()).unwrap();
         assert_eq!(found.is_some(), has_two, "{fst:?}");
-        if let Some(TwoOutputs {
-            input,
-            outputs: [a, b],
-        }) = found
-        {
-            assert!(
-                a != b
-                    && counts.contains_key(&(input.clone(), a))
-                    && counts.contains_key(&(input, b))
-            );
+        if let Some(TwoOutputs { input, outputs }) = found {
+            assert_ne!(outputs[0], outputs[1]);
+            for output in outputs {
+                assert!(counts.contains_key(&(input.clone(), output)));
+            }
         }
-        assert_eq!(
-            is_ambiguous(&fst, &mut budget()),
-            Ok(has_two || counts.values().any(|&it| it > 1.0)),
-            "{fst:?}"
-        );
+        let expected = has_two || counts.values().any(|&count| count > 1.0);
+        assert_eq!(is_ambiguous(&fst, &mut budget()), Ok(expected), "{fst:?}");
     });
 }
 
 /// How far apart the results for the two endings are after so many rounds.
 fn gap(semiring: &Builtin, fst: &Machine, siblings: &Siblings, rounds: usize) -> f64 {
     let [first, second] = siblings.endings.each_ref().map(|ending| {
-        outputs(
-            semiring,
-            fst,
-            &[&siblings.prefix[..], &siblings.cycle.repeat(rounds), ending].concat(),
-        )
+        let input = [&siblings.prefix[..], &siblings.cycle.repeat(rounds), ending];
+        outputs(semiring, fst, &input.concat())
     });
     let gaps = first
         .iter()
@@ -146,23 +112,14 @@ fn twins_tell_whether_determinisation_ends() {
     let mut causes = Vec::new();
     for_seeds(300, |semiring, rng| {
         // The last symbol tells which half was right, so each input has one path.
-        let shape = Shape {
-            cyclic: true,
-            states: rng.u32(1..4),
-            ..Shape::any(rng)
-        };
-        let [a, b] = [3, 4].map(|last| {
-            concatenate(
-                sequential(semiring, rng, shape),
-                Fst::chain([last], semiring.one()),
-            )
-        });
+        let count = rng.u32(1..4);
+        let shape = Shape::any(rng).cyclic(true).states(count);
+        let ending = |last| Fst::chain([last], semiring.one());
+        let [a, b] = [3, 4].map(|last| concatenate(sequential(semiring, rng, shape), ending(last)));
         let fst = remove_epsilon(semiring, union(semiring, a, b), &mut budget()).unwrap();
         let fault = twins_fault(semiring, fst.clone(), &mut budget()).unwrap();
-        let ends = lazy::determinize(semiring, &fst)
-            .into_fst(&mut Budget::new(30_000))
-            .is_ok();
-        assert_eq!(ends, fault.is_none(), "{fst:?}");
+        let result = lazy::determinize(semiring, &fst).into_fst(&mut Budget::new(30_000));
+        assert_eq!(result.is_ok(), fault.is_none(), "{fst:?}");
         if let Some(siblings) = fault {
             // The gap may close before it opens, so it is larger on at least one side.
             let [fewer, some, more] =
@@ -172,6 +129,6 @@ fn twins_tell_whether_determinisation_ends() {
         }
     });
     for cause in [Cause::Outputs, Cause::Weights] {
-        assert!(causes.iter().filter(|&&it| it == cause).count() > 50);
+        assert!(causes.iter().filter(|&&own| own == cause).count() > 50);
     }
 }

@@ -31,20 +31,15 @@ fn every_representation_means_the_same() {
     for_seeds(45, |semiring, rng| {
         let document = named(any_machine(semiring, rng));
         let expected = series(semiring, &document.fst);
-        assert_means(
-            semiring,
-            &Compressed::new(semiring, &document.fst)
-                .to_fst(&mut budget())
-                .unwrap(),
-            &expected,
-        );
+        let compressed = Compressed::new(semiring, &document.fst).to_fst(&mut budget());
+        assert_means(semiring, &compressed.unwrap(), &expected);
+
         let mut text = Vec::new();
+        let literal_space = rng.bool();
         att::write(
             semiring,
             &document,
-            att::Writing {
-                literal_space: rng.bool(),
-            },
+            att::Writing { literal_space },
             &mut text,
         )
         .unwrap();
@@ -53,18 +48,11 @@ fn every_representation_means_the_same() {
             outputs: document.outputs.clone(),
             ..Default::default()
         };
-        assert_means(
-            semiring,
-            &att::read(semiring, str::from_utf8(&text).unwrap(), &options)
-                .unwrap()
-                .fst,
-            &expected,
-        );
+        let again = att::read(semiring, str::from_utf8(&text).unwrap(), &options);
+        assert_means(semiring, &again.unwrap().fst, &expected);
 
-        for form in [Layout::Vector, Layout::Const]
-            .into_iter()
-            .flat_map(|layout| [(layout, false), (layout, true)])
-        {
+        let forms = [Layout::Vector, Layout::Const].map(|layout| [(layout, false), (layout, true)]);
+        for form in forms.concat() {
             let bytes = binary(*semiring, &document, form);
             let again = read(&bytes).unwrap();
             assert_eq!(again.inputs, document.inputs);
@@ -72,11 +60,8 @@ fn every_representation_means_the_same() {
             let compact = Compact::new(&bytes).unwrap();
             assert_eq!(compact.is_some(), form == (Layout::Const, false));
             if let Some(compact) = compact {
-                let fst = compact
-                    .to_fst(&mut budget())
-                    .unwrap()
-                    .map_weights(|&cost| cost.into());
-                assert_means(semiring, &fst, &expected);
+                let fst = compact.to_fst(&mut budget()).unwrap();
+                assert_means(semiring, &fst.map_weights(|&cost| cost.into()), &expected);
             }
         }
     });
@@ -85,12 +70,8 @@ fn every_representation_means_the_same() {
 #[test]
 fn a_compressed_transition_takes_a_few_bytes() {
     let rng = &mut fastrand::Rng::with_seed(1);
-    let fst = Shape {
-        states: 5_000,
-        cyclic: true,
-        ..Shape::any(rng)
-    }
-    .machine(&Builtin::Log, rng);
+    let shape = Shape::any(rng).cyclic(true).states(5_000);
+    let fst = shape.machine(&Builtin::Log, rng);
     let stored = fst.transition_count() * size_of::<Transition<f64>>();
     assert!(Compressed::new(&Log, &fst).size_in_bytes() * 2 < stored);
 }
@@ -102,23 +83,17 @@ fn a_damaged_file_is_an_error_or_a_sound_machine() {
         for layout in [Layout::Vector, Layout::Const] {
             let bytes = binary(*semiring, &document, (layout, false));
             for at in 0..bytes.len() {
-                assert!(
-                    matches!(read(&bytes[..at]), Err(FormatError::Truncated)),
-                    "cut at {at}"
-                );
+                let cut = read(&bytes[..at]);
+                assert!(matches!(cut, Err(FormatError::Truncated)), "cut at {at}");
                 let mut damaged = bytes.clone();
                 damaged[at] ^= rng.u8(1..);
                 if let Ok(Document { fst, .. }) = read(&damaged) {
-                    assert!(
-                        fst.all_transitions()
-                            .all(|(_, arc)| arc.target.index() < fst.state_count())
-                    );
+                    let mut targets = fst.all_transitions().map(|(_, arc)| arc.target);
+                    assert!(targets.all(|target| target.index() < fst.state_count()));
                 }
                 if let Ok(Some(compact)) = Compact::new(&damaged) {
-                    assert!(matches!(
-                        compact.to_fst(&mut budget()),
-                        Ok(_) | Err(Error::Corrupt)
-                    ));
+                    let fst = compact.to_fst(&mut budget());
+                    assert!(matches!(fst, Ok(_) | Err(Error::Corrupt)));
                 }
             }
         }

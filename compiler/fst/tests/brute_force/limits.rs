@@ -2,11 +2,12 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use rulelint_fst::*;
 
 use crate::algebra::composition;
-use crate::random::{Machine, Shape, budget, for_seeds};
+use crate::random::{Shape, budget, for_seeds, listed};
 use crate::series::series;
 
 /// Finite sets of strings: not commutative, without division, order or closure.
@@ -58,113 +59,63 @@ impl Semiring for Languages {
 #[test]
 fn products_keep_their_order() {
     for_seeds(45, |semiring, rng| {
-        let [fst, other] = [(); 2].map(|()| {
-            Shape {
-                cyclic: false,
-                ..Shape::any(rng)
-            }
-            .machine(semiring, rng)
-        });
+        let [fst, other] = [(); 2].map(|()| Shape::any(rng).cyclic(false).machine(semiring, rng));
         let fst = fst.map_weights(|_| Language::from([rng.lowercase().into()]));
-        let (expected, plain) = (
-            series(&Languages, &fst),
-            other.map_weights(|_| Languages.one()),
-        );
-        assert_eq!(
-            series(
-                &Languages,
-                &optimize(&Languages, fst.clone(), &mut budget()).unwrap()
-            ),
-            expected
-        );
+        let plain = other.map_weights(|_| Languages.one());
+        let expected = series(&Languages, &fst);
+
+        let optimised = optimize(&Languages, fst.clone(), &mut budget()).unwrap();
+        assert_eq!(series(&Languages, &optimised), expected);
         let composed = compose(&Languages, &fst, &plain, &mut budget()).unwrap();
-        assert_eq!(
-            series(&Languages, &composed),
-            composition(&Languages, &expected, &series(&Languages, &plain))
-        );
-        let total: Language = expected.into_values().flatten().collect();
-        assert_eq!(
-            distances_to_end(&Languages, &fst, &mut budget()).unwrap()[0],
-            total
-        );
+        let product = composition(&Languages, &expected, &series(&Languages, &plain));
+        assert_eq!(series(&Languages, &composed), product);
+        let distances = distances_to_end(&Languages, &fst, &mut budget()).unwrap();
+        assert_eq!(distances[0], expected.into_values().flatten().collect());
     });
 }
 
 #[test]
 fn a_missing_property_is_named() {
-    let fst = || Fst::chain([1], Languages.parse("x").unwrap());
-    let lacks = |property: Property| Some(Error::Lacks(property));
-    assert_eq!(
-        compose(&Languages, &fst(), &fst(), &mut budget()).err(),
-        lacks(Property::Commutative)
-    );
-    assert_eq!(
-        minimize(&Languages, fst(), &mut budget()).err(),
-        lacks(Property::Commutative)
-    );
-    assert_eq!(
-        first_difference(&Languages, fst(), fst(), &mut budget()).err(),
-        lacks(Property::Commutative)
-    );
-    assert_eq!(
-        determinize(&Languages, fst(), &mut budget()).err(),
-        lacks(Property::Divisible)
-    );
-    assert_eq!(
-        push_weights(&Languages, fst(), Toward::Start, &mut budget()).err(),
-        lacks(Property::Divisible)
-    );
-    assert_eq!(
-        best_paths(&Languages, fst(), 1, &mut budget()).err(),
-        lacks(Property::Ordered)
-    );
-    assert_eq!(
-        prune(&Languages, fst(), &Languages.one(), &mut budget()).err(),
-        lacks(Property::Ordered)
-    );
-    assert_eq!(
-        total_weight(&Languages, closure(&Languages, fst()), &mut budget()).err(),
-        Some(Error::Divergent)
-    );
-}
-
-fn machine(transitions: &[(u32, Label, Label, f64, u32)]) -> Machine {
-    let last = transitions.iter().map(|it| it.4).max().unwrap();
-    let mut fst = Fst::with_states(last as usize + 1);
-    transitions
-        .iter()
-        .for_each(|&(from, input, output, cost, to)| {
-            fst.add(StateId(from), input, output, cost, StateId(to))
-        });
-    fst.set_final(StateId(last), 0.0);
-    fst
+    use Property::{Commutative, Divisible, Ordered};
+    let semiring = &Languages;
+    let fst = || Fst::chain([1], semiring.parse("x").unwrap());
+    let budget = &mut budget();
+    for (property, error) in [
+        (Commutative, compose(semiring, &fst(), &fst(), budget).err()),
+        (Commutative, minimize(semiring, fst(), budget).err()),
+        (
+            Commutative,
+            first_difference(semiring, fst(), fst(), budget).err(),
+        ),
+        (Divisible, determinize(semiring, fst(), budget).err()),
+        (
+            Divisible,
+            push_weights(semiring, fst(), Toward::Start, budget).err(),
+        ),
+        (Ordered, best_paths(semiring, fst(), 1, budget).err()),
+        (
+            Ordered,
+            prune(semiring, fst(), &semiring.one(), budget).err(),
+        ),
+    ] {
+        assert_eq!(error, Some(Error::Lacks(property)));
+    }
+    let sum = total_weight(semiring, closure(semiring, fst()), budget);
+    assert_eq!(sum, Err(Error::Divergent));
 }
 
 #[test]
 fn a_cycle_without_a_finite_sum_is_an_error() {
     for length in [1, 3, 200] {
-        let ring = |cost: f64| {
-            machine(&Vec::from_iter(
-                (0..length).map(|at| (at, 0, 0, cost, (at + 1) % length)),
-            ))
-        };
-        let divergent = Some(Error::Divergent);
-        assert_eq!(
+        let step = |at, cost| (at, EPSILON, EPSILON, cost, (at + 1) % length);
+        let ring = |cost: f64| listed(&Vec::from_iter((0..length).map(|at| step(at, cost))));
+        let errors = [
             total_weight(&Log, ring(0.0), &mut budget()).err(),
-            divergent
-        );
-        assert_eq!(
             total_weight(&Tropical, ring(-1.0), &mut budget()).err(),
-            divergent
-        );
-        assert_eq!(
             remove_epsilon(&Log, ring(-0.1), &mut budget()).err(),
-            divergent
-        );
-        assert_eq!(
             best_paths(&Log, ring(-1.0), 1, &mut budget()).err(),
-            divergent
-        );
+        ];
+        assert_eq!(errors, [const { Some(Error::Divergent) }; 4]);
         assert_eq!(total_weight(&Tropical, ring(0.0), &mut budget()), Ok(0.0));
     }
 }
@@ -172,7 +123,7 @@ fn a_cycle_without_a_finite_sum_is_an_error() {
 #[test]
 fn determinisation_says_why_it_would_not_end() {
     let halves = |output: Label, cost: f64| {
-        machine(&[
+        listed(&[
             (0, 1, 1, 0.0, 1),
             (0, 1, output, 0.0, 2),
             (1, 2, 2, 0.0, 1),
@@ -181,41 +132,31 @@ fn determinisation_says_why_it_would_not_end() {
             (2, 4, 4, 0.0, 3),
         ])
     };
-    for (fst, cause) in [
-        (halves(5, 0.0), Cause::Outputs),
-        (halves(1, 1.0), Cause::Weights),
-    ] {
+    let error = |fst| determinize(&Tropical, fst, &mut budget()).unwrap_err();
+    for (output, cost, cause) in [(5, 0.0, Cause::Outputs), (1, 1.0, Cause::Weights)] {
         let expected = Siblings {
             cause,
             prefix: vec![1],
             cycle: vec![2],
             endings: [vec![3], vec![4]],
         };
-        assert_eq!(
-            determinize(&Tropical, fst, &mut budget()),
-            Err(Error::NotDeterminizable(expected.into()))
-        );
+        let expected = Error::NotDeterminizable(expected.into());
+        assert_eq!(error(halves(output, cost)), expected);
     }
-    let endless = machine(&[(0, EPSILON, 1, 0.0, 0)]);
-    assert_eq!(
-        determinize(&Tropical, endless, &mut budget()),
-        Err(Error::EndlessOutputs)
-    );
-    let lagging = machine(&[
+    let endless = listed(&[(0, EPSILON, 1, 0.0, 0)]);
+    assert_eq!(error(endless), Error::EndlessOutputs);
+    let lagging = listed(&[
         (0, OTHER, OTHER, 0.0, 1),
         (0, OTHER, EPSILON, 0.0, 2),
         (1, 1, 1, 0.0, 3),
         (2, 2, 2, 0.0, 3),
     ]);
-    assert_eq!(
-        determinize(&Tropical, lagging, &mut budget()),
-        Err(Error::MovesOther)
-    );
+    assert_eq!(error(lagging), Error::MovesOther);
 }
 
 #[test]
 fn a_lazy_machine_may_be_endless() {
-    let fst = machine(&[
+    let fst = listed(&[
         (0, 1, 1, 1.0, 1),
         (0, 1, 1, 2.0, 2),
         (1, 1, 1, 1.0, 1),
@@ -225,34 +166,30 @@ fn a_lazy_machine_may_be_endless() {
     ]);
     let endless = lazy::determinize_pairs(&Tropical, &fst).with_cache_size(100);
     let paths = outputs_of(&Tropical, &endless, &[1, 1, 1, 3], &mut budget()).unwrap();
-    assert_eq!(
-        (
-            total_weight(&Tropical, paths, &mut budget()),
-            endless.cached_states()
-        ),
-        (Ok(6.0), 5)
-    );
-    assert_eq!(
-        endless.to_fst(&mut Budget::new(100_000)),
-        Err(OutOfBudget.into())
-    );
+    assert_eq!(total_weight(&Tropical, paths, &mut budget()), Ok(6.0));
+    assert_eq!(endless.cached_states(), 5);
+    let stored = endless.to_fst(&mut Budget::new(100_000));
+    assert_eq!(stored, Err(OutOfBudget.into()));
     assert!(endless.cached_states() <= 100);
 }
 
 #[test]
 fn a_wrong_kind_of_machine_is_refused() {
-    let (transducer, weighted) = (machine(&[(0, 1, 2, 0.0, 1)]), machine(&[(0, 1, 1, 1.0, 1)]));
-    assert_eq!(
-        intersect(&Tropical, &transducer, &weighted, &mut budget()),
-        Err(Error::NotAcceptor)
-    );
-    assert_eq!(
-        difference(&Tropical, &weighted, weighted.clone(), &mut budget()),
-        Err(Error::Weighted)
-    );
-    let branching = machine(&[(0, 7, 7, 0.0, 1), (1, 1, 1, 0.0, 1), (1, 1, 1, 0.0, 2)]);
-    assert_eq!(
-        minimize(&Tropical, branching, &mut budget()),
-        Err(Error::NotDeterministic { prefix: vec![7] })
-    );
+    let transducer = listed(&[(0, 1, 2, 0.0, 1)]);
+    let weighted = listed(&[(0, 1, 1, 1.0, 1)]);
+    let branching = listed(&[(0, 7, 7, 0.0, 1), (1, 1, 1, 0.0, 1), (1, 1, 1, 0.0, 2)]);
+    let both = intersect(&Tropical, &transducer, &weighted, &mut budget());
+    assert_eq!(both, Err(Error::NotAcceptor));
+    let rest = difference(&Tropical, &weighted, weighted.clone(), &mut budget());
+    assert_eq!(rest, Err(Error::Weighted));
+    let minimal = minimize(&Tropical, branching, &mut budget());
+    assert_eq!(minimal, Err(Error::NotDeterministic { prefix: vec![7] }));
+}
+
+#[test]
+fn a_deep_expression_needs_no_large_stack() {
+    let nest = |body, _| Expression::Star(Expression::Sequence(vec![Rc::new(body)]).into());
+    let work = move || drop((0..10_000).fold(Expression::Weight(0.0), nest));
+    let thread = std::thread::Builder::new().stack_size(128 << 10);
+    thread.spawn(work).unwrap().join().unwrap();
 }

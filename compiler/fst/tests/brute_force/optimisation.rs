@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rulelint_fst::*;
 
-use crate::random::{Machine, Shape, any_machine, budget, doubled, for_seeds, sequential};
+use crate::random::{Machine, Shape, any_machine, budget, doubled, for_seeds, listed, sequential};
 use crate::series::{are_close, assert_means, distances, series, series_where};
 
 fn has_distinct<K: Ord>(fst: &Machine, key: impl Fn(&Transition<f64>) -> Option<K>) -> bool {
@@ -17,24 +17,19 @@ fn has_distinct<K: Ord>(fst: &Machine, key: impl Fn(&Transition<f64>) -> Option<
 #[test]
 fn connection_leaves_only_useful_states() {
     for_seeds(90, |semiring, rng| {
-        let mut fst = Shape {
-            states: rng.u32(1..40),
-            ..Shape::any(rng)
+        let count = rng.u32(1..40);
+        let mut fst = Shape::any(rng).states(count).machine(semiring, rng);
+        for state in fst.states() {
+            fst.transitions_mut(state).truncate(rng.usize(..4));
         }
-        .machine(semiring, rng);
-        fst.states()
-            .for_each(|state| fst.transitions_mut(state).truncate(rng.usize(..4)));
-        let reaches = |from: StateId| distances(&Builtin::Boolean, &fst.map_weights(|_| 1.0), from);
-        let ends = |state: StateId| {
-            fst.states()
-                .zip(reaches(state))
-                .any(|(it, reached)| reached == 1.0 && fst.is_final(it))
+        let reached = |from: StateId| {
+            let distances = distances(&Builtin::Boolean, &fst.map_weights(|_| 1.0), from);
+            Vec::from_iter(fst.states().filter(|state| distances[state.index()] == 1.0))
         };
-        let useful: Vec<bool> = fst
-            .states()
-            .zip(reaches(StateId::START))
-            .map(|(it, reached)| reached == 1.0 && ends(it))
-            .collect();
+        let ends = |state: StateId| reached(state).iter().any(|&end| fst.is_final(end));
+        let from_start = reached(StateId::START);
+        let is_useful = |state| from_start.contains(&state) && ends(state);
+        let useful = Vec::from_iter(fst.states().map(is_useful));
         let expected = series(semiring, &fst);
         assert_eq!(connect(&mut fst), useful);
         assert_means(semiring, &fst, &expected);
@@ -61,11 +56,7 @@ fn topological_sort_leads_only_upwards() {
         };
         match topological_sort(fst.clone()) {
             Ok(sorted) => {
-                assert!(
-                    sorted
-                        .all_transitions()
-                        .all(|(state, arc)| state < arc.target)
-                );
+                assert!(sorted.all_transitions().all(|(at, arc)| at < arc.target));
                 assert_means(semiring, &sorted, &series(semiring, &fst));
             }
             Err(error) => assert!(error == Error::Cyclic && fst.all_transitions().any(returns)),
@@ -76,16 +67,12 @@ fn topological_sort_leads_only_upwards() {
 #[test]
 fn epsilon_removal() {
     for_seeds(180, |semiring, rng| {
-        let fst = Shape {
-            silent: true,
-            ..Shape::any(rng)
-        }
-        .machine(semiring, rng);
+        let mut shape = Shape::any(rng);
+        shape.silent = true;
+        let fst = shape.machine(semiring, rng);
+        let stored = remove_epsilon(semiring, fst.clone(), &mut budget());
         let lazily = lazy::remove_epsilon(semiring, &fst).to_fst(&mut budget());
-        for result in [
-            remove_epsilon(semiring, fst.clone(), &mut budget()).unwrap(),
-            lazily.unwrap(),
-        ] {
+        for result in [stored.unwrap(), lazily.unwrap()] {
             assert!(!result.all_transitions().any(|(_, arc)| arc.is_silent()));
             assert_means(semiring, &result, &series(semiring, &fst));
         }
@@ -94,39 +81,29 @@ fn epsilon_removal() {
 
 #[test]
 fn determinisation() {
-    let (mut done, mut cyclic, mut refused) = (0, 0, 0);
+    let mut done = 0;
+    let mut cyclic = 0;
+    let mut refused = 0;
     for_seeds(225, |semiring, rng| {
         let shape = Shape::any(rng);
-        let fst = any_machine(semiring, rng);
-        let fst = if rng.bool() {
-            fst
-        } else {
-            union(
-                semiring,
-                sequential(semiring, rng, shape),
-                sequential(semiring, rng, shape),
-            )
-        };
+        let mut fst = any_machine(semiring, rng);
+        if !rng.bool() {
+            let [a, b] = [(); 2].map(|()| sequential(semiring, rng, shape));
+            fst = union(semiring, a, b);
+        }
         let expected = series(semiring, &fst);
         match determinize(semiring, fst.clone(), &mut Budget::new(40_000)) {
             Ok(result) => {
                 assert!(has_distinct(&result, |arc| (arc.input != EPSILON).then_some(arc.input)));
-                assert!(
-                    !fst.is_acceptor()
-                        || result
-                            .all_transitions()
-                            .all(|(_, arc)| arc.input != EPSILON)
-                );
-                assert_means(
-                    semiring,
-                    &minimize(semiring, result.clone(), &mut budget()).unwrap(),
-                    &expected,
-                );
-                let trimmed = trim(semiring, fst.clone());
-                let lazily = lazy::determinize(semiring, &trimmed)
-                    .with_cache_size(3)
-                    .to_fst(&mut budget());
-                assert_means(semiring, &lazily.unwrap(), &expected);
+                let inserts = result
+                    .all_transitions()
+                    .any(|(_, arc)| arc.input == EPSILON);
+                assert!(!fst.is_acceptor() || !inserts);
+                let minimal = minimize(semiring, result.clone(), &mut budget()).unwrap();
+                assert_means(semiring, &minimal, &expected);
+                let lazily = lazy::determinize(semiring, trim(semiring, fst.clone()));
+                let stored = lazily.with_cache_size(3).to_fst(&mut budget()).unwrap();
+                assert_means(semiring, &stored, &expected);
                 (done, cyclic) = (done + 1, cyclic + usize::from(result.is_cyclic()));
             }
             Err(_) => {
@@ -150,34 +127,28 @@ fn pushing() {
     for_seeds(120, |semiring, rng| {
         let fst = any_machine(semiring, rng);
         let expected = series(semiring, &fst);
-        let is_one = |weight: f64| are_close(semiring, weight, semiring.one());
+        let sum_to_one = |weights: Vec<&f64>| {
+            let add = |sum, weight| semiring.plus(&sum, weight);
+            let sum = weights.into_iter().fold(semiring.zero(), add);
+            are_close(semiring, sum, semiring.one())
+        };
         let early = push_weights(semiring, fst.clone(), Toward::Start, &mut budget()).unwrap();
-        assert_means(semiring, &early, &expected);
         for state in early.states().skip(1) {
-            let leaving = early
-                .transitions(state)
-                .iter()
-                .map(|arc| &arc.weight)
-                .chain(early.final_weight(state));
-            assert!(is_one(leaving.fold(semiring.zero(), |sum, weight| {
-                semiring.plus(&sum, weight)
-            })));
+            let leaving = early.transitions(state).iter().map(|arc| &arc.weight);
+            assert!(sum_to_one(
+                leaving.chain(early.final_weight(state)).collect()
+            ));
         }
         let late = push_weights(semiring, fst.clone(), Toward::End, &mut budget()).unwrap();
-        assert_means(semiring, &late, &expected);
         for state in late.states().skip(1) {
-            let entering = late
-                .all_transitions()
-                .filter(|(_, arc)| arc.target == state);
-            assert!(is_one(entering.fold(semiring.zero(), |sum, (_, arc)| {
-                semiring.plus(&sum, &arc.weight)
-            })));
+            let arcs = late.all_transitions().map(|(_, arc)| arc);
+            let entering = arcs.filter(|arc| arc.target == state);
+            assert!(sum_to_one(entering.map(|arc| &arc.weight).collect()));
         }
-        assert_means(
-            semiring,
-            &push_labels(semiring, fst, &mut budget()).unwrap(),
-            &expected,
-        );
+        let written_early = push_labels(semiring, fst, &mut budget()).unwrap();
+        for pushed in [early, late, written_early] {
+            assert_means(semiring, &pushed, &expected);
+        }
     });
 }
 
@@ -187,16 +158,12 @@ fn distinct_futures(semiring: &Builtin, fst: &Machine) -> usize {
         let mut rest = fst.clone();
         rest.start_at(state);
         let series = series_where(semiring, &rest, |(input, _)| input.len() <= 7);
-        let first = series
-            .iter()
-            .min_by_key(|((input, _), _)| input.len())
-            .map(|(_, &weight)| semiring.cost(weight));
-        Vec::from_iter(series.into_iter().map(|(it, weight)| {
-            (
-                it,
-                ((semiring.cost(weight) - first.unwrap()) * 1e4).round() as i64,
-            )
-        }))
+        let first = series.keys().min_by_key(|(input, _)| input.len());
+        let relative = |weight| semiring.cost(weight) - semiring.cost(series[first.unwrap()]);
+        let costs = series
+            .values()
+            .map(|&weight| (relative(weight) * 1e4).round() as i64);
+        Vec::from_iter(series.keys().cloned().zip(costs))
     };
     fst.states().map(future).collect::<BTreeSet<_>>().len()
 }
@@ -211,49 +178,57 @@ fn minimisation_leaves_no_two_states_with_one_future() {
         assert_means(semiring, &minimal, &series(semiring, &fst));
         assert!(minimal.state_count() <= small.state_count());
         if shape.acceptor {
-            assert_eq!(
-                minimal.state_count(),
-                distinct_futures(semiring, &fst),
-                "{fst:?}"
-            );
+            let futures = distinct_futures(semiring, &fst);
+            assert_eq!(minimal.state_count(), futures, "{fst:?}");
         }
     });
 }
 
 #[test]
 fn minimisation_moves_outputs_where_that_saves_states() {
-    let mut fst = Fst::with_states(4);
-    for (from, input, output, to) in [
-        (0, 1, 5, 1),
-        (0, 2, EPSILON, 2),
-        (1, 3, EPSILON, 3),
-        (2, 3, 5, 3),
-    ] {
-        fst.add(StateId(from), input, output, 0.0, StateId(to));
-    }
-    fst.add(StateId::START, 4, 6, 0.0, StateId(3));
-    fst.set_final(StateId(3), 0.0);
+    let fst = listed(&[
+        (0, 1, 5, 0.0, 1),
+        (0, 2, EPSILON, 0.0, 2),
+        (0, 4, 6, 0.0, 3),
+        (1, 3, EPSILON, 0.0, 3),
+        (2, 3, 5, 0.0, 3),
+    ]);
     let minimal = minimize(&Tropical, fst.clone(), &mut budget()).unwrap();
-    assert_eq!(
-        (minimal.state_count(), series(&Tropical, &minimal)),
-        (3, series(&Tropical, &fst))
-    );
+    assert_eq!(minimal.state_count(), 3);
+    assert_eq!(series(&Tropical, &minimal), series(&Tropical, &fst));
 }
 
 #[test]
 fn minimisation_of_a_long_cycle_is_not_quadratic() {
-    let mut fst = Fst::with_states(100_000);
-    fst.states()
-        .for_each(|state| fst.add(state, 1, 1, 0.0, StateId((state.0 + 1) % 100_000)));
-    [0, 50_000]
-        .into_iter()
-        .for_each(|state| fst.set_final(StateId(state), 0.0));
-    assert_eq!(
-        minimize(&Tropical, fst, &mut budget())
-            .unwrap()
-            .state_count(),
-        50_000
-    );
+    let step = |state| (state, 1, 1, 0.0, (state + 1) % 100_000);
+    let mut fst = listed(&Vec::from_iter((0..100_000).map(step)));
+    fst.set_final(StateId(49_999), 0.0);
+    let minimal = minimize(&Tropical, fst, &mut budget()).unwrap();
+    assert_eq!(minimal.state_count(), 50_000);
+}
+
+#[test]
+fn a_minimal_complete_automaton_has_one_state_for_each_future() {
+    for_seeds(100, |_, rng| {
+        let table = (0..16).map(|_| StateId(rng.u32(..8))).collect();
+        let dfa = Dfa::from_rows(table, (0..8).map(|_| rng.u8(..4) == 0).collect());
+        // The states behind all strings of up to eight labels.
+        let behind = |dfa: &Dfa<bool>, state| {
+            let mut states = vec![state];
+            (0..255).for_each(|at| states.extend(dfa.row(states[at])));
+            states
+        };
+        let future =
+            |dfa, state| Vec::from_iter(behind(dfa, state).iter().map(|&end| *dfa.verdict(end)));
+        let minimal = dfa.minimize(&mut budget()).unwrap();
+        assert_eq!(
+            future(&minimal, StateId::START),
+            future(&dfa, StateId::START)
+        );
+        let reached = BTreeSet::from_iter(behind(&dfa, StateId::START));
+        let futures = BTreeSet::from_iter(reached.into_iter().map(|state| future(&dfa, state)));
+        assert_eq!(minimal.state_count(), futures.len());
+    });
 }
 
 #[test]
@@ -262,15 +237,9 @@ fn any_machine_can_be_optimised() {
         let fst = any_machine(semiring, rng);
         let fst = doubled(semiring, rng, &fst);
         let expected = series(semiring, &fst);
-        assert_means(
-            semiring,
-            &optimize(semiring, fst.clone(), &mut budget()).unwrap(),
-            &expected,
-        );
-        assert_means(
-            semiring,
-            &merge_states(semiring, fst, &mut budget()).unwrap(),
-            &expected,
-        );
+        let optimised = optimize(semiring, fst.clone(), &mut budget()).unwrap();
+        assert_means(semiring, &optimised, &expected);
+        let merged = merge_states(semiring, fst, &mut budget()).unwrap();
+        assert_means(semiring, &merged, &expected);
     });
 }

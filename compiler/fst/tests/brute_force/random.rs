@@ -1,7 +1,7 @@
 //! Random machines over two symbols.
 
 use fastrand::Rng;
-use rulelint_fst::{Budget, Builtin, EPSILON, Fst, Semiring, StateId};
+use rulelint_fst::{Budget, Builtin, EPSILON, Fst, Label, Semiring, StateId};
 
 pub type Machine = Fst<f64>;
 
@@ -40,32 +40,41 @@ impl Shape {
         }
     }
 
+    pub fn cyclic(self, cyclic: bool) -> Self {
+        Self { cyclic, ..self }
+    }
+
+    pub fn states(self, states: u32) -> Self {
+        Self { states, ..self }
+    }
+
+    /// Every transition reads something.
+    pub fn reading(mut self) -> Self {
+        (self.silent, self.inserting) = (false, false);
+        self
+    }
+
     /// What leaves a state is less likely than one, so every sum over cycles is finite.
     pub fn machine(self, semiring: &Builtin, rng: &mut Rng) -> Machine {
         let mut fst = Fst::with_states(self.states as usize);
         for state in fst.states() {
-            let lowest = if self.cyclic { 0 } else { state.0 + 1 };
-            for _ in 0..if lowest < self.states {
-                rng.usize(1..4)
-            } else {
-                0
-            } {
+            let targets = if self.cyclic { 0 } else { state.0 + 1 }..self.states;
+            let count = (!targets.is_empty()).then(|| rng.usize(1..4));
+            for _ in 0..count.unwrap_or(0) {
                 let input = rng.u32(0..3);
                 let output = if self.acceptor { input } else { rng.u32(0..3) };
-                let is_allowed = input != EPSILON
-                    || if output == EPSILON {
-                        self.silent
-                    } else {
-                        self.inserting
-                    };
-                let (input, output) = if is_allowed { (input, output) } else { (1, 1) };
+                let (input, output) = match (input, output) {
+                    (EPSILON, EPSILON) if !self.silent => (1, 1),
+                    (EPSILON, 1..) if !self.inserting => (1, 1),
+                    labels => labels,
+                };
                 let cost = 1.5 + f64::from(rng.u8(..4)) / 2.0;
                 fst.add(
                     state,
                     input,
                     output,
                     cost,
-                    StateId(rng.u32(lowest..self.states)),
+                    StateId(rng.u32(targets.clone())),
                 );
             }
             if rng.u8(..3) == 0 || state.0 + 1 == self.states {
@@ -80,14 +89,20 @@ pub fn any_machine(semiring: &Builtin, rng: &mut Rng) -> Machine {
     Shape::any(rng).machine(semiring, rng)
 }
 
+/// From each transition's source, input, output, cost and target. The highest state is final.
+pub fn listed(transitions: &[(u32, Label, Label, f64, u32)]) -> Machine {
+    let last = transitions.iter().map(|&(.., to)| to).max().unwrap();
+    let mut fst = Fst::with_states(last as usize + 1);
+    for &(from, input, output, cost, to) in transitions {
+        fst.add(StateId(from), input, output, cost, StateId(to));
+    }
+    fst.set_final(StateId(last), 0.0);
+    fst
+}
+
 /// No state has two transitions that read the same symbol.
 pub fn sequential(semiring: &Builtin, rng: &mut Rng, shape: Shape) -> Machine {
-    let mut fst = Shape {
-        silent: false,
-        inserting: false,
-        ..shape
-    }
-    .machine(semiring, rng);
+    let mut fst = shape.reading().machine(semiring, rng);
     fst.sort_by_input();
     fst.states()
         .for_each(|state| fst.transitions_mut(state).dedup_by_key(|arc| arc.input));
@@ -105,13 +120,8 @@ pub fn doubled(semiring: &Builtin, rng: &mut Rng, fst: &Machine) -> Machine {
         for arc in fst.transitions(state) {
             let next = rng.u32(..2);
             let weight = leaving(semiring.times(&arc.weight, &shift(next)));
-            double.add(
-                here,
-                arc.input,
-                arc.output,
-                weight,
-                StateId(arc.target.0 + next * count),
-            );
+            let there = StateId(arc.target.0 + next * count);
+            double.add(here, arc.input, arc.output, weight, there);
         }
         fst.final_weight(state)
             .into_iter()
