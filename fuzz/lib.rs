@@ -2,25 +2,18 @@
 
 use std::path::Path;
 
-use rulelint_engine::{Analysis, Engine, STACK_SIZE, Workspace};
+use rulelint_engine::{Analysis, Engine, Workspace};
 
 /// No such folder exists, so nothing on disk takes part.
 const FOLDER: &str = "/rulelint-fuzz";
 
-/// Gives `work` the only file of a project, on a stack of the size that the binary has.
-pub fn with_file(name: &str, text: &str, work: impl FnOnce(&mut Workspace, &Path) + Send) {
-    let run = || {
-        let (mut workspace, path) = (Workspace::default(), Path::new(FOLDER).join(name));
-        workspace.set_text(&Path::new(FOLDER).join("rulelint.toml"), "budget = 20000");
-        workspace.set_text(&path, text);
-        work(&mut workspace, &path);
-    };
-    std::thread::scope(|scope| {
-        std::thread::Builder::new()
-            .stack_size(STACK_SIZE)
-            .spawn_scoped(scope, run)
-            .expect("a thread");
-    });
+/// Gives `work` the only file of a project.
+pub fn with_file(name: &str, text: &str, work: impl FnOnce(&mut Workspace, &Path)) {
+    let mut workspace = Workspace::in_memory();
+    let path = Path::new(FOLDER).join(name);
+    workspace.set_text(&path.with_file_name("rulelint.toml"), "budget = 20000");
+    workspace.set_text(&path, text);
+    work(&mut workspace, &path);
 }
 
 /// Checks a grammar, runs it, and asks what an editor would.

@@ -53,18 +53,14 @@ enum Status {
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
     logging::start();
-    let worker = std::thread::Builder::new()
-        .stack_size(rulelint_engine::STACK_SIZE)
-        .spawn(|| run(command));
-    match worker.map(|worker| worker.join()) {
-        Ok(Ok(Ok(status))) => status,
+    match std::panic::catch_unwind(|| run(command)) {
+        Ok(Ok(status)) => status,
         // Whoever reads the output has all they want.
-        Ok(Ok(Err(Failure::Io(error)))) if error.kind() == std::io::ErrorKind::BrokenPipe => {
+        Ok(Err(Failure::Io(error))) if error.kind() == std::io::ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS
         }
-        Ok(Ok(Err(failure))) => fail(&failure.to_string()),
-        Ok(Err(_)) => fail("rulelint has a bug; please report it with the message above"),
-        Err(error) => fail(&error.to_string()),
+        Ok(Err(failure)) => fail(&failure.to_string()),
+        Err(_) => fail("rulelint has a bug; please report it with the message above"),
     }
 }
 

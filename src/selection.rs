@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use rulelint_engine::{Analysis, CONFIG_FILE_NAME, Compiled, GrammarId, Span, absolute, escape};
+use rulelint_engine::{Analysis, CONFIG_FILE_NAME, Compiled, GrammarId, absolute, escape};
 
 use crate::arguments::{Files, Grammar};
 use crate::paths::Names;
@@ -76,22 +76,6 @@ impl Selection {
             }
         }
         files
-    }
-
-    /// A pipeline or a script is judged as a whole, but of its rules only those of the chosen files are reported.
-    pub fn reports(&self, analysis: &Analysis, id: &GrammarId, span: &Span) -> bool {
-        let is_chained = || {
-            span.file
-                .file_name()
-                .is_some_and(|name| name != CONFIG_FILE_NAME)
-                && analysis
-                    .grammars_of(&span.file, None, false)
-                    .is_ok_and(|it| it.contains(id))
-        };
-        (id.pipeline().is_none() && !id.is_script())
-            || self.files.contains(&*span.file)
-            || self.files.contains(id.path())
-            || (!id.is_script() && !is_chained())
     }
 }
 

@@ -8,16 +8,20 @@ use rulelint_engine::editor::{self, Annotation, CompletionKind, Fix, Item, ItemK
 use tower_lsp_server::ls_types::*;
 
 use crate::capabilities::TOKEN_TYPES;
-use crate::convert::{self, Converter};
+use crate::convert::{Check, Converter};
 use crate::documents::Document;
 
 /// The diagnostics of a document, as they would be pushed, and those of the files that it imports
 /// and that are not open.
-pub(crate) fn diagnostics(converter: &Converter, uri: &Uri) -> RelatedFullDocumentDiagnosticReport {
+pub(crate) fn diagnostics(
+    converter: &Converter,
+    uri: &Uri,
+    check: Check,
+) -> RelatedFullDocumentDiagnosticReport {
     let Some(buffer) = converter.buffer(uri) else {
         return Default::default();
     };
-    let all = converter.diagnostics(&converter.readers(&buffer), convert::all_diagnostics);
+    let all = converter.diagnostics(&converter.readers(&buffer), check);
     let report = |file: &Path| {
         let own = all.iter().filter(|found| *found.span.file == *file);
         FullDocumentDiagnosticReport {

@@ -17,11 +17,15 @@ use crate::{descriptions, uris};
 /// The editor fades what these point at.
 const FADED: [Code; 3] = [Code::DeadRule, Code::ShadowedRule, Code::UnusedDefinition];
 
-/// A way to find a grammar's diagnostics: all of them, or only the quick ones.
-pub(crate) type Check = fn(&Analysis, &GrammarId) -> Vec<Diagnostic>;
-
-pub(crate) fn all_diagnostics(analysis: &Analysis, id: &GrammarId) -> Vec<Diagnostic> {
-    analysis.diagnostics(id).to_vec()
+/// How much of a grammar's diagnostics to find, from the quickest to the surest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Check {
+    /// Those that need no search.
+    Reading,
+    /// All, with the help of words from before the last edit.
+    First,
+    /// What `rulelint check` says.
+    Exact,
 }
 
 /// The workspace and the editor's open documents at one moment.
@@ -68,8 +72,16 @@ impl Converter<'_> {
 
     /// What `check` finds in these grammars, merged where they share a file.
     pub fn diagnostics(&self, grammars: &BTreeSet<GrammarId>, check: Check) -> Vec<Diagnostic> {
-        let mut all = Vec::from_iter(grammars.iter().flat_map(|id| check(self.analysis, id)));
-        self.analysis.merge(grammars, &mut all);
+        let of_grammar = |id| match check {
+            Check::Reading => self.analysis.reading_diagnostics(id),
+            Check::First => self.analysis.first_diagnostics(id).to_vec(),
+            Check::Exact => self.analysis.diagnostics(id).to_vec(),
+        };
+        let mut all = Vec::from_iter(grammars.iter().flat_map(of_grammar));
+        match check {
+            Check::Exact => self.analysis.merge(grammars, &mut all),
+            _ => self.analysis.merge_first(grammars, &mut all),
+        }
         all
     }
 

@@ -8,7 +8,7 @@ use rulelint_engine::{Analysis, Dialect, GrammarId, Workspace, absolute};
 use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, Position, TextDocumentItem, Uri};
 
 use crate::positions::Encoding;
-use crate::{languages, uris};
+use crate::uris;
 
 /// A file's text as the editor has it.
 #[derive(Clone)]
@@ -71,7 +71,7 @@ impl Documents {
             path: absolute(&uris::to_path(&item.uri).unwrap_or_else(unsaved)),
             version: item.version,
             text: Rope::from_str(&item.text),
-            language: languages::dialect(&item.language_id),
+            language: Dialect::of_language(&item.language_id),
         };
 
         self.workspace.set_text(&document.path, &item.text);

@@ -28,7 +28,6 @@ use self::server::Backend;
 pub fn serve() -> std::io::Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
-        .thread_stack_size(rulelint_engine::STACK_SIZE)
         .build()?;
 
     let status = runtime.block_on(async {

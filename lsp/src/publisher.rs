@@ -2,22 +2,25 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use futures::future::join3;
-use rulelint_engine::{Analysis, Cancelled};
+use rulelint_engine::Cancelled;
 use tokio::task::{JoinError, JoinHandle};
+use tokio::time::timeout;
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{Diagnostic, MessageType, Uri};
 
-use crate::convert::{self, Check};
+use crate::convert::Check;
 use crate::progress;
 use crate::state::State;
 
 /// After this long, syntax errors are shown without waiting for the searches. Sooner, the other
 /// diagnostics would flicker.
 const PATIENCE: Duration = Duration::from_millis(150);
+/// A pause in typing that is long enough to follow a quick check with the exact one.
+const PAUSE: Duration = Duration::from_millis(300);
 /// Changes that follow each other within this time share one request to refresh.
 const REFRESH_DELAY: Duration = Duration::from_millis(200);
 
@@ -38,48 +41,75 @@ struct Publisher {
 
 /// Checks the open documents after each change, and pushes what differs from before.
 pub(crate) async fn run(client: Client, state: Arc<State>) {
+    let shown = Report::new();
     let mut publisher = Publisher {
-        client: client.clone(),
+        client,
         state: state.clone(),
-        shown: Report::new(),
+        shown,
     };
     loop {
-        state.changed.notified().await;
-        if state.is_pulling.load(Ordering::Relaxed) {
-            publisher.show_only(Report::new()).await;
+        let next_change = state.changed.notified();
+        if state.check() == Check::Exact {
+            next_change.await;
+        } else if timeout(PAUSE, next_change).await.is_err() {
+            publisher.confirm().await;
             continue;
         }
 
-        let start = Instant::now();
-        match publisher.check().await {
-            Ok(Ok(report)) => {
-                tracing::info!(took = ?start.elapsed(), "checked the open documents");
-                publisher.show_only(report).await;
-            }
-            // That change has asked for the next round.
-            Ok(Err(Cancelled)) => tracing::info!("a change cancelled the check"),
-            Err(panic) => {
-                let message = format!("the analysis failed: {panic}");
-                client.log_message(MessageType::ERROR, message).await;
-            }
+        if state.is_pulling.load(Relaxed) {
+            publisher.show_only(Report::new()).await;
+        } else if let Some(report) = publisher.check(state.check()).await {
+            publisher.show_only(report).await;
         }
     }
 }
 
 impl Publisher {
     /// Finds all diagnostics. If that takes long, it shows the syntax errors meanwhile.
-    async fn check(&mut self) -> Result<Result<Report, Cancelled>, JoinError> {
+    async fn check(&mut self, check: Check) -> Option<Report> {
         let _progress = progress::watch(&self.client, &self.state);
-        let mut whole = collect(&self.state, convert::all_diagnostics);
-        if let Ok(outcome) = tokio::time::timeout(PATIENCE, &mut whole).await {
-            return outcome;
+        let mut whole = collect(&self.state, check);
+        if let Ok(outcome) = timeout(PATIENCE, &mut whole).await {
+            return self.unless_failed(outcome).await;
         }
 
-        if let Ok(Ok(mut early)) = collect(&self.state, Analysis::reading_diagnostics).await {
+        if let Ok(Ok(mut early)) = collect(&self.state, Check::Reading).await {
             early.retain(|_, file| !file.diagnostics.is_empty());
             self.show(early).await;
         }
-        whole.await
+        self.unless_failed(whole.await).await
+    }
+
+    /// Follows the quick check with the exact one. The editor hears of it only if they differ.
+    async fn confirm(&mut self) {
+        self.state.is_typing.store(false, Relaxed);
+        // Both are asked of the documents as they are now, so an edit cancels both.
+        let [first, exact] = [Check::First, Check::Exact].map(|check| collect(&self.state, check));
+        let exact = self.unless_failed(exact.await).await;
+
+        if !self.state.is_pulling.load(Relaxed) {
+            if let Some(exact) = exact {
+                self.show_only(exact).await;
+            }
+        } else if exact.is_none() || exact != first.await.ok().and_then(Result::ok) {
+            self.state.outdated.notify_one();
+        }
+    }
+
+    /// A change that cancels a check also asks for the next one.
+    async fn unless_failed(
+        &self,
+        outcome: Result<Result<Report, Cancelled>, JoinError>,
+    ) -> Option<Report> {
+        match outcome {
+            Ok(Ok(report)) => return Some(report),
+            Ok(Err(Cancelled)) => tracing::info!("a change cancelled the check"),
+            Err(panic) => {
+                let message = format!("the analysis failed: {panic}");
+                self.client.log_message(MessageType::ERROR, message).await;
+            }
+        }
+        None
     }
 
     /// Shows a report, and clears the files that it doesn't name.
@@ -107,6 +137,7 @@ impl Publisher {
 
 fn collect(state: &State, check: Check) -> JoinHandle<Result<Report, Cancelled>> {
     state.ask(move |converter| {
+        let start = Instant::now();
         let mut report = Report::new();
         for document in converter.documents {
             report.entry(document.uri.clone()).or_default().version = Some(document.version);
@@ -117,6 +148,7 @@ fn collect(state: &State, check: Check) -> JoinHandle<Result<Report, Cancelled>>
                 file.diagnostics.push(converter.diagnostic(diagnostic));
             }
         }
+        tracing::info!(?check, took = ?start.elapsed(), "checked the open documents");
         report
     })
 }
@@ -128,7 +160,7 @@ pub(crate) async fn refresh(client: Client, state: Arc<State>) {
         tokio::time::sleep(REFRESH_DELAY).await;
 
         let abilities = state.abilities();
-        let pulls = abilities.refreshes_diagnostics && state.is_pulling.load(Ordering::Relaxed);
+        let pulls = abilities.refreshes_diagnostics && state.is_pulling.load(Relaxed);
         let client = client.clone();
         // An editor that refuses, or never answers, only keeps what it has.
         tokio::spawn(async move {

@@ -127,6 +127,7 @@ impl LanguageServer for Backend {
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         let encoding = self.state.abilities().encoding;
+        self.state.is_typing.store(true, Ordering::Relaxed);
         self.state
             .change(|documents| documents.change(params, encoding));
     }
@@ -165,8 +166,9 @@ impl LanguageServer for Backend {
         self.state.reload([]);
 
         let _progress = pulls.then(|| progress::watch(&self.client, &self.state));
+        let check = self.state.check();
         let report = self.state.answer(None, move |converter| {
-            answers::diagnostics(converter, &params.text_document.uri)
+            answers::diagnostics(converter, &params.text_document.uri, check)
         });
         Ok(DocumentDiagnosticReport::Full(report.await?).into())
     }

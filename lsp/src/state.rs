@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rulelint_engine::Cancelled;
@@ -11,7 +12,7 @@ use tower_lsp_server::jsonrpc::{self, Error};
 use tower_lsp_server::ls_types::Uri;
 
 use crate::capabilities::Abilities;
-use crate::convert::Converter;
+use crate::convert::{Check, Converter};
 use crate::documents::Documents;
 
 #[derive(Default)]
@@ -24,6 +25,8 @@ pub(crate) struct State {
     pub outdated: Notify,
     /// Whether the editor fetches its diagnostics, and would show pushed ones twice.
     pub is_pulling: AtomicBool,
+    /// Whether a text has been edited since the last exact check.
+    pub is_typing: AtomicBool,
 }
 
 impl State {
@@ -34,6 +37,17 @@ impl State {
 
     pub fn abilities(&self) -> Abilities {
         self.abilities.get().copied().unwrap_or_default()
+    }
+
+    /// How diagnostics are to be found now. A quick answer is only for an editor that can be given
+    /// the exact one later.
+    pub fn check(&self) -> Check {
+        let can_correct = self.abilities().refreshes_diagnostics || !self.is_pulling.load(Relaxed);
+        if can_correct && self.is_typing.load(Relaxed) {
+            Check::First
+        } else {
+            Check::Exact
+        }
     }
 
     /// Changes the documents, and has them checked again. Handlers keep their order only until

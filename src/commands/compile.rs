@@ -3,7 +3,7 @@
 use std::io::IsTerminal;
 use std::path::Path;
 
-use rulelint_engine::{ExportFormat, ExportOptions, Workspace, absolute};
+use rulelint_engine::{Ability, ExportFormat, ExportOptions, Workspace, absolute};
 
 use super::statistics;
 use crate::arguments::{Compile, Construction, Target};
@@ -21,7 +21,7 @@ pub fn run(arguments: &Compile) -> Result<Status, Failure> {
         Names::new(std::slice::from_ref(file)),
     );
     let id = selection::runnable(&analysis, &arguments.grammar, &names)?;
-    if arguments.stats && !id.has_stages() {
+    if arguments.stats && !id.offers(Ability::Stages) {
         return Err(Failure::in_file(
             file,
             "`--stats` is for `.rules` and Epitran's files",

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use rulelint_engine::{Analysis, Derivation, Step, Workspace, escape, quote};
+use rulelint_engine::{Ability, Analysis, Derivation, Step, Workspace, escape, quote};
 
 use crate::arguments::Trace;
 use crate::paths::Names;
@@ -53,7 +53,7 @@ pub fn run(arguments: &Trace) -> Result<Status, Failure> {
                 &Vec::from_iter(steps.iter().flat_map(|step| rows(&analysis, &names, step))),
             )?,
         }
-        if id.has_stages() && steps.as_ref().is_some_and(|steps| !steps.is_empty()) {
+        if id.offers(Ability::Stages) && steps.as_ref().is_some_and(|steps| !steps.is_empty()) {
             writeln!(out, "  aligned: {}", terminal::alignment(alignment))?;
         }
         let weight = if trace.weighted {

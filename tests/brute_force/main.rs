@@ -3,6 +3,7 @@
 
 mod backtracking;
 mod cascades;
+mod cold_check;
 mod determinism;
 mod diff;
 mod grammar;
@@ -11,6 +12,7 @@ mod plugins;
 mod printed_parse_merge;
 mod strategies;
 mod taggers;
+mod traces;
 mod transducers;
 mod verdicts;
 
@@ -137,49 +139,4 @@ fn every_engine_gives_the_interpreters_outputs_and_weights() {
         compared > 15_000,
         "only {compared} words were few enough to compare"
     );
-}
-
-#[test]
-fn every_trace_leads_from_the_input_to_its_output() {
-    for mut rng in seeds(150) {
-        let grammar = Grammar::random(&mut rng, 2, 2);
-        let text = grammar.text().0;
-        let opened = Opened::new(&text, Dialect::Rules);
-        for word in rng.choose_multiple(inputs(&grammar, 4), 6) {
-            for derivation in opened
-                .analysis
-                .trace(&opened.id, &word)
-                .unwrap()
-                .derivations
-            {
-                let Some(steps) = derivation.steps else {
-                    continue;
-                };
-                let (read, written): (String, String) = derivation
-                    .alignment
-                    .into_iter()
-                    .map(|it| (it.input, it.output))
-                    .unzip();
-                assert_eq!(
-                    (&read, &written),
-                    (&word, &derivation.output.text),
-                    "{text}"
-                );
-                let mut current = word.clone();
-                for step in steps {
-                    let untouched = |marked: &str| {
-                        Vec::from_iter(marked.split(['[', ']']).step_by(2).map(String::from))
-                    };
-                    assert_eq!(step.before.replace(['[', ']'], ""), current, "{text}");
-                    assert_eq!(
-                        untouched(&step.before),
-                        untouched(&step.after),
-                        "{text}\n{step:?}"
-                    );
-                    current = step.after.replace(['[', ']'], "");
-                }
-                assert_eq!(current, derivation.output.text, "{text}");
-            }
-        }
-    }
 }

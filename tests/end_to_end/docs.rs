@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use rulelint_engine::{Code, Dialect};
+use serde_json::Value;
+
 use crate::project::{Project, run_in_repository};
 
 fn page(name: &str) -> String {
@@ -44,27 +47,32 @@ fn commands_print_what_is_shown() {
 }
 
 #[test]
-fn commands_on_the_examples_run() {
+fn commands_on_the_examples_do_what_is_said_of_them() {
+    // The status of each, and a part of what it prints or writes.
+    let expected = [
+        ("check examples/foma", 0, "[dead-rule]"),
+        ("check examples/faults.rules", 1, "[rule-conflict]"),
+        (
+            "apply examples/spanish.rules guerra calle",
+            0,
+            "guerra\tɡera\n",
+        ),
+        ("trace examples/turkish.rules ev+lAr+DA", 0, "evlerde"),
+        ("compile examples/spanish.rules -o es.att", 0, "\tc\tk"),
+    ];
     let blocks = blocks("sh");
-    let lines = blocks
-        .iter()
-        .flat_map(|it| it.lines())
-        .filter_map(|it| it.split('#').next()?.strip_prefix("rulelint "));
-    let commands = Vec::from_iter(lines.filter(|it| it.contains("examples/")));
-    assert!(commands.len() >= 3);
-    for command in commands {
-        let out = Project::new(&[]);
-        let arguments = command.split_whitespace().map(|it| {
-            if it.ends_with(".att") {
-                out.path(it).display().to_string()
-            } else {
-                it.into()
-            }
-        });
-        let ran = run_in_repository(&Vec::from_iter(
-            Vec::from_iter(arguments).iter().map(|it| &**it),
-        ));
-        assert!(ran.status < 2, "{command}: {ran:?}");
+    let lines = blocks.iter().flat_map(|block| block.lines());
+    let commands =
+        lines.filter_map(|line| line.split('#').next()?.trim().strip_prefix("rulelint "));
+    let shown = Vec::from_iter(commands.filter(|command| command.contains("examples/")));
+    assert_eq!(shown, expected.map(|(command, ..)| command));
+
+    let project = Project::new(&[]);
+    project.copy("examples", "examples");
+    for (command, status, part) in expected {
+        let mut ran = project.run(command);
+        ran.out += &std::fs::read_to_string(project.path("es.att")).unwrap_or_default();
+        ran.expect(status, &[part]);
     }
 }
 
@@ -96,26 +104,41 @@ fn configurations_are_read() {
     }
 }
 
+/// Above its first section the page is written by hand. `UPDATE_DOCS=1` writes the rest.
 #[test]
-fn each_diagnostic_is_raised_by_its_example() {
-    let reference = page("docs/diagnostics.md");
-    for section in reference.split("\n## ").skip(1) {
-        let code = section.lines().next().unwrap();
-        let example =
-            Vec::from_iter(section.lines().filter_map(|it| it.strip_prefix("    "))).join("\n");
-        let file = match code {
-            "semiring-law" | "plugin-error" | "analysis-incomplete" => continue,
-            "ignored-text" | "unsupported" => "g.txt",
-            "undeclared-tag" => "g.lexc",
-            "endless-loop" => "g.icu",
-            _ if example.contains("regex ") || example.contains("define ") => "g.foma",
-            _ => "g.rules",
-        };
-        let project = Project::new(&[
-            (file, &example),
-            ("verbs.lexc", "LEXICON Root\nwalk^ed #;\nwalk^s #;"),
-        ]);
-        let printed = project.run(&format!("check {file}")).out;
-        assert!(printed.contains(&format!("[{code}]")), "{code}: {printed}");
+fn the_page_of_diagnostics_is_made_of_the_lints_manuals() {
+    let name = "docs/diagnostics.md";
+    let saved = page(name);
+    let mut made = saved.split("\n## ").next().unwrap().to_owned();
+    for code in Code::ALL {
+        made += &format!("\n## {}\n\n{}\n", code.name(), code.explanation());
+    }
+
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join(name), made).unwrap();
+    } else {
+        assert!(
+            saved == made,
+            "{name} is out of date: run this test with UPDATE_DOCS=1"
+        );
+    }
+}
+
+#[test]
+fn the_editors_know_every_dialect() {
+    let manifest: Value = serde_json::from_str(&page("editors/vscode/package.json")).unwrap();
+    let languages = manifest["contributes"]["languages"].as_array().unwrap();
+    let in_code = languages
+        .iter()
+        .map(|language| language["id"].as_str().unwrap());
+    let neovim = page("editors/neovim/lsp/rulelint.lua");
+    let filetypes = neovim
+        .lines()
+        .find(|line| line.contains("filetypes"))
+        .unwrap();
+
+    for ids in [Vec::from_iter(in_code), filetypes.split('"').collect()] {
+        let known = Vec::from_iter(ids.into_iter().filter_map(Dialect::of_language));
+        assert_eq!(known, Dialect::ALL);
     }
 }

@@ -1,57 +1,44 @@
-//! Incremental analysis of rewrite-rule grammars: lowering, lints, and the queries of the command
-//! line and the editor. This crate knows no protocol and prints nothing.
+//! Incremental analysis of rewrite-rule grammars: the façade that the command line and the server
+//! call. It knows no protocol and prints nothing. Start at [`Workspace`] and [`Analysis`].
 //!
-//! It is a part of `rulelint`, and no stable interface of its own.
+//! What it exports keeps working in later releases. The crates behind it make no such promise.
 
-mod alignment;
-mod apply;
-mod bulk;
-mod check;
-mod config;
+mod analysis;
 pub mod conllu;
-mod db;
-mod diagnostic;
-mod dialect;
-mod diff;
-pub mod editor;
-mod examples;
-mod export;
-mod findings;
-mod foma;
-mod grammar;
-mod icu;
-mod inquiry;
-mod lints;
-mod lower;
-mod plugins;
-mod semiring;
-mod source;
-pub mod statistics;
-mod strategies;
-mod trace;
-mod wording;
 mod workspace;
 
-pub use alignment::Segment;
-pub use apply::{Applier, ApplyError, Compiled, Output, Outputs};
-pub use config::FILE_NAME as CONFIG_FILE_NAME;
-pub use diagnostic::{Code, Diagnostic, Note, NoteKind, Related, Repetition, Severity};
-pub use dialect::Dialect;
-pub use diff::{Diff, Difference, Side, Verdict};
-pub use examples::{Example, Status};
-pub use export::{Export, ExportError, ExportFormat, ExportOptions};
-pub use grammar::GrammarId;
-pub use lints::test_failed::TestReport;
-pub use plugins::PluginReport;
+pub use rulelint_base::config::FILE_NAME as CONFIG_FILE_NAME;
+pub use rulelint_base::diff::{Diff, Difference, Side, Verdict};
+pub use rulelint_base::export::{Export, ExportError, ExportFormat, ExportOptions};
+pub use rulelint_base::files::absolute;
+pub use rulelint_base::run::{
+    Applier, ApplyError, Derivation, Match, Output, Outputs, Segment, Step, Strategy, Trace,
+};
+pub use rulelint_base::verdict::{Example, Status};
+pub use rulelint_base::wording::{count, escape, quote};
+pub use rulelint_base::{
+    Code, Diagnostic, Edit, Note, NoteKind, Related, Repetition, Severity, Source, Span,
+};
+pub use rulelint_dialects::selection::{GrammarId, OpenError};
+pub use rulelint_dialects::{Ability, Compiled, Dialect, PluginReport, lack, statistics};
 pub use rulelint_host::Session;
+pub use rulelint_lints::TestReport;
 pub use rulelint_rules::transducer::Construction;
 pub use rulelint_rules::{Automaton, Engine, Statistics};
-pub use semiring::lack;
-pub use source::{Edit, Source, Span};
-pub use strategies::{Match, Strategy};
-pub use trace::{Derivation, Step, Trace};
-pub use wording::{count, escape, quote};
-pub use workspace::{Analysis, Cancelled, OpenError, Workspace, absolute};
 
-/// The stack that a thread needs in order to analyse the largest patterns that are accepted.
-pub const STACK_SIZE: usize = 256 << 20;
+pub use self::analysis::{Analysis, Cancelled};
+pub use self::workspace::Workspace;
+
+/// What an editor asks about one file. Start at [`Analysis::document`].
+pub mod editor {
+    pub use rulelint_base::view::{
+        Completion, CompletionKind, Fold, Highlight, Item, ItemKind, Reference,
+    };
+    pub use rulelint_ide::{Annotation, Document, Effect, Fix, Hover, TestResult};
+}
+
+/// The stack that Rust gives a thread unasked, which is enough: deep patterns get more on demand.
+pub const STACK_SIZE: usize = 2 << 20;
+
+#[cfg(test)]
+mod tests;

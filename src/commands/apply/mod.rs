@@ -7,7 +7,7 @@ mod printer;
 
 use std::sync::Arc;
 
-use rulelint_engine::{Analysis, Compiled, GrammarId, Workspace};
+use rulelint_engine::{Ability, Analysis, Compiled, GrammarId, Workspace};
 
 use self::printer::{Explainer, Printer};
 use crate::arguments::{Apply, Engine, Input, Strategy};
@@ -75,7 +75,7 @@ impl Runnable {
             id.way_back().filter(|_| arguments.up).unwrap_or(id),
             &names,
         )?;
-        if needs_stages && !id.has_stages() {
+        if needs_stages && !id.offers(Ability::Stages) {
             return Err(Failure::in_file(
                 file,
                 "`--align` and `--strategy` are for `.rules` and Epitran's files; `trace` shows each step",

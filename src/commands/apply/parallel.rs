@@ -43,9 +43,7 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
             );
             let worker =
                 move || own.with_printer(arguments, |printer| work(printer, &chunks, &answers));
-            std::thread::Builder::new()
-                .stack_size(rulelint_engine::STACK_SIZE)
-                .spawn_scoped(scope, worker)?;
+            std::thread::Builder::new().spawn_scoped(scope, worker)?;
             senders.push(to_worker);
             receivers.push(from_worker);
         }

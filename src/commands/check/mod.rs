@@ -3,6 +3,7 @@
 mod baseline;
 mod services;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -31,7 +32,7 @@ pub fn run(arguments: &Check) -> Result<Status, Failure> {
             analysis
                 .diagnostics(id)
                 .iter()
-                .filter(|it| selection.reports(&analysis, id, &it.span))
+                .filter(|found| analysis.is_wanted(id, &found.span.file, &selection.files))
                 .cloned(),
         );
     }
@@ -131,9 +132,7 @@ fn analyse_in_parallel(analysis: &Analysis, grammars: &[&GrammarId]) -> std::io:
     };
     std::thread::scope(|scope| {
         for own in (1..cores.min(grammars.len())).map(|_| analysis.clone()) {
-            std::thread::Builder::new()
-                .stack_size(rulelint_engine::STACK_SIZE)
-                .spawn_scoped(scope, move || work(own))?;
+            std::thread::Builder::new().spawn_scoped(scope, move || work(own))?;
         }
         work(analysis.clone());
         Ok(())
@@ -159,7 +158,7 @@ fn fix(analysis: &Analysis, names: &Names, selection: &Selection) -> Status {
             status = Status::CouldNotRun;
             continue;
         }
-        for rule in rules {
+        for rule in BTreeSet::from_iter(rules) {
             let text = escape(
                 &Vec::from_iter(source.text()[rule.range()].lines().map(str::trim)).join(" "),
             );

@@ -9,7 +9,7 @@ use rulelint_fst::format::openfst::{Header, MAGIC};
 use rulelint_fst::format::{Document, Symbols, att};
 use rulelint_fst::{Builtin, Float, Rounded, Semiring};
 
-use super::arguments::Options;
+use crate::arguments::fst::Options;
 use crate::{Failure, terminal};
 
 /// A file of which just enough has been read to know its kind.

@@ -11,8 +11,8 @@ use rulelint_fst::{
     name_symbols, outputs_of, remove_epsilon,
 };
 
-use super::arguments::{Options, Weights};
 use super::{reports, words};
+use crate::arguments::fst::{Options, Weights};
 use crate::{Failure, terminal};
 
 /// Nothing where the file has to be loaded instead, which also reports what is wrong with it.

@@ -1,7 +1,6 @@
 //! `rulelint fst`
 
 mod alphabets;
-mod arguments;
 mod files;
 mod lookup;
 mod operations;
@@ -15,10 +14,9 @@ use rulelint_fst::format::openfst::{self, Header, Layout};
 use rulelint_fst::format::{Document, FormatError, att};
 use rulelint_fst::{Budget, Builtin, Error, Float, Rounded, Semiring};
 
-pub use self::arguments::Arguments;
-use self::arguments::{Operation, Options, Target, Weights};
 use self::files::Opened;
 use self::operations::Outcome;
+use crate::arguments::fst::{Arguments, Operation, Options, Target, Weights};
 use crate::{Failure, Status, output_file, progress};
 
 const BUDGET: u64 = 200_000_000;

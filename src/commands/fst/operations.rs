@@ -6,9 +6,9 @@ use rulelint_fst::{
     self as library, Budget, EPSILON, Error, Fst, Path, Semiring, StateId, Tape, Toward,
 };
 
-use super::arguments::Operation;
 use super::words::{explain, spell};
 use super::{alphabets, lookup, reports};
+use crate::arguments::fst::Operation;
 use crate::{Failure, Status};
 
 pub enum Outcome<W> {

@@ -5,9 +5,9 @@ use std::path::Path;
 use rulelint_engine::{Workspace, lack};
 use rulelint_fst::{Error, Interner, Property, Semiring};
 
-use super::arguments::{Operation, Options, Target};
 use super::files::Opened;
 use super::operations::Outcome;
+use crate::arguments::fst::{Operation, Options, Target};
 use crate::{Failure, Status, terminal};
 
 pub fn run(

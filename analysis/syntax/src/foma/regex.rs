@@ -94,10 +94,7 @@ pub(super) fn parse(
         _ => None,
     });
     (
-        Expression {
-            range,
-            kind: Kind::Broken(unsupported, names.collect()),
-        },
+        Expression::new(range, Kind::Broken(unsupported, names.collect())),
         end,
     )
 }
@@ -127,10 +124,7 @@ impl Parser<'_> {
     }
 
     fn made(&self, start: usize, kind: Kind) -> Expression {
-        Expression {
-            range: self.since(start),
-            kind,
-        }
+        Expression::new(self.since(start), kind)
     }
 
     fn expected<T>(&self, what: &str) -> Parsed<T> {
@@ -414,8 +408,10 @@ impl Parser<'_> {
                 Kind::Unary(Unary::Repeat(0, Some(1)), inner.into())
             }
             _ => {
-                let inner = self.chain(0)?;
-                return self.expect("]").map(|()| inner);
+                let mut inner = self.chain(0)?;
+                self.expect("]")?;
+                inner.outer = self.since(start);
+                return Ok(inner);
             }
         };
         Ok(self.made(start, kind))

@@ -87,7 +87,16 @@ pub enum FileKind {
 #[derive(Clone, Debug)]
 pub struct Expression {
     pub range: Range<usize>,
+    /// With the square brackets around it.
+    pub outer: Range<usize>,
     pub kind: Kind,
+}
+
+impl Expression {
+    pub(super) fn new(range: Range<usize>, kind: Kind) -> Self {
+        let outer = range.clone();
+        Self { range, outer, kind }
+    }
 }
 
 #[derive(Clone, Debug)]

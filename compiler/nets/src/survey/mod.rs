@@ -20,7 +20,7 @@ pub use self::ambiguity::{Clash, Obstacle};
 pub use self::firing::Death;
 pub use self::habits::Miscompilation;
 use crate::evaluate::Built;
-use crate::{Evaluator, Net, Op, Symbol, TermId, Word};
+use crate::{Evaluator, Net, Op, Store, Symbol, TermId, Word};
 
 /// With more places, the rest of a script is judged as if anything could arrive.
 const MOST_PLACES: usize = 200_000;
@@ -72,6 +72,10 @@ pub struct Survey<'a> {
     unnamed: OnceCell<Symbol>,
     /// How many targets have been taken back to a lexicon only to get a verdict.
     retreats: Cell<usize>,
+    /// The inputs that have answered its questions so far.
+    hints: Store,
+    /// Whether to try those of earlier surveys too. What is then decided depends on what they were.
+    pub may_recall: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -86,6 +90,8 @@ impl<'a> Survey<'a> {
             everything: Arc::new(Net::everything()),
             unnamed: OnceCell::new(),
             retreats: Cell::new(0),
+            hints: Store::default(),
+            may_recall: false,
         };
         survey.add(None, None);
         for root in 0..roots.len() {

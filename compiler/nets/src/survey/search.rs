@@ -72,11 +72,20 @@ impl Survey<'_> {
     /// Whether a witness from before an edit, or a guess, answers the question.
     pub(super) fn is_plainly_reached(&self, question: Question) -> bool {
         let works = |input: &Word| self.tried(question, input).next().is_some();
-        self.evaluator
-            .store
-            .get::<Word>(question.hint_key())
-            .is_some_and(|it| works(&it))
-            || self.guesses(question).iter().any(works)
+        self.hint(question).iter().any(works) || self.guesses(question).iter().any(works)
+    }
+
+    /// An input that has answered this question before, though maybe in another place.
+    fn hint(&self, question: Question) -> Option<Word> {
+        let key = question.hint_key();
+        let earlier = || self.may_recall.then(|| self.evaluator.store.get(key))?;
+        self.hints.get(key).or_else(earlier)
+    }
+
+    fn remember(&self, question: Question, input: Word) {
+        for store in [&self.hints, self.evaluator.store] {
+            store.put(question.hint_key(), input.clone(), 0);
+        }
     }
 
     /// The last place before this one at which the language is at hand, if that is large.
@@ -108,7 +117,7 @@ impl Survey<'_> {
         let remember = |word: Word| {
             let input = self.input_for(known, &word)?;
             self.tried(question, &input).next()?;
-            self.evaluator.store.put(question.hint_key(), input, 0);
+            self.remember(question, input);
             Some(Outcome::Reached(()))
         };
         self.hit(&language, question)
@@ -177,7 +186,7 @@ impl Survey<'_> {
                         .then(|| self.input_for(question.place, &word));
                     hint.into_iter()
                         .flatten()
-                        .for_each(|it| self.evaluator.store.put(question.hint_key(), it, 0));
+                        .for_each(|it| self.remember(question, it));
                     return Outcome::Reached(());
                 }
                 Outcome::Never(()) => return Outcome::Never(()),
@@ -251,7 +260,7 @@ impl Survey<'_> {
                 .filter(|it| Some(it) != last_guess.as_ref())
             {
                 if self.tried(question, &guess).next().is_some() {
-                    self.evaluator.store.put(question.hint_key(), guess, 0);
+                    self.remember(question, guess);
                     return Outcome::Reached(at);
                 }
                 last_guess = Some(guess);

@@ -1,0 +1,109 @@
+//! A file's syntax tree, in either dialect.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use rulelint_base::Db;
+use rulelint_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, rules};
+
+use crate::epitran;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Language {
+    Rules,
+    Epitran,
+    Plain,
+}
+
+/// A file that another names.
+pub(super) struct Link {
+    /// Where its name stands.
+    pub range: Range<usize>,
+    pub path: PathBuf,
+    pub is_import: bool,
+}
+
+pub(super) enum Syntax {
+    Rules(SyntaxNode),
+    Epitran(SyntaxNode),
+    /// A table, a word list or a configuration.
+    Plain,
+}
+
+pub(super) fn range(node: &SyntaxNode) -> Range<usize> {
+    node.text_range().into()
+}
+
+impl Syntax {
+    pub fn of(db: &dyn Db, path: &Path, language: Language) -> Self {
+        let file = db.file(path);
+        match (language, file.content(db)) {
+            (Language::Rules, Ok(_)) => Self::Rules(crate::rules::parse(db, file).tree()),
+            (Language::Epitran, Ok(source)) if !epitran::is_table(path, source) => {
+                Self::Epitran(epitran::parse(db, file).tree())
+            }
+            _ => Self::Plain,
+        }
+    }
+
+    pub fn root(&self) -> Option<&SyntaxNode> {
+        match self {
+            Self::Rules(root) | Self::Epitran(root) => Some(root),
+            Self::Plain => None,
+        }
+    }
+
+    pub fn tokens(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
+        let elements = self
+            .root()
+            .map(SyntaxNode::descendants_with_tokens)
+            .into_iter()
+            .flatten();
+        elements.filter_map(|element| element.into_token())
+    }
+
+    /// The token that holds the byte at `offset`.
+    pub fn token_at(&self, offset: usize) -> Option<SyntaxToken> {
+        self.root()
+            .filter(|root| offset < range(root).end)?
+            .token_at_offset((offset as u32).into())
+            .last()
+    }
+
+    /// The statements that hold the byte at `offset`, the innermost first.
+    pub fn statements_at(&self, offset: usize) -> impl Iterator<Item = SyntaxNode> + use<> {
+        self.token_at(offset)
+            .into_iter()
+            .flat_map(|token| token.parent_ancestors())
+            .filter(is_statement)
+    }
+
+    /// The files that the one at `own` names.
+    pub fn links(&self, db: &dyn Db, own: &Path) -> Vec<Link> {
+        use SyntaxKind::*;
+        let link = |token: SyntaxToken| {
+            let kind = token.parent()?.kind();
+            let name = rules::unquote(token.text())
+                .filter(|_| matches!(kind, Import | Samples | Semiring))?;
+            Some(Link {
+                range: token.text_range().into(),
+                path: db.resolve(&own.parent()?.join(name)),
+                is_import: kind == Import,
+            })
+        };
+        let quoted = self.tokens().filter(|token| token.kind() == Quoted);
+        quoted.filter_map(link).collect()
+    }
+}
+
+pub(super) fn is_statement(node: &SyntaxNode) -> bool {
+    node.kind() != SyntaxKind::Attribute
+        && node
+            .parent()
+            .is_some_and(|parent| matches!(parent.kind(), SyntaxKind::File | SyntaxKind::Block))
+}
+
+/// `ranked`, `let`, and so on.
+pub(super) fn keyword(statement: &SyntaxNode) -> Option<SyntaxToken> {
+    rulelint_syntax::tokens(statement, SyntaxKind::Keyword).next()
+}
