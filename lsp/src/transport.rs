@@ -12,8 +12,10 @@ use std::time::{Duration, Instant};
 
 use futures::FutureExt;
 use futures::future::{self, BoxFuture};
+use futures::io::AllowStdIo;
 use serde_json::{Value, json};
 use tokio::io::{AsyncWriteExt, DuplexStream};
+use tokio_util::compat::FuturesAsyncWriteCompatExt;
 use tower::Service;
 use tower_lsp_server::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp_server::{ClientSocket, LanguageServer, LspService, Server};
@@ -32,9 +34,11 @@ pub(crate) async fn serve(
     mut service: LspService<impl LanguageServer>,
     socket: ClientSocket,
 ) -> ExitCode {
-    // Neither has a limit, so that an edit never waits behind slow requests or unread answers.
+    // Tokio's own output would share the threads of the queries, and wait behind them.
+    let output = AllowStdIo::new(std::io::stdout()).compat_write();
+    // Without limits, the editor can always write, and an edit never waits behind slow requests.
     let (pipe, input) = tokio::io::duplex(usize::MAX);
-    let server = Server::new(input, tokio::io::stdout(), socket).concurrency_level(usize::MAX);
+    let server = Server::new(input, output, socket).concurrency_level(usize::MAX);
 
     let guarded = tower::service_fn(move |request| answer(&mut service, request));
     let serving = tokio::spawn(server.serve(guarded));
