@@ -192,6 +192,48 @@ fn an_editor_that_pulls_is_no_longer_pushed_to() {
 }
 
 #[test]
+fn a_quick_answer_is_followed_by_that_of_a_cold_check() {
+    let uri = &uri(&Project::new(&[]), "g.rules");
+    // The last rule's word is soon found here, and not behind the detour, though it still works.
+    let grammar = "a -> z;\nb -> a;\na{100} -> x;";
+    let detour = "b -> q; q -> r; r -> b;\n".repeat(300);
+
+    let mut pushed_to = Editor::start();
+    pushed_to.open(uri, grammar);
+    assert!(pushed_to.diagnostics(uri, 1).is_empty());
+    pushed_to.edit(uri, 2, 1, 0..0, &detour);
+    assert!(pushed_to.diagnostics(uri, 2).is_empty());
+    assert_eq!(
+        codes(&pushed_to.diagnostics(uri, 2)),
+        ["analysis-incomplete"]
+    );
+
+    let mut pulling = Editor::start_with(json!({
+        "textDocument": {"diagnostic": {}},
+        "workspace": {"diagnostics": {"refreshSupport": true}},
+    }));
+    pulling.open(uri, grammar);
+    assert!(pulling.pull(uri).is_empty());
+    pulling.edit(uri, 2, 1, 0..0, &detour);
+    if pulling.pull(uri).is_empty() {
+        pulling.wait_for(|message| message["method"] == "workspace/diagnostic/refresh");
+    }
+    assert_eq!(codes(&pulling.pull(uri)), ["analysis-incomplete"]);
+}
+
+#[test]
+fn a_missing_transform_is_found_once_its_file_is_created() {
+    let project = Project::new(&[]);
+    let uri = &uri(&project, "g.icu");
+    let mut editor = Editor::start();
+    editor.open(uri, "::Mine-Yours;");
+    assert_eq!(editor.diagnostics(uri, 1).len(), 1);
+
+    project.write("Mine-Yours.icu", "a > b;");
+    assert!(editor.diagnostics(uri, 1).is_empty());
+}
+
+#[test]
 fn a_pull_brings_the_faults_of_imports_that_are_not_open() {
     let project = Project::new(&[("l.rules", "c -> k;")]);
     let main = &uri(&project, "g.rules");
