@@ -17,8 +17,7 @@ pub fn start() {
     };
     let Ok(level) = value.to_string_lossy().parse::<LevelFilter>() else {
         let levels = "off, error, warn, info, debug or trace";
-        let message = format!("RULELINT_LOG is {value:?}, but must be {levels}");
-        return terminal::complain("warning", &message);
+        return terminal::warn(format!("RULELINT_LOG is {value:?}, but must be {levels}"));
     };
 
     let filter = Targets::new().with_targets(CRATES.map(|name| (name, level)));

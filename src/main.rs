@@ -5,11 +5,14 @@ mod commands;
 mod json;
 mod logging;
 mod output_file;
-mod paths;
 mod progress;
+mod project;
 mod selection;
 mod terminal;
 
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -22,22 +25,34 @@ enum Failure {
     #[error("{0}")]
     Message(String),
     #[error("{0}")]
-    Io(#[from] std::io::Error),
+    Io(#[from] io::Error),
 }
 
 impl Failure {
-    fn in_file(path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
-        Self::Message(rulelint_engine::escape(&format!(
-            "{}: {cause}",
-            path.display()
-        )))
+    fn new(message: impl Into<String>) -> Self {
+        Self::Message(message.into())
+    }
+
+    fn in_file(path: &Path, cause: impl Display) -> Self {
+        let message = format!("{}: {cause}", path.display());
+        Self::Message(rulelint_engine::escape(&message))
+    }
+
+    fn cannot_write(path: &Path, error: &io::Error) -> Self {
+        Self::in_file(path, format!("cannot write it: {}", terminal::cause(error)))
+    }
+
+    /// Tells the user, and gives the status that follows.
+    fn report(self) -> Status {
+        terminal::complain("error", self);
+        Status::CouldNotRun
     }
 }
 
 /// Whoever stops reading the output must not turn the `status` into success.
-fn ignoring_closed_pipe(printed: std::io::Result<()>, status: Status) -> Result<Status, Failure> {
+fn ignoring_closed_pipe(printed: io::Result<()>, status: Status) -> Result<Status, Failure> {
     match printed {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(status),
     }
 }
@@ -50,23 +65,26 @@ enum Status {
     CouldNotRun = 2,
 }
 
-fn main() -> ExitCode {
-    let command = Arguments::parse().command;
-    logging::start();
-    match std::panic::catch_unwind(|| run(command)) {
-        Ok(Ok(status)) => status,
-        // Whoever reads the output has all they want.
-        Ok(Err(Failure::Io(error))) if error.kind() == std::io::ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
+impl Status {
+    fn faults_if(has_faults: bool) -> Self {
+        match has_faults {
+            true => Self::FaultsFound,
+            false => Self::Success,
         }
-        Ok(Err(failure)) => fail(&failure.to_string()),
-        Err(_) => fail("rulelint has a bug; please report it with the message above"),
     }
 }
 
-fn fail(message: &str) -> ExitCode {
-    terminal::complain("error", message);
-    ExitCode::from(Status::CouldNotRun as u8)
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    logging::start();
+
+    let bug = "rulelint has a bug; please report it with the message above";
+    match std::panic::catch_unwind(|| run(command)).unwrap_or_else(|_| Err(Failure::new(bug))) {
+        Ok(status) => status,
+        // Whoever reads the output has all they want.
+        Err(Failure::Io(error)) if error.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(failure) => ExitCode::from(failure.report() as u8),
+    }
 }
 
 fn run(command: Command) -> Result<ExitCode, Failure> {

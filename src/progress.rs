@@ -14,9 +14,7 @@ pub fn during<T>(activity: &'static str, work: impl FnOnce(&dyn Fn(usize, usize)
     if !std::io::stderr().is_terminal() {
         return work(&|_, _| ());
     }
-    let style = |template: &str| {
-        ProgressStyle::with_template(template).expect("the template is a constant")
-    };
+    let style = |template| ProgressStyle::with_template(template).expect("it is a constant");
     let bar = ProgressBar::hidden()
         .with_message(activity)
         .with_style(style("{spinner} {msg} {elapsed}"));

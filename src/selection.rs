@@ -5,10 +5,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use ignore::WalkBuilder;
 use rulelint_engine::{Analysis, CONFIG_FILE_NAME, Compiled, GrammarId, absolute, escape};
 
 use crate::arguments::{Files, Grammar};
-use crate::paths::Names;
+use crate::project::Project;
 use crate::{Failure, Status, terminal};
 
 pub struct Selection {
@@ -27,48 +28,42 @@ impl Selection {
             status: Status::Success,
         };
         for path in paths {
-            let named = !path.is_dir();
-            for file in if named {
-                vec![path.clone()]
-            } else {
-                selection.walk(path)
-            } {
-                match analysis.grammars_of(&file, *dialect, named) {
+            let is_named = !path.is_dir();
+            let files = match is_named {
+                true => vec![path.clone()],
+                false => selection.walk(path),
+            };
+            for file in files {
+                match analysis.grammars_of(&file, *dialect, is_named) {
                     Ok(grammars) => {
                         selection.grammars.extend(grammars);
                         selection.files.insert(absolute(&file));
                     }
-                    Err(error) if named => {
-                        selection.refuse(&format!("{}: {error}", file.display()))
-                    }
+                    Err(error) if is_named => selection.refuse(Failure::in_file(&file, error)),
                     Err(_) => {}
                 }
             }
         }
         if selection.grammars.is_empty() && selection.status == Status::Success {
-            terminal::complain("warning", "found no grammar here");
+            terminal::warn("found no grammar here");
         }
         selection
     }
 
-    fn refuse(&mut self, message: &str) {
-        terminal::complain("error", &escape(message));
-        self.status = Status::CouldNotRun;
+    fn refuse(&mut self, failure: Failure) {
+        self.status = failure.report();
     }
 
     fn walk(&mut self, folder: &Path) -> Vec<PathBuf> {
         let mut files = Vec::new();
         // A folder that the ignore files above it hide entirely has still been asked for.
         for heeds_parents in [true, false] {
-            for entry in ignore::WalkBuilder::new(folder)
-                .require_git(false)
-                .parents(heeds_parents)
-                .build()
-            {
+            let mut walk = WalkBuilder::new(folder);
+            for entry in walk.require_git(false).parents(heeds_parents).build() {
                 match entry {
                     Ok(entry) if !entry.path().is_dir() => files.push(entry.into_path()),
                     Ok(_) => {}
-                    Err(error) => self.refuse(&error.to_string()),
+                    Err(error) => self.refuse(Failure::new(escape(&error.to_string()))),
                 }
             }
             if !files.is_empty() || self.status != Status::Success {
@@ -82,129 +77,73 @@ impl Selection {
 /// A pipe is not looked into, because what is read from it is gone.
 pub fn is_machine_file(path: &Path) -> bool {
     let mut start = Vec::new();
-    let read = path.is_file()
-        && File::open(path)
-            .and_then(|file| file.take(16).read_to_end(&mut start))
-            .is_ok();
-    read && Compiled::load(&start).is_some()
+    let read_start = |file: File| file.take(16).read_to_end(&mut start);
+    let is_read = path.is_file() && File::open(path).and_then(read_start).is_ok();
+    is_read && Compiled::load(&start).is_some()
 }
 
 /// The one grammar that a command runs.
-pub fn one(analysis: &Analysis, arguments: &Grammar) -> Result<GrammarId, Failure> {
-    let id = whole(analysis, arguments)?;
+pub fn one(project: &Project, arguments: &Grammar) -> Result<GrammarId, Failure> {
+    let refusal = |cause: &str| Failure::in_file(&arguments.file, cause);
+    let id = whole(&project.analysis, arguments).map_err(|cause| refusal(&cause))?;
     let Some(name) = &arguments.net else {
         return Ok(id);
     };
-    id.with_net(name).ok_or_else(|| {
-        Failure::in_file(
-            &arguments.file,
-            "`--net` is for foma scripts, and this is none",
-        )
-    })
+    let net = id.with_net(name);
+    net.ok_or_else(|| refusal("`--net` is for foma scripts, and this is none"))
 }
 
-fn whole(
-    analysis: &Analysis,
-    Grammar {
-        file,
-        dialect,
-        pipeline,
-        ..
-    }: &Grammar,
-) -> Result<GrammarId, Failure> {
-    let refusal = |cause: String| Failure::in_file(file, cause);
+/// The file or pipeline that is named, or why there is none.
+fn whole(analysis: &Analysis, arguments: &Grammar) -> Result<GrammarId, String> {
+    let file = &arguments.file;
     if is_machine_file(file) {
-        return Err(refusal(
-            "this is a compiled machine, which only `apply` runs; name its grammar here".into(),
-        ));
+        let cause = "this is a compiled machine, which only `apply` runs; name its grammar here";
+        return Err(cause.into());
     }
-    let is_configuration = file
-        .file_name()
-        .is_some_and(|name| name == CONFIG_FILE_NAME)
-        && file.is_file();
+
+    let is_configuration = file.file_name() == Some(CONFIG_FILE_NAME.as_ref()) && file.is_file();
     let pipelines = analysis.pipelines(file);
-    let named = |name: &str| {
-        pipelines
-            .iter()
-            .find(|id| id.pipeline() == Some(name))
-            .cloned()
-    };
-    if pipeline.is_none() && !is_configuration {
-        let by_name = file.to_str().filter(|_| !file.is_file()).and_then(named);
-        return by_name.map_or_else(
-            || {
-                analysis
-                    .open(file, *dialect, true)
-                    .map_err(|error| refusal(error.to_string()))
-            },
-            Ok,
-        );
+    let named = |name: &str| pipelines.iter().find(|id| id.pipeline() == Some(name));
+    if arguments.pipeline.is_none() && !is_configuration {
+        if let Some(id) = file.to_str().filter(|_| !file.is_file()).and_then(named) {
+            return Ok(id.clone());
+        }
+        let opened = analysis.open(file, arguments.dialect, true);
+        return opened.map_err(|error| error.to_string());
     }
-    match (pipeline.as_deref().map(named), &pipelines[..]) {
-        (Some(Some(id)), _) => Ok(id),
-        (None, [only]) => Ok(only.clone()),
+
+    match (arguments.pipeline.as_deref().map(named), &pipelines[..]) {
+        (Some(Some(id)), _) | (None, [id]) => Ok(id.clone()),
         // What is wrong with a configuration tells more than that it has no pipeline.
-        (_, []) => match analysis
-            .grammars_of(file, None, true)
-            .ok()
-            .and_then(|mut all| all.pop())
-        {
-            Some(id) if !analysis.errors(&id).is_empty() => Ok(id),
-            _ => Err(refusal(format!(
-                "no {CONFIG_FILE_NAME} defines a pipeline for it"
-            ))),
-        },
+        (_, []) => {
+            let mut grammars = analysis.grammars_of(file, None, true).unwrap_or_default();
+            let broken = grammars.pop().filter(|id| !analysis.errors(id).is_empty());
+            broken.ok_or_else(|| format!("no {CONFIG_FILE_NAME} defines a pipeline for it"))
+        }
         _ => {
-            let names: Vec<&str> = pipelines.iter().filter_map(GrammarId::pipeline).collect();
-            Err(refusal(format!(
-                "choose a pipeline with `--pipeline`: {}",
-                names.join(", ")
-            )))
+            let names = Vec::from_iter(pipelines.iter().filter_map(GrammarId::pipeline)).join(", ");
+            Err(format!("choose a pipeline with `--pipeline`: {names}"))
         }
     }
 }
 
 /// Like [`one`], for a command that needs every rule of the grammar.
-pub fn runnable(
-    analysis: &Analysis,
-    arguments: &Grammar,
-    names: &Names,
-) -> Result<GrammarId, Failure> {
-    without_errors(analysis, one(analysis, arguments)?, names)
+pub fn runnable(project: &Project, arguments: &Grammar) -> Result<GrammarId, Failure> {
+    without_errors(project, one(project, arguments)?)
 }
 
-/// With `is_back`, the way back of a transform.
-pub fn directed(
-    analysis: &Analysis,
-    arguments: &Grammar,
-    is_back: bool,
-) -> Result<GrammarId, Failure> {
-    let id = one(analysis, arguments)?;
-    let refusal = || {
-        Failure::in_file(
-            &arguments.file,
-            "here `--up` is for ICU transforms, which have rules for the way back",
-        )
-    };
-    if is_back {
-        id.way_back().ok_or_else(refusal)
-    } else {
-        Ok(id)
-    }
+/// Like [`one`], and with `up` the way back of a transform.
+pub fn directed(project: &Project, arguments: &Grammar, up: bool) -> Result<GrammarId, Failure> {
+    let id = one(project, arguments)?;
+    let directed = if up { id.way_back() } else { Some(id) };
+    let cause = "here `--up` is for ICU transforms, which have rules for the way back";
+    directed.ok_or_else(|| Failure::in_file(&arguments.file, cause))
 }
 
-pub fn without_errors(
-    analysis: &Analysis,
-    id: GrammarId,
-    names: &Names,
-) -> Result<GrammarId, Failure> {
-    let errors = analysis.errors(&id);
-    terminal::diagnostics(&mut anstream::stderr().lock(), analysis, names, &errors)?;
-    if errors.is_empty() {
-        Ok(id)
-    } else {
-        Err(Failure::Message(
-            "the grammar can't be run until that is mended".into(),
-        ))
-    }
+/// Prints the grammar's errors, and fails if there are any.
+pub fn without_errors(project: &Project, id: GrammarId) -> Result<GrammarId, Failure> {
+    let errors = project.analysis.errors(&id);
+    terminal::diagnostics(&mut anstream::stderr().lock(), project, &errors)?;
+    let refusal = || Failure::new("the grammar can't be run until that is mended");
+    errors.is_empty().then_some(id).ok_or_else(refusal)
 }

@@ -60,22 +60,22 @@ pub enum Weights {
 }
 
 fn semiring(name: &str) -> Result<Weights, String> {
-    let plugin = || {
-        name.contains(['.', '/', '\\'])
-            .then(|| Weights::Plugin(name.into()))
-    };
-    let names = || Builtin::ALL.map(Builtin::name).join(", ");
-    Builtin::from_name(name)
-        .map(Weights::Builtin)
-        .or_else(plugin)
-        .ok_or_else(|| format!("the semirings are {}, and the path of a plugin", names()))
+    if let Some(builtin) = Builtin::from_name(name) {
+        return Ok(Weights::Builtin(builtin));
+    }
+    if name.contains(['.', '/', '\\']) {
+        return Ok(Weights::Plugin(name.into()));
+    }
+    let names = Builtin::ALL.map(Builtin::name).join(", ");
+    Err(format!(
+        "the semirings are {names}, and the path of a plugin"
+    ))
 }
 
 fn delta(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|delta: &f64| delta.is_finite() && *delta > 0.0)
-        .ok_or("expected a number above zero")
+    let is_valid = |delta: &f64| delta.is_finite() && *delta > 0.0;
+    let delta = text.parse().ok().filter(is_valid);
+    delta.ok_or("expected a number above zero")
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -264,8 +264,8 @@ impl Operation {
     pub fn files(&self) -> &[PathBuf] {
         use Operation::*;
         match self {
-            Union(it) | Concat(it) | Compose(it) | Intersect(it) => &it.files,
-            Difference(it) | Equivalent(it) => &it.files,
+            Union(all) | Concat(all) | Compose(all) | Intersect(all) => &all.files,
+            Difference(both) | Equivalent(both) => &both.files,
             Apply { file, .. } => std::slice::from_ref(file),
             Convert(input)
             | Info(input)

@@ -206,6 +206,19 @@ pub struct Apply {
     pub threads: NonZeroUsize,
 }
 
+impl Apply {
+    /// Whether the outputs are printed as text, with nothing on how they came about.
+    pub fn is_terse(&self) -> bool {
+        self.format == Format::Text && !self.align && self.strategy != Strategy::All
+    }
+
+    /// How many of the best outputs are asked for, unless all are.
+    pub fn best_count(&self) -> Option<usize> {
+        let by_strategy = (self.strategy == Strategy::Viterbi).then_some(1);
+        self.nbest.map(Into::into).or(by_strategy)
+    }
+}
+
 #[derive(Args)]
 pub struct Trace {
     #[command(flatten)]
@@ -311,8 +324,6 @@ pub fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
 }
 
 fn thread_count(text: &str) -> Result<NonZeroUsize, &'static str> {
-    positive(text)
-        .ok()
-        .filter(|it| it.get() <= 256)
-        .ok_or("expected a whole number from 1 to 256")
+    let count = positive(text).ok().filter(|count| count.get() <= 256);
+    count.ok_or("expected a whole number from 1 to 256")
 }

@@ -2,18 +2,18 @@
 
 use std::io::{self, Write};
 
-use rulelint_engine::{Analysis, Diff, Side, Verdict, Workspace, quote};
+use rulelint_engine::{Diff, Side, Verdict, quote};
 
 use crate::arguments::{self, Format, Grammar};
 use crate::commands::trace::rows;
-use crate::paths::Names;
+use crate::project::Project;
 use crate::{Failure, Status, json, progress, selection, terminal};
 
 const MOST_OUTPUTS_SHOWN: usize = 8;
 
 pub fn run(arguments: &arguments::Diff) -> Result<Status, Failure> {
     let files = [arguments.old.clone(), arguments.new.clone()];
-    let (analysis, names) = (Workspace::default().snapshot(), Names::new(&files));
+    let project = Project::open(&files);
     let [old, new] = files.map(|file| {
         let grammar = Grammar {
             file,
@@ -21,14 +21,16 @@ pub fn run(arguments: &arguments::Diff) -> Result<Status, Failure> {
             pipeline: arguments.pipeline.clone(),
             net: arguments.net.clone(),
         };
-        selection::runnable(&analysis, &grammar, &names)
+        selection::runnable(&project, &grammar)
     });
     let (old, new) = (old?, new?);
+    let analysis = &project.analysis;
     let diff = progress::during("Comparing", |_| analysis.diff(&old, &new, arguments.budget));
+
     let mut out = io::stdout().lock();
     let printed = match arguments.format {
-        Format::Json => writeln!(out, "{}", json::diff(&analysis, &names, &diff)),
-        Format::Text => print(&mut out, &analysis, &names, &diff),
+        Format::Json => writeln!(out, "{}", json::diff(&project, &diff)),
+        Format::Text => print(&mut out, &project, &diff),
     };
     let status = match diff.verdict {
         Verdict::Same => Status::Success,
@@ -38,19 +40,13 @@ pub fn run(arguments: &arguments::Diff) -> Result<Status, Failure> {
     crate::ignoring_closed_pipe(printed, status)
 }
 
-fn print(out: &mut impl Write, analysis: &Analysis, names: &Names, diff: &Diff) -> io::Result<()> {
+fn print(out: &mut impl Write, project: &Project, diff: &Diff) -> io::Result<()> {
     for difference in &diff.differences {
         writeln!(out, "{}", quote(&difference.input))?;
         for (version, side) in ["old", "new"].into_iter().zip(&difference.sides) {
             writeln!(out, "  {version}: {}", result(side))?;
-            terminal::table(
-                out,
-                "       ",
-                &side
-                    .step
-                    .as_ref()
-                    .map_or(Vec::new(), |step| rows(analysis, names, step)),
-            )?;
+            let rows = side.step.iter().flat_map(|step| rows(project, step));
+            terminal::table(out, "       ", rows)?;
         }
         writeln!(out)?;
     }
@@ -74,12 +70,7 @@ fn result(side: &Side) -> String {
         Ok(outputs) if outputs.outputs.is_empty() => return "no output".into(),
         Ok(outputs) => &outputs.outputs,
     };
-    let shown = outputs.iter().take(MOST_OUTPUTS_SHOWN).map(|it| {
-        if side.weighted {
-            format!("{} <{}>", quote(&it.text), it.weight)
-        } else {
-            quote(&it.text)
-        }
-    });
+    let shown = outputs.iter().take(MOST_OUTPUTS_SHOWN);
+    let shown = shown.map(|output| terminal::output(&output.text, &output.weight, side.weighted));
     Vec::from_iter(shown.chain((outputs.len() > MOST_OUTPUTS_SHOWN).then(|| "…".into()))).join(", ")
 }

@@ -9,13 +9,11 @@ use crate::{Failure, Status, terminal};
 pub fn run(name: Option<&str>) -> Result<Status, Failure> {
     let mut out = std::io::stdout().lock();
     let Some(name) = name else {
-        let summary = |code: &Code| {
-            [
-                code.name().into(),
-                code.explanation().lines().next().unwrap_or("").into(),
-            ]
-        };
-        terminal::table(&mut out, "", &Vec::from_iter(Code::ALL.iter().map(summary)))?;
+        let rows = Code::ALL.iter().map(|code| {
+            let summary = code.explanation().lines().next().unwrap_or("");
+            [code.name().into(), summary.into()]
+        });
+        terminal::table(&mut out, "", rows)?;
         return Ok(Status::Success);
     };
     let code = Code::from_name(name).map_err(|message| Failure::Message(escape(&message)))?;

@@ -10,6 +10,5 @@ pub mod explain;
 pub mod fmt;
 pub mod fst;
 pub mod plugin;
-mod statistics;
 pub mod test;
 pub mod trace;

@@ -1,14 +1,15 @@
 //! `rulelint plugin`
 
+use std::ffi::OsStr;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rulelint_engine::{Session, Workspace, escape};
+use rulelint_engine::{Session, escape};
 use rulelint_fst::{Property, Semiring};
 
 use crate::arguments::{Format, Plugin};
-use crate::paths::Names;
-use crate::{Failure, Status, json, terminal};
+use crate::project::Project;
+use crate::{Failure, Status, json};
 
 /// The files of a new plugin. It has its own copy of the SDK, so that it builds anywhere.
 const PROJECT: [(&str, &str); 8] = [
@@ -54,77 +55,48 @@ pub fn run(command: &Plugin) -> Result<Status, Failure> {
     }
 }
 
-fn check(file: &PathBuf, weights: &[String], format: Format) -> Result<Status, Failure> {
-    let (analysis, names) = (
-        Workspace::default().snapshot(),
-        Names::new(std::slice::from_ref(file)),
-    );
-    let report = analysis
-        .check_plugin(file, weights)
-        .map_err(|cause| Failure::in_file(file, cause))?;
-    let status = if report.diagnostics.is_empty() {
-        Status::Success
-    } else {
-        Status::FaultsFound
-    };
+fn check(file: &Path, weights: &[String], format: Format) -> Result<Status, Failure> {
+    let project = Project::open(&[file]);
+    let report = project.analysis.check_plugin(file, weights);
+    let report = report.map_err(|cause| Failure::in_file(file, cause))?;
+    let status = Status::faults_if(!report.diagnostics.is_empty());
+
     let mut text = String::new();
     if format == Format::Json {
-        let all = Vec::from_iter(
-            report
-                .diagnostics
-                .iter()
-                .map(|it| json::diagnostic(&analysis, &names, it)),
-        );
-        text = format!("{}\n", serde_json::json!({ "diagnostics": all }));
+        text = format!("{}\n", json::diagnostics(&project, &report.diagnostics));
     } else if let Some(session) = report.semiring.filter(|_| status == Status::Success) {
         text = summary(&session, &report.weights);
     } else {
-        for diagnostic in &report.diagnostics {
-            text += &format!(
-                "error[{}]: {}: {}\n",
-                diagnostic.code.name(),
-                escape(&names.of(&diagnostic.span.file)),
-                diagnostic.message
-            );
-            text.extend(
-                diagnostic
-                    .notes
-                    .iter()
-                    .map(|note| format!("  = {}: {}\n", note.kind.name(), note.text)),
-            );
+        for fault in &report.diagnostics {
+            let name = escape(&project.name(&fault.span.file));
+            text += &format!("error[{}]: {name}: {}\n", fault.code.name(), fault.message);
+            for note in &fault.notes {
+                text += &format!("  = {}: {}\n", note.kind.name(), note.text);
+            }
         }
     }
     crate::ignoring_closed_pipe(std::io::stdout().write_all(text.as_bytes()), status)
 }
 
 fn summary(session: &Session, weights: &[String]) -> String {
-    let list = |items: Vec<&str>| {
-        if items.is_empty() {
-            "none".into()
-        } else {
-            items.join(", ")
-        }
+    let list = |items: Vec<&str>| match items[..] {
+        [] => "none".into(),
+        _ => items.join(", "),
     };
     let claims = [
         (Property::Commutative, "commutative"),
         (Property::Idempotent, "idempotent"),
         (Property::Path, "path"),
     ];
+    let claimed = claims.iter().filter(|(claim, _)| session.has(*claim));
     let tried = String::from_iter(weights.iter().map(|text| format!(", <{}>", escape(text))));
-    let advice = if weights.is_empty() {
-        " Name some weights with `--weight` to test more."
-    } else {
-        ""
+    let advice = match weights {
+        [] => " Name some weights with `--weight` to test more.",
+        _ => "",
     };
     format!(
         "properties: {}\noptional exports: {}\nThe laws hold for zero <{}>, one <{}>{tried}, and their sums and products.{advice}\n",
-        list(
-            claims
-                .iter()
-                .filter(|claim| session.has(claim.0))
-                .map(|claim| claim.1)
-                .collect()
-        ),
+        list(claimed.map(|(_, name)| *name).collect()),
         list(session.plugin().optional_exports()),
         session.format(&session.zero()),
         session.format(&session.one()),
@@ -132,51 +104,29 @@ fn summary(session: &Session, weights: &[String]) -> String {
 }
 
 fn create(folder: &Path) -> Result<Status, Failure> {
-    let name = folder
-        .file_name()
-        .and_then(|name| name.to_str())
-        .unwrap_or("");
-    let is_name = name.starts_with(|it: char| it.is_ascii_alphabetic())
-        && name
-            .chars()
-            .all(|it| it.is_ascii_alphanumeric() || "-_".contains(it));
-    if !is_name
-        || matches!(
-            &*name.replace('_', "-"),
-            "rulelint-sdk" | "core" | "alloc" | "std" | "test"
-        )
-    {
-        return Err(Failure::in_file(
-            folder,
-            "choose a name of ASCII letters, digits, `-` and `_` that is not one of Rust's own",
-        ));
+    let name = folder.file_name().and_then(OsStr::to_str).unwrap_or("");
+    let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "-_".contains(letter);
+    let is_name = name.starts_with(char::is_alphabetic) && name.chars().all(is_allowed);
+    let module = name.replace('-', "_");
+    if !is_name || ["rulelint_sdk", "core", "alloc", "std", "test"].contains(&&*module) {
+        let cause =
+            "choose a name of ASCII letters, digits, `-` and `_` that is not one of Rust's own";
+        return Err(Failure::in_file(folder, cause));
     }
-    if folder.exists()
-        && folder
-            .read_dir()
-            .map_or(true, |mut entries| entries.next().is_some())
-    {
+    let is_empty = folder.read_dir().is_ok_and(|entries| entries.count() == 0);
+    if folder.exists() && !is_empty {
         return Err(Failure::in_file(folder, "this exists already"));
     }
+
     for (file, template) in PROJECT.into_iter().chain([(".gitignore", "/target\n")]) {
-        let (path, text) = (
-            folder.join(file),
-            template
-                .replace("{name}", name)
-                .replace("{module}", &name.replace('-', "_")),
-        );
-        let written = std::fs::create_dir_all(path.parent().unwrap_or(folder))
-            .and_then(|()| std::fs::write(&path, text));
-        written.map_err(|error| {
-            Failure::in_file(
-                &path,
-                format!("cannot write it: {}", terminal::cause(&error)),
-            )
-        })?;
+        let path = folder.join(file);
+        let text = template.replace("{name}", name);
+        std::fs::create_dir_all(path.parent().unwrap_or(folder))
+            .and_then(|()| std::fs::write(&path, text.replace("{module}", &module)))
+            .map_err(|error| Failure::cannot_write(&path, &error))?;
     }
-    let message = format!(
-        "Created {}. Its README.md says how to build it.",
-        escape(&folder.display().to_string())
-    );
+
+    let name = escape(&folder.display().to_string());
+    let message = format!("Created {name}. Its README.md says how to build it.");
     crate::ignoring_closed_pipe(writeln!(std::io::stdout(), "{message}"), Status::Success)
 }

@@ -2,47 +2,40 @@
 
 use std::io::Write;
 
-use rulelint_engine::Workspace;
+use rulelint_engine::count;
 
 use crate::arguments::Files;
-use crate::paths::Names;
+use crate::project::Project;
 use crate::selection::Selection;
-use crate::terminal::{self, count};
-use crate::{Failure, Status};
+use crate::{Failure, Status, terminal};
 
 pub fn run(files: &Files) -> Result<Status, Failure> {
-    let (analysis, names) = (Workspace::default().snapshot(), Names::new(&files.paths));
-    let selection = Selection::new(&analysis, files);
+    let project = &Project::open(&files.paths);
+    let analysis = &project.analysis;
+    let selection = Selection::new(analysis, files);
+    // CLDR has tests for the way back too.
+    let ways_back = selection.grammars.iter().filter_map(|id| id.way_back());
+    let ways_back = Vec::from_iter(ways_back.filter(|id| analysis.has_tests(id)));
+
     let mut out = anstream::stdout().lock();
     let (mut passed, mut failed, mut broken) = (0, 0, 0);
-    // CLDR has tests for the way back too.
-    let ways_back = selection
-        .grammars
-        .iter()
-        .filter_map(|id| id.way_back())
-        .filter(|id| analysis.has_tests(id));
-    for id in &Vec::from_iter(selection.grammars.iter().cloned().chain(ways_back)) {
+    for id in selection.grammars.iter().chain(&ways_back) {
         let errors = analysis.errors(id);
         if errors.is_empty() {
             let report = analysis.run_tests(id);
-            terminal::diagnostics(&mut out, &analysis, &names, &report.failures)?;
-            (passed, failed) = (passed + report.passed, failed + report.failures.len());
+            terminal::diagnostics(&mut out, project, &report.failures)?;
+            passed += report.passed;
+            failed += report.failures.len();
         } else {
-            terminal::diagnostics(&mut out, &analysis, &names, &errors)?;
+            terminal::diagnostics(&mut out, project, &errors)?;
             broken += 1;
         }
     }
+
     if broken > 0 {
-        writeln!(
-            out,
-            "{} could not be tested because of errors.",
-            count(broken, "grammar")
-        )?;
+        let grammars = count(broken, "grammar");
+        writeln!(out, "{grammars} could not be tested because of errors.")?;
     }
     writeln!(out, "{passed} passed, {failed} failed")?;
-    Ok(selection.status.max(if failed + broken > 0 {
-        Status::FaultsFound
-    } else {
-        Status::Success
-    }))
+    Ok(selection.status.max(Status::faults_if(failed + broken > 0)))
 }

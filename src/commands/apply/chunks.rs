@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use encoding_rs::{Encoding, UTF_8};
+
 const CHUNK: usize = 1 << 16;
 
 pub struct Chunk {
@@ -19,35 +21,30 @@ pub struct Chunks<R> {
     line: usize,
 }
 
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
 /// Each line's text, and its end.
 pub fn lines(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     std::iter::from_fn(move || {
-        let (text, rest) = bytes.split_at(
-            bytes
-                .iter()
-                .position(|&it| it == b'\n' || it == b'\r')
-                .unwrap_or(bytes.len()),
-        );
-        let (end, later) = rest.split_at(if rest.starts_with(b"\r\n") {
-            2
-        } else {
-            rest.len().min(1)
-        });
+        let length = bytes.iter().position(is_line_end).unwrap_or(bytes.len());
+        let (text, rest) = bytes.split_at(length);
+        let end_length = if rest.starts_with(b"\r\n") { 2 } else { 1 };
+        let (end, later) = rest.split_at(rest.len().min(end_length));
         (!std::mem::replace(&mut bytes, later).is_empty()).then_some((text, end))
     })
 }
 
 fn line_count(bytes: &[u8]) -> usize {
-    let count = |wanted: u8| {
-        bytes
-            .chunks(255)
-            .map(|part| usize::from(part.iter().map(|&it| u8::from(it == wanted)).sum::<u8>()))
-            .sum::<usize>()
+    // Sums that fit a byte are taken many at a time.
+    let count = |wanted: u8| -> usize {
+        let sum = |part: &[u8]| -> u8 { part.iter().map(|&byte| u8::from(byte == wanted)).sum() };
+        bytes.chunks(255).map(sum).map(usize::from).sum()
     };
-    if count(b'\r') == 0 {
-        count(b'\n')
-    } else {
-        lines(bytes).count()
+    match count(b'\r') {
+        0 => count(b'\n'),
+        _ => lines(bytes).count(),
     }
 }
 
@@ -70,10 +67,9 @@ impl<R: Read> Chunks<R> {
             if count == 1 && raw[0] >= 0xfe {
                 count += self.input.read(&mut raw[1..])?;
             }
-            let marked = encoding_rs::Encoding::for_bom(&raw[..count]).map(|it| it.0);
-            self.decoder = marked
-                .filter(|&it| it != encoding_rs::UTF_8)
-                .map(|it| it.new_decoder());
+            let marked = Encoding::for_bom(&raw[..count]).map(|(encoding, _)| encoding);
+            let foreign = marked.filter(|&encoding| encoding != UTF_8);
+            self.decoder = foreign.map(Encoding::new_decoder);
         }
         match &mut self.decoder {
             None => self.pending.extend(&raw[..count]),
@@ -95,12 +91,8 @@ impl<R: Read> Chunks<R> {
             }
             // A last CR may be half of a CRLF.
             let fresh = &self.pending[known..];
-            if let Some(at) = fresh
-                .strip_suffix(b"\r")
-                .unwrap_or(fresh)
-                .iter()
-                .rposition(|&it| it == b'\n' || it == b'\r')
-            {
+            let certain = fresh.strip_suffix(b"\r").unwrap_or(fresh);
+            if let Some(at) = certain.iter().rposition(is_line_end) {
                 break known + at + 1;
             }
         };

@@ -7,35 +7,33 @@ mod printer;
 
 use std::sync::Arc;
 
-use rulelint_engine::{Ability, Analysis, Compiled, GrammarId, Workspace};
+use rulelint_engine::{Ability, Compiled, GrammarId};
 
 use self::printer::{Explainer, Printer};
 use crate::arguments::{Apply, Engine, Input, Strategy};
-use crate::paths::Names;
+use crate::project::Project;
 use crate::{Failure, Status, selection};
 
 /// Each thread makes its own machines of it.
 #[derive(Clone)]
 enum Runnable {
     MachineFile(Arc<[u8]>),
-    Grammar(Analysis, GrammarId),
+    Grammar(Project, GrammarId),
 }
 
 pub fn run(arguments: &Apply) -> Result<Status, Failure> {
-    let (runnable, threads) = (Runnable::new(arguments)?, arguments.threads.get());
+    let runnable = Runnable::new(arguments)?;
+    let threads = arguments.threads.get();
     runnable.with_printer(arguments, |mut printer| {
-        if printer.count().is_some() {
-            printer.applier.can_rank().map_err(|error| {
-                Failure::Message(format!("can't choose the best outputs: {error}"))
-            })?;
+        if arguments.best_count().is_some() {
+            let refusal = |error| Failure::new(format!("can't choose the best outputs: {error}"));
+            printer.applier.can_rank().map_err(refusal)?;
         }
+
         let printed = if !arguments.words.is_empty() {
             printer.check_form(&arguments.words.join("\n"));
-            arguments
-                .words
-                .iter()
-                .try_for_each(|word| printer.word(word, None))
-                .map_err(Into::into)
+            let print = |word: &String| Ok(printer.word(word, None)?);
+            arguments.words.iter().try_for_each(print)
         } else if threads > 1 && !printer.applier.is_tagger() && arguments.input != Input::Conllu {
             return parallel::run(&runnable, arguments, threads);
         } else {
@@ -48,40 +46,26 @@ pub fn run(arguments: &Apply) -> Result<Status, Failure> {
 
 impl Runnable {
     fn new(arguments: &Apply) -> Result<Self, Failure> {
-        let (file, needs_stages) = (
-            &arguments.grammar.file,
-            arguments.align || arguments.strategy != Strategy::Greedy,
-        );
+        let file = &arguments.grammar.file;
+        let needs_stages = arguments.align || arguments.strategy != Strategy::Greedy;
         if selection::is_machine_file(file) {
             if needs_stages {
-                return Err(Failure::in_file(
-                    file,
-                    "a machine file has no rules left for `--align` or `--strategy`; name its grammar",
-                ));
+                let cause = "a machine file has no rules left for `--align` or `--strategy`; name its grammar";
+                return Err(Failure::in_file(file, cause));
             }
-            return Ok(Self::MachineFile(
-                std::fs::read(file)
-                    .map_err(|error| Failure::in_file(file, error))?
-                    .into(),
-            ));
+            let bytes = std::fs::read(file).map_err(|error| Failure::in_file(file, error))?;
+            return Ok(Self::MachineFile(bytes.into()));
         }
-        let (analysis, names) = (
-            Workspace::default().snapshot(),
-            Names::new(std::slice::from_ref(file)),
-        );
-        let id = selection::one(&analysis, &arguments.grammar)?;
-        let id = selection::without_errors(
-            &analysis,
-            id.way_back().filter(|_| arguments.up).unwrap_or(id),
-            &names,
-        )?;
+
+        let project = Project::open(&[file]);
+        let id = selection::one(&project, &arguments.grammar)?;
+        let id = id.way_back().filter(|_| arguments.up).unwrap_or(id);
+        let id = selection::without_errors(&project, id)?;
         if needs_stages && !id.offers(Ability::Stages) {
-            return Err(Failure::in_file(
-                file,
-                "`--align` and `--strategy` are for `.rules` and Epitran's files; `trace` shows each step",
-            ));
+            let cause = "`--align` and `--strategy` are for `.rules` and Epitran's files; `trace` shows each step";
+            return Err(Failure::in_file(file, cause));
         }
-        Ok(Self::Grammar(analysis, id))
+        Ok(Self::Grammar(project, id))
     }
 
     fn with_printer<T>(
@@ -90,20 +74,16 @@ impl Runnable {
         work: impl FnOnce(Printer) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let file = &arguments.grammar.file;
-        let (analysis, id) = match self {
-            Self::Grammar(analysis, id) => (analysis, id),
+        let (project, id) = match self {
+            Self::Grammar(project, id) => (project, id),
             Self::MachineFile(bytes) => {
-                let machine =
-                    Compiled::load(bytes).unwrap_or(Err("it has changed while it was read".into()));
-                return work(Printer::new(
-                    machine
-                        .map_err(|error| Failure::in_file(file, error))?
-                        .applier(arguments.up),
-                    None,
-                    arguments,
-                ));
+                let changed = Err("it has changed while it was read".into());
+                let machine = Compiled::load(bytes).unwrap_or(changed);
+                let machine = machine.map_err(|error| Failure::in_file(file, error))?;
+                return work(Printer::new(machine.applier(arguments.up), None, arguments));
             }
         };
+
         let engine = match arguments.engine {
             Engine::Auto => rulelint_engine::Engine::Auto,
             Engine::Wfst => rulelint_engine::Engine::Wfst,
@@ -114,19 +94,15 @@ impl Runnable {
             Strategy::Viterbi => rulelint_engine::Strategy::Viterbi,
         };
         let applier = if arguments.up {
-            analysis.upward_applier(id)
+            project.analysis.upward_applier(id)
         } else {
-            analysis.applier_by(id, engine, strategy)
+            project.analysis.applier_by(id, engine, strategy)
         };
-        work(Printer::new(
-            applier,
-            Some(Explainer {
-                analysis,
-                id,
-                names: &Names::new(std::slice::from_ref(file)),
-                strategy,
-            }),
-            arguments,
-        ))
+        let explainer = Explainer {
+            project,
+            id,
+            strategy,
+        };
+        work(Printer::new(applier, Some(explainer), arguments))
     }
 }

@@ -22,10 +22,8 @@ fn work(
 ) -> Result<(), Failure> {
     for chunk in chunks {
         let status = input::words(&mut printer, &chunk).map(|()| printer.status);
-        if answers
-            .send((std::mem::take(&mut printer.out), status))
-            .is_err()
-        {
+        let printed = std::mem::take(&mut printer.out);
+        if answers.send((printed, status)).is_err() {
             break;
         }
     }
@@ -36,17 +34,16 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
     std::thread::scope(|scope| {
         let (mut senders, mut receivers) = (Vec::new(), Vec::new());
         for _ in 0..threads {
-            let ((to_worker, chunks), (answers, from_worker), own) = (
-                sync_channel(WAITING),
-                sync_channel(WAITING),
-                runnable.clone(),
-            );
+            let (to_worker, chunks) = sync_channel(WAITING);
+            let (answers, from_worker) = sync_channel(WAITING);
+            let own = runnable.clone();
             let worker =
                 move || own.with_printer(arguments, |printer| work(printer, &chunks, &answers));
             std::thread::Builder::new().spawn_scoped(scope, worker)?;
             senders.push(to_worker);
             receivers.push(from_worker);
         }
+
         // It may wait for input that never comes, so nobody waits for it, and it does not hold the workers.
         let (reads, chunks) = sync_channel(WAITING);
         let stop = reads.clone();
@@ -62,29 +59,24 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
         });
         let dealer = scope.spawn(move || -> io::Result<()> {
             for sender in senders.iter().cycle() {
-                if chunks
-                    .recv()
-                    .unwrap_or(Ok(None))?
-                    .is_none_or(|chunk| sender.send(chunk).is_err())
-                {
+                let chunk = chunks.recv().unwrap_or(Ok(None))?;
+                if chunk.is_none_or(|chunk| sender.send(chunk).is_err()) {
                     break;
                 }
             }
             Ok(())
         });
-        let mut answers = receivers.iter().cycle().map_while(|it| it.recv().ok());
+
+        let mut answers = receivers.iter().cycle().map_while(|from| from.recv().ok());
         let status = answers.try_fold(Status::Success, |worst, (printed, status): Answer| {
             let mut out = io::stdout().lock();
-            out.write_all(&printed)
-                .and_then(|()| out.flush())
-                .and(status)
-                .map(|it| worst.max(it))
+            out.write_all(&printed).and_then(|()| out.flush())?;
+            status.map(|status| worst.max(status))
         });
         drop(receivers);
         _ = stop.send(Ok(None));
-        dealer
-            .join()
-            .map_err(|_| io::Error::other("reading the input has failed"))??;
+        let failed = |_| io::Error::other("reading the input has failed");
+        dealer.join().map_err(failed)??;
         Ok(status?)
     })
 }

@@ -2,12 +2,10 @@
 
 use std::io::{self, Write};
 
-use rulelint_engine::{
-    Analysis, Applier, ApplyError, Derivation, GrammarId, Match, Outputs, escape, quote,
-};
+use rulelint_engine::{Applier, ApplyError, Derivation, GrammarId, Match, Outputs, escape, quote};
 
 use crate::arguments::{Apply, Format, Strategy};
-use crate::paths::Names;
+use crate::project::Project;
 use crate::{Status, json, terminal};
 
 /// Without `--nbest`, a word's outputs are cut here.
@@ -16,10 +14,10 @@ const MOST_OUTPUTS: usize = 10_000;
 const MOST_OF_ENDLESS: usize = 100;
 
 /// Tells how an output comes about, which takes the grammar's rules.
+#[derive(Clone, Copy)]
 pub struct Explainer<'a> {
-    pub analysis: &'a Analysis,
+    pub project: &'a Project,
     pub id: &'a GrammarId,
-    pub names: &'a Names,
     pub strategy: rulelint_engine::Strategy,
 }
 
@@ -56,50 +54,22 @@ impl<'a> Printer<'a> {
 
     /// Warns where the rules have a letter of `text` in another normal form.
     pub fn check_form(&self, text: &str) {
-        let Some(Explainer {
-            analysis,
-            id,
-            names,
-            ..
-        }) = self.explainer
-        else {
-            return;
-        };
-        if let Some(warning) = analysis.form_mismatch(id, text) {
-            terminal::complain(
-                "warning",
-                &format!(
-                    "{}: {}",
-                    names.place(analysis, &warning.span),
-                    warning.message
-                ),
-            );
+        if let Some(Explainer { project, id, .. }) = self.explainer
+            && let Some(warning) = project.analysis.form_mismatch(id, text)
+        {
+            let place = project.place(&warning.span);
+            terminal::warn(format!("{place}: {}", warning.message));
         }
     }
 
-    /// Whether a word with one output needs only that.
-    pub fn is_terse(&self) -> bool {
-        self.arguments.format == Format::Text
-            && !self.arguments.align
-            && self.arguments.strategy != Strategy::All
-    }
-
-    pub fn count(&self) -> Option<usize> {
-        self.arguments
-            .nbest
-            .map(Into::into)
-            .or((self.arguments.strategy == Strategy::Viterbi).then_some(1))
-    }
-
     pub fn word(&mut self, word: &str, line: Option<usize>) -> io::Result<()> {
-        let result = match self.count() {
+        let result = match self.arguments.best_count() {
             Some(count) => self.applier.best(word, count),
             None => self.applier.apply_all(word, MOST_OUTPUTS, MOST_OF_ENDLESS),
         };
-        result
-            .as_ref()
-            .err()
-            .map_or(Ok(()), |error| self.stop_if_fatal(error, &quote(word)))?;
+        if let Err(error) = &result {
+            self.stop_if_fatal(error, &quote(word))?;
+        }
         self.print(word, &result.map_err(|error| error.to_string()), line)
     }
 
@@ -108,24 +78,17 @@ impl<'a> Printer<'a> {
         let ApplyError::Plugin(_) = error else {
             return Ok(());
         };
-        let place = self.explainer.as_ref().and_then(|it| {
-            Some(
-                it.names
-                    .place(it.analysis, &it.analysis.plugin_statement(it.id)?)
-                    + ": ",
-            )
+        let place = self.explainer.and_then(|Explainer { project, id, .. }| {
+            Some(project.place(&project.analysis.plugin_statement(id)?) + ": ")
         });
-        Err(io::Error::other(format!(
-            "{}plugin-error on {input}: {error}",
-            place.unwrap_or_default()
-        )))
+        let place = place.unwrap_or_default();
+        let message = format!("{place}plugin-error on {input}: {error}");
+        Err(io::Error::other(message))
     }
 
     pub fn refuse(&mut self, line: usize, cause: &str) {
-        terminal::complain(
-            "error",
-            &format!("line {line} of the input: {cause}; its sentence is not tagged"),
-        );
+        let message = format!("line {line} of the input: {cause}; its sentence is not tagged");
+        terminal::complain("error", message);
         self.status = Status::FaultsFound;
     }
 
@@ -135,120 +98,87 @@ impl<'a> Printer<'a> {
         result: &Result<Outputs, String>,
         line: Option<usize>,
     ) -> io::Result<()> {
-        let is_cut =
-            self.count().is_none() && result.as_ref().is_ok_and(|outputs| !outputs.complete);
-        let place = || {
-            line.map_or(quote(word), |line| {
-                format!("line {line} of the input, {}", quote(word))
-            })
-        };
+        let wants_all = self.arguments.best_count().is_none();
+        let is_cut = wants_all && result.as_ref().is_ok_and(|outputs| !outputs.complete);
         let outputs = result.as_ref().map_or(&[][..], |outputs| &outputs.outputs);
+        let place = || match line {
+            Some(line) => format!("line {line} of the input, {}", quote(word)),
+            None => quote(word),
+        };
         if let Err(cause) = result {
-            terminal::complain("error", &format!("{}: {cause}", place()));
+            terminal::complain("error", format!("{}: {cause}", place()));
             self.status = Status::FaultsFound;
         } else if is_cut {
-            let (count, noun) = (
-                outputs.len(),
-                if self.arguments.up {
-                    "inputs"
-                } else {
-                    "outputs"
-                },
-            );
-            let advice = if [MOST_OUTPUTS, MOST_OF_ENDLESS].contains(&count) || !self.arguments.up {
-                "choose how many with `--nbest`"
-            } else {
-                "almost any symbol would do at some place, unless the grammar declares an `alphabet`"
-            };
-            terminal::complain(
-                "warning",
-                &format!(
-                    "{}: only the first {count} {noun} are shown; {advice}",
-                    place()
-                ),
-            );
+            terminal::warn(format!("{}: {}", place(), self.why_cut(outputs.len())));
         }
-        let (derivations, matches) = self.explanations(word, outputs.len());
+
+        let derivations = self.derivations(word, outputs.len()).unwrap_or_default();
+        let matches = self.matches(word);
         if self.arguments.format == Format::Json {
             let mut application = json::application(word, result, is_cut);
-            if let Some(Explainer {
-                analysis, names, ..
-            }) = self.explainer
-            {
-                json::explain(
-                    &mut application,
-                    analysis,
-                    names,
-                    &derivations,
-                    matches.as_deref(),
-                );
+            if let Some(Explainer { project, .. }) = self.explainer {
+                json::add_derivations(&mut application, project, &derivations);
+            }
+            if let Some((project, matches)) = matches {
+                application["matches"] = json::matches(project, &matches);
             }
             return writeln!(self.out, "{application}");
         }
+
         self.out.write_all(word.as_bytes())?;
         for (index, output) in outputs.iter().enumerate() {
             let aligned = derivations
                 .get(index)
-                .filter(|it| self.arguments.align && it.steps.is_some());
+                .filter(|way| self.arguments.align && way.steps.is_some())
+                .map(|way| terminal::alignment(&way.alignment));
+            let shown = aligned.as_ref().unwrap_or(&output.text);
             self.out.write_all(b"\t")?;
-            self.out.write_all(
-                aligned
-                    .map(|it| terminal::alignment(&it.alignment))
-                    .as_ref()
-                    .unwrap_or(&output.text)
-                    .as_bytes(),
-            )?;
+            self.out.write_all(shown.as_bytes())?;
         }
         self.out.write_all(b"\n")?;
-        let Some((
-            matches,
-            Explainer {
-                analysis, names, ..
-            },
-        )) = matches.zip(self.explainer.as_ref())
-        else {
+
+        let Some((project, matches)) = matches else {
             return Ok(());
         };
-        let row = |it: &Match| {
-            let (place, verdict) = (
-                names.place(analysis, &it.rule),
-                if it.fires { "fires" } else { "" },
-            );
+        let row = |found: &Match| {
             [
-                it.position.to_string(),
-                escape(&it.focus),
-                place,
-                analysis.excerpt(&it.rule),
-                verdict.into(),
+                found.position.to_string(),
+                escape(&found.focus),
+                project.place(&found.rule),
+                project.analysis.excerpt(&found.rule),
+                if found.fires { "fires" } else { "" }.into(),
             ]
         };
-        terminal::table(
-            &mut self.out,
-            "  ",
-            &Vec::from_iter(matches.iter().map(row)),
-        )
+        terminal::table(&mut self.out, "  ", matches.iter().map(row))
     }
 
-    /// The derivations of the first `count` outputs and all matches, where they are asked for.
-    fn explanations(&self, word: &str, count: usize) -> (Vec<Derivation>, Option<Vec<Match>>) {
-        let (
-            Some(Explainer {
-                analysis,
-                id,
-                strategy,
-                ..
-            }),
-            Apply { align, format, .. },
-        ) = (&self.explainer, self.arguments)
-        else {
-            return (Vec::new(), None);
+    fn why_cut(&self, count: usize) -> String {
+        let up = self.arguments.up;
+        let noun = if up { "inputs" } else { "outputs" };
+        let advice = if [MOST_OUTPUTS, MOST_OF_ENDLESS].contains(&count) || !up {
+            "choose how many with `--nbest`"
+        } else {
+            "almost any symbol would do at some place, unless the grammar declares an `alphabet`"
         };
-        let shows_rules = self.arguments.strategy == Strategy::Viterbi && *format == Format::Json;
-        let trace = (count > 0 && (*align || shows_rules))
-            .then(|| analysis.trace_by(id, word, *strategy, count).ok())
-            .flatten();
-        let matches = (self.arguments.strategy == Strategy::All)
-            .then(|| analysis.matches(id, word).unwrap_or_default());
-        (trace.map_or(Vec::new(), |trace| trace.derivations), matches)
+        format!("only the first {count} {noun} are shown; {advice}")
+    }
+
+    /// The derivations of the first `count` outputs, where they are asked for.
+    fn derivations(&self, word: &str, count: usize) -> Option<Vec<Derivation>> {
+        let asked = self.arguments;
+        let shows_rules = asked.strategy == Strategy::Viterbi && asked.format == Format::Json;
+        let is_wanted = count > 0 && (asked.align || shows_rules);
+        let explainer = self.explainer.filter(|_| is_wanted)?;
+        let analysis = &explainer.project.analysis;
+        let trace = analysis.trace_by(explainer.id, word, explainer.strategy, count);
+        Some(trace.ok()?.derivations)
+    }
+
+    /// All rules that match in a word, where they are asked for, and the project that has them.
+    fn matches(&self, word: &str) -> Option<(&'a Project, Vec<Match>)> {
+        let is_wanted = self.arguments.strategy == Strategy::All;
+        let Explainer { project, id, .. } = self.explainer.filter(|_| is_wanted)?;
+        let matches = project.analysis.matches(id, word);
+        Some((project, matches.unwrap_or_default()))
     }
 }

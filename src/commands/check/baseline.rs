@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
 use rulelint_engine::{Analysis, Diagnostic, absolute};
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use crate::{Failure, output_file, terminal};
@@ -26,48 +27,41 @@ struct Baseline<T> {
 }
 
 fn finding(analysis: &Analysis, baseline: &Path, diagnostic: &Diagnostic) -> Finding {
-    let (span, baseline) = (&diagnostic.span, absolute(baseline));
-    let folder = baseline.parent().unwrap_or(&baseline);
-    let shared = folder
-        .components()
-        .zip(span.file.components())
-        .take_while(|(a, b)| a == b)
-        .count();
-    let parts = folder
-        .components()
-        .skip(shared)
-        .map(|_| Component::ParentDir)
-        .chain(span.file.components().skip(shared));
+    let span = &diagnostic.span;
+    let baseline = absolute(baseline);
+    let folder = baseline.parent().unwrap_or(&baseline).components();
+    let pairs = folder.clone().zip(span.file.components());
+    let shared = pairs.take_while(|(a, b)| a == b).count();
+    let way_up = folder.skip(shared).map(|_| Component::ParentDir);
+    let parts = way_up.chain(span.file.components().skip(shared));
+
     Finding {
-        file: Vec::from_iter(parts.map(|it| it.as_os_str().to_string_lossy())).join("/"),
+        file: Vec::from_iter(parts.map(|part| part.as_os_str().to_string_lossy())).join("/"),
         code: diagnostic.code.name().into(),
-        text: analysis.source(&span.file).map_or(String::new(), |it| {
-            it.text()[span.range()].split_whitespace().collect()
+        text: analysis.source(&span.file).map_or(String::new(), |source| {
+            source.text()[span.range()].split_whitespace().collect()
         }),
     }
 }
 
 fn read(path: &Path) -> Result<Vec<Finding>, Failure> {
-    let refusal =
-        |cause: String| Failure::in_file(path, format!("cannot read this baseline: {cause}"));
-    let text = std::fs::read_to_string(path).map_err(|error| {
-        refusal(format!(
-            "{}; `--update-baseline` writes one",
-            terminal::cause(&error)
-        ))
-    })?;
-    let text = text.trim_start_matches('\u{feff}');
-    let version = serde_json::from_str::<Baseline<serde::de::IgnoredAny>>(text)
-        .map_err(|error| refusal(error.to_string()))?
-        .version;
+    let advice = |error| terminal::cause(&error) + "; `--update-baseline` writes one";
+    std::fs::read_to_string(path)
+        .map_err(advice)
+        .and_then(|text| parse(text.trim_start_matches('\u{feff}')))
+        .map_err(|cause| Failure::in_file(path, format!("cannot read this baseline: {cause}")))
+}
+
+fn parse(text: &str) -> Result<Vec<Finding>, String> {
+    let cause = |error: serde_json::Error| error.to_string();
+    let Baseline::<IgnoredAny> { version, .. } = serde_json::from_str(text).map_err(cause)?;
     if version != VERSION {
-        return Err(refusal(format!(
+        return Err(format!(
             "it has version {version}, and this rulelint reads version {VERSION}"
-        )));
+        ));
     }
-    serde_json::from_str::<Baseline<_>>(text)
-        .map(|it| it.findings)
-        .map_err(|error| refusal(error.to_string()))
+    let Baseline { findings, .. } = serde_json::from_str(text).map_err(cause)?;
+    Ok(findings)
 }
 
 /// What it says of files that have not been read stays, as long as they exist.
@@ -77,29 +71,19 @@ pub fn update(
     diagnostics: &[Diagnostic],
     is_checked: impl Fn(&Path) -> bool,
 ) -> Result<(), Failure> {
-    let mut findings = if path.exists() {
-        read(path)?
-    } else {
-        Vec::new()
-    };
-    findings.retain(|it| {
-        Some(absolute(&path.with_file_name(&it.file)))
-            .is_some_and(|file| file.exists() && !is_checked(&file))
+    let old = path.exists().then(|| read(path)).transpose()?;
+    let mut findings = old.unwrap_or_default();
+    let fresh = Vec::from_iter(diagnostics.iter().map(|new| finding(analysis, path, new)));
+    findings.retain(|old| {
+        let file = absolute(&path.with_file_name(&old.file));
+        file.exists() && !is_checked(&file) && fresh.iter().all(|new| new.file != old.file)
     });
-    let fresh = Vec::from_iter(diagnostics.iter().map(|it| finding(analysis, path, it)));
-    findings.retain(|old| fresh.iter().all(|it| it.file != old.file));
     findings.extend(fresh);
     findings.sort();
-    output_file::write(path, |out| {
-        Ok(writeln!(
-            out,
-            "{:#}",
-            serde_json::json!(Baseline {
-                version: VERSION,
-                findings
-            })
-        )?)
-    })
+
+    let version = VERSION;
+    let baseline = serde_json::json!(Baseline { version, findings });
+    output_file::write(path, |out| Ok(writeln!(out, "{baseline:#}")?))
 }
 
 /// Removes the diagnostics that the baseline has, each as often as it has it.
@@ -109,15 +93,12 @@ pub fn subtract(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Failure> {
     let mut counts = BTreeMap::<Finding, usize>::new();
-    read(path)?
-        .into_iter()
-        .for_each(|it| *counts.entry(it).or_default() += 1);
-    diagnostics.retain(|it| {
-        counts
-            .get_mut(&finding(analysis, path, it))
-            .filter(|count| **count > 0)
-            .map(|count| *count -= 1)
-            .is_none()
+    for accepted in read(path)? {
+        *counts.entry(accepted).or_default() += 1;
+    }
+    diagnostics.retain(|found| {
+        let left = counts.entry(finding(analysis, path, found)).or_default();
+        std::mem::replace(left, left.saturating_sub(1)) == 0
     });
     Ok(())
 }

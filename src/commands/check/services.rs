@@ -1,12 +1,13 @@
 //! The formats that CI services read.
 
 use std::io::{self, Write};
+use std::path::{MAIN_SEPARATOR, Path};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rulelint_engine::{Analysis, Code, Diagnostic, Severity, Span};
+use rulelint_engine::{Code, Diagnostic, Severity, Span};
 use serde_json::{Value, json};
 
-use crate::paths::{Names, position};
+use crate::project::Project;
 
 const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'/')
@@ -16,61 +17,55 @@ const ESCAPED_IN_URIS: &AsciiSet = &NON_ALPHANUMERIC
 
 /// The message, and each note on a line of its own.
 fn full_text(diagnostic: &Diagnostic) -> String {
-    diagnostic
-        .notes
-        .iter()
-        .fold(diagnostic.message.clone(), |all, note| {
-            format!("{all}\n{}: {}", note.kind.name(), note.text)
-        })
+    let mut text = diagnostic.message.clone();
+    for note in &diagnostic.notes {
+        text += &format!("\n{}: {}", note.kind.name(), note.text);
+    }
+    text
 }
 
 /// In SARIF, braces mark placeholders and `[…](…)` is a link.
 fn message(text: &str) -> Value {
-    let text = if text.contains("](") {
-        text.replace('\\', "\\\\")
-            .replace('[', "\\[")
-            .replace(']', "\\]")
-    } else {
-        text.into()
-    };
+    let mut text = text.to_owned();
+    if text.contains("](") {
+        text = text
+            .replace('\\', r"\\")
+            .replace('[', r"\[")
+            .replace(']', r"\]");
+    }
     json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
-fn location(analysis: &Analysis, names: &Names, span: &Span) -> Value {
-    let (name, [start, end]) = (
-        names.of(&span.file),
-        [span.start, span.end].map(|it| position(analysis, span, it)),
-    );
-    let path = utf8_percent_encode(
-        &name.replace(std::path::MAIN_SEPARATOR, "/"),
-        ESCAPED_IN_URIS,
-    )
-    .to_string();
-    let uri = if std::path::Path::new(&name).is_absolute() {
-        format!("file:///{}", path.trim_start_matches('/'))
-    } else {
-        path
-    };
-    json!({"artifactLocation": {"uri": uri}, "region": {"startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1}})
+fn location(project: &Project, span: &Span) -> Value {
+    let name = project.name(&span.file);
+    let path = name.replace(MAIN_SEPARATOR, "/");
+    let mut uri = utf8_percent_encode(&path, ESCAPED_IN_URIS).to_string();
+    if Path::new(&name).is_absolute() {
+        uri = format!("file:///{}", uri.trim_start_matches('/'));
+    }
+    let at = project.region(span);
+    json!({
+        "artifactLocation": {"uri": uri},
+        "region": {"startLine": at.line, "startColumn": at.column, "endLine": at.end_line, "endColumn": at.end_column},
+    })
 }
 
-pub fn sarif(analysis: &Analysis, names: &Names, diagnostics: &[Diagnostic]) -> Value {
+pub fn sarif(project: &Project, diagnostics: &[Diagnostic]) -> Value {
     let rule = |code: &Code| {
-        let (whole, summary) = (
-            code.explanation(),
-            code.explanation().lines().next().unwrap_or(""),
-        );
+        let whole = code.explanation();
+        let summary = whole.lines().next().unwrap_or("");
         json!({"id": code.name(), "shortDescription": message(summary), "help": message(whole)})
     };
     let result = |diagnostic: &Diagnostic| {
-        let related = diagnostic.related.iter().zip(1..).map(|(it, id)| {
-            json!({"id": id, "physicalLocation": location(analysis, names, &it.span), "message": message(&it.message)})
+        let related = diagnostic.related.iter().zip(1..).map(|(other, id)| {
+            let place = location(project, &other.span);
+            json!({"id": id, "physicalLocation": place, "message": message(&other.message)})
         });
         json!({
             "ruleId": diagnostic.code.name(),
             "level": if diagnostic.severity == Severity::Info { "note" } else { diagnostic.severity.name() },
             "message": message(&full_text(diagnostic)),
-            "locations": [{"physicalLocation": location(analysis, names, &diagnostic.span)}],
+            "locations": [{"physicalLocation": location(project, &diagnostic.span)}],
             "relatedLocations": Value::from_iter(related),
         })
     };
@@ -83,44 +78,31 @@ pub fn sarif(analysis: &Analysis, names: &Names, diagnostics: &[Diagnostic]) -> 
 }
 
 /// As workflow commands of GitHub Actions.
-pub fn github(
-    out: &mut impl Write,
-    analysis: &Analysis,
-    names: &Names,
-    diagnostics: &[Diagnostic],
-) -> io::Result<()> {
-    let data = |text: &str| {
+pub fn github(out: &mut impl Write, project: &Project, all: &[Diagnostic]) -> io::Result<()> {
+    let escaped = |text: &str| {
         text.replace('%', "%25")
             .replace('\r', "%0D")
             .replace('\n', "%0A")
     };
-    diagnostics
-        .iter()
-        .try_for_each(|diagnostic @ Diagnostic { span, .. }| {
-            let level = if diagnostic.severity == Severity::Info {
-                "notice"
-            } else {
-                diagnostic.severity.name()
-            };
-            let file = data(&names.of(&span.file))
-                .replace(':', "%3A")
-                .replace(',', "%2C");
-            let [(line, column), (end_line, end_column)] =
-                [span.start, span.end].map(|it| position(analysis, span, it));
-            let columns = if line == end_line {
-                format!(",col={column},endColumn={end_column}")
-            } else {
-                String::new()
-            };
-            let related = diagnostic
-                .related
-                .iter()
-                .map(|it| format!("\n{}: {}", names.place(analysis, &it.span), it.message));
-            let text = data(&related.fold(full_text(diagnostic), |all, it| all + &it));
-            writeln!(
-                out,
-                "::{level} file={file},line={line},endLine={end_line}{columns},title={}::{text}",
-                diagnostic.code.name()
-            )
-        })
+    for diagnostic in all {
+        let level = match diagnostic.severity {
+            Severity::Info => "notice",
+            other => other.name(),
+        };
+        let file = escaped(&project.name(&diagnostic.span.file));
+        let file = file.replace(':', "%3A").replace(',', "%2C");
+        let at = project.region(&diagnostic.span);
+        let mut place = format!("file={file},line={},endLine={}", at.line, at.end_line);
+        if at.line == at.end_line {
+            place += &format!(",col={},endColumn={}", at.column, at.end_column);
+        }
+
+        let mut text = full_text(diagnostic);
+        for other in &diagnostic.related {
+            text += &format!("\n{}: {}", project.place(&other.span), other.message);
+        }
+        let title = diagnostic.code.name();
+        writeln!(out, "::{level} {place},title={title}::{}", escaped(&text))?;
+    }
+    Ok(())
 }

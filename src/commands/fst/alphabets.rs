@@ -6,41 +6,34 @@ use rulelint_fst::format::{Document, Symbols};
 use rulelint_fst::{EPSILON, Fst, Label, OTHER, name_symbols};
 
 fn labels<W>(fst: &Fst<W>) -> BTreeSet<Label> {
-    let all = fst
-        .all_transitions()
-        .flat_map(|(_, arc)| [arc.input, arc.output]);
-    all.filter(|&label| label != EPSILON && label != OTHER)
-        .collect()
+    let arcs = fst.all_transitions();
+    let all = arcs.flat_map(|(_, arc)| [arc.input, arc.output]);
+    BTreeSet::from_iter(all.filter(|&label| label != EPSILON && label != OTHER))
+}
+
+fn tables<W>(document: &Document<W>) -> impl Iterator<Item = &Symbols> {
+    document.inputs.iter().chain(&document.outputs)
 }
 
 /// Whether each character has its code point, as in what rulelint writes.
 fn is_unicode(table: &Symbols) -> bool {
-    let is_in_place = |(label, name): (Label, &str)| {
-        name.parse::<char>()
-            .map_or(label > char::MAX.into(), |it| label == Label::from(it))
-    };
     table
         .iter()
-        .filter(|&(label, _)| label != EPSILON)
-        .all(is_in_place)
+        .all(|(label, name)| match name.parse::<char>() {
+            _ if label == EPSILON => true,
+            Ok(character) => label == Label::from(character),
+            Err(_) => label > char::MAX.into(),
+        })
 }
 
 /// A machine without a table, beside one whose labels are code points, has code points too.
 fn adopt<W>(bare: &mut Document<W>, other: &Document<W>) {
-    if bare.inputs.is_none()
-        && bare.outputs.is_none()
-        && other.inputs.iter().chain(&other.outputs).any(is_unicode)
-    {
+    if tables(bare).next().is_none() && tables(other).any(is_unicode) {
         let mut table = Symbols::default();
         for label in labels(&bare.fst) {
-            let known = other
-                .inputs
-                .iter()
-                .chain(&other.outputs)
-                .find_map(|table| table.name(label));
-            let name = known
-                .map(String::from)
-                .or(char::from_u32(label).map(String::from));
+            let known = tables(other).find_map(|table| table.name(label));
+            let character = char::from_u32(label).map(String::from);
+            let name = known.map(String::from).or(character);
             table.insert(label, &name.unwrap_or(label.to_string()));
         }
         (bare.inputs, bare.outputs) = (Some(table.clone()), Some(table));
@@ -69,39 +62,27 @@ pub fn unite<W: Clone>(
         relabel(first, &mut joint)?;
         relabel(second, &mut joint)?;
     }
+
     if first.fst.uses_other() || second.fst.uses_other() {
-        let [own, others] = [&*first, &*second].map(|it| {
-            let named = it
-                .inputs
-                .iter()
-                .chain(&it.outputs)
-                .flat_map(Symbols::alphabet);
-            named.chain(labels(&it.fst)).collect::<BTreeSet<Label>>()
+        let [own, others] = [&*first, &*second].map(|document| {
+            let named = tables(document).flat_map(Symbols::alphabet);
+            BTreeSet::from_iter(named.chain(labels(&document.fst)))
         });
         name_symbols(&mut first.fst, &Vec::from_iter(&others - &own));
         name_symbols(&mut second.fst, &Vec::from_iter(&own - &others));
     }
+
     if must_relabel {
-        let tables = [
-            first.inputs.take(),
-            first.outputs.take(),
-            second.inputs.take(),
-            second.outputs.take(),
-        ];
         let mut joint = Symbols::default();
-        tables
-            .iter()
-            .flatten()
-            .flat_map(Symbols::iter)
-            .for_each(|(label, name)| joint.insert(label, name));
+        for (label, name) in tables(first).chain(tables(second)).flat_map(Symbols::iter) {
+            joint.insert(label, name);
+        }
         (first.inputs, first.outputs) = (Some(joint.clone()), Some(joint));
     } else if composes {
         first.outputs = second.outputs.take();
     } else {
-        (first.inputs, first.outputs) = (
-            first.inputs.take().or(second.inputs.take()),
-            first.outputs.take().or(second.outputs.take()),
-        );
+        first.inputs = first.inputs.take().or(second.inputs.take());
+        first.outputs = first.outputs.take().or(second.outputs.take());
     }
     Ok(())
 }
@@ -112,27 +93,21 @@ fn relabel<W>(document: &mut Document<W>, joint: &mut Symbols) -> Result<(), Str
     let [inputs, outputs] = [&document.inputs, &document.outputs].map(|table| {
         let mut moves = HashMap::from([(EPSILON, EPSILON), (OTHER, OTHER)]);
         for (label, name) in table.iter().flat_map(Symbols::iter) {
-            own.insert(
-                *moves.entry(label).or_insert_with(|| joint.intern(name)),
-                name,
-            );
+            let moved = *moves.entry(label).or_insert_with(|| joint.intern(name));
+            own.insert(moved, name);
         }
         moves
     });
+
     let mut unnamed = None;
-    document.fst.relabel(|input, output| {
-        let mut find = |moves: &HashMap<Label, Label>, label: Label| {
-            moves
-                .get(&label)
-                .copied()
-                .unwrap_or_else(|| *unnamed.insert(label))
-        };
-        (find(&inputs, input), find(&outputs, output))
-    });
+    let mut find = |moves: &HashMap<Label, Label>, label| match moves.get(&label) {
+        Some(&moved) => moved,
+        None => *unnamed.insert(label),
+    };
+    let moved = |input, output| (find(&inputs, input), find(&outputs, output));
+    document.fst.relabel(moved);
     (document.inputs, document.outputs) = (Some(own.clone()), Some(own));
-    unnamed.map_or(Ok(()), |label| {
-        Err(format!(
-            "the symbol tables differ, and the label {label} is in neither"
-        ))
-    })
+
+    let refusal = |label| format!("the symbol tables differ, and the label {label} is in neither");
+    unnamed.map(refusal).map_or(Ok(()), Err)
 }

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::path::Path;
 
 use memmap2::Mmap;
+use rulelint_engine::quote;
 use rulelint_fst::format::{Compact, Document, Symbols};
 use rulelint_fst::{
     Budget, EPSILON, Error, Label, OTHER, Rounded, Semiring, Transducer, best_strings,
@@ -28,21 +29,16 @@ pub fn in_mapped_file(
     #[allow(unsafe_code)]
     let bytes = unsafe { Mmap::map(&file) }.ok()?;
     let machine = Compact::new(&bytes).ok()??;
-    let (stored, tables) = (
-        machine.header.arc_type.semiring(),
-        [&machine.header.inputs, &machine.header.outputs].map(Option::as_ref),
-    );
-    let is_as_stored = options
-        .semiring
-        .as_ref()
-        .is_none_or(|it| *it == Weights::Builtin(stored))
+    let stored = machine.header.arc_type.semiring();
+    let tables = [&machine.header.inputs, &machine.header.outputs].map(Option::as_ref);
+
+    let is_stored = |chosen: &Weights| *chosen == Weights::Builtin(stored);
+    let is_as_stored = options.semiring.as_ref().is_none_or(is_stored)
         && options.isymbols.is_none()
         && options.osymbols.is_none();
     (is_as_stored && tables[0].is_none_or(|table| table.name(OTHER).is_none())).then(|| {
-        let (semiring, budget) = (
-            Rounded::<f32>::new(stored, options.delta),
-            &mut super::budget(options, 0),
-        );
+        let semiring = Rounded::<f32>::new(stored, options.delta);
+        let budget = &mut super::budget(options, 0);
         lines(&semiring, &machine, tables, words, count, budget)
             .map_err(|error| words::explain(error, tables[0]))
     })
@@ -64,14 +60,8 @@ pub fn in_document<S: Semiring>(
         machine.outputs.clone_from(&machine.inputs);
     }
     machine.fst.sort_by_input();
-    lines(
-        semiring,
-        &machine.fst,
-        [machine.inputs.as_ref(), machine.outputs.as_ref()],
-        words,
-        count,
-        budget,
-    )
+    let tables = [machine.inputs.as_ref(), machine.outputs.as_ref()];
+    lines(semiring, &machine.fst, tables, words, count, budget)
 }
 
 fn lines<S: Semiring>(
@@ -86,20 +76,12 @@ fn lines<S: Semiring>(
     for word in words {
         let mut found = Vec::new();
         if let Some(labels) = cut(word, inputs) {
-            let lattice = remove_epsilon(
-                semiring,
-                outputs_of(semiring, machine, &labels, budget)?,
-                budget,
-            )?;
+            let lattice = outputs_of(semiring, machine, &labels, budget)?;
+            let lattice = remove_epsilon(semiring, lattice, budget)?;
             let best = best_strings(semiring, &lattice, count, budget)?;
             if !best.complete && count > 1 {
-                terminal::complain(
-                    "note",
-                    &format!(
-                        "{} has more than {count} outputs",
-                        rulelint_engine::quote(word)
-                    ),
-                );
+                let note = format!("{} has more than {count} outputs", quote(word));
+                terminal::complain("note", note);
             }
             found = best.strings;
         }
@@ -107,18 +89,13 @@ fn lines<S: Semiring>(
             _ = writeln!(text, "{word}");
         }
         for (labels, weight) in found {
-            let characters = || {
-                labels
-                    .iter()
-                    .map(|&label| char::from_u32(label).unwrap_or('\u{fffd}'))
-                    .collect()
+            let character = |&label: &Label| char::from_u32(label).unwrap_or('\u{fffd}');
+            let output = match outputs {
+                Some(_) => words::spell(outputs, &labels),
+                None => labels.iter().map(character).collect(),
             };
-            let output = outputs.map_or_else(characters, |_| words::spell(outputs, &labels));
-            _ = writeln!(
-                text,
-                "{word}\t{output}\t{}",
-                reports::weight(semiring, &weight)
-            );
+            let weight = reports::weight(semiring, &weight);
+            _ = writeln!(text, "{word}\t{output}\t{weight}");
         }
     }
     Ok(text)
@@ -133,15 +110,14 @@ fn cut(word: &str, table: Option<&Symbols>) -> Option<Vec<Label>> {
     let (mut labels, mut rest) = (Vec::new(), word);
     while !rest.is_empty() {
         let symbol = |end: usize| {
-            Some((
-                table
-                    .label(rest.get(..end)?)
-                    .filter(|&label| label != EPSILON)?,
-                end,
-            ))
+            let label = table.label(rest.get(..end)?)?;
+            (label != EPSILON).then_some((label, end))
         };
         match (1..=longest.min(rest.len())).rev().find_map(symbol) {
-            Some((label, end)) => (_, rest) = (labels.push(label), &rest[end..]),
+            Some((label, end)) => {
+                labels.push(label);
+                rest = &rest[end..];
+            }
             None => rest = rest.strip_prefix(' ')?,
         }
     }

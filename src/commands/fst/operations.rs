@@ -29,54 +29,40 @@ pub fn perform<S: Semiring>(
     };
     let mut first = machines.remove(0);
     for mut second in machines {
-        alphabets::unite(
-            &mut first,
-            &mut second,
-            matches!(operation, Operation::Compose(_)),
-        )
-        .map_err(Failure::Message)?;
-        let (inputs, a, b) = (
-            first.inputs.as_ref(),
-            std::mem::take(&mut first.fst),
-            second.fst,
-        );
+        let composes = matches!(operation, Operation::Compose(_));
+        alphabets::unite(&mut first, &mut second, composes).map_err(Failure::Message)?;
+        let inputs = first.inputs.as_ref();
+        let explain = |error| explain(error, inputs);
+        let [a, b] = [std::mem::take(&mut first.fst), second.fst];
         if let Operation::Equivalent(_) = operation {
-            let input = library::first_difference(semiring, a, b, budget)
-                .map_err(|error| explain(error, inputs))?;
-            return Ok(verdict(
-                "equivalent",
-                input.map(|it| format!("they differ on {}", quote(&spell(inputs, &it)))),
-            ));
+            let word = library::first_difference(semiring, a, b, budget).map_err(explain)?;
+            let fault = word.map(|word| format!("they differ on {}", quote(&spell(inputs, &word))));
+            return Ok(verdict("equivalent", fault));
         }
-        first.fst =
-            combine(semiring, operation, [a, b], budget).map_err(|error| explain(error, inputs))?;
+        first.fst = combine(semiring, operation, [a, b], budget).map_err(explain)?;
     }
+
     let inputs = first.inputs.clone();
-    if let Operation::Determinize {
-        functional: true, ..
-    } = operation
-        && let Some(fault) =
-            two_outputs(semiring, &first, budget).map_err(|it| explain(it, inputs.as_ref()))?
+    let explain = |error| explain(error, inputs.as_ref());
+    if matches!(*operation, Operation::Determinize { functional, .. } if functional)
+        && let Some(fault) = two_outputs(semiring, &first, budget).map_err(explain)?
     {
-        return Err(Failure::Message(format!(
-            "this machine is not functional: {fault}"
-        )));
+        let message = format!("this machine is not functional: {fault}");
+        return Err(Failure::Message(message));
     }
+
     let text = |text: Result<String, Error>| text.map(|text| Outcome::Text(text, Status::Success));
     let outcome = match operation {
         Operation::Info(_) => text(Ok(reports::info(semiring, &first.fst))),
-        Operation::Apply { words, nbest, .. } => text(lookup::in_document(
-            semiring,
-            first,
-            words,
-            nbest.get(),
-            budget,
-        )),
+        Operation::Apply { words, nbest, .. } => {
+            let count = nbest.get();
+            text(lookup::in_document(semiring, first, words, count, budget))
+        }
         Operation::Regex(_) => text(reports::expression(semiring, first, budget)),
-        Operation::Shortestdistance { total: true, .. } => text(
-            library::total_weight(semiring, first.fst, budget)
-                .map(|total| reports::weight(semiring, &total) + "\n"),
-        ),
+        Operation::Shortestdistance { total: true, .. } => {
+            let total = library::total_weight(semiring, first.fst, budget);
+            text(total.map(|total| reports::weight(semiring, &total) + "\n"))
+        }
         Operation::Shortestdistance {
             all_pairs: true, ..
         } => text(reports::all_pairs(semiring, &first, budget)),
@@ -84,23 +70,18 @@ pub fn perform<S: Semiring>(
             text(reports::distances(semiring, &first, reverse, budget))
         }
         Operation::Functional(_) => {
-            two_outputs(semiring, &first, budget).map(|it| verdict("functional", it))
+            two_outputs(semiring, &first, budget).map(|fault| verdict("functional", fault))
         }
         Operation::Prune { weight, .. } => {
-            let refusal =
-                || Failure::Message(format!("{} is no weight of this semiring", quote(weight)));
-            let pruned = library::prune(
-                semiring,
-                first.fst,
-                &semiring.parse(weight).ok_or_else(refusal)?,
-                budget,
-            );
+            let refusal = Failure::new(format!("{} is no weight of this semiring", quote(weight)));
+            let threshold = semiring.parse(weight).ok_or(refusal)?;
+            let pruned = library::prune(semiring, first.fst, &threshold, budget);
             pruned.map(|fst| Outcome::Machine(Document { fst, ..first }.into()))
         }
         _ => transform(semiring, operation, first, budget)
             .map(|machine| Outcome::Machine(machine.into())),
     };
-    outcome.map_err(|error| explain(error, inputs.as_ref()))
+    outcome.map_err(explain)
 }
 
 fn two_outputs<S: Semiring>(
@@ -108,17 +89,13 @@ fn two_outputs<S: Semiring>(
     machine: &Document<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Option<String>, Error> {
-    Ok(
-        library::two_outputs(semiring, machine.fst.clone(), budget)?.map(|it| {
-            let [a, b] = it
-                .outputs
-                .map(|output| quote(&spell(machine.outputs.as_ref(), &output)));
-            format!(
-                "{} gives both {a} and {b}",
-                quote(&spell(machine.inputs.as_ref(), &it.input))
-            )
-        }),
-    )
+    let word = |table: &Option<Symbols>, labels: &[_]| quote(&spell(table.as_ref(), labels));
+    let found = library::two_outputs(semiring, machine.fst.clone(), budget)?;
+    Ok(found.map(|found| {
+        let input = word(&machine.inputs, &found.input);
+        let [a, b] = found.outputs.map(|output| word(&machine.outputs, &output));
+        format!("{input} gives both {a} and {b}")
+    }))
 }
 
 fn verdict<W>(property: &str, fault: Option<String>) -> Outcome<W> {
@@ -141,12 +118,10 @@ fn combine<S: Semiring>(
         _ => {
             first.sort_by_output();
             second.sort_by_input();
-            let product = if let Operation::Intersect(_) = operation {
-                library::intersect
-            } else {
-                library::compose
-            };
-            product(semiring, &first, &second, budget)
+            match operation {
+                Operation::Intersect(_) => library::intersect(semiring, &first, &second, budget),
+                _ => library::compose(semiring, &first, &second, budget),
+            }
         }
     }
 }
@@ -154,31 +129,25 @@ fn combine<S: Semiring>(
 fn transform<S: Semiring>(
     semiring: &S,
     operation: &Operation,
-    Document {
-        mut fst,
-        mut inputs,
-        mut outputs,
-        start,
-    }: Document<S::Weight>,
+    mut machine: Document<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Document<S::Weight>, Error> {
-    let fst = match *operation {
+    let mut fst = machine.fst;
+    machine.fst = match *operation {
         Operation::Closure { plus: true, .. } => {
             library::concatenate(fst.clone(), library::closure(semiring, fst))
         }
         Operation::Closure { .. } => library::closure(semiring, fst),
         Operation::Reverse(_) => library::reverse(&fst, semiring.one()),
         Operation::Invert(_) => {
-            std::mem::swap(&mut inputs, &mut outputs);
+            std::mem::swap(&mut machine.inputs, &mut machine.outputs);
             library::invert(fst)
         }
         Operation::Project { tape, .. } => {
-            let table = if Tape::Input == tape.into() {
-                inputs
-            } else {
-                outputs
-            };
-            (inputs, outputs) = (table.clone(), table);
+            match tape.into() {
+                Tape::Input => machine.outputs.clone_from(&machine.inputs),
+                Tape::Output => machine.inputs.clone_from(&machine.outputs),
+            }
             library::project(fst, tape.into())
         }
         Operation::Rmepsilon(_) => library::remove_epsilon(semiring, fst, budget)?,
@@ -187,40 +156,28 @@ fn transform<S: Semiring>(
         }
         Operation::Determinize { .. } => library::determinize(semiring, fst, budget)?,
         Operation::Push { labels: true, .. } => library::push_labels(semiring, fst, budget)?,
-        Operation::Push { to_end, .. } => library::push_weights(
-            semiring,
-            fst,
-            if to_end { Toward::End } else { Toward::Start },
-            budget,
-        )?,
+        Operation::Push { to_end, .. } => {
+            let toward = if to_end { Toward::End } else { Toward::Start };
+            library::push_weights(semiring, fst, toward, budget)?
+        }
         Operation::Minimize(_) => library::minimize(semiring, fst, budget)?,
         Operation::Optimize(_) => library::optimize(semiring, fst, budget)?,
         Operation::Connect(_) => library::trim(semiring, fst),
         Operation::Topsort(_) => library::topological_sort(fst)?,
         Operation::Arcsort { tape, .. } => {
-            if Tape::Input == tape.into() {
-                fst.sort_by_input()
-            } else {
-                fst.sort_by_output()
+            match tape.into() {
+                Tape::Input => fst.sort_by_input(),
+                Tape::Output => fst.sort_by_output(),
             }
             fst
         }
-        Operation::Shortestpath {
-            nbest,
-            unique: true,
-            ..
-        } => best_distinct(semiring, fst, nbest.get(), budget)?,
-        Operation::Shortestpath { nbest, .. } => {
-            Path::to_fst(&library::best_paths(semiring, fst, nbest.get(), budget)?)
-        }
+        Operation::Shortestpath { nbest, unique, .. } => match unique {
+            true => best_distinct(semiring, fst, nbest.get(), budget)?,
+            false => Path::to_fst(&library::best_paths(semiring, fst, nbest.get(), budget)?),
+        },
         _ => fst,
     };
-    Ok(Document {
-        fst,
-        inputs,
-        outputs,
-        start,
-    })
+    Ok(machine)
 }
 
 fn best_distinct<S: Semiring>(

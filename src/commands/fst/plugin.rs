@@ -16,51 +16,35 @@ pub fn run(
     opened: Vec<Opened>,
     options: &Options,
 ) -> Result<Status, Failure> {
-    if opened.iter().any(|file| file.header.is_some())
-        || !matches!(options.to, None | Some(Target::Att))
-    {
-        return Err(Failure::Message(
-            "OpenFst's weights are numbers, and a plugin's are not; use AT&T text".into(),
-        ));
+    let reads_binary = opened.iter().any(|file| file.header.is_some());
+    if reads_binary || !matches!(options.to, None | Some(Target::Att)) {
+        let message = "OpenFst's weights are numbers, and a plugin's are not; use AT&T text";
+        return Err(Failure::new(message));
     }
-    let report = Workspace::default()
-        .snapshot()
-        .check_plugin(path, &[])
-        .map_err(|cause| Failure::in_file(path, cause))?;
+
+    let refusal = |cause: String| Failure::in_file(path, cause);
+    let report = Workspace::default().snapshot().check_plugin(path, &[]);
+    let report = report.map_err(|cause| Failure::in_file(path, cause))?;
     let Some(mut session) = report.semiring else {
-        return Err(Failure::in_file(
-            path,
-            String::from_iter(report.diagnostics.into_iter().map(|it| it.message)),
-        ));
+        let faults = report.diagnostics.into_iter().map(|fault| fault.message);
+        return Err(refusal(faults.collect()));
     };
     session.refuel(u64::MAX);
     let watched = session.clone();
-    let fault = || {
-        watched
-            .fault()
-            .map(|fault| Failure::in_file(path, format!("the plugin {fault}")))
-    };
+    let fault = || Some(refusal(format!("the plugin {}", watched.fault()?)));
+
     let machines = super::read_all(opened, |file| file.read_text(&session, options));
     let machines = fault().map_or(machines, Err)?;
-    let weights = Interner::from_iter(
-        machines
-            .iter()
-            .flat_map(|machine| machine.fst.weights().cloned()),
-    );
-    for violation in session.examine(&Vec::from_iter(weights)) {
-        terminal::complain(
-            "warning",
-            &format!(
-                "the plugin breaks the law that {}: {}",
-                violation.law, violation.evidence
-            ),
-        );
+    let weights = machines.iter().flat_map(|machine| machine.fst.weights());
+    for violation in session.examine(&Vec::from_iter(Interner::from_iter(weights.cloned()))) {
+        let (law, evidence) = (violation.law, violation.evidence);
+        terminal::warn(format!("the plugin breaks the law that {law}: {evidence}"));
     }
+
     let needs = |error: &Error| lack(&session, error);
     if let (Operation::Shortestpath { .. }, false) = (operation, session.has(Property::Ordered)) {
-        return Err(fault().unwrap_or(Failure::Message(
-            needs(&Error::Lacks(Property::Ordered)).unwrap_or_default(),
-        )));
+        let need = needs(&Error::Lacks(Property::Ordered)).unwrap_or_default();
+        return Err(fault().unwrap_or(Failure::Message(need)));
     }
     let outcome = super::perform(&session, operation, machines, options, &needs);
     // Nothing is written before it is known that the plugin has not failed.
@@ -69,10 +53,7 @@ pub fn run(
         Outcome::Machine(machine) => {
             let mut bytes = Vec::new();
             super::write_text(&session, &machine, options, &mut bytes)?;
-            Ok((
-                String::from_utf8_lossy(&bytes).into_owned(),
-                Status::Success,
-            ))
+            Ok((String::from_utf8_lossy(&bytes).into(), Status::Success))
         }
     });
     let (text, status) = fault().map_or(text, Err)?;

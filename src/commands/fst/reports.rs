@@ -23,34 +23,22 @@ pub fn info<S: Semiring>(semiring: &S, fst: &Fst<S::Weight>) -> String {
         inputs.sort_unstable();
         inputs.windows(2).all(|pair| pair[0] != pair[1])
     });
-    let counts = [
-        ("states", fst.state_count()),
-        (
-            "final states",
-            fst.states().filter(|&state| fst.is_final(state)).count(),
-        ),
-        ("transitions", fst.transition_count()),
-        (
-            "silent transitions",
-            fst.all_transitions()
-                .filter(|(_, arc)| arc.is_silent())
-                .count(),
-        ),
+    let finals = fst.states().filter(|&state| fst.is_final(state));
+    let silent = fst.all_transitions().filter(|(_, arc)| arc.is_silent());
+    let is_weighted = fst.weights().any(|weight| *weight != semiring.one());
+
+    let answer = |holds| if holds { "yes" } else { "no" }.to_owned();
+    let rows = [
+        ("states", fst.state_count().to_string()),
+        ("final states", finals.count().to_string()),
+        ("transitions", fst.transition_count().to_string()),
+        ("silent transitions", silent.count().to_string()),
+        ("acceptor", answer(fst.is_acceptor())),
+        ("weighted", answer(is_weighted)),
+        ("input deterministic", answer(is_deterministic)),
+        ("cyclic", answer(fst.is_cyclic())),
     ];
-    let properties = [
-        ("acceptor", fst.is_acceptor()),
-        (
-            "weighted",
-            fst.weights().any(|weight| *weight != semiring.one()),
-        ),
-        ("input deterministic", is_deterministic),
-        ("cyclic", fst.is_cyclic()),
-    ];
-    let counts = counts.map(|(name, count)| format!("{name:<21}{count}\n"));
-    counts.concat()
-        + &properties
-            .map(|(name, holds)| format!("{name:<21}{}\n", if holds { "yes" } else { "no" }))
-            .concat()
+    String::from_iter(rows.map(|(name, value)| format!("{name:<21}{value}\n")))
 }
 
 /// States have the numbers that they had in the file.
@@ -60,24 +48,15 @@ pub fn distances<S: Semiring>(
     to_end: bool,
     budget: &mut Budget,
 ) -> Result<String, Error> {
-    let distances = if to_end {
-        library::distances_to_end
-    } else {
-        library::distances_from_start
+    let distances = match to_end {
+        true => library::distances_to_end(semiring, &machine.fst, budget)?,
+        false => library::distances_from_start(semiring, &machine.fst, budget)?,
     };
-    let (distances, mut text) = (distances(semiring, &machine.fst, budget)?, String::new());
-    for state in machine.fst.states() {
-        _ = writeln!(
-            text,
-            "{}\t{}",
-            state.0,
-            weight(
-                semiring,
-                &distances[state.with_start(machine.start).index()]
-            )
-        );
-    }
-    Ok(text)
+    let lines = machine.fst.states().map(|state| {
+        let distance = &distances[state.with_start(machine.start).index()];
+        format!("{}\t{}\n", state.0, weight(semiring, distance))
+    });
+    Ok(lines.collect())
 }
 
 pub fn all_pairs<S: Semiring>(
@@ -85,19 +64,15 @@ pub fn all_pairs<S: Semiring>(
     machine: &Document<S::Weight>,
     budget: &mut Budget,
 ) -> Result<String, Error> {
-    let (rows, mut text) = (
-        library::all_pairs_distances(semiring, &machine.fst, budget)?,
-        String::new(),
-    );
-    for (from, to) in machine
-        .fst
-        .states()
-        .flat_map(|from| machine.fst.states().map(move |to| (from, to)))
-    {
-        let distance =
-            &rows[from.with_start(machine.start).index()][to.with_start(machine.start).index()];
-        if *distance != semiring.zero() {
-            _ = writeln!(text, "{}\t{}\t{}", from.0, to.0, weight(semiring, distance));
+    let rows = library::all_pairs_distances(semiring, &machine.fst, budget)?;
+    let mut text = String::new();
+    for from in machine.fst.states() {
+        let row = &rows[from.with_start(machine.start).index()];
+        for to in machine.fst.states() {
+            let distance = &row[to.with_start(machine.start).index()];
+            if *distance != semiring.zero() {
+                _ = writeln!(text, "{}\t{}\t{}", from.0, to.0, weight(semiring, distance));
+            }
         }
     }
     Ok(text)
@@ -136,17 +111,11 @@ fn symbol(table: Option<&Symbols>, label: Label) -> String {
     let name = words::name(table, label);
     match label {
         EPSILON => "0".into(),
-        OTHER => format!(
-            "[^{}]",
-            Vec::from_iter(
-                table
-                    .iter()
-                    .flat_map(|it| it.alphabet())
-                    .map(|it| symbol(table, it))
-            )
-            .join(" ")
-        )
-        .replace("[^]", "."),
+        OTHER => {
+            let named = table.iter().flat_map(|table| table.alphabet());
+            let named = Vec::from_iter(named.map(|label| symbol(table, label)));
+            format!("[^{}]", named.join(" ")).replace("[^]", ".")
+        }
         _ if table.is_none() || name.parse().is_ok_and(char::is_alphabetic) => name,
         _ => quote(&name),
     }
@@ -157,24 +126,20 @@ impl<S: Semiring> Notation<'_, S> {
         let all = |items: &[std::rc::Rc<_>], binding: Binding| {
             Vec::from_iter(items.iter().map(|item| self.write(item, binding)))
         };
+        use Binding::{Atom, Choice, Sequence};
         let (text, binding) = match expression {
             &Expression::Labels { input, output } => {
                 match (symbol(self.inputs, input), symbol(self.outputs, output)) {
-                    (input, output) if input == output => (input, Binding::Atom),
-                    (input, output) => (format!("{input}:{output}"), Binding::Sequence),
+                    (input, output) if input == output => (input, Atom),
+                    (input, output) => (format!("{input}:{output}"), Sequence),
                 }
             }
-            Expression::Weight(weight) => (
-                format!("<{}>", self.semiring.format(weight)),
-                Binding::Sequence,
-            ),
-            Expression::Sequence(items) if items.is_empty() => ("0".into(), Binding::Atom),
-            Expression::Choice(items) if items.is_empty() => ("!(.*)".into(), Binding::Sequence),
-            Expression::Sequence(items) => {
-                (all(items, Binding::Sequence).join(" "), Binding::Sequence)
-            }
-            Expression::Choice(items) => (all(items, Binding::Choice).join(" | "), Binding::Choice),
-            Expression::Star(body) => (self.write(body, Binding::Atom) + "*", Binding::Sequence),
+            Expression::Weight(weight) => (format!("<{}>", self.semiring.format(weight)), Sequence),
+            Expression::Sequence(items) if items.is_empty() => ("0".into(), Atom),
+            Expression::Choice(items) if items.is_empty() => ("!(.*)".into(), Sequence),
+            Expression::Sequence(items) => (all(items, Sequence).join(" "), Sequence),
+            Expression::Choice(items) => (all(items, Choice).join(" | "), Choice),
+            Expression::Star(body) => (self.write(body, Atom) + "*", Sequence),
         };
         if binding < needed {
             format!("({text})")

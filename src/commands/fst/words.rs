@@ -8,13 +8,10 @@ use crate::Failure;
 
 /// Without a table, a label that is no letter, digit or sign is shown as its number.
 pub fn name(table: Option<&Symbols>, label: Label) -> String {
-    let unnamed = || {
-        ('x'..).filter(|it| {
-            it.is_alphabetic() && table.is_none_or(|table| table.label(&it.to_string()).is_none())
-        })
-    };
+    let is_free = |letter: &char| table.is_none_or(|own| own.label(&letter.to_string()).is_none());
+    let mut unnamed = ('x'..).filter(|letter| letter.is_alphabetic() && is_free(letter));
     match (label, table.and_then(|table| table.name(label))) {
-        (OTHER | ANOTHER, _) => String::from_iter(unnamed().nth(usize::from(label == ANOTHER))),
+        (OTHER | ANOTHER, _) => String::from_iter(unnamed.nth(usize::from(label == ANOTHER))),
         (EPSILON, _) => String::new(),
         (_, Some(name)) => name.into(),
         (_, None) => label.to_string(),
@@ -34,19 +31,14 @@ pub fn explain(error: Error, inputs: Option<&Symbols>) -> Failure {
         Error::OutOfBudget(_) => {
             format!("{error}; the result may be huge or endless, and `--budget` allows more")
         }
-        Error::NotDeterministic { prefix } => {
-            format!(
-                "{error}: after {} it has two transitions with the same labels; run `determinize` first, or use `optimize`",
-                word(prefix)
-            )
-        }
+        Error::NotDeterministic { prefix } => format!(
+            "{error}: after {} it has two transitions with the same labels; run `determinize` first, or use `optimize`",
+            word(prefix)
+        ),
         Error::NotDeterminizable(siblings) | Error::LikelyEndless(siblings) => {
-            let [first, second] = siblings.endings.each_ref().map(|it| {
-                if it.is_empty() {
-                    "the end of the word".into()
-                } else {
-                    word(it)
-                }
+            let [first, second] = siblings.endings.each_ref().map(|ending| match ending[..] {
+                [] => "the end of the word".into(),
+                _ => word(ending),
             });
             let (what, advice) = match siblings.cause {
                 Cause::Outputs => (
@@ -58,10 +50,9 @@ pub fn explain(error: Error, inputs: Option<&Symbols>) -> Failure {
                     "`optimize` makes it small without determinising it",
                 ),
             };
-            let start = if siblings.prefix.is_empty() {
-                "from the start".into()
-            } else {
-                format!("after {}", word(&siblings.prefix))
+            let start = match &siblings.prefix[..] {
+                [] => "from the start".into(),
+                prefix => format!("after {}", word(prefix)),
             };
             let choice = if first == second {
                 format!("both accept {first} then")
