@@ -1,21 +1,19 @@
 //! Files that are missing, broken, or saved in other ways.
 
-use crate::project::Project;
+use crate::project::{Project, check, repository_text, run_on};
 
 const GRAMMAR: &str = "// é\nn -> m;\nng -> ŋ;\n";
 
 #[test]
 fn a_missing_file() {
-    for command in [
-        "check gone.rules",
-        "apply gone.rules a",
-        "trace gone.rules a",
-        "test gone.rules",
-        "examples gone.rules",
-    ] {
-        Project::new(&[])
-            .run(command)
-            .expect(2, &["gone.rules", "no such file"]);
+    let project = Project::new(&[]);
+    for command in ["apply", "trace"] {
+        let ran = project.run(&format!("{command} gone.rules a"));
+        ran.expect(2, &["gone.rules", "no such file"]);
+    }
+    for command in ["check", "test", "examples"] {
+        let ran = project.run(&format!("{command} gone.rules"));
+        ran.expect(2, &["gone.rules", "no such file"]);
     }
 }
 
@@ -40,19 +38,12 @@ fn other_ways_to_save_a_file_give_the_same_result() {
 
 #[test]
 fn one_bad_file_does_not_stop_the_others() {
-    let project = Project::new(&[("c.rules", GRAMMAR)]);
+    let project = Project::with("c.rules", GRAMMAR);
     project.write("a.rules", b"a -> b;\n\xe9 -> e;");
     project.write("b.rules", b"\x7fELF\0\0\x01");
-    project.run("check").expect(
-        1,
-        &[
-            "a.rules:2",
-            "Latin-1",
-            "b.rules:1",
-            "not a text file",
-            "dead-rule",
-        ],
-    );
+    let ran = project.run("check");
+    ran.expect(1, &["a.rules:2", "Latin-1", "b.rules:1", "not a text file"]);
+    ran.expect(1, &["dead-rule"]);
 }
 
 #[test]
@@ -73,49 +64,41 @@ fn grammars_that_would_fill_the_stack_or_the_memory() {
         "a{99999999999999999999} -> b;".into(),
         format!("let A0 = a; {doubling} $A59 -> b;"),
     ] {
-        Project::of(&grammar)
-            .run("check --format json")
-            .expect(1, &["\"syntax\""]);
+        run_on(&grammar, "check --format json").expect(1, &["\"syntax\""]);
     }
 }
 
 #[test]
 fn control_characters_do_not_reach_the_terminal() {
-    let ran = Project::of("\"\u{1b}[2J\" -> a;\n\"\u{1b}[2J\" -> b;").run("check");
+    let ran = check("\"\u{1b}[2J\" -> a;\n\"\u{1b}[2J\" -> b;");
     ran.expect(0, &["dead-rule", "\\u{1b}"]);
     assert!(!ran.out.contains('\u{1b}'));
 }
 
 #[test]
 fn damaged_grammars_never_panic() {
-    let sources = [
-        ("rules", include_str!("../../examples/faults.rules")),
-        ("rules", include_str!("../../examples/turkish.rules")),
-        (
-            "txt",
-            include_str!("../../examples/epitran/pre/italian.txt"),
-        ),
-        (
-            "csv",
-            include_str!("../../examples/epitran/map/italian.csv"),
-        ),
-        ("foma", include_str!("../../examples/foma/nouns.foma")),
-        ("lexc", include_str!("../../examples/foma/nouns.lexc")),
-        ("icu", include_str!("../../examples/icu/spanish.icu")),
+    let examples = [
+        "faults.rules",
+        "turkish.rules",
+        "epitran/pre/italian.txt",
+        "epitran/map/italian.csv",
+        "foma/nouns.foma",
+        "foma/nouns.lexc",
+        "icu/spanish.icu",
     ];
-    let (project, mut rng) = (Project::new(&[]), fastrand::Rng::with_seed(0));
+    let project = Project::new(&[]);
+    let mut rng = fastrand::Rng::with_seed(0);
     let signs = Vec::from_iter("()[]{}<>\"\\$@#_/,;|&-!*+?^0.:%\n é\u{301}😀".chars());
-    for (number, (extension, source)) in sources.into_iter().cycle().take(210).enumerate() {
-        let mut text = Vec::from_iter(source.chars());
+    for (number, example) in examples.into_iter().cycle().take(210).enumerate() {
+        let mut text = Vec::from_iter(repository_text(&format!("examples/{example}")).chars());
         for _ in 0..8 {
             let start = rng.usize(..text.len());
             let end = text.len().min(start + rng.usize(..3));
             text.splice(start..end, rng.choice(&signs).copied());
         }
-        project.write(
-            &format!("pre/{number}.{extension}"),
-            String::from_iter(text),
-        );
+        let (_, extension) = example.split_once('.').unwrap();
+        let name = format!("pre/{number}.{extension}");
+        project.write(&name, String::from_iter(text));
     }
     project.run("check").expect(1, &["Checked"]);
 }

@@ -7,13 +7,8 @@ const DEAD: &str = "n -> m;\nng -> ŋ;";
 #[test]
 fn severities() {
     let with = |level: &str| {
-        Project::new(&[
-            ("sub/g.rules", DEAD),
-            (
-                "rulelint.toml",
-                &format!("[severity]\ndead-rule = \"{level}\""),
-            ),
-        ])
+        let configuration = format!("[severity]\ndead-rule = \"{level}\"");
+        Project::new(&[("sub/g.rules", DEAD), ("rulelint.toml", &configuration)])
     };
     with("error").run("check").expect(1, &["error[dead-rule]"]);
     with("allow").run("check").expect(0, &["no faults"]);
@@ -21,15 +16,9 @@ fn severities() {
 
 #[test]
 fn dialects_and_tests_by_pattern() {
-    let project = Project::new(&[
-        ("g.phon", DEAD),
-        ("words.tsv", "na\tma\nan\tan\n"),
-        (
-            "rulelint.toml",
-            "[dialects]\n\"*.phon\" = \"rules\"\n[tests]\n\"g.phon\" = [\"words.tsv\"]",
-        ),
-    ]);
-    assert_eq!(project.findings(), ["2 dead-rule <1", "2 test-failed <1"]);
+    let project = Project::new(&[("g.phon", DEAD), ("words.tsv", "na\tma\nan\tan\n")]);
+    project.configure("[dialects]\n\"*.phon\" = \"rules\"\n[tests]\n\"g.phon\" = [\"words.tsv\"]");
+    project.finds(&["2 dead-rule <1", "2 test-failed <1"]);
 }
 
 #[test]
@@ -48,18 +37,13 @@ fn a_pipeline_is_applied_and_checked_as_a_whole() {
         ("pre/x.txt", "c -> s / _ e\n"),
         ("map/x.csv", "Orth,Phon\nc,k\nch,ʃ\nce,θe\n"),
         ("post/x.txt", "k -> ɡ / a _\n"),
-        (
-            "rulelint.toml",
-            "[pipelines.x]\nfiles = [\"pre/x.txt\", \"map/x.csv\", \"post/x.txt\"]",
-        ),
     ]);
-    assert_eq!(project.run("apply x Acchece").out, "Acchece\taɡʃese\n");
+    project.configure("[pipelines.x]\nfiles = [\"pre/x.txt\", \"map/x.csv\", \"post/x.txt\"]");
+    project.run("apply x Acchece").prints("Acchece\taɡʃese\n");
     let [dead] = &project.diagnostics()[..] else {
         panic!("{:?}", project.findings())
     };
-    assert_eq!(
-        (&dead["file"], &dead["line"]),
-        (&"map/x.csv".into(), &4.into())
-    );
+    assert_eq!(dead["file"], "map/x.csv");
+    assert_eq!(dead["line"], 4);
     assert_eq!(dead["related"][0]["file"], "pre/x.txt");
 }

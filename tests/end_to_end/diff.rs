@@ -6,11 +6,8 @@ use crate::project::Project;
 
 fn diff(files: &[(&str, &str); 2]) -> Value {
     let ran = Project::new(files).run(&format!("diff {} {} --format json", files[0].0, files[1].0));
-    let verdict = ran.json()["verdict"].clone();
-    assert_eq!(
-        verdict,
-        ["same", "different", "unknown"][ran.status as usize]
-    );
+    let verdicts = ["same", "different", "unknown"];
+    assert_eq!(ran.json()["verdict"], verdicts[ran.status as usize]);
     ran.json()
 }
 
@@ -22,10 +19,8 @@ fn same(old: &str, new: &str) {
 
 #[track_caller]
 fn differ(old: &str, new: &str, word: &str) {
-    assert_eq!(
-        diff(&[("old.rules", old), ("new.rules", new)])["witnesses"][0]["input"],
-        word
-    );
+    let diff = diff(&[("old.rules", old), ("new.rules", new)]);
+    assert_eq!(diff["witnesses"][0]["input"], word);
 }
 
 #[test]
@@ -45,9 +40,8 @@ fn a_difference_in_full() {
         diff(&files),
         json!({"verdict": "different", "witnesses": [witness], "notes": [], "shortest": true})
     );
-    Project::new(&files)
-        .run("diff old.rules new.rules")
-        .expect(1, &["old: \"se\"", "old.rules:2", "new: \"ke\""]);
+    let ran = Project::new(&files).run("diff old.rules new.rules");
+    ran.expect(1, &["old: \"se\"", "old.rules:2", "new: \"ke\""]);
 }
 
 #[test]
@@ -58,10 +52,8 @@ fn refactorings_are_proved_to_change_nothing() {
     same("n -> m;\nng -> ŋ;", "n -> m;");
     same("a -> x;\n[x y] -> b;", "a -> y;\n[x y] -> b;");
     same("a -> b / _ c* d;", "a -> b / _ d, _ c+ d;");
-    same(
-        "ranked { a -> a <1> / _ a* b; }",
-        "@simultaneous a -> a <1> / _ a* b;",
-    );
+    let ranked = "ranked { a -> a <1> / _ a* b; }";
+    same(ranked, "@simultaneous a -> a <1> / _ a* b;");
     same("a ->? b;", "a -> a | b;");
     same("symbols ch;\nch -> S;", "ch -> S;");
     same("a -> b;", "semiring log;\na -> b;");
@@ -71,11 +63,8 @@ fn refactorings_are_proved_to_change_nothing() {
 #[test]
 fn the_word_is_the_shortest_however_long() {
     differ("a -> b / c{9} _;", "a -> b / c{10} _;", "ccccccccca");
-    differ(
-        "x -> cc;\na -> b / c{8} _;",
-        "x -> cc;\na -> b / c{9} _;",
-        "xxxxa",
-    );
+    let old = "x -> cc;\na -> b / c{8} _;";
+    differ(old, "x -> cc;\na -> b / c{9} _;", "xxxxa");
     differ("0 -> x / # _ #;", "", "");
 }
 
@@ -84,11 +73,8 @@ fn weights_symbols_and_alphabets_count() {
     differ("a -> b <1>;", "a -> b <2>;", "a");
     differ("a -> b | c;", "a -> b;", "a");
     differ("symbols ch;\nc -> k;", "c -> k;", "ch");
-    differ(
-        "alphabet [a b];\na -> b;",
-        "alphabet [a b c];\na -> b;",
-        "c",
-    );
+    let old = "alphabet [a b];\na -> b;";
+    differ(old, "alphabet [a b c];\na -> b;", "c");
     differ("a -> b;", "normalize none;\na -> b;", "a\u{301}");
     differ("a -> b;", "normalize nfd;\na -> b;", "á");
 }
@@ -99,31 +85,20 @@ fn what_cannot_be_decided_is_unknown() {
         ("old.rules", "ab ->? x;\nb ->? 0 / x _;"),
         ("new.rules", "a ->? xq / _ b;\nqb -> 0;\nb ->? 0 / x _;"),
     ];
-    Project::new(&files)
-        .run("diff old.rules new.rules --budget 300")
-        .expect(2, &["unknown", "budget of 300"]);
+    let ran = Project::new(&files).run("diff old.rules new.rules --budget 300");
+    ran.expect(2, &["unknown", "budget of 300"]);
 }
 
 #[test]
 fn it_works_across_dialects() {
-    let epitran = (
-        "old.txt",
-        "::front:: = e|i\nc -> s / _ (::front::)\nñ -> ɲ / _\n",
-    );
+    let epitran = "::front:: = e|i\nc -> s / _ (::front::)\nñ -> ɲ / _\n";
+    let compare = |old: &str, new: &str| diff(&[("old.txt", old), ("new.rules", new)]);
     for head in ["normalize nfd;", "alphabet [a-z ñ];"] {
-        assert_eq!(
-            diff(&[
-                epitran,
-                ("new.rules", &format!("{head}\nc -> s / _ [e i];\nñ -> ɲ;"))
-            ])["verdict"],
-            "same"
-        );
+        let native = format!("{head}\nc -> s / _ [e i];\nñ -> ɲ;");
+        assert_eq!(compare(epitran, &native)["verdict"], "same");
     }
     // Epitran consumes its contexts.
-    let diff = diff(&[
-        ("old.txt", "a -> b / _ a\n"),
-        ("new.rules", "a -> b / _ a;"),
-    ]);
+    let diff = compare("a -> b / _ a\n", "a -> b / _ a;");
     assert_eq!(diff["witnesses"][0]["input"], "aaa");
 }
 
@@ -131,16 +106,9 @@ fn it_works_across_dialects() {
 fn one_edit_among_a_thousand_rules_is_found_without_composing_them() {
     let old = include_str!("../../bench/cascade-1000.rules");
     let line = old.lines().nth(506).unwrap();
-    let diff = diff(&[
-        ("old.rules", old),
-        ("new.rules", &old.replacen(line, "", 1)),
-    ]);
-    assert_eq!(
-        diff["witnesses"][0]["old"]["rules"][0]["line"], 507,
-        "{diff}"
-    );
-    same(
-        old,
-        &old.replacen(line, &line.replace(" -> ", " | (a & b) -> "), 1),
-    );
+    let edited = |new_line: &str| old.replacen(line, new_line, 1);
+    let diff = diff(&[("old.rules", old), ("new.rules", &edited(""))]);
+    let blamed = &diff["witnesses"][0]["old"]["rules"][0];
+    assert_eq!(blamed["line"], 507, "{diff}");
+    same(old, &edited(&line.replace(" -> ", " | (a & b) -> ")));
 }

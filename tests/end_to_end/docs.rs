@@ -1,33 +1,25 @@
 //! The examples in the docs.
 
-use std::path::Path;
-
 use rulelint_engine::{Code, Dialect};
 use serde_json::Value;
 
-use crate::project::{Project, run_in_repository};
+use crate::project::{Project, each, repository, repository_text, run_in_repository, run_on};
 
 fn page(name: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(name))
-        .unwrap()
-        .replace("\r\n", "\n")
+    repository_text(name).replace("\r\n", "\n")
 }
 
 fn blocks(language: &str) -> Vec<String> {
-    let docs = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("docs")
-        .read_dir()
-        .unwrap();
-    let names = docs
-        .map(|it| format!("docs/{}", it.unwrap().file_name().display()))
-        .filter(|it| it.ends_with(".md"));
-    let pages = Vec::from_iter(names.chain(["README.md".into()]).map(|it| page(&it)));
+    let docs = repository("docs").read_dir().unwrap();
+    let names = docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
+    let names = names.filter(|name| name.ends_with(".md"));
+    let pages = Vec::from_iter(names.chain(["README.md".into()]).map(|name| page(&name)));
+
+    let opening = format!("{language}\n");
     let fenced = pages
         .iter()
-        .flat_map(|it| it.split("```").skip(1).step_by(2));
-    let all = Vec::from_iter(
-        fenced.filter_map(|it| Some(it.strip_prefix(language)?.strip_prefix('\n')?.to_owned())),
-    );
+        .flat_map(|page| page.split("```").skip(1).step_by(2));
+    let all = Vec::from_iter(fenced.filter_map(|block| Some(block.strip_prefix(&opening)?.into())));
     assert!(!all.is_empty(), "no block of {language}");
     all
 }
@@ -37,11 +29,7 @@ fn commands_print_what_is_shown() {
     for block in blocks("console") {
         for session in block.split("$ rulelint ").skip(1) {
             let (command, shown) = session.split_once('\n').unwrap();
-            assert_eq!(
-                run_in_repository(&Vec::from_iter(command.split(' '))).out,
-                shown,
-                "{command}"
-            );
+            assert_eq!(run_in_repository(command).out, shown, "{command}");
         }
     }
 }
@@ -78,28 +66,18 @@ fn commands_on_the_examples_do_what_is_said_of_them() {
 
 #[test]
 fn grammars_pass_their_tests() {
-    blocks("rules")
-        .iter()
-        .for_each(|it| Project::of(it).run("test").expect(0, &["1 passed"]));
+    for block in blocks("rules") {
+        run_on(&block, "test").expect(0, &["1 passed"]);
+    }
 }
 
 #[test]
 fn configurations_are_read() {
-    for block in blocks("toml")
-        .iter()
-        .filter(|it| !it.contains("language-server"))
-    {
-        let complaints = Project::new(&[("rulelint.toml", block)])
-            .run("check rulelint.toml --format json")
-            .json();
-        for complaint in complaints["diagnostics"].as_array().unwrap() {
-            assert!(
-                complaint["message"]
-                    .as_str()
-                    .unwrap()
-                    .contains("no such file"),
-                "{complaint}"
-            );
+    let blocks = blocks("toml").into_iter();
+    for block in blocks.filter(|block| !block.contains("language-server")) {
+        let ran = Project::with("rulelint.toml", &block).run("check rulelint.toml --format json");
+        for message in each(&ran.json()["diagnostics"], "message") {
+            assert!(message.contains("no such file"), "{message}");
         }
     }
 }
@@ -115,29 +93,21 @@ fn the_page_of_diagnostics_is_made_of_the_lints_manuals() {
     }
 
     if std::env::var_os("UPDATE_DOCS").is_some() {
-        std::fs::write(Path::new(env!("CARGO_MANIFEST_DIR")).join(name), made).unwrap();
+        std::fs::write(repository(name), made).unwrap();
     } else {
-        assert!(
-            saved == made,
-            "{name} is out of date: run this test with UPDATE_DOCS=1"
-        );
+        let advice = "run this test with UPDATE_DOCS=1";
+        assert!(saved == made, "{name} is out of date: {advice}");
     }
 }
 
 #[test]
 fn the_editors_know_every_dialect() {
     let manifest: Value = serde_json::from_str(&page("editors/vscode/package.json")).unwrap();
-    let languages = manifest["contributes"]["languages"].as_array().unwrap();
-    let in_code = languages
-        .iter()
-        .map(|language| language["id"].as_str().unwrap());
+    let in_code = each(&manifest["contributes"]["languages"], "id");
     let neovim = page("editors/neovim/lsp/rulelint.lua");
-    let filetypes = neovim
-        .lines()
-        .find(|line| line.contains("filetypes"))
-        .unwrap();
+    let filetypes = neovim.lines().find(|line| line.contains("filetypes"));
 
-    for ids in [Vec::from_iter(in_code), filetypes.split('"').collect()] {
+    for ids in [in_code, filetypes.unwrap().split('"').collect()] {
         let known = Vec::from_iter(ids.into_iter().filter_map(Dialect::of_language));
         assert_eq!(known, Dialect::ALL);
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::project::{BINARY, Project};
+use crate::project::{BINARY, Project, list, text};
 
 /// Only so that a server that hangs fails the test.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -26,14 +26,6 @@ pub fn uri(project: &Project, name: &str) -> String {
 
 pub fn codes(diagnostics: &[Value]) -> Vec<&str> {
     Vec::from_iter(diagnostics.iter().map(|found| text(&found["code"])))
-}
-
-pub fn text(value: &Value) -> &str {
-    value.as_str().unwrap()
-}
-
-pub fn list(value: &Value) -> &[Value] {
-    value.as_array().unwrap()
 }
 
 pub fn document(uri: &str) -> Value {

@@ -3,24 +3,20 @@
 use crate::project::Project;
 
 fn project(rules: &str) -> Project {
-    Project::new(&[("pre/x.txt", rules)])
+    Project::with("pre/x.txt", rules)
 }
 
 #[test]
 fn contexts_are_consumed() {
-    assert_eq!(
-        project("t -> d / a _ a").run("apply pre/x.txt atatata").out,
-        "atatata\tadatada\n"
-    );
+    let ran = project("t -> d / a _ a").run("apply pre/x.txt atatata");
+    ran.prints("atatata\tadatada\n");
 }
 
 #[test]
 fn a_rule_does_not_stop_after_32_replacements() {
     let ran = project("a -> b / _").run(&format!("apply pre/x.txt {}", "a".repeat(40)));
-    assert!(
-        ran.out.ends_with(&format!("\t{}\n", "b".repeat(40))),
-        "{ran:?}"
-    );
+    let expected = format!("\t{}\n", "b".repeat(40));
+    assert!(ran.out.ends_with(&expected), "{ran:?}");
 }
 
 #[test]
@@ -37,38 +33,31 @@ fn what_epitran_misreads_is_reported() {
         ("n -> m / _ ::vowel::s", "to only one of its members"),
     ] {
         let text = format!("::vowel:: = a|e\n{rule}\nx -> y / (::vowel::) _\n");
-        project(&text)
-            .run("check")
-            .expect(0, &["warning[ignored-text]", message, "pre/x.txt:2:"]);
+        let ran = project(&text).run("check");
+        ran.expect(0, &["warning[ignored-text]", message, "pre/x.txt:2:"]);
     }
 }
 
 #[test]
 fn a_mistyped_class_names_the_nearest() {
-    project("::vs:: = a|e\nn -> m / _ (::v::)")
-        .run("check")
-        .expect(1, &["undefined-name", "pre/x.txt:2:", "::vs::"]);
+    let ran = project("::vs:: = a|e\nn -> m / _ (::v::)").run("check");
+    ran.expect(1, &["undefined-name", "pre/x.txt:2:", "::vs::"]);
 }
 
 #[test]
 fn nothing_is_claimed_behind_a_rule_that_is_not_understood() {
-    assert_eq!(
-        project("n -> m / _\n(a)\\2 -> n / _\nng -> x / _").findings(),
-        ["2 unsupported", "3 analysis-incomplete <2"]
-    );
+    project("n -> m / _\n(a)\\2 -> n / _\nng -> x / _")
+        .finds(&["2 unsupported", "3 analysis-incomplete <2"]);
 }
 
 #[test]
 fn a_comment_allows_a_code() {
-    assert_eq!(
-        project("n -> m / _\n% rulelint: allow(dead-rule)\nng -> x / _\nnk -> x / _").findings(),
-        ["4 dead-rule <1"]
-    );
+    project("n -> m / _\n% rulelint: allow(dead-rule)\nng -> x / _\nnk -> x / _")
+        .finds(&["4 dead-rule <1"]);
 }
 
 #[test]
 fn trace_shows_a_stranded_accent() {
-    project("ca -> k / _")
-        .run("trace pre/x.txt cá")
-        .expect(0, &["[k]◌\u{301}"]);
+    let ran = project("ca -> k / _").run("trace pre/x.txt cá");
+    ran.expect(0, &["[k]◌\u{301}"]);
 }

@@ -3,7 +3,7 @@
 use crate::project::Project;
 
 fn of(rules: &str) -> Project {
-    Project::new(&[("g.icu", rules)])
+    Project::with("g.icu", rules)
 }
 
 fn xml(attributes: &str, rules: &str) -> String {
@@ -17,21 +17,13 @@ fn rules_run_in_both_directions() {
     let project = of(
         "::NFD (NFC);\n$v = [aeiou];\nsh ↔ ш;\n$v { s } $v → z;\nx → | ks;\nk ↔ к;\n(\\u0301) → &Hex($1);",
     );
-    assert_eq!(
-        project.run("apply g.icu asash xh é").out,
-        "asash\tazaш\nxh\tкш\né\te\\u0301\n"
-    );
-    assert_eq!(project.run("apply g.icu --up кш").out, "кш\tksh\n");
-    project
-        .run("trace g.icu xh")
-        .expect(0, &["[x]h → [ks]h", "к[sh] → к[ш]"]);
-    project
-        .run("trace g.icu --up ш")
-        .expect(0, &["g.icu:3", "[ш] → [sh]"]);
-    assert_eq!(
-        project.run("examples g.icu --up --format json").json()["rules"][1]["witness"]["input"],
-        "к"
-    );
+    let run = |arguments: &str| project.run(arguments);
+    run("apply g.icu asash xh é").prints("asash\tazaш\nxh\tкш\né\te\\u0301\n");
+    run("apply g.icu --up кш").prints("кш\tksh\n");
+    run("trace g.icu xh").expect(0, &["[x]h → [ks]h", "к[sh] → к[ш]"]);
+    run("trace g.icu --up ш").expect(0, &["g.icu:3", "[ш] → [sh]"]);
+    let examples = run("examples g.icu --up --format json").json();
+    assert_eq!(examples["rules"][1]["witness"]["input"], "к");
 }
 
 #[test]
@@ -56,7 +48,7 @@ fn each_way_to_be_dead_is_proved_and_blamed() {
         ("$v = [a];\nb > c;", "1 unused-definition"),
         ("b > c;\na > | ba;", "2 endless-loop"),
     ] {
-        assert_eq!(of(rules).findings(), [expected], "{rules}");
+        of(rules).finds(&[expected]);
     }
     for alive in [
         "::[a-c]; ::Null;\na > | d;\nd > x;",
@@ -64,7 +56,7 @@ fn each_way_to_be_dead_is_proved_and_blamed() {
         "::[b]; ::Null;\na { b > y;",
         "# rulelint: allow(dead-rule)\na* a > x;",
     ] {
-        assert_eq!(of(alive).findings(), [""; 0], "{alive}");
+        of(alive).finds(&[]);
     }
 }
 
@@ -75,93 +67,68 @@ fn the_way_back_has_icus_order() {
         ("::Null;", "b\ta\n", &[]),
     ] {
         let project = of(&format!("::Lower (Lower);\nA < b;{end}"));
-        assert_eq!(project.run("apply g.icu --up b").out, expected);
-        assert_eq!(project.findings(), found);
+        project.run("apply g.icu --up b").prints(expected);
+        project.finds(found);
     }
 }
 
 #[test]
 fn a_rule_that_icu_calls_masked_is_an_error() {
-    of("a > x;\nab > y;")
-        .run("check")
-        .expect(1, &["error[shadowed-rule]", "ICU refuses these rules"]);
+    let ran = of("a > x;\nab > y;").run("check");
+    ran.expect(1, &["error[shadowed-rule]", "ICU refuses these rules"]);
 }
 
 #[test]
 fn a_broken_rule_leaves_the_others_analysed() {
-    assert_eq!(
-        of("a > b\n[cd] > x;\nc > y;\ne > $f;").findings(),
-        ["1 syntax", "3 shadowed-rule <2", "4 undefined-name"]
-    );
-    assert_eq!(
-        of("::[a]; ::Null;\na > [;\nb > c;").findings(),
-        ["2 syntax", "3 analysis-incomplete"]
-    );
+    of("a > b\n[cd] > x;\nc > y;\ne > $f;").finds(&[
+        "1 syntax",
+        "3 shadowed-rule <2",
+        "4 undefined-name",
+    ]);
+    of("::[a]; ::Null;\na > [;\nb > c;").finds(&["2 syntax", "3 analysis-incomplete"]);
 }
 
 #[test]
 fn loops_and_circles_end_with_an_error() {
-    of("a > | a;")
-        .run("apply g.icu b a")
-        .expect(1, &["b\tb\n", "line 1 keeps the cursor from moving on"]);
-    of("(.+) > | $1 $1;")
-        .run("apply g.icu abc")
-        .expect(1, &["keeps growing"]);
+    let ran = of("a > | a;").run("apply g.icu b a");
+    ran.expect(1, &["b\tb\n", "line 1 keeps the cursor from moving on"]);
+    let ran = of("(.+) > | $1 $1;").run("apply g.icu abc");
+    ran.expect(1, &["keeps growing"]);
     let circle = Project::new(&[("A-B.txt", "::B-C;"), ("B-C.txt", "::A-B;")]);
-    circle
-        .run("apply A-B.txt a")
-        .expect(2, &["A-B.txt → B-C.txt → A-B.txt"]);
-    let doubling = String::from_iter((0..60).map(|it| format!("$v{} = $v{it} $v{it};\n", it + 1)));
-    of(&format!("$v0 = a;\n{doubling}$v60 > b;"))
-        .run("check")
-        .expect(1, &["too large"]);
+    let ran = circle.run("apply A-B.txt a");
+    ran.expect(2, &["A-B.txt → B-C.txt → A-B.txt"]);
+    let doubling = String::from_iter((0..60).map(|n| format!("$v{} = $v{n} $v{n};\n", n + 1)));
+    let ran = of(&format!("$v0 = a;\n{doubling}$v60 > b;")).run("check");
+    ran.expect(1, &["too large"]);
 }
 
 #[test]
 fn steps_are_found_by_name_alias_and_inverse() {
-    let library = xml(
-        "source=\"Latn\" target=\"Grek\" direction=\"both\" alias=\"Old-New\"",
-        "a ↔ α;",
-    );
-    let project = Project::new(&[
-        ("lib/x.xml", &library),
-        (
-            "g.icu",
-            "::Latin-Greek;\n::Upper;\n::Lower;\n::Grek-Latn;\n::old-new;\n::Any-Latin;",
-        ),
-    ]);
-    project
-        .run("apply g.icu a")
-        .expect(2, &["there is no transform `Latin-Greek`"]);
-    project.write("rulelint.toml", "transforms = [\"lib\"]");
-    project
-        .run("trace g.icu a")
-        .expect(0, &["[a] → [α]", "[α] → [Α]", "[α] → [a]\n\"a\""]);
+    let attributes = r#"source="Latn" target="Grek" direction="both" alias="Old-New""#;
+    let steps = "::Latin-Greek;\n::Upper;\n::Lower;\n::Grek-Latn;\n::old-new;\n::Any-Latin;";
+    let project = Project::new(&[("lib/x.xml", &xml(attributes, "a ↔ α;")), ("g.icu", steps)]);
+    let run = |arguments: &str| project.run(arguments);
+    run("apply g.icu a").expect(2, &["there is no transform `Latin-Greek`"]);
+    project.configure("transforms = [\"lib\"]");
+    run("trace g.icu a").expect(0, &["[a] → [α]", "[α] → [Α]", "[α] → [a]\n\"a\""]);
 }
 
 #[test]
 fn places_point_into_the_xml_and_cldrs_tests_are_found() {
-    let rules = xml(
-        "source=\"x\" target=\"y\" direction=\"forward\" alias=\"y-t-x\"",
-        "[ab] &gt; x; a &#x2192; y;",
-    );
+    let attributes = r#"source="x" target="y" direction="forward" alias="y-t-x""#;
+    let rules = xml(attributes, "[ab] &gt; x; a &#x2192; y;");
+    let tests = "# A comment.\nab\txx\nc\td\n";
     let project = Project::new(&[
         ("transforms/x-y.xml", &rules),
-        (
-            "testData/transforms/y-t-X.txt",
-            "# A comment.\nab\txx\nc\td\n",
-        ),
+        ("testData/transforms/y-t-X.txt", tests),
     ]);
     let found = project.diagnostics();
-    assert_eq!(
-        ["line", "column", "end_column"].map(|it| found[0][it].clone()),
-        [4, 14, 27]
-    );
+    let place = ["line", "column", "end_column"].map(|key| &found[0][key]);
+    assert_eq!(place, [4, 14, 27]);
     project.run("test").expect(1, &["1 passed, 1 failed"]);
     project.write("transforms/x-y.xml", rules.replace("&gt;", "<"));
-    project
-        .run("check")
-        .expect(1, &["this is not XML", "x-y.xml:4"]);
+    let ran = project.run("check");
+    ran.expect(1, &["this is not XML", "x-y.xml:4"]);
 }
 
 #[test]
@@ -172,8 +139,6 @@ fn diff_finds_a_word_or_says_that_it_has_no_proof() {
         ("c.icu", "c > d; a > b;"),
         ("d.icu", "ac > x; a > b; c > d;"),
     ]);
-    assert_eq!(
-        ["b", "c", "d"].map(|it| project.run(&format!("diff a.icu {it}.icu")).status),
-        [0, 2, 1]
-    );
+    let status = |other| project.run(&format!("diff a.icu {other}.icu")).status;
+    assert_eq!(["b", "c", "d"].map(status), [0, 2, 1]);
 }

@@ -1,10 +1,6 @@
 //! `fmt` and `check --fix`, which change users' files.
 
-use crate::project::{Project, run_in_repository};
-
-fn text(project: &Project, name: &str) -> String {
-    std::fs::read_to_string(project.path(name)).unwrap()
-}
+use crate::project::{CLEAN_EXAMPLES, Project, run_in_repository};
 
 #[test]
 fn fmt_checks_and_then_formats() {
@@ -13,40 +9,23 @@ fn fmt_checks_and_then_formats() {
         ("broken.rules", "a->b;\nc -> (;"),
         ("notes.txt", "a  b"),
     ]);
-    project
-        .run("fmt --check g.rules")
-        .expect(1, &["g.rules:3: not formatted"]);
-    assert_eq!(text(&project, "g.rules"), "x -> y;\n\na->b;");
-    project.run("fmt").expect(
-        1,
-        &[
-            "Formatted g.rules",
-            "broken.rules:2",
-            "broken.rules is left as it is",
-        ],
-    );
-    assert_eq!(
-        ["g.rules", "broken.rules", "notes.txt"].map(|name| text(&project, name)),
-        ["x -> y;\n\na -> b;\n", "a->b;\nc -> (;", "a  b"]
-    );
-    project.run("fmt --check g.rules").expect(0, &[]);
-    project
-        .run("fmt missing.rules")
-        .expect(2, &["no such file"]);
+    let run = |arguments: &str| project.run(arguments);
+    run("fmt --check g.rules").expect(1, &["g.rules:3: not formatted"]);
+    assert_eq!(project.read("g.rules"), "x -> y;\n\na->b;");
+    let ran = run("fmt");
+    ran.expect(1, &["Formatted g.rules", "broken.rules:2"]);
+    ran.expect(1, &["broken.rules is left as it is"]);
+    assert_eq!(project.read("g.rules"), "x -> y;\n\na -> b;\n");
+    assert_eq!(project.read("broken.rules"), "a->b;\nc -> (;");
+    assert_eq!(project.read("notes.txt"), "a  b");
+    run("fmt --check g.rules").expect(0, &[]);
+    run("fmt missing.rules").expect(2, &["no such file"]);
 }
 
 #[test]
 fn the_examples_are_formatted() {
-    let names = [
-        "spanish",
-        "turkish",
-        "english-plurals",
-        "french",
-        "homographs",
-        "faults",
-    ];
-    for path in names.map(|name| format!("examples/{name}.rules")) {
-        run_in_repository(&["fmt", "--check", &path]).expect(0, &[]);
+    for name in CLEAN_EXAMPLES.into_iter().chain(["faults"]) {
+        run_in_repository(&format!("fmt --check examples/{name}.rules")).expect(0, &[]);
     }
 }
 
@@ -62,10 +41,8 @@ fn a_file_keeps_its_encoding_and_its_line_ends() {
         project.write("g.rules", encode("\u{feff}n->ŋ;\r\nng -> x;\r\n"));
         project.run("check --fix").expect(0, &["no faults"]);
         project.run("fmt").expect(0, &[]);
-        assert_eq!(
-            std::fs::read(project.path("g.rules")).unwrap(),
-            encode("\u{feff}n -> ŋ;\r\n")
-        );
+        let saved = std::fs::read(project.path("g.rules")).unwrap();
+        assert_eq!(saved, encode("\u{feff}n -> ŋ;\r\n"));
     }
 }
 
@@ -77,23 +54,15 @@ fn fix_removes_what_can_never_apply_and_nothing_else() {
         ("pre/e.txt", "n -> m / _\nng -> ŋ / _\n"),
     ]);
     let ran = project.run("check --fix --format json");
-    ran.expect(
-        0,
-        &["fixed: g.rules:2: removed `ng -> ŋ;`", "fixed: pre/e.txt:2"],
-    );
-    assert!(
-        ran.json()["diagnostics"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .all(|it| it["line"] == 6),
-        "{ran:?}"
-    );
+    let parts = ["fixed: g.rules:2: removed `ng -> ŋ;`", "fixed: pre/e.txt:2"];
+    ran.expect(0, &parts);
+    let left = ran.diagnostics();
+    assert!(left.iter().all(|found| found["line"] == 6), "{ran:?}");
     assert_eq!(
-        text(&project, "g.rules"),
+        project.read("g.rules"),
         "n -> m;\n// velar\nranked { c -> k; \n}\n@allow(dead-rule) nn -> x;\na | ab -> x;\n"
     );
-    assert_eq!(text(&project, "pre/e.txt"), "n -> m / _\n");
+    assert_eq!(project.read("pre/e.txt"), "n -> m / _\n");
 }
 
 #[test]
@@ -118,17 +87,10 @@ fn fix_leaves_a_rule_that_may_be_needed() {
         ],
     ] {
         let project = Project::new(files);
-        assert!(
-            project
-                .run("check --fix g.rules l.rules")
-                .out
-                .contains("can never apply")
-        );
-        assert!(
-            files
-                .iter()
-                .all(|(name, before)| text(&project, name) == *before),
-            "{files:?}"
-        );
+        let ran = project.run("check --fix g.rules l.rules");
+        assert!(ran.out.contains("can never apply"));
+        for (name, before) in files {
+            assert_eq!(project.read(name), *before, "{files:?}");
+        }
     }
 }

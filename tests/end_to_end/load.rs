@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::editor::{Editor, codes, document, frame, list, place, range, text, uri};
-use crate::project::Project;
+use crate::editor::{Editor, codes, document, frame, place, range, uri};
+use crate::project::{Project, list, text};
 
 /// The line and the UTF-16 column of a byte.
 fn position(text: &str, offset: usize) -> (u32, u32) {
@@ -108,7 +108,7 @@ fn thousands_of_random_edits_end_with_the_diagnostics_of_a_cold_check() {
 
 #[test]
 fn nothing_waits_behind_a_long_analysis_and_an_edit_ends_it() {
-    let project = Project::new(&[("rulelint.toml", &format!("budget = {}", i64::MAX))]);
+    let project = Project::with("rulelint.toml", &format!("budget = {}", i64::MAX));
     let uri = &uri(&project, "g.rules");
     let mut editor = Editor::start_with(json!({"window": {"workDoneProgress": true}}));
     // Proving the third rule dead takes about 2^40 states.
@@ -144,7 +144,7 @@ fn changes_on_disk_take_effect_unless_a_buffer_hides_them() {
     // The server finds these without being told.
     project.write("l.rules", "n -> m;");
     assert_eq!(codes(&editor.diagnostics(main, 1)), ["dead-rule"]);
-    project.write("rulelint.toml", "[severity]\ndead-rule = \"error\"");
+    project.configure("[severity]\ndead-rule = \"error\"");
     assert_eq!(editor.pull(main)[0]["severity"], 1);
 
     editor.open(library, "x -> m;");

@@ -4,8 +4,8 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::editor::{Editor, codes, document, frame, list, place, range, text, uri};
-use crate::project::{BINARY, Project};
+use crate::editor::{Editor, codes, document, frame, place, range, uri};
+use crate::project::{BINARY, Project, list, text};
 
 #[test]
 fn open_edit_diagnostics_hover_shutdown_exit() {
@@ -69,7 +69,7 @@ fn a_script_that_waits_for_no_answer_gets_them_all() {
 
 #[test]
 fn an_unsaved_edit_to_an_import_reaches_the_file_that_imports_it() {
-    let project = Project::new(&[("first.rules", "x -> m;")]);
+    let project = Project::with("first.rules", "x -> m;");
     let main = &uri(&project, "g.rules");
     let mut editor = Editor::start();
     editor.open(main, "import \"first.rules\";\nng -> ŋ;");
@@ -80,7 +80,7 @@ fn an_unsaved_edit_to_an_import_reaches_the_file_that_imports_it() {
 
 #[test]
 fn a_document_keeps_its_uri_and_a_loose_one_is_encoded() {
-    let project = Project::new(&[("ŋ [1]/l.rules", "n -> m;")]);
+    let project = Project::with("ŋ [1]/l.rules", "n -> m;");
     let mut editor = Editor::start();
     for (sent, answered) in [
         ("%c5%8b%20%5b1%5d/a.rules", "%c5%8b%20%5b1%5d/a.rules"),
@@ -126,7 +126,7 @@ fn positions_count_in_the_editors_encoding() {
 
 #[test]
 fn each_request_is_answered_in_the_protocols_terms() {
-    let project = Project::new(&[("l.rules", "let V = [a e];")]);
+    let project = Project::with("l.rules", "let V = [a e];");
     let library = uri(&project, "l.rules");
     let uri = &uri(&project, "g.rules");
     let mut editor = Editor::start();
@@ -235,7 +235,7 @@ fn a_missing_transform_is_found_once_its_file_is_created() {
 
 #[test]
 fn a_pull_brings_the_faults_of_imports_that_are_not_open() {
-    let project = Project::new(&[("l.rules", "c -> k;")]);
+    let project = Project::with("l.rules", "c -> k;");
     let main = &uri(&project, "g.rules");
     let mut editor = Editor::start();
     editor.open(main, "c -> s;\nimport \"l.rules\";");
@@ -258,7 +258,7 @@ fn the_log_names_requests_failures_and_reloads() {
     editor.ask("nothing", Value::Null);
     editor.pull(&uri(&project, "g.rules"));
 
-    let log = std::fs::read_to_string(project.path("log")).unwrap();
+    let log = project.read("log");
     let request = "handled textDocument/diagnostic id=2 took=";
     for part in ["version=", request, "error=Method not found", "reloaded"] {
         assert!(log.contains(part) && !log.contains("salsa"), "{log}");

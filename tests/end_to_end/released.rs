@@ -28,7 +28,7 @@ fn keeps(new: &Value, old: &Value) -> bool {
 #[test]
 fn json_answers_keep_every_field() {
     let project = project();
-    let answers = std::fs::read_to_string(project.path("answers.json")).unwrap();
+    let answers = project.read("answers.json");
     let answers: serde_json::Map<String, Value> = serde_json::from_str(&answers).unwrap();
 
     assert_eq!(answers.len(), 18);
@@ -41,23 +41,17 @@ fn json_answers_keep_every_field() {
 #[test]
 fn a_baseline_still_accepts_its_findings() {
     let project = project();
+    let run = |arguments: &str| project.run(arguments);
     let command = "check project --baseline baseline.json --deny-warnings";
-    project
-        .run(command)
-        .expect(0, &["no faults, beside 7 in the baseline"]);
+    run(command).expect(0, &["no faults, beside 7 in the baseline"]);
 
-    project.write(
-        "project/legacy/old.dat",
-        "h -> 0 / _\nph -> f / _\nth -> t / _\n",
-    );
-    project
-        .run(command)
-        .expect(1, &["th -> t", "1 warning, beside 7 in the baseline"]);
+    let edited = "h -> 0 / _\nph -> f / _\nth -> t / _\n";
+    project.write("project/legacy/old.dat", edited);
+    run(command).expect(1, &["th -> t", "1 warning, beside 7 in the baseline"]);
 }
 
 #[test]
 fn a_configuration_still_names_its_tests() {
-    project()
-        .run("test project")
-        .expect(1, &["\"ca\" gives \"ka\"", "3 passed, 1 failed"]);
+    let ran = project().run("test project");
+    ran.expect(1, &["\"ca\" gives \"ka\"", "3 passed, 1 failed"]);
 }

@@ -1,29 +1,24 @@
 //! Every kind of file, in the ways in which people save it.
 
-use crate::project::{Project, summary};
+use crate::editor::codes;
+use crate::project::{Project, run_on, summary, text};
 
 type Form = (&'static str, fn(&str) -> Vec<u8>);
 
+fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(order))
+}
+
 const FORMS: [Form; 9] = [
-    ("bom", |it| format!("\u{feff}{it}").into()),
-    ("utf16le", |it| {
-        format!("\u{feff}{it}")
-            .encode_utf16()
-            .flat_map(u16::to_le_bytes)
-            .collect()
-    }),
-    ("utf16be", |it| {
-        format!("\u{feff}{it}")
-            .encode_utf16()
-            .flat_map(u16::to_be_bytes)
-            .collect()
-    }),
-    ("crlf", |it| it.replace('\n', "\r\n").into()),
-    ("cr", |it| it.replace('\n', "\r").into()),
-    ("tab", |it| it.replace(' ', "\t").into()),
-    ("nbsp", |it| it.replace(' ', "\u{a0}").into()),
-    ("arrow", |it| it.replace("->", "→").into()),
-    ("unended", |it| it.trim_end().into()),
+    ("bom", |text| format!("\u{feff}{text}").into()),
+    ("utf16le", |text| utf16(text, u16::to_le_bytes)),
+    ("utf16be", |text| utf16(text, u16::to_be_bytes)),
+    ("crlf", |text| text.replace('\n', "\r\n").into()),
+    ("cr", |text| text.replace('\n', "\r").into()),
+    ("tab", |text| text.replace(' ', "\t").into()),
+    ("nbsp", |text| text.replace(' ', "\u{a0}").into()),
+    ("arrow", |text| text.replace("->", "→").into()),
+    ("unended", |text| text.trim_end().into()),
 ];
 
 /// Each file, the grammar that reads it, its text, and the forms that its own tool misreads.
@@ -80,7 +75,7 @@ const FILES: [(&str, &str, &str, &str); 9] = [
 ];
 
 fn project() -> Project {
-    Project::new(&FILES.map(|it| (it.0, it.2)))
+    Project::new(&FILES.map(|(file, _, text, _)| (file, text)))
 }
 
 #[test]
@@ -89,28 +84,14 @@ fn every_form_gives_the_same_result_and_a_warning_where_the_own_tool_fails() {
         for (form, save) in FORMS {
             let project = project();
             project.write(file, save(text));
-            let printed = project
-                .run(&format!("apply {grammar} ab éb"))
-                .out
-                .replace("e\u{301}", "é");
-            assert_eq!(printed, "ab\tac\néb\téc\n", "{file} {form}");
-            let found = project
-                .run(&format!("check --format json {grammar}"))
-                .json();
-            let codes = Vec::from_iter(
-                found["diagnostics"]
-                    .as_array()
-                    .unwrap()
-                    .iter()
-                    .map(|it| &it["code"]),
-            );
-            let expected = Vec::from_iter(
-                misread
-                    .split(' ')
-                    .find(|&it| it == form)
-                    .map(|_| "ignored-text"),
-            );
-            assert_eq!(codes, expected, "{file} {form}");
+            let printed = project.run(&format!("apply {grammar} ab éb")).out;
+            let composed = printed.replace("e\u{301}", "é");
+            assert_eq!(composed, "ab\tac\néb\téc\n", "{file} {form}");
+
+            let found = project.run(&format!("check --format json {grammar}"));
+            let is_misread = misread.split(' ').any(|name| name == form);
+            let expected = Vec::from_iter(is_misread.then_some("ignored-text"));
+            assert_eq!(codes(&found.diagnostics()), expected, "{file} {form}");
             if grammar == "g.rules" {
                 project.run("test g.rules").expect(0, &["2 passed"]);
             }
@@ -122,10 +103,8 @@ fn every_form_gives_the_same_result_and_a_warning_where_the_own_tool_fails() {
 fn a_list_of_words_in_every_form() {
     for (form, save) in FORMS {
         for threads in [1, 2] {
-            let ran = project().pipe(
-                &format!("apply g.rules --threads {threads}"),
-                save("ab\néb\n"),
-            );
+            let command = format!("apply g.rules --threads {threads}");
+            let ran = project().pipe(&command, save("ab\néb\n"));
             assert_eq!(ran.out, "ab\tac\néb\téc\n", "{form}");
         }
     }
@@ -140,11 +119,8 @@ fn conllu_in_every_form() {
     for (form, save) in FORMS {
         let printed = project.pipe("apply g.rules", save(&sentence("_"))).out;
         let lines = |text: &str| {
-            Vec::from_iter(
-                text.split(['\u{feff}', '\r', '\n'])
-                    .filter(|it| !it.is_empty()),
-            )
-            .join("\n")
+            let all = text.split(['\u{feff}', '\r', '\n']);
+            Vec::from_iter(all.filter(|line| !line.is_empty())).join("\n")
         };
         assert_eq!(lines(&printed), lines(&sentence("s=1")), "{form}");
     }
@@ -161,47 +137,41 @@ fn rules_and_words_in_different_normal_forms() {
             (text.to_owned(), "e\u{301}"),
             (text.replace('é', "e\u{301}"), "é"),
         ] {
-            let project = Project::new(&[(file, &text)]);
-            project
-                .run(&format!("apply {file} {word}"))
-                .expect(0, &["so they don't match"]);
-            project.write("rulelint.toml", "[samples]\n\"g.*\" = [\"words\"]");
+            let project = Project::with(file, &text);
+            let ran = project.run(&format!("apply {file} {word}"));
+            ran.expect(0, &["so they don't match"]);
+            project.configure("[samples]\n\"g.*\" = [\"words\"]");
             project.write("words", word);
-            assert_eq!(project.findings(), ["1 confusable-symbol"], "{text}");
+            project.finds(&["1 confusable-symbol"]);
         }
     }
     for text in ["é -> x;", "e\u{301} -> x;"] {
-        let ran = Project::of(text).run("apply g.rules é e\u{301}");
+        let ran = run_on(text, "apply g.rules é e\u{301}");
         assert_eq!((&*ran.out, &*ran.err), ("é\tx\ne\u{301}\tx\n", ""));
     }
 }
 
 #[test]
 fn a_legacy_code_page_is_named_with_its_line() {
-    for (file, grammar, text, _) in FILES.into_iter().filter(|it| it.2.contains('é')) {
+    for (file, grammar, source, _) in FILES {
+        let Some(line) = source.lines().position(|line| line.contains('é')) else {
+            continue;
+        };
         let project = project();
-        project.write(
-            file,
-            Vec::from_iter(text.chars().map(|it| u8::try_from(it).unwrap_or(b'>'))),
-        );
-        let line = text.lines().position(|it| it.contains('é')).unwrap() + 1;
-        let found = project
-            .run(&format!("check --format json {grammar}"))
-            .json();
-        let error = found["diagnostics"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .find(|it| it["file"] == file)
-            .unwrap();
-        assert_eq!(summary(error), format!("{line} syntax"), "{file}");
-        assert!(error["message"].as_str().unwrap().contains("Latin-1"));
+        let byte = |letter| u8::try_from(letter).unwrap_or(b'>');
+        project.write(file, Vec::from_iter(source.chars().map(byte)));
+
+        let ran = project.run(&format!("check --format json {grammar}"));
+        let mut found = ran.diagnostics().into_iter();
+        let error = found.find(|found| found["file"] == file).unwrap();
+        assert_eq!(summary(&error), format!("{} syntax", line + 1), "{file}");
+        assert!(text(&error["message"]).contains("Latin-1"));
     }
 }
 
 #[test]
 fn a_stray_no_break_space_is_a_letter_as_in_foma() {
-    let project = Project::new(&[("g.foma", "regex a\u{a0} -> b || _ c;")]);
-    assert_eq!(project.run("apply g.foma ac").out, "ac\tac\n");
-    assert_eq!(project.findings(), ["1 confusable-symbol"]);
+    let project = Project::with("g.foma", "regex a\u{a0} -> b || _ c;");
+    project.run("apply g.foma ac").prints("ac\tac\n");
+    project.finds(&["1 confusable-symbol"]);
 }

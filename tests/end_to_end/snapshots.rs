@@ -7,7 +7,7 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use crate::editor::{Editor, place, uri};
-use crate::project::{Project, run_in};
+use crate::project::{Project, list, text};
 
 /// Longer outputs are pinned by their checksum.
 const LONGEST_SHOWN: usize = 12_000;
@@ -29,11 +29,8 @@ struct Transcript {
 }
 
 fn checksum(bytes: &[u8]) -> String {
-    format!(
-        "({} bytes, checksum {:08x})\n",
-        bytes.len(),
-        crc32fast::hash(bytes)
-    )
+    let checksum = crc32fast::hash(bytes);
+    format!("({} bytes, checksum {checksum:08x})\n", bytes.len())
 }
 
 impl Transcript {
@@ -54,12 +51,16 @@ impl Transcript {
         };
     }
 
-    /// `command` is split at spaces, and `words` are not.
-    fn run(&mut self, command: &str, words: &[&str]) {
-        let arguments = Vec::from_iter(command.split(' ').chain(words.iter().copied()));
-        let ran = run_in(&self.project.path(""), &arguments, b"");
+    fn run(&mut self, command: &str) {
+        self.run_with(command, &[]);
+    }
 
-        writeln!(self.text, "\n$ rulelint {}", arguments.join(" ")).unwrap();
+    /// `command` is split at spaces, and `words` are not.
+    fn run_with(&mut self, command: &str, words: &[&str]) {
+        let ran = crate::project::run(self.project.command(command).args(words), b"");
+
+        let line = [&[command], words].concat().join(" ");
+        writeln!(self.text, "\n$ rulelint {line}").unwrap();
         self.record(&ran.out);
         self.record(&ran.err);
         writeln!(self.text, "[status {}]", ran.status).unwrap();
@@ -97,16 +98,12 @@ fn with_short_ranges(answer: &Value) -> Value {
 }
 
 fn commands(example: &Example) -> String {
-    let Example {
-        grammar,
-        words,
-        edit: [edited, old_text, new_text],
-        ..
-    } = example;
+    let Example { grammar, words, .. } = example;
+    let [edited, old_text, new_text] = example.edit;
     let mut transcript = Transcript::new(example.folder);
 
     for format in ["text", "json", "github"] {
-        transcript.run(&format!("check {grammar} --format {format}"), &[]);
+        transcript.run(&format!("check {grammar} --format {format}"));
     }
     for command in [
         "test",
@@ -115,7 +112,7 @@ fn commands(example: &Example) -> String {
         "examples --format json",
         "fmt --check",
     ] {
-        transcript.run(&format!("{command} {grammar}"), &[]);
+        transcript.run(&format!("{command} {grammar}"));
     }
     for flags in [
         "--format json",
@@ -125,36 +122,30 @@ fn commands(example: &Example) -> String {
         "--strategy all",
         "--strategy viterbi",
     ] {
-        transcript.run(&format!("apply {grammar} {flags}"), words);
+        transcript.run_with(&format!("apply {grammar} {flags}"), words);
     }
     for word in *words {
-        transcript.run(&format!("trace {grammar}"), &[word]);
+        transcript.run_with(&format!("trace {grammar}"), &[word]);
     }
-    transcript.run(&format!("trace {grammar} --up"), &words[..1]);
+    transcript.run_with(&format!("trace {grammar} --up"), &words[..1]);
 
-    transcript.run(&format!("compile {grammar} --stats --budget 10000000"), &[]);
+    transcript.run(&format!("compile {grammar} --stats --budget 10000000"));
     for output in ["g.machine", "g.att", "g.fst", "g.dot", "g.svg"] {
-        transcript.run(
-            &format!("compile {grammar} --budget 10000000 -o {output}"),
-            &[],
-        );
+        transcript.run(&format!("compile {grammar} --budget 10000000 -o {output}"));
         transcript.record_file(output);
     }
-    transcript.run("apply g.machine", words);
+    transcript.run_with("apply g.machine", words);
 
-    let text = std::fs::read_to_string(transcript.project.path(edited)).unwrap();
+    let text = transcript.project.read(edited);
     assert!(text.contains(old_text), "{edited} lacks {old_text}");
     transcript.project.copy(example.folder, "new");
-    transcript.project.write(
-        &format!("new/{edited}"),
-        text.replacen(old_text, new_text, 1),
-    );
-    transcript.run(&format!("diff {grammar} {grammar}"), &[]);
+    let new = text.replacen(old_text, new_text, 1);
+    transcript.project.write(&format!("new/{edited}"), new);
+    transcript.run(&format!("diff {grammar} {grammar}"));
     for format in ["text", "json"] {
-        transcript.run(
-            &format!("diff {grammar} new/{grammar} --budget 40000000 --format {format}"),
-            &[],
-        );
+        transcript.run(&format!(
+            "diff {grammar} new/{grammar} --budget 40000000 --format {format}"
+        ));
     }
     transcript.text
 }
@@ -162,7 +153,7 @@ fn commands(example: &Example) -> String {
 fn editor(example: &Example) -> String {
     let mut transcript = Transcript::new(example.folder);
     let file = example.edit[0];
-    let text = std::fs::read_to_string(transcript.project.path(file)).unwrap();
+    let text = transcript.project.read(file);
     let uri = uri(&transcript.project, file);
     let mut editor = Editor::start();
     editor.open(&uri, &text);
@@ -249,25 +240,18 @@ fn fixes() {
         let mut transcript = Transcript::new(folder);
         let uri = uri(&transcript.project, file);
         let mut editor = Editor::start();
-        editor.open(
-            &uri,
-            &std::fs::read_to_string(transcript.project.path(file)).unwrap(),
-        );
+        editor.open(&uri, &transcript.project.read(file));
 
         let whole =
             json!({"start": {"line": 0, "character": 0}, "end": {"line": 99, "character": 0}});
         let params =
             json!({"textDocument": {"uri": uri}, "range": whole, "context": {"diagnostics": []}});
-        for action in editor
-            .request("textDocument/codeAction", params)
-            .as_array()
-            .unwrap()
-        {
-            transcript.record_answer(action["title"].as_str().unwrap(), &action["edit"]);
+        for action in list(&editor.request("textDocument/codeAction", params)) {
+            transcript.record_answer(text(&action["title"]), &action["edit"]);
         }
 
-        transcript.run(&format!("check --fix --format github {file}"), &[]);
-        transcript.record(&std::fs::read_to_string(transcript.project.path(file)).unwrap());
+        transcript.run(&format!("check --fix --format github {file}"));
+        transcript.record(&transcript.project.read(file));
         all += &transcript.text;
     }
     insta::assert_snapshot!(all);
@@ -276,12 +260,12 @@ fn fixes() {
 #[test]
 fn folders_and_dialects_together() {
     let mut transcript = Transcript::new("examples");
-    transcript.run("check --format github", &[]);
-    transcript.run("check icu --format sarif", &[]);
-    transcript.run("check --baseline accepted.json --update-baseline", &[]);
+    transcript.run("check --format github");
+    transcript.run("check icu --format sarif");
+    transcript.run("check --baseline accepted.json --update-baseline");
     transcript.record_file("accepted.json");
-    transcript.run("test", &[]);
-    transcript.run("fmt", &[]);
+    transcript.run("test");
+    transcript.run("fmt");
 
     let grammars = [
         "spanish.rules",
@@ -289,24 +273,18 @@ fn folders_and_dialects_together() {
         "foma/nouns.foma",
         "icu/spanish.icu",
     ];
-    for (old, new) in grammars
-        .iter()
-        .flat_map(|old| grammars.map(|new| (old, new)))
-        .filter(|(old, new)| *old != new)
-    {
-        transcript.run(
-            &format!("diff {old} {new} --budget 10000000 --format json"),
-            &[],
-        );
+    for old in grammars {
+        for new in grammars.into_iter().filter(|new| *new != old) {
+            transcript.run(&format!("diff {old} {new} --budget 10000000 --format json"));
+        }
     }
     for dialect in ["rules", "epitran", "foma", "lexc", "icu", "twolc"] {
-        transcript.run(
-            &format!("check --format github --dialect {dialect} epitran foma icu"),
-            &[],
-        );
+        transcript.run(&format!(
+            "check --format github --dialect {dialect} epitran foma icu"
+        ));
     }
-    transcript.run("apply foma/nouns.foma --net Glide city^s", &[]);
-    transcript.run("apply spanish.rules --net Glide city", &[]);
+    transcript.run("apply foma/nouns.foma --net Glide city^s");
+    transcript.run("apply spanish.rules --net Glide city");
     insta::assert_snapshot!(transcript.text);
 }
 
@@ -316,38 +294,29 @@ fn transducer_filters() {
     let unary = "convert info closure reverse invert rmepsilon determinize push minimize optimize connect topsort arcsort functional shortestpath shortestdistance regex";
     for operation in unary.split(' ') {
         for file in ["edits.att", "phones.att"] {
-            transcript.run(&format!("fst {operation} {file}"), &[]);
+            transcript.run(&format!("fst {operation} {file}"));
         }
     }
-    for operation in [
-        "union",
-        "concat",
-        "compose",
-        "intersect",
-        "difference",
-        "equivalent",
-    ] {
-        transcript.run(&format!("fst {operation} phonemes.att phones.att"), &[]);
+    for operation in "union concat compose intersect difference equivalent".split(' ') {
+        transcript.run(&format!("fst {operation} phonemes.att phones.att"));
     }
-    transcript.run("fst compose phonemes.att edits.att phones.att", &[]);
+    transcript.run("fst compose phonemes.att edits.att phones.att");
     insta::assert_snapshot!(transcript.text);
 }
 
 #[test]
 fn manual() {
     let mut transcript = Transcript::new("plugins/examples/confidence");
-    transcript.run("plugin check confidence.wat", &[]);
-    transcript.run("plugin new trial", &[]);
+    transcript.run("plugin check confidence.wat");
+    transcript.run("plugin new trial");
     assert!(transcript.project.path("trial/src/lib.rs").exists());
-    transcript.run("explain", &[]);
+    transcript.run("explain");
     for code in rulelint_engine::Code::ALL {
-        transcript.run("explain", &[code.name()]);
+        transcript.run_with("explain", &[code.name()]);
     }
-    transcript.run("explain dead-rules", &[]);
-    for command in [
-        "check", "apply", "trace", "test", "examples", "diff", "compile", "fmt",
-    ] {
-        transcript.run(command, &["-h"]);
+    transcript.run("explain dead-rules");
+    for command in "check apply trace test examples diff compile fmt".split(' ') {
+        transcript.run_with(command, &["-h"]);
     }
     insta::assert_snapshot!(transcript.text);
 }
