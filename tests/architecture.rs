@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use rulelint_engine::Dialect;
 use syn::visit::Visit;
 
 /// A crate may depend only on those behind it.
@@ -43,15 +44,11 @@ fn crates_depend_only_on_lower_ones() {
 
     for (place, layer) in LAYERS.into_iter().enumerate() {
         let own = manifest(layer);
-        let names = own
-            .get("dependencies")
-            .into_iter()
-            .flat_map(|all| all.as_table().unwrap().keys());
+        let tables = own.get("dependencies").into_iter();
+        let names = tables.flat_map(|all| all.as_table().unwrap().keys());
         for folder in names.filter_map(|name| shared.get(name)?.get("path")?.as_str()) {
-            assert!(
-                LAYERS[place + 1..].contains(&folder),
-                "{layer} depends on {folder}"
-            );
+            let is_lower = LAYERS[place + 1..].contains(&folder);
+            assert!(is_lower, "{layer} depends on {folder}");
         }
     }
 }
@@ -78,21 +75,12 @@ fn a_circle_is_found_through_children_and_exports() {
 
 #[test]
 fn only_the_dialects_crate_tells_dialects_and_models_apart() {
-    let names = Vec::from_iter(
-        rulelint_engine::Dialect::ALL
-            .iter()
-            .map(|own| format!("{own:?}")),
-    );
-    for layer in LAYERS
-        .into_iter()
-        .filter(|layer| *layer != "analysis/dialects")
-    {
+    let names = Vec::from_iter(Dialect::ALL.iter().map(|own| format!("{own:?}")));
+    let names_one = |pair: &[String]| pair[0] == "Dialect" && names.contains(&pair[1]);
+    for layer in LAYERS.iter().filter(|layer| **layer != "analysis/dialects") {
         for module in modules(layer) {
-            let names_one = |pair: &[String]| pair[0] == "Dialect" && names.contains(&pair[1]);
-            let found = module
-                .paths
-                .iter()
-                .find(|path| path.windows(2).any(names_one));
+            let mut paths = module.paths.iter();
+            let found = paths.find(|path| path.windows(2).any(names_one));
             assert_eq!(found, None, "{layer}: {:?}", module.name);
         }
     }
@@ -123,12 +111,9 @@ fn modules(layer: &str) -> Vec<Module> {
 impl Module {
     fn new(file: &Path, text: &str) -> Self {
         let mut module = Self::default();
-        module
-            .name
-            .extend(file.iter().map(|part| part.display().to_string()));
-        module
-            .name
-            .pop_if(|last| ["lib", "main", "mod"].contains(&last.as_str()));
+        let name = &mut module.name;
+        name.extend(file.iter().map(|part| part.display().to_string()));
+        name.pop_if(|last| ["lib", "main", "mod"].contains(&last.as_str()));
         module.visit_file(&syn::parse_file(text).unwrap());
         module
     }
@@ -170,12 +155,8 @@ impl Visit<'_> for Module {
     }
 
     fn visit_path(&mut self, path: &syn::Path) {
-        self.paths.push(
-            path.segments
-                .iter()
-                .map(|own| own.ident.to_string())
-                .collect(),
-        );
+        let names = path.segments.iter().map(|own| own.ident.to_string());
+        self.paths.push(names.collect());
         syn::visit::visit_path(self, path);
     }
 
@@ -188,10 +169,8 @@ fn imports(modules: &[Module]) -> Graph {
     let mut exports = BTreeMap::new();
     for module in modules {
         for path in &module.imported {
-            exports.insert(
-                module.absolute(&path[path.len() - 1..]),
-                module.absolute(path),
-            );
+            let export = module.absolute(&path[path.len() - 1..]);
+            exports.insert(export, module.absolute(path));
         }
     }
 
@@ -201,12 +180,8 @@ fn imports(modules: &[Module]) -> Graph {
             let export = (1..=path.len()).find_map(|length| exports.get(&path[..length]));
             path = export.cloned().unwrap_or(path);
 
-            let shared = module
-                .name
-                .iter()
-                .zip(&path)
-                .take_while(|(a, b)| a == b)
-                .count();
+            let pairs = module.name.iter().zip(&path);
+            let shared = pairs.take_while(|(a, b)| a == b).count();
             let ends = module.name.get(..=shared).zip(path.get(..=shared));
             if let Some((from, to)) = ends {
                 graph.entry(from.into()).or_default().insert(to.into());

@@ -17,12 +17,10 @@ fn regex(expr: &Expr) -> Option<String> {
         Expr::Set(..) | Expr::Edge => expr.to_string().replace(' ', ""),
         Expr::Sequence(items) => items.iter().map(regex).collect::<Option<String>>()?,
         Expr::Either(a, b) => format!("({}|{})", regex(a)?, regex(b)?),
-        Expr::Repeat(body, min, max) => format!(
-            "({}){{{},{}}}",
-            regex(body)?,
-            ["", "1"][*min],
-            max.map_or(String::new(), |it| it.to_string())
-        ),
+        Expr::Repeat(body, min, max) => {
+            let max = max.map_or(String::new(), |max| max.to_string());
+            format!("({}){{{},{max}}}", regex(body)?, ["", "1"][*min])
+        }
         _ => return None,
     })
 }
@@ -30,10 +28,8 @@ fn regex(expr: &Expr) -> Option<String> {
 /// Where `expr` can end from `at`, in the order in which a backtracking engine tries it.
 fn ends(expr: &Expr, word: &[u8], at: usize, edge: usize) -> Vec<usize> {
     let each = |starts: Vec<usize>, next: &Expr| {
-        starts
-            .into_iter()
-            .flat_map(|start| ends(next, word, start, edge))
-            .collect()
+        let onward = |start| ends(next, word, start, edge);
+        starts.into_iter().flat_map(onward).collect()
     };
     match expr {
         Expr::Edge => Vec::from_iter((at == edge).then_some(at)),
@@ -43,24 +39,17 @@ fn ends(expr: &Expr, word: &[u8], at: usize, edge: usize) -> Vec<usize> {
         Expr::Repeat(body, min, max) => {
             let rest = Expr::Repeat(body.clone(), min.saturating_sub(1), max.map(|max| max - 1));
             // An optional round that matched nothing ends the repetition.
-            let onward = |end: usize| {
-                if end == at && *min == 0 {
-                    vec![end]
-                } else {
-                    ends(&rest, word, end, edge)
-                }
+            let onward = |end: usize| match end == at && *min == 0 {
+                true => vec![end],
+                false => ends(&rest, word, end, edge),
             };
-            ends(body, word, at, edge)
-                .into_iter()
-                .flat_map(onward)
-                .chain((*min == 0).then_some(at))
-                .collect()
+            let longer = ends(body, word, at, edge).into_iter().flat_map(onward);
+            longer.chain((*min == 0).then_some(at)).collect()
         }
-        _ => Vec::from_iter(
-            word.get(at..=at)
-                .is_some_and(|letter| expr.matches(letter))
-                .then_some(at + 1),
-        ),
+        _ => {
+            let matches = word.get(at..=at).is_some_and(|letter| expr.matches(letter));
+            Vec::from_iter(matches.then_some(at + 1))
+        }
     }
 }
 
@@ -69,20 +58,13 @@ impl Rule {
     fn apply(&self, word: &str) -> (String, bool) {
         let (mut result, mut fired, mut at, mut must_advance) = (String::new(), false, 0, false);
         let part = |index: usize, at: usize| {
-            ends(
-                &self.parts[index],
-                word.as_bytes(),
-                at,
-                if index == 0 { 0 } else { word.len() },
-            )
+            let edge = if index == 0 { 0 } else { word.len() };
+            ends(&self.parts[index], word.as_bytes(), at, edge).into_iter()
         };
         while at <= word.len() {
-            let foci = part(0, at)
-                .into_iter()
-                .flat_map(|start| part(1, start).into_iter().map(move |end| (start, end)));
-            let mut matches = foci.flat_map(|(start, end)| {
-                part(2, end).into_iter().map(move |last| (start, end, last))
-            });
+            let foci = part(0, at).flat_map(|start| part(1, start).map(move |end| (start, end)));
+            let mut matches =
+                foci.flat_map(|(start, end)| part(2, end).map(move |last| (start, end, last)));
             if let Some((start, end, last)) =
                 matches.find(|&(_, _, last)| last > at || !must_advance)
             {
@@ -98,14 +80,9 @@ impl Rule {
 
     fn text(&self) -> Option<String> {
         let or_zero = |text: String| if text.is_empty() { "0".into() } else { text };
-        let [left, focus, right] = &self.parts;
-        Some(format!(
-            "{} -> {} / {} _ {}",
-            or_zero(regex(focus)?),
-            or_zero(self.output.clone()),
-            regex(left)?,
-            regex(right)?
-        ))
+        let [left, focus, right] = self.parts.each_ref().map(regex);
+        let [focus, output] = [focus?, self.output.clone()].map(or_zero);
+        Some(format!("{focus} -> {output} / {} _ {}", left?, right?))
     }
 }
 
@@ -115,48 +92,34 @@ fn outputs_and_verdicts() {
     let mut dead = 0;
     for mut rng in seeds(150) {
         let random = std::iter::repeat_with(|| {
-            let focus = if rng.u8(..8) == 0 {
-                Expr::Sequence(vec![])
-            } else {
-                expr(&mut rng, 2)
+            let focus = match rng.u8(..8) {
+                0 => Expr::Sequence(vec![]),
+                _ => expr(&mut rng, 2),
             };
+            let left = context(&mut rng, 1, true);
             Rule {
-                parts: [
-                    context(&mut rng, 1, true),
-                    focus,
-                    context(&mut rng, 1, false),
-                ],
+                parts: [left, focus, context(&mut rng, 1, false)],
                 output: string(&mut rng),
             }
         });
-        let rules: Vec<Rule> = random
-            .filter(|rule| rule.text().is_some())
-            .take(4)
-            .collect();
+        let rules = Vec::from_iter(random.filter(|rule| rule.text().is_some()).take(4));
         let text = Vec::from_iter(rules.iter().filter_map(Rule::text)).join("\n");
         let opened = Opened::new(&text, Dialect::Epitran);
         let run = |word: &str| {
-            rules
-                .iter()
-                .fold((word.to_owned(), Vec::new()), |(word, earlier), rule| {
-                    let (result, fired) = rule.apply(&word);
-                    (result, [earlier, vec![fired]].concat())
-                })
+            let (mut word, mut fired) = (word.to_owned(), vec![false; rules.len()]);
+            for (rule, fired) in rules.iter().zip(&mut fired) {
+                (word, *fired) = rule.apply(&word);
+            }
+            (word, fired)
         };
-        let runs: Vec<(String, Vec<bool>)> = words.iter().map(|word| run(word)).collect();
-        for engine in [Engine::Auto, Engine::Wfst] {
-            let applier = opened.analysis.applier(&opened.id, engine);
-            for (word, (expected, _)) in words
-                .iter()
-                .zip(&runs)
-                .step_by(if engine == Engine::Auto { 1 } else { 7 })
-            {
+
+        let runs = Vec::from_iter(words.iter().map(|word| run(word)));
+        for (engine, step) in [(Engine::Auto, 1), (Engine::Wfst, 7)] {
+            let applier = opened.applier(engine);
+            for (word, (expected, _)) in words.iter().zip(&runs).step_by(step) {
                 let outputs = applier.apply(word, 2).unwrap().outputs;
-                assert_eq!(
-                    Vec::from_iter(outputs.iter().map(|it| &it.text)),
-                    [expected],
-                    "{word:?} by {engine:?}\n{text}"
-                );
+                let texts = Vec::from_iter(outputs.iter().map(|output| &output.text));
+                assert_eq!(texts, [expected], "{word:?} by {engine:?}\n{text}");
             }
         }
         for (index, example) in opened.analysis.examples(&opened.id).iter().enumerate() {

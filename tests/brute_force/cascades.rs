@@ -30,11 +30,8 @@ fn positions(rng: &mut Rng, count: usize, widest: usize) -> Positions {
 }
 
 fn starts_with(word: &[u8], positions: &Positions) -> bool {
-    word.len() >= positions.len()
-        && positions
-            .iter()
-            .zip(word)
-            .all(|(set, letter)| set.contains(letter))
+    let mut pairs = positions.iter().zip(word);
+    word.len() >= positions.len() && pairs.all(|(set, letter)| set.contains(letter))
 }
 
 impl Rule {
@@ -48,33 +45,24 @@ impl Rule {
     }
 
     fn text(&self) -> String {
-        let text = |it: &Positions| {
-            String::from_iter(it.iter().map(|set| format!("[{}] ", set.escape_ascii())))
+        let [left, focus, right] = [&self.left, &self.focus, &self.right].map(|sets| {
+            String::from_iter(sets.iter().map(|set| format!("[{}] ", set.escape_ascii())))
+        });
+        let output = match &self.output[..] {
+            [] => b"0".escape_ascii(),
+            letters => letters.escape_ascii(),
         };
-        let output = if self.output.is_empty() {
-            b"0"
-        } else {
-            &self.output[..]
-        }
-        .escape_ascii();
-        format!(
-            "@ltr {}-> {output} / {}_ {};\n",
-            text(&self.focus),
-            text(&self.left),
-            text(&self.right)
-        )
+        format!("@ltr {focus}-> {output} / {left}_ {right};\n")
     }
 
     /// Tells whether it has fired.
     fn apply(&self, word: &mut Vec<u8>) -> bool {
         let (mut output, mut at, mut has_fired) = (Vec::new(), 0, false);
         while at < word.len() {
+            let before = &output[output.len().saturating_sub(self.left.len())..];
             if starts_with(&word[at..], &self.focus)
                 && starts_with(&word[at + self.focus.len()..], &self.right)
-                && starts_with(
-                    &output[output.len().saturating_sub(self.left.len())..],
-                    &self.left,
-                )
+                && starts_with(before, &self.left)
             {
                 output.extend(&self.output);
                 (at, has_fired) = (at + self.focus.len(), true);
@@ -101,11 +89,9 @@ fn cascade(rng: &mut Rng) -> Vec<Rule> {
         let [left, right] = [(); 2].map(|()| rng.usize(..2));
         rival.left.splice(..0, positions(rng, left, 1));
         rival.right.extend(positions(rng, right, 1));
-        rival
-            .left
-            .iter_mut()
-            .chain(&mut rival.right)
-            .for_each(|set| *set = vec![set[rng.usize(..set.len())]]);
+        for set in rival.left.iter_mut().chain(&mut rival.right) {
+            *set = vec![set[rng.usize(..set.len())]];
+        }
         rival.output = rival.focus.concat();
         rules.push(rival);
     }
@@ -127,16 +113,12 @@ fn a_rule_that_only_deletions_can_feed_gets_the_right_verdict() {
     for (index, mut rng) in seeds(1000).enumerate() {
         let rules = cascade(&mut rng);
         // Stages are looked up by the hundred, so some cascades are spread over several hundred.
-        let filler = if index % 100 == 0 {
-            rng.usize(30..100)
-        } else {
-            0
+        let filler = match index % 100 {
+            0 => rng.usize(30..100),
+            _ => 0,
         };
-        let text = String::from_iter(
-            rules
-                .iter()
-                .map(|rule| "q -> q q / _ z;\n".repeat(filler) + &rule.text()),
-        );
+        let padded = |rule: &Rule| "q -> q q / _ z;\n".repeat(filler) + &rule.text();
+        let text = String::from_iter(rules.iter().map(padded));
         let firings =
             |mut word: Vec<u8>| Vec::from_iter(rules.iter().map(|rule| rule.apply(&mut word)));
         let runs = Vec::from_iter((0..3000).map(|_| firings(word(&mut rng, &rules))));
@@ -145,17 +127,13 @@ fn a_rule_that_only_deletions_can_feed_gets_the_right_verdict() {
         for (number, example) in examples.iter().skip(filler).step_by(filler + 1).enumerate() {
             match &example.status {
                 Status::Fires(word) => {
-                    assert!(
-                        firings(word.clone().into_bytes())[number],
-                        "rule {number}, {word:?}\n{text}"
-                    );
+                    let fires = firings(word.clone().into_bytes())[number];
+                    assert!(fires, "rule {number}, {word:?}\n{text}");
                     alive += usize::from(number + 4 >= rules.len());
                 }
                 Status::Dead => {
-                    assert!(
-                        runs.iter().all(|fired| !fired[number]),
-                        "rule {number} is not dead\n{text}"
-                    );
+                    let never_fires = runs.iter().all(|fired| !fired[number]);
+                    assert!(never_fires, "rule {number} is not dead\n{text}");
                     dead += 1;
                 }
                 _ => unknown += 1,

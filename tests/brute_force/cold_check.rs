@@ -36,24 +36,10 @@ fn random_text(rng: &mut Rng, name: &str) -> String {
         };
         Vec::<String>::from_iter((0..5).map(&mut rule)).join(separator)
     };
-    let cascade = rules(
-        &[
-            "@ -> @;",
-            "@@ -> @ / _ @;",
-            "@{30} -> x;",
-            "a -> q; q -> r; r -> a;",
-        ],
-        "\n",
-    );
-    let composition = rules(
-        &[
-            "@ -> @",
-            "@ @ -> @ || _ @",
-            "@^30 -> x",
-            "a -> q .o. q -> a",
-        ],
-        " .o. ",
-    );
+    let detour = "a -> q; q -> r; r -> a;";
+    let cascade = rules(&["@ -> @;", "@@ -> @ / _ @;", "@{30} -> x;", detour], "\n");
+    let detour = "a -> q .o. q -> a";
+    let composition = rules(&["@ -> @", "@ @ -> @ || _ @", "@^30 -> x", detour], " .o. ");
     let transform = rules(&["@ > @;", "@ { @ > @@;", "@@ > | x@;", "::Null;"], "\n");
 
     match name {
@@ -81,6 +67,11 @@ fn check(analysis: &Analysis, name: &str) -> Vec<Diagnostic> {
     analysis.diagnostics(&id).to_vec()
 }
 
+fn is_undecided(diagnostics: &[Diagnostic]) -> bool {
+    let mut codes = diagnostics.iter().map(|found| found.code);
+    codes.any(|code| code == Code::AnalysisIncomplete)
+}
+
 fn random_files(rng: &mut Rng) -> Files {
     let names = GRAMMARS.into_iter().chain([CONFIGURATION]);
     names.map(|name| (name, random_text(rng, name))).collect()
@@ -106,10 +97,7 @@ fn neither_the_choice_of_files_nor_their_order_nor_threads_matter() {
         for name in chosen {
             let cold = check(&workspace_with(&files).snapshot(), name);
             assert_eq!(check(&workspace.snapshot(), name), cold, "{files:#?}");
-            undecided += usize::from(
-                cold.iter()
-                    .any(|found| found.code == Code::AnalysisIncomplete),
-            );
+            undecided += usize::from(is_undecided(&cold));
         }
     }
     assert!(undecided >= 10, "only {undecided} checks ran out of budget");
@@ -152,11 +140,7 @@ fn a_word_that_one_file_has_found_does_not_decide_another() {
         ("b.rules", "a -> q; q -> r; r -> a;\n".repeat(40) + rule),
     ]);
     let alone = check(&workspace_with(&files).snapshot(), "b.rules");
-    assert!(
-        alone
-            .iter()
-            .any(|found| found.code == Code::AnalysisIncomplete)
-    );
+    assert!(is_undecided(&alone));
 
     let analysis = workspace_with(&files).snapshot();
     assert_eq!(check(&analysis, "a.rules"), []);

@@ -166,19 +166,15 @@ fn rule(rng: &mut Rng, depth: usize, in_block: bool) -> Rule {
     let mut output = Output::Strings(strings);
     if rng.u8(..12) == 0 {
         let from = vec![LETTERS[rng.usize(..2)], 'c'];
-        (focus, output) = (
-            Expr::Set(from.clone(), false),
-            Output::Mapping(from, vec![letter(rng), letter(rng)]),
-        );
+        focus = Expr::Set(from.clone(), false);
+        output = Output::Mapping(from, vec![letter(rng), letter(rng)]);
     }
     let pair = |rng: &mut Rng| Expr::Set(vec![LETTERS[rng.usize(..2)], 'c'], false);
     let (first, second, any) = (pair(rng), pair(rng), symbol(rng));
     let choice = rng.u8(..if depth == 0 { 200 } else { 40 });
     let mut groups = |parts: [Expr; 2], outputs: &[&str]| {
-        (
-            Expr::Sequence(parts.into()),
-            Output::Groups(outputs[rng.usize(..outputs.len())].into()),
-        )
+        let output = outputs[rng.usize(..outputs.len())];
+        (Expr::Sequence(parts.into()), Output::Groups(output.into()))
     };
     let (focus, output) = match choice {
         0 => groups([first, second], &["21", "112", "2", "2x1"]),
@@ -224,18 +220,13 @@ impl Grammar {
             let (kind, count) = match rng.u8(..if depth == 0 { 16 } else { 5 }) {
                 0 => (Kind::Ranked, rng.usize(2..5)),
                 1 => (Kind::Parallel, rng.usize(2..4)),
-                _ => (
-                    Kind::Single {
-                        mode,
-                        longest: rng.u8(..4) == 0,
-                    },
-                    1,
-                ),
+                _ => {
+                    let longest = rng.u8(..4) == 0;
+                    (Kind::Single { mode, longest }, 1)
+                }
             };
-            let mut stage = Stage {
-                kind,
-                rules: (0..count).map(|_| rule(rng, depth, count > 1)).collect(),
-            };
+            let rules = (0..count).map(|_| rule(rng, depth, count > 1)).collect();
+            let mut stage = Stage { kind, rules };
             if kind == Kind::Ranked && rng.bool() {
                 add_history(rng, &mut stage);
             }
@@ -254,30 +245,20 @@ impl Grammar {
             contexts: vec![(symbols(rng, 0..3), symbols(rng, 1..3))],
             ..rule(rng, 0, true)
         };
+        let rules = (0..28).map(narrow).collect();
         Self {
             semiring: "tropical",
             has_alphabet: false,
-            stages: vec![Stage {
-                kind,
-                rules: (0..28).map(narrow).collect(),
-            }],
+            stages: vec![Stage { kind, rules }],
         }
     }
 
     /// The text, and for each rule its line, stage and place in the stage.
     pub fn text(&self) -> (String, Vec<(usize, usize, usize)>) {
-        let alphabet = if self.has_alphabet {
-            "alphabet [a b c];"
-        } else {
-            ""
-        };
-        let (mut lines, mut places) = (
-            vec![format!(
-                "semiring {}; {alphabet} feature f = [b x]; feature g = [c x];",
-                self.semiring
-            )],
-            Vec::new(),
-        );
+        let alphabet = self.has_alphabet.then_some("alphabet [a b c];");
+        let head = format!("semiring {}; {}", self.semiring, alphabet.unwrap_or(""));
+        let mut lines = vec![head + " feature f = [b x]; feature g = [c x];"];
+        let mut places = Vec::new();
         for (number, stage) in self.stages.iter().enumerate() {
             let (opening, prefix) = match stage.kind {
                 Kind::Ranked | Kind::Free => (Some("ranked {"), String::new()),
@@ -289,11 +270,8 @@ impl Grammar {
             };
             lines.extend(opening.map(String::from));
             for (index, rule) in stage.rules.iter().enumerate() {
-                lines.push(format!(
-                    "{}{}",
-                    prefix.to_lowercase() + &stage.attributes(rule),
-                    rule.text(self.semiring == "probability")
-                ));
+                let attributes = prefix.to_lowercase() + &stage.attributes(rule);
+                lines.push(attributes + &rule.text(self.semiring == "probability"));
                 places.push((lines.len(), number, index));
             }
             lines.extend(opening.map(|_| "}".into()));
@@ -308,18 +286,14 @@ impl Stage {
             |letter: &char| self.rules.iter().any(|other| other.label == Some(*letter));
         let after = rule.after.as_ref().map(|after| {
             let steps = after.written(&|letters, negated| {
-                set(
-                    &Vec::from_iter(letters.iter().copied().filter(is_a_label)),
-                    negated,
-                )
+                let labels = Vec::from_iter(letters.iter().copied().filter(is_a_label));
+                set(&labels, negated)
             });
             format!("@after({steps}) ")
         });
         let label = rule.label.map(|label| format!("{label}: "));
-        [rule.reads_output.then(|| "@ltr ".into()), after, label]
-            .into_iter()
-            .flatten()
-            .collect()
+        let parts = [rule.reads_output.then(|| "@ltr ".into()), after, label];
+        parts.into_iter().flatten().collect()
     }
 }
 
@@ -350,24 +324,15 @@ impl Rule {
                 };
                 // The first part may have brackets of its own.
                 let second = 2 + parts[0].to_string().matches('(').count();
-                (
-                    format!("({}) ({})", parts[0], parts[1]),
-                    output
-                        .replace('2', &format!("${second} "))
-                        .replace('1', "$1 "),
-                )
+                let output = output.replace('2', &format!("${second} "));
+                let focus = format!("({}) ({})", parts[0], parts[1]);
+                (focus, output.replace('1', "$1 "))
             }
         };
-        let contexts = Vec::from_iter(
-            self.contexts
-                .iter()
-                .map(|(left, right)| format!("{left} _ {right}")),
-        )
-        .join(", ");
-        format!(
-            "{focus} ->{} {output} / {contexts};",
-            if self.optional { "?" } else { "" }
-        )
+        let context = |(left, right): &(Expr, Expr)| format!("{left} _ {right}");
+        let contexts = Vec::from_iter(self.contexts.iter().map(context)).join(", ");
+        let arrow = if self.optional { "->?" } else { "->" };
+        format!("{focus} {arrow} {output} / {contexts};")
     }
 }
 
@@ -418,11 +383,8 @@ pub fn all_words(letters: &[char], longest: usize) -> Vec<String> {
         if words[index].len() == longest {
             break;
         }
-        let longer: Vec<String> = letters
-            .iter()
-            .map(|letter| format!("{}{letter}", words[index]))
-            .collect();
-        words.extend(longer);
+        let word = words[index].clone();
+        words.extend(letters.iter().map(|letter| format!("{word}{letter}")));
     }
     words
 }

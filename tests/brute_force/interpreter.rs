@@ -46,10 +46,8 @@ type Variants = Vec<(String, f64)>;
 impl Rule {
     pub fn applies(&self, before: &str, focus: &str, after: &str) -> bool {
         let holds = |(left, right): &(Expr, Expr)| {
-            let (before, after) = (
-                format!("#{before}").into_bytes(),
-                format!("{after}#").into_bytes(),
-            );
+            let before = format!("#{before}").into_bytes();
+            let after = format!("{after}#").into_bytes();
             (0..=before.len()).any(|cut| left.matches(&before[cut..]))
                 && (0..=after.len()).any(|cut| right.matches(&after[..cut]))
         };
@@ -67,17 +65,12 @@ impl Rule {
         match &self.output {
             Output::Strings(strings) => strings.clone(),
             Output::Mapping(from, to) => {
-                let index = from
-                    .iter()
-                    .position(|letter| letter.to_string() == focus)
-                    .unwrap();
-                vec![(to[index].to_string(), 0.0)]
+                let index = from.iter().position(|letter| letter.to_string() == focus);
+                vec![(to[index.unwrap()].to_string(), 0.0)]
             }
             Output::Feature(feature) => {
-                vec![(
-                    focus.chars().map(|it| with_feature(it, *feature)).collect(),
-                    0.0,
-                )]
+                let changed = focus.chars().map(|letter| with_feature(letter, *feature));
+                vec![(changed.collect(), 0.0)]
             }
             Output::Groups(output) => {
                 let (first, second) = focus.split_at(focus.len() - 1);
@@ -118,36 +111,24 @@ impl Stage {
     }
 
     pub fn keeping(&self, keep: impl Fn(usize) -> bool) -> Self {
-        let rules: Vec<Rule> = (0..self.rules.len())
-            .filter(|&index| keep(index))
-            .map(|index| self.rules[index].clone())
-            .collect();
-        Self {
-            kind: if rules.is_empty() {
-                Kind::Ranked
-            } else {
-                self.kind
-            },
-            rules,
-        }
+        let kept = (0..self.rules.len()).filter(|&index| keep(index));
+        let rules = Vec::from_iter(kept.map(|index| self.rules[index].clone()));
+        let kind = rules.first().map_or(Kind::Ranked, |_| self.kind);
+        Self { kind, rules }
     }
 
     /// The rules that match at a position, each with the end of its longest focus.
     pub fn matching(&self, word: &str, at: usize, [done, steps]: [&str; 2]) -> Vec<(usize, usize)> {
         let longest = |rule: &Rule| {
             let before = if rule.reads_output { done } else { &word[..at] };
-            let is_due = rule
-                .after
-                .as_ref()
-                .is_none_or(|it| (0..=steps.len()).any(|cut| it.matches(&steps.as_bytes()[cut..])));
+            let ends_steps =
+                |after: &Expr| (0..=steps.len()).any(|cut| after.matches(&steps.as_bytes()[cut..]));
+            let is_due = rule.after.as_ref().is_none_or(ends_steps);
             (at + 1..=word.len())
                 .rfind(|&end| is_due && rule.applies(before, &word[at..end], &word[end..]))
         };
-        self.rules
-            .iter()
-            .enumerate()
-            .filter_map(|(index, rule)| Some((index, longest(rule)?)))
-            .collect()
+        let rules = self.rules.iter().enumerate();
+        Vec::from_iter(rules.filter_map(|(index, rule)| Some((index, longest(rule)?))))
     }
 
     fn scan_block(
@@ -162,37 +143,24 @@ impl Stage {
             return run.derivations.push((done, cost));
         }
         let mut firing = self.matching(word, at, [&done, &steps]);
-        firing.truncate(if self.kind == Kind::Ranked {
-            1
-        } else {
-            usize::MAX
-        });
-        if firing.is_empty() {
-            return self.scan_block(
-                word,
-                at + 1,
-                [done + &word[at..=at], format!("{steps}{STRANGER}")],
-                cost,
-                run,
-            );
+        if self.kind == Kind::Ranked {
+            firing.truncate(1);
         }
-        for firing in firing.chunks(if self.kind == Kind::Free {
+        if firing.is_empty() {
+            let history = [done + &word[at..=at], format!("{steps}{STRANGER}")];
+            return self.scan_block(word, at + 1, history, cost, run);
+        }
+
+        let together = if self.kind == Kind::Free {
             1
         } else {
-            usize::MAX
-        }) {
-            let steps = format!(
-                "{steps}{}",
-                self.rules[firing[0].0].label.unwrap_or(STRANGER)
-            );
+            firing.len()
+        };
+        for firing in firing.chunks(together) {
+            let label = self.rules[firing[0].0].label.unwrap_or(STRANGER);
             for (end, (text, more)) in self.fire(word, at, firing, run) {
-                self.scan_block(
-                    word,
-                    end,
-                    [format!("{done}{text}"), steps.clone()],
-                    cost + more,
-                    run,
-                );
+                let history = [format!("{done}{text}"), format!("{steps}{label}")];
+                self.scan_block(word, end, history, cost + more, run);
             }
         }
     }
@@ -223,25 +191,18 @@ impl Stage {
                 let (a, b) = (effect(earlier), effect(fires));
                 let agree = a.0 == b.0
                     && same_results(&total(run.semiring, a.1), &total(run.semiring, b.1));
-                if agree {
-                    &mut run.overlaps
-                } else {
-                    &mut run.conflicts
-                }
-                .insert((earlier.0, index));
+                match agree {
+                    true => run.overlaps.insert((earlier.0, index)),
+                    false => run.conflicts.insert((earlier.0, index)),
+                };
             }
-            let rewritten = self.rules[index]
-                .outputs(&word[at..end])
-                .into_iter()
-                .map(|variant| (end, false, variant));
+            let outputs = self.rules[index].outputs(&word[at..end]);
+            let rewritten = outputs.into_iter().map(|variant| (end, false, variant));
             for choice in rewritten.chain(stay(index, end).map(|variant| (end, true, variant))) {
                 choices.extend((!choices.contains(&choice)).then_some(choice));
             }
         }
-        choices
-            .into_iter()
-            .map(|(end, _, variant)| (end, variant))
-            .collect()
+        Vec::from_iter(choices.into_iter().map(|(end, _, variant)| (end, variant)))
     }
 }
 
@@ -256,19 +217,13 @@ impl Scan<'_> {
     /// `passed` symbols have been turned into `done`, counted from the side at which the scan starts.
     fn go(&self, passed: usize, done: String, cost: f64, may_be_empty: bool, run: &mut Run) {
         let (word, left) = (self.word, self.word.len() - passed);
-        let site = |length: usize| {
-            if self.mode == Mode::Rtl {
-                left - length..left
-            } else {
-                passed..passed + length
-            }
+        let site = |length: usize| match self.mode {
+            Mode::Rtl => left - length..left,
+            _ => passed..passed + length,
         };
-        let join = |text: &str| {
-            if self.mode == Mode::Rtl {
-                format!("{text}{done}")
-            } else {
-                format!("{done}{text}")
-            }
+        let join = |text: &str| match self.mode {
+            Mode::Rtl => format!("{text}{done}"),
+            _ => format!("{done}{text}"),
         };
         let applies = |&length: &usize| {
             let (before, after) = (&word[..site(length).start], &word[site(length).end..]);
@@ -279,14 +234,10 @@ impl Scan<'_> {
             };
             self.rule.applies(before, &word[site(length)], after)
         };
-        let lengths: Vec<usize> = (usize::from(!may_be_empty)..=left)
-            .filter(applies)
-            .collect();
-        for &length in lengths
-            .iter()
-            .rev()
-            .take(if self.longest { 1 } else { usize::MAX })
-        {
+
+        let lengths = Vec::from_iter((usize::from(!may_be_empty)..=left).filter(applies));
+        let most = if self.longest { 1 } else { usize::MAX };
+        for &length in lengths.iter().rev().take(most) {
             run.fired.insert(0);
             for (text, more) in self.rule.outputs(&word[site(length)]) {
                 self.go(passed + length, join(&text), cost + more, false, run);
@@ -318,10 +269,8 @@ pub fn total(semiring: &str, derivations: Variants) -> Results {
 }
 
 pub fn same_results(a: &Results, b: &Results) -> bool {
-    a.len() == b.len()
-        && a.iter()
-            .zip(b)
-            .all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() < 1e-7)
+    let mut pairs = a.iter().zip(b);
+    a.len() == b.len() && pairs.all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() < 1e-7)
 }
 
 impl Grammar {
@@ -334,13 +283,8 @@ impl Grammar {
                 break;
             }
             let onward = |(word, cost): (&String, &f64)| {
-                Vec::from_iter(
-                    stage
-                        .run(word, self.semiring)
-                        .derivations
-                        .into_iter()
-                        .map(|it| (it.0, it.1 + cost)),
-                )
+                let derivations = stage.run(word, self.semiring).derivations.into_iter();
+                Vec::from_iter(derivations.map(|(text, more)| (text, more + cost)))
             };
             levels.push(total(self.semiring, last.iter().flat_map(onward).collect()));
         }

@@ -19,7 +19,7 @@ mod verdicts;
 use std::path::PathBuf;
 
 use fastrand::Rng;
-use rulelint_engine::{Analysis, Dialect, Engine, GrammarId, Outputs, Span, Workspace};
+use rulelint_engine::{Analysis, Applier, Dialect, Engine, GrammarId, Outputs, Span, Workspace};
 
 use crate::grammar::{Grammar, LETTERS, STRANGER, all_words};
 use crate::interpreter::{Results, same_results};
@@ -29,25 +29,29 @@ fn seeds(count: u64) -> impl Iterator<Item = Rng> {
     (0..count * factor).map(Rng::with_seed)
 }
 
+/// Each of `first` with each of `second`.
+fn pairs<'a, A, B>(first: &'a [A], second: &'a [B]) -> impl Iterator<Item = (&'a A, &'a B)> {
+    let with_each = move |a| second.iter().map(move |b| (a, b));
+    first.iter().flat_map(with_each)
+}
+
 struct Opened {
     analysis: Analysis,
     id: GrammarId,
 }
 
 fn open_all<const N: usize>(texts: [&str; N], dialect: Dialect) -> (Analysis, [GrammarId; N]) {
-    let (mut workspace, path) = (Workspace::default(), |index: usize| {
-        PathBuf::from(format!("random{index}"))
-    });
-    texts
-        .iter()
-        .enumerate()
-        .for_each(|(index, text)| workspace.set_text(&path(index), text));
+    let path = |index: usize| PathBuf::from(format!("random{index}"));
+    let mut workspace = Workspace::default();
+    for (index, text) in texts.iter().enumerate() {
+        workspace.set_text(&path(index), text);
+    }
     let analysis = workspace.snapshot();
-    let ids =
-        std::array::from_fn(|index| analysis.open(&path(index), Some(dialect), true).unwrap());
-    ids.iter()
-        .zip(texts)
-        .for_each(|(id, text)| assert_eq!(analysis.errors(id), [], "{text}"));
+    let ids = std::array::from_fn(|index| {
+        let id = analysis.open(&path(index), Some(dialect), true).unwrap();
+        assert_eq!(analysis.errors(&id), [], "{}", texts[index]);
+        id
+    });
     (analysis, ids)
 }
 
@@ -55,6 +59,10 @@ impl Opened {
     fn new(text: &str, dialect: Dialect) -> Self {
         let (analysis, [id]) = open_all([text], dialect);
         Self { analysis, id }
+    }
+
+    fn applier(&self, engine: Engine) -> Applier<'_> {
+        self.analysis.applier(&self.id, engine)
     }
 
     fn line(&self, span: &Span) -> usize {
@@ -72,27 +80,19 @@ fn inputs(grammar: &Grammar, longest: usize) -> Vec<String> {
 
 /// Each output with its cost, best first.
 fn costs(grammar: &Grammar, outputs: &Outputs) -> Vec<(String, f64)> {
-    let cost = |weight: f64| {
-        if grammar.semiring == "probability" {
-            -weight.ln()
-        } else {
-            weight
-        }
+    let cost = |weight: f64| match grammar.semiring {
+        "probability" => -weight.ln(),
+        _ => weight,
     };
-    outputs
-        .outputs
-        .iter()
-        .map(|it| (it.text.clone(), cost(it.weight.parse().unwrap())))
-        .collect()
+    let all = outputs.outputs.iter();
+    Vec::from_iter(all.map(|own| (own.text.clone(), cost(own.weight.parse().unwrap()))))
 }
 
 /// What the interpreter gives, if that is not too much to compare.
 fn interpreted(grammar: &Grammar, word: &str) -> Option<Results> {
-    grammar
-        .levels(word, 200)
-        .into_iter()
-        .nth(grammar.stages.len())
-        .filter(|results| results.len() < 2000)
+    let mut levels = grammar.levels(word, 200).into_iter();
+    let last = levels.nth(grammar.stages.len());
+    last.filter(|results| results.len() < 2000)
 }
 
 #[test]
@@ -104,12 +104,9 @@ fn every_engine_gives_the_interpreters_outputs_and_weights() {
         let text = grammar.text().0;
         let opened = Opened::new(&text, Dialect::Rules);
         let appliers = [Engine::Auto, Engine::Wfst, Engine::Bimachine]
-            .map(|engine| (engine, opened.analysis.applier(&opened.id, engine)));
-        for word in rng
-            .choose_multiple(inputs(&grammar, 5), 20)
-            .into_iter()
-            .chain([String::new()])
-        {
+            .map(|engine| (engine, opened.applier(engine)));
+        let words = rng.choose_multiple(inputs(&grammar, 5), 20);
+        for word in words.into_iter().chain([String::new()]) {
             let Some(expected) = &interpreted(&grammar, &word) else {
                 continue;
             };
@@ -120,23 +117,16 @@ fn every_engine_gives_the_interpreters_outputs_and_weights() {
                     same_results(&actual, expected),
                     "{text}\n{word:?} by {engine:?}: {actual:?}, expected {expected:?}"
                 );
-                assert!(
-                    listed.is_sorted_by(|a, b| a.1 <= b.1 + 1e-7),
-                    "{text}\n{word:?}: {listed:?}"
-                );
+                let is_sorted = listed.is_sorted_by(|a, b| a.1 <= b.1 + 1e-7);
+                assert!(is_sorted, "{text}\n{word:?}: {listed:?}");
+
                 let best = costs(&grammar, &applier.apply(&word, 3).unwrap());
-                assert!(
-                    best.iter()
-                        .zip(&listed)
-                        .all(|(a, b)| (a.1 - b.1).abs() < 1e-7),
-                    "{text}\n{word:?}: {best:?} of {listed:?}"
-                );
+                let mut ranks = best.iter().zip(&listed);
+                let are_first = ranks.all(|(a, b)| (a.1 - b.1).abs() < 1e-7);
+                assert!(are_first, "{text}\n{word:?}: {best:?} of {listed:?}");
                 compared += 1;
             }
         }
     }
-    assert!(
-        compared > 15_000,
-        "only {compared} words were few enough to compare"
-    );
+    assert!(compared > 15_000, "only {compared} could be compared");
 }

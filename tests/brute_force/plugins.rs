@@ -13,10 +13,8 @@ fn with_plugin(rng: &mut fastrand::Rng, plugin: &str) -> (Grammar, [String; 2]) 
         ..Grammar::random(rng, stages, 2)
     };
     let text = grammar.text().0;
-    let plugged = text.replace(
-        "semiring tropical",
-        &format!("semiring plugin(\"tests/plugins/{plugin}.wat\")"),
-    );
+    let statement = format!("semiring plugin(\"tests/plugins/{plugin}.wat\")");
+    let plugged = text.replace("semiring tropical", &statement);
     assert_ne!(text, plugged);
     (grammar, [text, plugged])
 }
@@ -31,20 +29,14 @@ fn a_tropical_plugin_gives_the_built_in_results_and_verdicts() {
         let appliers = ids.each_ref().map(|id| analysis.applier(id, engine));
         for word in rng.choose_multiple(inputs(&grammar, 5), 15) {
             let count = [3, 200][rng.usize(..2)];
-            let [own, plugins] = appliers
-                .each_ref()
-                .map(|applier| applier.apply(&word, count).unwrap());
+            let [own, plugins] = [0, 1].map(|side| appliers[side].apply(&word, count).unwrap());
             assert_eq!(own, plugins, "{word:?} by {engine:?}\n{text}");
             weighted += usize::from(own.outputs.iter().any(|output| output.weight != "0"));
         }
         let [own, plugins] = ids.each_ref().map(|id| {
             let line = |start: usize| analysis.source(id.path()).unwrap().line(start);
-            Vec::from_iter(
-                analysis
-                    .diagnostics(id)
-                    .iter()
-                    .map(|it| (line(it.span.start), it.code)),
-            )
+            let diagnostics = analysis.diagnostics(id).iter();
+            Vec::from_iter(diagnostics.map(|found| (line(found.span.start), found.code)))
         });
         assert_eq!(own, plugins, "{text}");
     }
@@ -58,39 +50,22 @@ fn all_engines_agree_where_the_order_of_a_product_matters() {
     for mut rng in seeds(200) {
         let (grammar, [_, text]) = with_plugin(&mut rng, "trail");
         let Opened { analysis, id } = &Opened::new(&text, Dialect::Rules);
-        let machine = analysis
-            .export(
-                id,
-                &ExportOptions::new(ExportFormat::Machine, 50_000_000),
-                &|_, _| (),
-            )
-            .unwrap();
+        let options = ExportOptions::new(ExportFormat::Machine, 50_000_000);
+        let machine = analysis.export(id, &options, &|_, _| ()).unwrap();
         let compiled = Compiled::load(&machine.bytes).unwrap().unwrap();
-        let (reference, others) = (
-            analysis.applier(id, Engine::Bimachine),
-            [analysis.applier(id, Engine::Wfst), compiled.applier(false)],
-        );
+        let reference = analysis.applier(id, Engine::Bimachine);
+        let others = [analysis.applier(id, Engine::Wfst), compiled.applier(false)];
+
         for word in rng.choose_multiple(inputs(&grammar, 4), 10) {
-            let Some(expected) = reference
-                .apply(&word, 200)
-                .ok()
-                .filter(|results| results.complete)
-            else {
+            let expected = reference.apply(&word, 200).ok();
+            let Some(expected) = expected.filter(|results| results.complete) else {
                 continue;
             };
-            others.iter().for_each(|other| {
-                assert_eq!(
-                    other.apply(&word, 200).as_ref(),
-                    Ok(&expected),
-                    "{word:?}\n{text}"
-                )
-            });
-            ordered += usize::from(
-                expected
-                    .outputs
-                    .iter()
-                    .any(|output| output.weight.len() > 4),
-            );
+            for other in &others {
+                let actual = other.apply(&word, 200);
+                assert_eq!(actual.as_ref(), Ok(&expected), "{word:?}\n{text}");
+            }
+            ordered += usize::from(expected.outputs.iter().any(|own| own.weight.len() > 4));
         }
     }
     assert!(ordered > 100, "only {ordered} words had several weights");

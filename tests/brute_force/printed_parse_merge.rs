@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 
 use rulelint_engine::{Construction, Dialect};
 
-use crate::Opened;
 use crate::grammar::all_words;
 use crate::transducers::compiled;
+use crate::{Opened, pairs};
 
 struct Rule<'a> {
     left: &'a str,
@@ -38,10 +38,8 @@ impl Rule<'_> {
         let whole = self.whole();
         text.chars().try_fold(state, |state, letter| {
             let read = format!("{}{letter}", &whole[..state]);
-            (0..=read.len())
-                .rev()
-                .find(|&length| read.ends_with(&whole[..length]))
-                .filter(|&it| it < whole.len())
+            let longest = (0..=read.len()).rfind(|&length| read.ends_with(&whole[..length]));
+            longest.filter(|&length| length < whole.len())
         })
     }
 
@@ -60,13 +58,10 @@ impl Rule<'_> {
             .zip(self.complement_after(0, self.right))
             .map(|(rest, next)| ([self.output, self.right].concat(), next, rest));
         let steps = copied.into_iter().chain(replaced);
-        steps
-            .flat_map(|(written, next, rest)| {
-                self.printed(next, rest)
-                    .into_iter()
-                    .map(move |it| format!("{written}{it}"))
-            })
-            .collect()
+        BTreeSet::from_iter(steps.flat_map(|(written, next, rest)| {
+            let endings = self.printed(next, rest).into_iter();
+            endings.map(move |ending| format!("{written}{ending}"))
+        }))
     }
 
     /// The three overlaps of `docs/architecture.md`.
@@ -96,53 +91,37 @@ fn the_printed_algorithm_misses_a_site_in_aaa() {
         output: "b",
         right: "a",
     };
-    assert_eq!(
-        (rule.meaning("aaa"), rule.printed(0, "aaa").contains("bba")),
-        ("bba".into(), false)
-    );
+    assert_eq!(rule.meaning("aaa"), "bba");
+    assert!(!rule.printed(0, "aaa").contains("bba"));
 }
 
 #[test]
 fn the_printed_algorithm_is_right_exactly_without_an_overlap_and_ours_always() {
     let (parts, words) = (all_words(&['a', 'b'], 2), all_words(&['a', 'b'], 10));
     let mut verdicts = Vec::new();
-    for (left, right) in parts
-        .iter()
-        .flat_map(|left| parts.iter().map(move |right| (left, right)))
-    {
-        for (focus, output) in ["a", "aa", "ab"]
-            .into_iter()
-            .flat_map(|focus| ["", "a", "b", "ba"].map(|it| (focus, it)))
-        {
-            let (rule, text) = (
-                Rule {
-                    left,
-                    focus,
-                    output,
-                    right,
-                },
-                format!("{focus} -> \"{output}\" / {left} _ {right};"),
-            );
+    for (left, right) in pairs(&parts, &parts) {
+        for (focus, output) in pairs(&["a", "aa", "ab"], &["", "a", "b", "ba"]) {
+            let text = format!("{focus} -> \"{output}\" / {left} _ {right};");
+            let rule = Rule {
+                left,
+                focus,
+                output,
+                right,
+            };
             let is_right = words
                 .iter()
                 .all(|word| rule.printed(0, word) == BTreeSet::from([rule.meaning(word)]));
             // An overlap does no harm where the rule that is missed changes nothing.
-            assert!(
-                is_right != rule.has_overlap() || (is_right && focus == output),
-                "{text}"
-            );
+            let is_harmless = is_right && focus == output;
+            assert!(is_right != rule.has_overlap() || is_harmless, "{text}");
             verdicts.push(is_right);
-            let ours = compiled(
-                &Opened::new(&text, Dialect::Rules),
-                Construction::ParseMerge,
-            );
+
+            let opened = Opened::new(&text, Dialect::Rules);
+            let ours = compiled(&opened, Construction::ParseMerge);
             for word in words.iter().filter(|word| word.len() <= 7) {
                 let outputs = ours.applier(false).apply(word, 2).unwrap().outputs;
-                assert_eq!(
-                    Vec::from_iter(outputs.into_iter().map(|it| it.text)),
-                    [rule.meaning(word)],
-                    "{text}"
-                );
+                let texts = Vec::from_iter(outputs.into_iter().map(|output| output.text));
+                assert_eq!(texts, [rule.meaning(word)], "{text}");
             }
         }
     }

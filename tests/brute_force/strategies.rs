@@ -2,7 +2,7 @@
 
 use rulelint_engine::{Dialect, Engine, Strategy};
 
-use crate::grammar::{Grammar, Kind, Output};
+use crate::grammar::{Grammar, Kind, Output, Rule};
 use crate::interpreter::{Results, same_results};
 use crate::{Opened, costs, inputs, interpreted, seeds};
 
@@ -19,19 +19,16 @@ fn viterbi_weighs_every_sequence_of_matching_rules() {
     let mut changed = 0;
     for (grammar, words) in ranked_blocks(900) {
         let (text, mut free) = (grammar.text().0, grammar.clone());
-        let is_weighted = |output: &Output| matches!(output, Output::Strings(all) if all.iter().any(|it| it.1 > 0.0));
-        if grammar.stages[0]
-            .rules
-            .iter()
-            .any(|rule| is_weighted(&rule.output))
-        {
+        let is_weighted = |rule: &Rule| match &rule.output {
+            Output::Strings(all) => all.iter().any(|(_, cost)| *cost > 0.0),
+            _ => false,
+        };
+        if grammar.stages[0].rules.iter().any(is_weighted) {
             free.stages[0].kind = Kind::Free;
         }
-        let opened = Opened::new(&text, Dialect::Rules);
+        let Opened { analysis, id } = &Opened::new(&text, Dialect::Rules);
         for engine in [Engine::Wfst, Engine::Bimachine] {
-            let applier = opened
-                .analysis
-                .applier_by(&opened.id, engine, Strategy::Viterbi);
+            let applier = analysis.applier_by(id, engine, Strategy::Viterbi);
             for word in &words {
                 let Some(expected) = interpreted(&free, word) else {
                     continue;
@@ -52,32 +49,26 @@ fn viterbi_weighs_every_sequence_of_matching_rules() {
 #[test]
 fn all_matching_rules_are_listed_at_each_position() {
     let mut outranked = 0;
-    for (grammar, words) in
-        ranked_blocks(600).filter(|it| !it.0.stages[0].rules.iter().any(|rule| rule.looks_back()))
-    {
+    for (grammar, words) in ranked_blocks(600) {
+        let block = &grammar.stages[0];
+        if block.rules.iter().any(Rule::looks_back) {
+            continue;
+        }
         let (text, places) = grammar.text();
         let opened = Opened::new(&text, Dialect::Rules);
         for word in &words {
-            let at_each = (0..word.len()).flat_map(|at| {
-                grammar.stages[0]
-                    .matching(word, at, ["", ""])
-                    .into_iter()
-                    .map(move |it| (at, it))
-            });
-            let expected = Vec::from_iter(
-                at_each.map(|(at, (rule, end))| (at + 1, places[rule].0, word[at..end].to_owned())),
-            );
+            let mut expected = Vec::new();
+            for at in 0..word.len() {
+                for (rule, end) in block.matching(word, at, ["", ""]) {
+                    expected.push((at + 1, places[rule].0, &word[at..end]));
+                }
+            }
             let matches = opened.analysis.matches(&opened.id, word).unwrap();
-            outranked += matches.iter().filter(|it| !it.fires).count();
-            assert_eq!(
-                Vec::from_iter(matches.into_iter().map(|it| (
-                    it.position,
-                    opened.line(&it.rule),
-                    it.focus
-                ))),
-                expected,
-                "{text}\n{word:?}"
-            );
+            outranked += matches.iter().filter(|found| !found.fires).count();
+            let listed = matches
+                .iter()
+                .map(|own| (own.position, opened.line(&own.rule), &*own.focus));
+            assert_eq!(Vec::from_iter(listed), expected, "{text}\n{word:?}");
         }
     }
     assert!(outranked > 100, "{outranked}");

@@ -42,14 +42,15 @@ fn random(rng: &mut Rng) -> Grammar {
 
 /// The rules stand on the lines that [`Grammar::text`] gives them.
 fn text(grammar: &Grammar) -> String {
-    let test = |letter: &char| TESTS[LETTERS.iter().position(|it| it == letter).unwrap()];
+    let test = |&letter: &char| TESTS[index(letter)];
+    let token = |letter| format!("[{}]", test(&letter));
     let tokens = |letters: &[char], negated: bool| match (letters, negated) {
         ([], true) => ".".into(),
         ([only], true) => format!("[^{}]", test(only)),
-        _ => format!(
-            "({})",
-            Vec::from_iter(letters.iter().map(|it| format!("[{}]", test(it)))).join(" | ")
-        ),
+        _ => {
+            let choices = Vec::from_iter(letters.iter().copied().map(token));
+            format!("({})", choices.join(" | "))
+        }
     };
     let mut text = String::from("\n");
     for stage in &grammar.stages {
@@ -59,23 +60,21 @@ fn text(grammar: &Grammar) -> String {
             else {
                 panic!("expected an assignment")
             };
-            let [focus, left, right] = [&rule.focus, left, right].map(|it| it.written(&tokens));
-            text += &format!(
-                "{}{focus} -> [{feature}=1] / {left} _ {right};\n",
-                stage.attributes(rule)
-            );
+            let [focus, left, right] = [&rule.focus, left, right].map(|part| part.written(&tokens));
+            text += &stage.attributes(rule);
+            text += &format!("{focus} -> [{feature}=1] / {left} _ {right};\n");
         }
         text += "}\n";
     }
     text
 }
 
+fn index(letter: char) -> usize {
+    LETTERS.iter().position(|&own| own == letter).unwrap()
+}
+
 fn sentence(word: &str) -> String {
-    Vec::from_iter(
-        word.chars()
-            .map(|letter| TOKENS[LETTERS.iter().position(|&it| it == letter).unwrap()]),
-    )
-    .join(" ")
+    Vec::from_iter(word.chars().map(|letter| TOKENS[index(letter)])).join(" ")
 }
 
 fn letters(sentence: &str) -> String {
@@ -87,62 +86,50 @@ fn letters(sentence: &str) -> String {
 
 #[test]
 fn taggers_give_the_interpreters_results_and_verdicts() {
-    let (mut firing, mut never, mut idle, words) = (0, 0, 0, all_words(&LETTERS, 4));
+    let (mut firing, mut never, mut idle) = (0, 0, 0);
+    let words = all_words(&LETTERS, 4);
     for mut rng in seeds(150) {
         let grammar = random(&mut rng);
         let text = text(&grammar);
         let opened = Opened::new(&text, Dialect::Rules);
         for engine in [Engine::Wfst, Engine::Bimachine] {
-            let applier = opened.analysis.applier(&opened.id, engine);
+            let applier = opened.applier(engine);
             for word in rng.choose_multiple(&words, 20) {
                 let outputs = applier.apply(&sentence(word), 2).unwrap().outputs;
                 let expected = Vec::from_iter(interpreted(&grammar, word).unwrap().into_keys());
-                assert_eq!(
-                    Vec::from_iter(outputs.iter().map(|it| letters(&it.text))),
-                    expected,
-                    "{text}\n{word:?}"
-                );
+                let actual = Vec::from_iter(outputs.iter().map(|output| letters(&output.text)));
+                assert_eq!(actual, expected, "{text}\n{word:?}");
             }
         }
+
         let diagnostics = opened.analysis.diagnostics(&opened.id);
-        for ((line, number, index), example) in grammar
-            .text()
-            .1
-            .into_iter()
-            .zip(opened.analysis.examples(&opened.id))
-        {
-            let (stage, has) = (&grammar.stages[number], |code: Code| {
-                diagnostics
-                    .iter()
-                    .any(|it| it.code == code && opened.line(&it.span) == line)
-            });
-            let run = |stage: &Stage, word: &str| {
-                stage.run(
-                    grammar.levels(word, 1000)[number].keys().next().unwrap(),
-                    "tropical",
-                )
+        let examples = opened.analysis.examples(&opened.id);
+        let (_, places) = grammar.text();
+        for ((line, number, index), example) in places.into_iter().zip(examples) {
+            let stage = &grammar.stages[number];
+            let has = |code: Code| {
+                let mut all = diagnostics.iter();
+                all.any(|found| found.code == code && opened.line(&found.span) == line)
             };
+            let run = |stage: &Stage, word: &str| {
+                let arrived = &grammar.levels(word, 1000)[number];
+                stage.run(arrived.keys().next().unwrap(), "tropical")
+            };
+            let fires = |word: &String| run(stage, word).fired.contains(&index);
+
             let is_never = has(Code::DeadRule) || has(Code::ShadowedRule);
-            match &example.status {
-                Status::Fires(witness) => assert!(
-                    !is_never && run(stage, &letters(witness)).fired.contains(&index),
-                    "line {line}, {witness:?}\n{text}"
-                ),
-                Status::Dead => assert!(
-                    is_never
-                        && words
-                            .iter()
-                            .all(|word| !run(stage, word).fired.contains(&index)),
-                    "line {line}\n{text}"
-                ),
-                Status::Unknown => panic!("line {line} is unknown\n{text}"),
-            }
+            let is_right = match &example.status {
+                Status::Fires(witness) => !is_never && fires(&letters(witness)),
+                Status::Dead => is_never && !words.iter().any(fires),
+                Status::Unknown => false,
+            };
+            assert!(is_right, "line {line}: {:?}\n{text}", example.status);
             if has(Code::NoEffect) {
                 let without = stage.keeping(|other| other != index);
-                assert!(
-                    words.iter().all(|word| run(stage, word).derivations == run(&without, word).derivations),
-                    "line {line}\n{text}"
-                );
+                for word in &words {
+                    let [a, b] = [stage, &without].map(|stage| run(stage, word).derivations);
+                    assert_eq!(a, b, "line {line}\n{text}");
+                }
                 idle += 1;
             }
             *if is_never { &mut never } else { &mut firing } += 1;

@@ -21,15 +21,10 @@ fn every_trace_leads_from_the_input_to_an_output_by_rules_that_fire() {
             };
             let trace = opened.analysis.trace(&opened.id, &word).unwrap();
             let traced = trace.derivations.iter().map(|way| &way.output.text);
-            assert!(
-                traced.clone().all(|output| outputs.contains_key(output)),
-                "{text}\n{word}"
-            );
-            assert_eq!(
-                traced.count() == outputs.len(),
-                trace.complete,
-                "{text}\n{word}"
-            );
+            let are_outputs = traced.clone().all(|output| outputs.contains_key(output));
+            assert!(are_outputs, "{text}\n{word}");
+            let has_all = traced.count() == outputs.len();
+            assert_eq!(has_all, trace.complete, "{text}\n{word}");
 
             for way in trace.derivations.iter().filter(|way| way.steps.is_some()) {
                 assert!(is_continuous(&word, way), "{text}\n{way:#?}");

@@ -8,21 +8,13 @@ use crate::grammar::{Grammar, LETTERS, all_words};
 use crate::interpreter::{Results, same_results};
 use crate::{Opened, costs, inputs, interpreted, seeds};
 
-pub fn compiled(opened: &Opened, construction: Construction) -> Compiled {
+pub fn compiled(Opened { analysis, id }: &Opened, construction: Construction) -> Compiled {
     let mut options = ExportOptions::new(ExportFormat::Machine, 100_000_000);
     options.construction = Some(construction);
-    let export = opened
-        .analysis
-        .export(&opened.id, &options, &|_, _| ())
-        .unwrap();
-    assert!(
-        export
-            .notes
-            .iter()
-            .all(|note| note.contains("from a bimachine")),
-        "{:?}",
-        export.notes
-    );
+    let export = analysis.export(id, &options, &|_, _| ()).unwrap();
+    for note in &export.notes {
+        assert!(note.contains("from a bimachine"), "{note}");
+    }
     Compiled::load(&export.bytes).unwrap().unwrap()
 }
 
@@ -34,21 +26,16 @@ fn both_constructions_give_the_interpreters_outputs_and_weights() {
         let grammar = Grammar::random(&mut rng, stages, 2);
         let text = grammar.text().0;
         let opened = Opened::new(&text, Dialect::Rules);
-        let machines =
-            [Construction::ParseMerge, Construction::Markers].map(|it| (it, compiled(&opened, it)));
-        for word in rng
-            .choose_multiple(inputs(&grammar, 5), 20)
-            .into_iter()
-            .chain([String::new()])
-        {
+        let machines = [Construction::ParseMerge, Construction::Markers]
+            .map(|construction| (construction, compiled(&opened, construction)));
+        let words = rng.choose_multiple(inputs(&grammar, 5), 20);
+        for word in words.into_iter().chain([String::new()]) {
             let Some(expected) = interpreted(&grammar, &word) else {
                 continue;
             };
             for (construction, machine) in &machines {
-                let actual = Results::from_iter(costs(
-                    &grammar,
-                    &machine.applier(false).apply(&word, 5000).unwrap(),
-                ));
+                let outputs = machine.applier(false).apply(&word, 5000).unwrap();
+                let actual = Results::from_iter(costs(&grammar, &outputs));
                 assert!(
                     same_results(&actual, &expected),
                     "{text}\n{word:?} by {construction:?}: {actual:?}, expected {expected:?}"
@@ -57,10 +44,7 @@ fn both_constructions_give_the_interpreters_outputs_and_weights() {
             }
         }
     }
-    assert!(
-        compared > 10_000,
-        "only {compared} words were few enough to compare"
-    );
+    assert!(compared > 10_000, "only {compared} could be compared");
 }
 
 #[test]
@@ -80,18 +64,15 @@ fn going_up_finds_exactly_the_inputs_that_give_an_output() {
         let Some(all) = all.collect::<Option<Vec<_>>>() else {
             continue;
         };
-        let mut sources: BTreeMap<String, Results> = all_words(&LETTERS, 2)
-            .into_iter()
-            .map(|it| (it, Results::new()))
-            .collect();
+        let shortest = all_words(&LETTERS, 2).into_iter();
+        let mut sources = BTreeMap::from_iter(shortest.map(|word| (word, Results::new())));
         for (outputs, input) in all {
-            outputs.into_iter().for_each(|(output, cost)| {
-                _ = sources
-                    .entry(output)
-                    .or_default()
-                    .insert(input.clone(), cost)
-            });
+            for (output, cost) in outputs {
+                let inputs = sources.entry(output).or_default();
+                inputs.insert(input.clone(), cost);
+            }
         }
+
         let opened = Opened::new(&text, Dialect::Rules);
         let machine = compiled(&opened, Construction::ParseMerge);
         let appliers = [
@@ -105,11 +86,8 @@ fn going_up_finds_exactly_the_inputs_that_give_an_output() {
                     Err(ApplyError::TooMuchWork) if grammar.semiring != "tropical" => break,
                     found => found.unwrap(),
                 };
-                let short = Results::from_iter(
-                    costs(&grammar, &found)
-                        .into_iter()
-                        .filter(|it| it.0.len() <= LONGEST),
-                );
+                let mut short = Results::from_iter(costs(&grammar, &found));
+                short.retain(|input, _| input.len() <= LONGEST);
                 let listed =
                     |(input, _): &(String, f64)| found.complete || short.contains_key(input);
                 let expected = expected.clone().into_iter().filter(listed).collect();
@@ -121,8 +99,5 @@ fn going_up_finds_exactly_the_inputs_that_give_an_output() {
             }
         }
     }
-    assert!(
-        compared > 600,
-        "only {compared} outputs had few enough inputs"
-    );
+    assert!(compared > 600, "only {compared} had few enough inputs");
 }

@@ -6,7 +6,7 @@ use rulelint_engine::{Code, Diagnostic, Dialect, Engine, Status};
 
 use crate::grammar::{Grammar, Kind, Output, Stage};
 use crate::interpreter::{Run, same_results, total};
-use crate::{Opened, inputs, seeds};
+use crate::{Opened, inputs, pairs, seeds};
 
 /// How often each verdict was met, so that a test can tell that it has tested something.
 type Tally = BTreeMap<&'static str, usize>;
@@ -24,20 +24,15 @@ impl Trial<'_> {
     }
 
     fn shows(&self, stage: usize, input: &str, fault: impl Fn(&str) -> bool) -> bool {
-        assert!(
-            !self.grammar.has_alphabet || input.chars().all(|letter| "abc".contains(letter)),
-            "{input:?}\n{}",
-            self.text
-        );
+        let is_allowed = !self.grammar.has_alphabet || input.chars().all(|own| "abc".contains(own));
+        assert!(is_allowed, "{input:?}\n{}", self.text);
         let earlier = Grammar {
             stages: self.grammar.stages[..stage].to_vec(),
             ..*self.grammar
         };
         // A witness with too many variants for the interpreter is given the benefit of the doubt.
-        earlier
-            .levels(input, 1000)
-            .get(stage)
-            .is_none_or(|words| words.keys().any(|word| fault(word)))
+        let arrived = earlier.levels(input, 1000).into_iter().nth(stage);
+        arrived.is_none_or(|words| words.keys().any(|word| fault(word)))
     }
 
     /// A diagnostic is there if and only if a word shows its fault.
@@ -48,26 +43,28 @@ impl Trial<'_> {
         what: &str,
         fault: impl Fn(&str) -> bool,
     ) {
-        match reported {
-            Some(it) => assert!(
-                it.witness
-                    .as_ref()
-                    .is_some_and(|word| self.shows(stage, word, fault)),
-                "false alarm: {it:?}\n{}",
-                self.text
-            ),
-            None => self.never(stage, &format!("missed {what}"), fault),
-        }
+        let Some(found) = reported else {
+            return self.never(stage, &format!("missed {what}"), fault);
+        };
+        let witness = found.witness.as_ref();
+        let is_shown = witness.is_some_and(|word| self.shows(stage, word, fault));
+        assert!(is_shown, "false alarm: {found:?}\n{}", self.text);
     }
 
     fn never(&self, stage: usize, what: &str, happens: impl Fn(&str) -> bool) {
-        let word = self.arrivals[stage].iter().find(|word| happens(word));
-        assert!(
-            word.is_none(),
-            "{what}, but see {word:?} at stage {stage} of\n{}",
-            self.text
-        );
+        if let Some(word) = self.arrivals[stage].iter().find(|word| happens(word)) {
+            panic!(
+                "{what}, but see {word:?} at stage {stage} of\n{}",
+                self.text
+            );
+        }
     }
+}
+
+/// The grammar up to stage `number`, with `last` in that stage's place.
+fn ending_with(grammar: &Grammar, number: usize, last: &Stage) -> Opened {
+    let stages = [&grammar.stages[..number], std::slice::from_ref(last)].concat();
+    Opened::new(&Grammar { stages, ..*grammar }.text().0, Dialect::Rules)
 }
 
 fn judge(grammar: &Grammar, longest: usize, tally: &mut Tally) {
@@ -76,12 +73,8 @@ fn judge(grammar: &Grammar, longest: usize, tally: &mut Tally) {
     let mut arrivals = vec![BTreeSet::new(); grammar.stages.len()];
     for word in inputs(grammar, longest) {
         for (seen, level) in arrivals.iter_mut().zip(grammar.levels(&word, 12)) {
-            seen.extend(
-                level
-                    .into_keys()
-                    .filter(|word| word.len() <= longest + 2)
-                    .take(12),
-            );
+            let short = level.into_keys().filter(|word| word.len() <= longest + 2);
+            seen.extend(short.take(12));
         }
     }
 
@@ -90,44 +83,37 @@ fn judge(grammar: &Grammar, longest: usize, tally: &mut Tally) {
         text,
         arrivals,
     };
-    let (diagnostics, examples) = (
-        opened.analysis.diagnostics(&opened.id),
-        opened.analysis.examples(&opened.id),
-    );
-    diagnostics
-        .iter()
-        .for_each(|diagnostic| *tally.entry(diagnostic.code.name()).or_default() += 1);
+    let text = &trial.text;
+    let diagnostics = opened.analysis.diagnostics(&opened.id);
+    let examples = opened.analysis.examples(&opened.id);
+    for diagnostic in diagnostics {
+        *tally.entry(diagnostic.code.name()).or_default() += 1;
+    }
     assert_eq!(examples.len(), places.len());
+
     for (&(line, number, index), example) in places.iter().zip(&examples) {
         *tally.entry("rules").or_default() += 1;
-        let (stage, rule) = (
-            &grammar.stages[number],
-            &grammar.stages[number].rules[index],
-        );
+        let stage = &grammar.stages[number];
+        let rule = &stage.rules[index];
         let on_line = |code: Code| {
-            diagnostics
-                .iter()
-                .filter(move |it| it.code == code && opened.line(&it.span) == line)
+            let all = diagnostics.iter();
+            all.filter(move |found| found.code == code && opened.line(&found.span) == line)
         };
         let found = |code: Code| on_line(code).next();
         if found(Code::AnalysisIncomplete).is_some() {
             continue;
         }
+
         let fires = |word: &str| trial.run(stage, word).fired.contains(&index);
-        let related = |it: &Diagnostic| {
-            Vec::from_iter(it.related.iter().map(|related| opened.line(&related.span)))
+        let matches = |word: &str| rule.matches_somewhere(word);
+        let related = |found: &Diagnostic| {
+            Vec::from_iter(found.related.iter().map(|other| opened.line(&other.span)))
         };
-        match (
-            &example.status,
-            found(Code::DeadRule),
-            found(Code::ShadowedRule),
-        ) {
+        let status = &example.status;
+        match (status, found(Code::DeadRule), found(Code::ShadowedRule)) {
             (Status::Fires(word), None, None) => {
-                assert!(
-                    trial.shows(number, word, fires),
-                    "line {line}, {word:?}\n{}",
-                    trial.text
-                )
+                let is_shown = trial.shows(number, word, fires);
+                assert!(is_shown, "line {line}, {word:?}\n{text}");
             }
             (Status::Dead, dead, shadowed)
                 if rule.looks_back() && dead.is_some() != shadowed.is_some() =>
@@ -141,33 +127,23 @@ fn judge(grammar: &Grammar, longest: usize, tally: &mut Tally) {
                 });
             }
             (Status::Dead, Some(dead), None) => {
-                trial.never(number, &format!("line {line} is dead"), |word| {
-                    rule.matches_somewhere(word)
-                });
-                assert!(
-                    related(dead).iter().all(|&blamed| blamed < line),
-                    "{dead:?}\n{}",
-                    trial.text
-                );
+                trial.never(number, &format!("line {line} is dead"), matches);
+                let blames_earlier = related(dead).iter().all(|&blamed| blamed < line);
+                assert!(blames_earlier, "{dead:?}\n{text}");
             }
             (Status::Dead, None, Some(shadowed)) => {
                 trial.never(number, &format!("line {line} is shadowed"), fires);
                 if shadowed.witness.is_none() {
                     // The search has given up, so no short word may have been there to find.
-                    trial.never(number, "no example", |word| rule.matches_somewhere(word));
-                    assert!(!shadowed.related.is_empty(), "{shadowed:?}\n{}", trial.text);
+                    trial.never(number, "no example", matches);
+                    assert!(!shadowed.related.is_empty(), "{shadowed:?}\n{text}");
                     continue;
                 }
-                trial.expect(number, Some(shadowed), "", |word| {
-                    rule.matches_somewhere(word)
-                });
-                let winners: Vec<usize> = related(shadowed)
-                    .iter()
-                    .map(|blamed| blamed + index - line)
-                    .collect();
-                check_winners(&trial, number, index, &winners);
+                trial.expect(number, Some(shadowed), "", matches);
+                let winners = related(shadowed).into_iter().map(|own| own + index - line);
+                check_winners(&trial, number, index, &Vec::from_iter(winners));
             }
-            verdicts => panic!("line {line}: {verdicts:?}\n{}", trial.text),
+            verdicts => panic!("line {line}: {verdicts:?}\n{text}"),
         }
 
         let results =
@@ -190,16 +166,11 @@ fn judge(grammar: &Grammar, longest: usize, tally: &mut Tally) {
         let is_single = matches!(stage.kind, Kind::Single { .. });
         let is_ambiguous =
             |word: &str| is_single && has_one_output && results(stage, word).len() > 1;
-        trial.expect(
-            number,
-            found(Code::AmbiguousOutput),
-            "ambiguity",
-            is_ambiguous,
-        );
+        let ambiguity = found(Code::AmbiguousOutput);
+        trial.expect(number, ambiguity, "ambiguity", is_ambiguous);
 
         for earlier in (0..index).filter(|_| stage.kind == Kind::Parallel) {
-            let with =
-                |code: Code| on_line(code).find(|it| related(it) == [line + earlier - index]);
+            let with = |code| on_line(code).find(|own| related(own) == [line + earlier - index]);
             trial.expect(number, with(Code::RuleConflict), "conflict", |word| {
                 trial.run(stage, word).conflicts.contains(&(earlier, index))
             });
@@ -215,22 +186,12 @@ fn judge(grammar: &Grammar, longest: usize, tally: &mut Tally) {
 /// An input for which another stage in the place of stage `number` gives other results. The engine looks
 /// for it, because the interpreter is too slow for so many words.
 fn telling_input(grammar: &Grammar, number: usize, other: &Stage, hint: &str) -> Option<String> {
-    let opened = [&grammar.stages[number], other].map(|last| {
-        let stages = [&grammar.stages[..number], std::slice::from_ref(last)].concat();
-        Opened::new(&Grammar { stages, ..*grammar }.text().0, Dialect::Rules)
-    });
-    let [a, b] = opened
-        .each_ref()
-        .map(|it| it.analysis.applier(&it.id, Engine::Auto));
+    let opened = [&grammar.stages[number], other].map(|last| ending_with(grammar, number, last));
+    let [a, b] = opened.each_ref().map(|own| own.applier(Engine::Auto));
     let short = inputs(grammar, 4);
-    let around = short.iter().flat_map(|left| {
-        short
-            .iter()
-            .map(move |right| format!("{left}{hint}{right}"))
-    });
-    around
-        .chain(inputs(grammar, 8))
-        .find(|word| a.apply(word, 8) != b.apply(word, 8))
+    let around = pairs(&short, &short).map(|(left, right)| format!("{left}{hint}{right}"));
+    let mut words = around.chain(inputs(grammar, 8));
+    words.find(|word| a.apply(word, 8) != b.apply(word, 8))
 }
 
 /// The blamed rules are enough to keep a rule from firing, and none of them can be spared.
@@ -241,34 +202,18 @@ fn check_winners(trial: &Trial, number: usize, index: usize, winners: &[usize]) 
         (stage, others.iter().filter(|&&other| other < index).count())
     };
     let (stage, place) = among(winners);
-    trial.never(
-        number,
-        &format!("rules {winners:?} shadow {index}"),
-        |word| trial.run(&stage, word).fired.contains(&place),
-    );
+    let fires = |word: &str| trial.run(&stage, word).fired.contains(&place);
+    trial.never(number, &format!("rules {winners:?} shadow {index}"), fires);
+
     for spared in winners {
-        let (stage, place) = among(&Vec::from_iter(
-            winners.iter().copied().filter(|winner| winner != spared),
-        ));
-        let stages = [
-            &trial.grammar.stages[..number],
-            std::slice::from_ref(&stage),
-        ]
-        .concat();
-        let opened = Opened::new(
-            &Grammar {
-                stages,
-                ..*trial.grammar
-            }
-            .text()
-            .0,
-            Dialect::Rules,
-        );
+        let others = winners.iter().copied().filter(|winner| winner != spared);
+        let (stage, place) = among(&Vec::from_iter(others));
+        let opened = ending_with(trial.grammar, number, &stage);
         let examples = opened.analysis.examples(&opened.id);
         let status = &examples[examples.len() - stage.rules.len() + place].status;
-        let revives = matches!(status, Status::Fires(word) if trial.shows(number, word, |it| trial.run(&stage, it).fired.contains(&place)));
+        let fires = |word: &str| trial.run(&stage, word).fired.contains(&place);
         assert!(
-            revives,
+            matches!(status, Status::Fires(word) if trial.shows(number, word, fires)),
             "rule {spared} of {winners:?} is not needed to shadow {index}\n{}",
             trial.text
         );
@@ -278,14 +223,9 @@ fn check_winners(trial: &Trial, number: usize, index: usize, winners: &[usize]) 
 fn assert_covers(tally: &Tally, codes: &[&str]) {
     let count = |name: &str| tally.get(name).copied().unwrap_or(0);
     assert!(codes.iter().all(|code| count(code) >= 5), "{tally:?}");
-    assert!(
-        100 * count("analysis-incomplete") <= count("rules"),
-        "{tally:?}"
-    );
-    assert!(
-        200 * count("unconfirmed effect") <= count("rules"),
-        "{tally:?}"
-    );
+    let rules = count("rules");
+    assert!(100 * count("analysis-incomplete") <= rules, "{tally:?}");
+    assert!(200 * count("unconfirmed effect") <= rules, "{tally:?}");
     println!("{tally:?}");
 }
 
@@ -296,16 +236,8 @@ fn short_cascades_of_every_kind_of_stage() {
         let stages = rng.usize(1..4);
         judge(&Grammar::random(&mut rng, stages, 2), 5, &mut tally);
     }
-    assert_covers(
-        &tally,
-        &[
-            "dead-rule",
-            "shadowed-rule",
-            "rule-conflict",
-            "no-effect",
-            "ambiguous-output",
-        ],
-    );
+    assert_covers(&tally, &["dead-rule", "shadowed-rule", "rule-conflict"]);
+    assert_covers(&tally, &["no-effect", "ambiguous-output"]);
 }
 
 #[test]
@@ -314,10 +246,8 @@ fn long_cascades_of_local_rules() {
     for mut rng in seeds(80) {
         judge(&Grammar::random(&mut rng, 14, 0), 6, &mut tally);
     }
-    assert_covers(
-        &tally,
-        &["dead-rule", "shadowed-rule", "rule-conflict", "no-effect"],
-    );
+    let codes = ["dead-rule", "shadowed-rule", "rule-conflict", "no-effect"];
+    assert_covers(&tally, &codes);
 }
 
 #[test]

@@ -53,10 +53,8 @@ fn white_space_and_comments_anywhere_keep_the_meaning() {
     let text = "symbols ch ; let V = [ a e ] ; @allow(no-effect) ranked n { x : c h | ch -> ( k ) {2} <1> / $V _ , _ # ; @after( x ) ! a & . -> 0 ; } test \"a\" => \"a\" ;";
     for mut rng in (0..300).map(fastrand::Rng::with_seed) {
         let gaps = [[" "; 5], ["\t ", "\n", "\n\n\n", " // c\n", "\n  // c\n"]].concat();
-        let messy = String::from_iter(
-            text.split(' ')
-                .flat_map(|word| [word, gaps[rng.usize(..gaps.len())]]),
-        );
+        let with_gap = |word| [word, gaps[rng.usize(..gaps.len())]];
+        let messy = String::from_iter(text.split(' ').flat_map(with_gap));
         let before = Fixture::rules(&messy);
         let once = formatted(&before);
         let after = Fixture::rules(&once);
@@ -65,9 +63,7 @@ fn white_space_and_comments_anywhere_keep_the_meaning() {
         let [old, new] = [&before, &after].map(|fixture| fixture.document().context());
         assert!(old.model.is_same_as(new), "{messy}");
         assert_eq!(once.matches("// c").count(), messy.matches("// c").count());
-        assert!(
-            before.document().is_broken() || !once.contains(['\t']) && !once.contains("\n\n\n"),
-            "{once}"
-        );
+        let is_tidy = !once.contains('\t') && !once.contains("\n\n\n");
+        assert!(is_tidy || before.document().is_broken(), "{once}");
     }
 }

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use rulelint_base::Db;
 use rulelint_base::db::Database;
 use rulelint_base::files::{NoDisk, absolute};
-use rulelint_base::view::{Completion, Item};
+use rulelint_base::view::Item;
 
 use crate::Document;
 
@@ -53,55 +53,44 @@ impl Fixture {
         Self::new(&[("pre/g.txt", text)])
     }
 
+    fn foma(text: &str) -> Self {
+        Self::new(&[("g.foma", text)])
+    }
+
     fn document(&self) -> Document<'_> {
         Document::open(self.db(), &self.path, None).unwrap()
     }
 
-    fn lenses(&self) -> Vec<String> {
-        let document = self.document();
-        document
-            .lenses()
-            .iter()
-            .map(|it| format!("{} {}", document.source().line(it.span.start), it.text))
-            .collect()
+    fn hints(&self) -> Vec<String> {
+        let hints = self.document().hints(0..usize::MAX);
+        hints.into_iter().map(|hint| hint.text).collect()
     }
 
+    /// Each as its line and its text.
+    fn lenses(&self) -> Vec<String> {
+        let document = self.document();
+        let line = |offset| document.source().line(offset);
+        let all = document.lenses().into_iter();
+        Vec::from_iter(all.map(|lens| format!("{} {}", line(lens.span.start), lens.text)))
+    }
+
+    /// Each as `replaced>inserted`.
     fn completions(&self) -> Vec<String> {
         let document = self.document();
-        let typed = |it: &Completion| {
-            format!(
-                "{}>{}",
-                &document.source().text()[it.replaced.clone()],
-                it.text
-            )
-        };
-        document
-            .completions(self.cursor)
-            .iter()
-            .map(typed)
-            .collect()
+        let text = document.source().text();
+        let all = document.completions(self.cursor).into_iter();
+        Vec::from_iter(all.map(|own| format!("{}>{}", &text[own.replaced], own.text)))
     }
 }
 
 #[test]
 fn hints_show_each_samples_outputs() {
-    let fixture = Fixture::rules(
-        "alphabet [a-z];\na -> b | c <2>;\nsample \"xa\" \"x\" \"A\";\nbroken -> (;",
-    );
-    let hints = Vec::from_iter(
-        fixture
-            .document()
-            .hints(0..usize::MAX)
-            .into_iter()
-            .map(|it| it.text),
-    );
+    let text = "alphabet [a-z];\na -> b | c <2>;\nsample \"xa\" \"x\" \"A\";\nbroken -> (;";
+    let fixture = Fixture::rules(text);
+    let refusal = "→ \"A\" is not in the grammar's alphabet";
     assert_eq!(
-        hints,
-        [
-            "→ \"xb\", \"xc\" <2>",
-            "→ \"x\"",
-            "→ \"A\" is not in the grammar's alphabet"
-        ]
+        fixture.hints(),
+        ["→ \"xb\", \"xc\" <2>", "→ \"x\"", refusal]
     );
     assert_eq!(fixture.document().hints(0..10), []);
 }
@@ -117,20 +106,17 @@ fn lenses_count_changed_samples_and_judge_tests() {
         "8 ✗ fails",
     ];
     assert_eq!(Fixture::rules(text).lenses(), expected);
-    assert_eq!(
-        Fixture::rules("a -> (;\ntest \"a\" => \"a\";").lenses(),
-        ["2 not run: the grammar has errors"]
-    );
+    let broken = Fixture::rules("a -> (;\ntest \"a\" => \"a\";");
+    assert_eq!(broken.lenses(), ["2 not run: the grammar has errors"]);
+
     let config = "[samples]\n\"*.txt\" = [\"w.tsv\"]\n[tests]\n\"*.txt\" = [\"w.tsv\"]";
     let listed = Fixture::new(&[
         ("pre/g.txt", "\na -> b / _"),
         ("rulelint.toml", config),
         ("w.tsv", "a\tb\nc\td"),
     ]);
-    assert_eq!(
-        listed.lenses(),
-        ["1 ✗ 1 of 2 listed tests pass", "2 changes 1 of 2 samples"]
-    );
+    let expected = ["1 ✗ 1 of 2 listed tests pass", "2 changes 1 of 2 samples"];
+    assert_eq!(listed.lenses(), expected);
 }
 
 #[test]
@@ -148,11 +134,8 @@ fn completions_go_by_what_is_typed() {
         ("\\p{‸", &[]),
         ("sample \"$‸x\";", &[]),
     ] {
-        assert_eq!(
-            Fixture::rules(&format!("{names}{text}")).completions(),
-            expected,
-            "{text}"
-        );
+        let offered = Fixture::rules(&format!("{names}{text}")).completions();
+        assert_eq!(offered, expected, "{text}");
     }
     for (text, one, is_there) in [
         ("ran‸", "ran>ranked", true),
@@ -163,24 +146,15 @@ fn completions_go_by_what_is_typed() {
         ("a -> ‸", ">ʃ", true),
         ("tagger {\n[Case=Nom] -> [s=1];\n[‸", ">Case", true),
     ] {
-        assert_eq!(
-            Fixture::rules(text).completions().contains(&one.into()),
-            is_there,
-            "{text}"
-        );
+        let offered = Fixture::rules(text).completions();
+        assert_eq!(offered.contains(&one.into()), is_there, "{text}");
     }
-    assert_eq!(
-        Fixture::new(&[
-            ("g.rules", "import \"l.rules\";\n$‸"),
-            ("l.rules", "let L = l;")
-        ])
-        .completions(),
-        ["$>$L"]
-    );
-    assert_eq!(
-        Fixture::epitran("::vowel:: = a|e\na -> b / (::vo‸").completions(),
-        ["::vo>::vowel::"]
-    );
+
+    let library = ("l.rules", "let L = l;");
+    let importer = Fixture::new(&[("g.rules", "import \"l.rules\";\n$‸"), library]);
+    assert_eq!(importer.completions(), ["$>$L"]);
+    let epitran = Fixture::epitran("::vowel:: = a|e\na -> b / (::vo‸");
+    assert_eq!(epitran.completions(), ["::vo>::vowel::"]);
 }
 
 #[test]
@@ -189,46 +163,31 @@ fn the_outline_and_the_folds() {
         "// One.\n// Two.\nlet V = [a];\nranked spell {\n  soft: c -> s;\n  c -> k\n    / _ $V;\n}\nx -> (",
     );
     let outline = fixture.document().outline();
-    let names = |items: &[Item]| {
-        Vec::from_iter(items.iter().map(|it| format!("{}|{}", it.name, it.detail)))
-    };
+    let name = |item: &Item| format!("{}|{}", item.name, item.detail);
+    let names = |items: &[Item]| Vec::from_iter(items.iter().map(name));
     assert_eq!(names(&outline), ["V|[a]", "spell|ranked", "x -> (|"]);
-    assert_eq!(
-        names(&outline[1].children),
-        ["soft|c -> s", "c -> k / _ $V|"]
-    );
-    let folds = Vec::from_iter(
-        fixture
-            .document()
-            .folds()
-            .iter()
-            .map(|it| (it.first_line, it.last_line, it.is_comment)),
-    );
+    let rules = names(&outline[1].children);
+    assert_eq!(rules, ["soft|c -> s", "c -> k / _ $V|"]);
+
+    let folds = fixture.document().folds().into_iter();
+    let folds = Vec::from_iter(folds.map(|own| (own.first_line, own.last_line, own.is_comment)));
     assert_eq!(folds, [(1, 2, true), (4, 7, false), (6, 7, false)]);
-    assert_eq!(
-        names(&crate::find_items(
-            fixture.db(),
-            "SF",
-            std::slice::from_ref(&fixture.folder)
-        )),
-        ["soft|c -> s"]
-    );
+
+    let found = crate::find_items(fixture.db(), "SF", std::slice::from_ref(&fixture.folder));
+    assert_eq!(names(&found), ["soft|c -> s"]);
 }
 
 #[test]
 fn highlights_in_both_dialects() {
     let shown = |fixture: Fixture| {
         let document = fixture.document();
-        let all = document
-            .highlights()
-            .into_iter()
-            .map(|(range, kind)| format!("{}={kind:?}", &document.source().text()[range]));
-        Vec::from_iter(all).join(" ")
+        let text = document.source().text();
+        let all = document.highlights().into_iter();
+        Vec::from_iter(all.map(|(range, kind)| format!("{}={kind:?}", &text[range]))).join(" ")
     };
+    let native = Fixture::rules("let V = a; // v\n@rtl x: $V -> 0 <1> / [+f] _;");
     assert_eq!(
-        shown(Fixture::rules(
-            "let V = a; // v\n@rtl x: $V -> 0 <1> / [+f] _;"
-        )),
+        shown(native),
         "let=Keyword V=Definition ==Operator // v=Comment @=Attribute rtl=Attribute x=Label $V=Definition ->=Operator \
          0=Constant <1>=Number /=Operator +f=Feature _=Operator"
     );
@@ -242,17 +201,10 @@ fn highlights_in_both_dialects() {
 fn a_rule_of_a_block_is_drawn_by_itself() {
     let fixture = Fixture::rules("ranked {\nq -> k;\n‸c -> s / _ e;\n}");
     let svg = fixture.document().picture(fixture.cursor).unwrap();
-    assert!(
-        svg.contains("c:s (line 3)") && !svg.contains("q:k"),
-        "{svg}"
-    );
-    assert!(
-        fixture
-            .document()
-            .picture(0)
-            .unwrap()
-            .contains("q:k (line 2)")
-    );
+    assert!(svg.contains("c:s (line 3)"), "{svg}");
+    assert!(!svg.contains("q:k"), "{svg}");
+    let block = fixture.document().picture(0).unwrap();
+    assert!(block.contains("q:k (line 2)"));
     assert!(Fixture::rules("let V = a;").document().picture(0).is_err());
 }
 
@@ -289,39 +241,22 @@ fn every_query_answers_on_a_half_typed_file() {
                 continue;
             };
             let highlights = document.highlights();
-            assert!(
-                highlights.is_sorted_by(|a, b| a.0.end <= b.0.start),
-                "{highlights:?}"
-            );
-            _ = (
-                document.outline(),
-                document.folds(),
-                document.lenses(),
-                document.hints(0..end),
-                document.format(),
-            );
-            _ = crate::fixes(
-                fixture.db(),
-                &document.grammars()[0],
-                &document.span(0..end),
-                &[],
-            );
-            for offset in (0..=end)
-                .rev()
-                .filter(|&at| whole.is_char_boundary(at))
-                .take(12)
-            {
-                assert!(
-                    document
-                        .completions(offset)
-                        .iter()
-                        .all(|it| it.replaced.contains(&offset) || it.replaced.end == offset)
-                );
-                _ = (
-                    document.hover(offset),
-                    document.definition(offset, &[]),
-                    document.rename(offset, "N", &[]),
-                );
+            let are_in_order = highlights.is_sorted_by(|a, b| a.0.end <= b.0.start);
+            assert!(are_in_order, "{highlights:?}");
+            _ = (document.outline(), document.folds(), document.lenses());
+            _ = (document.hints(0..end), document.format());
+            let grammar = &document.grammars()[0];
+            _ = crate::fixes(fixture.db(), grammar, &document.span(0..end), &[]);
+
+            let offsets = (0..=end).rev().filter(|&at| whole.is_char_boundary(at));
+            for offset in offsets.take(12) {
+                for completion in document.completions(offset) {
+                    assert!(
+                        completion.replaced.contains(&offset) || completion.replaced.end == offset
+                    );
+                }
+                _ = (document.hover(offset), document.definition(offset, &[]));
+                _ = document.rename(offset, "N", &[]);
             }
         }
     }

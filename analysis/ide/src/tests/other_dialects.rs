@@ -1,7 +1,6 @@
 //! Scripts, lexicons and transforms.
 
 use super::Fixture;
-use super::navigation::{definition, renamed};
 
 const LEXICON: &str =
     "Multichar_Symbols +Pl\nLEXICON Root\ncity Noun ;\nLEXICON Noun\n+Pl:^s # ;\n";
@@ -16,38 +15,21 @@ fn at(file: &str, place: &str) -> Fixture {
         ("n.lexc", LEXICON),
         ("a-b.xml", XML),
         ("B-C.xml", CALLED),
-    ]
-    .map(|(name, text)| {
-        (
-            name,
-            if name == file {
-                text.replacen(place, &format!("‸{place}"), 1)
-            } else {
-                text.into()
-            },
-        )
-    });
-    Fixture::new(&files.each_ref().map(|it| (it.0, &*it.1)))
+    ];
+    let (_, text) = files.iter().find(|(name, _)| *name == file).unwrap();
+    let marked = text.replacen(place, &format!("‸{place}"), 1);
+    Fixture::new(&files.map(|(name, text)| (name, if name == file { &marked } else { text })))
 }
 
 #[test]
 fn hovers_preview_rules_names_and_entries() {
-    for (file, place, expected) in [
-        (
-            "n.foma",
-            "-> {ie}",
-            "| `city+Pl` *(generated)* | `cit[y]^s` | `cit[ie]^s` | `cities` |",
-        ),
-        ("n.foma", "V a", "2 members: `a` `i`"),
-        ("n.lexc", "+Pl:", "Upper side: `+Pl`  \nLower side: `^` `s`"),
-        ("a-b.xml", "v {", "2 members: `a` `e`"),
-        ("a-b.xml", "b &gt;", "| `a[b]` | `a[c]` | `ac` |"),
-        ("a-b.xml", "B-C", "`B-C.xml`"),
-    ] {
-        let fixture = at(file, place);
-        let markdown = fixture.document().hover(fixture.cursor).unwrap().markdown;
-        assert!(markdown.contains(expected), "{place}: {markdown}");
-    }
+    at("n.foma", "-> {ie}")
+        .shows(&["| `city+Pl` *(generated)* | `cit[y]^s` | `cit[ie]^s` | `cities` |"]);
+    at("n.foma", "V a").shows(&["2 members: `a` `i`"]);
+    at("n.lexc", "+Pl:").shows(&["Upper side: `+Pl`  \nLower side: `^` `s`"]);
+    at("a-b.xml", "v {").shows(&["2 members: `a` `e`"]);
+    at("a-b.xml", "b &gt;").shows(&["| `a[b]` | `a[c]` | `ac` |"]);
+    at("a-b.xml", "B-C").shows(&["`B-C.xml`"]);
 }
 
 #[test]
@@ -59,30 +41,23 @@ fn definitions_are_found_across_files() {
         ("a-b.xml", "v {", "a-b.xml:2"),
         ("a-b.xml", "B-C", "B-C.xml:3"),
     ] {
-        assert_eq!(
-            definition(at(file, place)).as_deref(),
-            Some(expected),
-            "{place}"
-        );
+        assert_eq!(at(file, place).definition().unwrap(), expected, "{place}");
     }
 }
 
 #[test]
 fn names_are_renamed_in_every_file_that_has_them() {
-    assert_eq!(
-        renamed(at("n.lexc", "Noun ;"), "N").unwrap(),
-        [LEXICON.replace("Noun", "N")]
-    );
-    assert_eq!(
-        renamed(at("a-b.xml", "v {"), "vowel").unwrap(),
-        [XML.replace("$v", "$vowel")]
-    );
+    let lexicons = at("n.lexc", "Noun ;").renamed("N").unwrap();
+    assert_eq!(lexicons, [LEXICON.replace("Noun", "N")]);
+    let transforms = at("a-b.xml", "v {").renamed("vowel").unwrap();
+    assert_eq!(transforms, [XML.replace("$v", "$vowel")]);
+
     let files = [
         ("a.foma", "source b.foma\nregex V -> \"V\" || ‸V _;"),
         ("b.foma", "define V a;\n# V"),
     ];
     assert_eq!(
-        renamed(Fixture::new(&files), "Vowel").unwrap(),
+        Fixture::new(&files).renamed("Vowel").unwrap(),
         [
             "source b.foma\nregex Vowel -> \"V\" || Vowel _;",
             "define Vowel a;\n# V"
@@ -93,20 +68,13 @@ fn names_are_renamed_in_every_file_that_has_them() {
 #[test]
 fn a_rename_may_not_capture_a_letter_or_another_name() {
     for name in ["y", "L", "a b", "0"] {
-        assert!(renamed(at("n.foma", "V a"), name).is_err(), "{name}");
+        assert!(at("n.foma", "V a").renamed(name).is_err(), "{name}");
     }
-    assert!(renamed(at("n.lexc", "Noun ;"), "Root").is_err());
+    assert!(at("n.lexc", "Noun ;").renamed("Root").is_err());
 }
 
 #[test]
 fn a_word_that_a_script_tries_shows_its_output() {
-    let fixture = Fixture::new(&[("g.foma", "regex a -> b;\ndown cat\nup b")]);
-    let hints = Vec::from_iter(
-        fixture
-            .document()
-            .hints(0..usize::MAX)
-            .into_iter()
-            .map(|it| it.text),
-    );
-    assert_eq!(hints, ["→ \"cbt\"", "→ \"a\", \"b\""]);
+    let fixture = Fixture::foma("regex a -> b;\ndown cat\nup b");
+    assert_eq!(fixture.hints(), ["→ \"cbt\"", "→ \"a\", \"b\""]);
 }
