@@ -15,17 +15,14 @@ type Task<'a> = (String, &'a dyn Fn(&Analysis, &GrammarId));
 
 /// The time of some work on a grammar that has been read, and of which nothing is compiled yet.
 fn seconds((text, work): &Task) -> f64 {
-    let (mut workspace, path) = (Workspace::default(), Path::new("bench.rules"));
+    let path = Path::new("bench.rules");
+    let mut workspace = Workspace::default();
     workspace.set_text(path, text);
     let analysis = workspace.snapshot();
-    let id = analysis
-        .open(path, Some(Dialect::Rules), true)
-        .expect("the text has been set");
-    assert_eq!(
-        analysis.reading_diagnostics(&id),
-        [],
-        "the grammar is broken"
-    );
+    let id = analysis.open(path, Some(Dialect::Rules), true);
+    let id = id.expect("the text has been set");
+    assert_eq!(analysis.reading_diagnostics(&id), [], "it is broken");
+
     let start = Instant::now();
     work(&analysis, &id);
     start.elapsed().as_secs_f64()
@@ -48,19 +45,12 @@ fn report(goal: &str, is_met: bool) {
 fn building(name: &str, declarations: &str, block: &str, rules: &[&str]) {
     let together = format!("{declarations}\n{block} {{\n{}\n}}", rules.join("\n"));
     let build = |analysis: &Analysis, id: &GrammarId| {
-        assert!(
-            analysis
-                .statistics(id, u64::MAX)
-                .iter()
-                .all(|(_, figures)| figures.is_some())
-        );
+        let stages = analysis.statistics(id, u64::MAX);
+        assert!(stages.iter().all(|(_, figures)| figures.is_some()));
     };
-    let alone = |rule: &&str| {
-        if block == "tagger" {
-            format!("tagger {{ {rule} }}\n")
-        } else {
-            format!("{rule}\n")
-        }
+    let alone = |rule: &&str| match block {
+        "tagger" => format!("tagger {{ {rule} }}\n"),
+        _ => format!("{rule}\n"),
     };
     // A later tagger overwrites an earlier one, so the best rule must come last.
     let mut stages = Vec::from_iter(rules.iter().map(alone));
@@ -70,72 +60,54 @@ fn building(name: &str, declarations: &str, block: &str, rules: &[&str]) {
     let apart = format!("{declarations}\n{}", stages.concat());
     let compose = |analysis: &Analysis, id: &GrammarId| {
         let options = ExportOptions::new(ExportFormat::OpenFst, u64::MAX);
-        analysis
-            .export(id, &options, &|_, _| ())
-            .expect("the budget is endless");
+        let export = analysis.export(id, &options, &|_, _| ());
+        export.expect("the budget is endless");
     };
-    let [bimachine, composed] = medians([(together, &build), (apart, &compose)]);
-    println!(
-        "{name}: bimachine {:.2} ms, composition {:.2} ms",
-        bimachine * 1e3,
-        composed * 1e3
-    );
+
+    let times = medians([(together, &build), (apart, &compose)]);
+    let [bimachine, composed] = times.map(|seconds| seconds * 1e3);
+    println!("{name}: bimachine {bimachine:.2} ms, composition {composed:.2} ms");
     let ratio = composed / bimachine;
-    report(
-        &format!("{ratio:.1} times faster (goal: at least 18)"),
-        ratio >= 18.0,
-    );
+    let goal = format!("{ratio:.1} times faster (goal: at least 18)");
+    report(&goal, ratio >= 18.0);
 }
 
 fn applying(declarations: &str, rules: &[&str]) {
     let list = std::fs::read_to_string(WORD_LIST).expect("scripts/setup installs the word list");
-    let words = Vec::from_iter(
-        list.lines()
-            .filter(|word| word.bytes().all(|it| it.is_ascii_lowercase())),
-    );
+    let is_plain = |word: &&str| word.bytes().all(|byte| byte.is_ascii_lowercase());
+    let words = Vec::from_iter(list.lines().filter(is_plain));
     let apply = |analysis: &Analysis, id: &GrammarId| {
         let applier = analysis.applier(id, Engine::Bimachine);
-        words
-            .iter()
-            .for_each(|word| _ = applier.apply(word, 1).expect("the word is in the alphabet"));
+        for word in &words {
+            applier.apply(word, 1).expect("the word is in the alphabet");
+        }
     };
     let block = |count: usize| {
-        format!(
-            "{declarations}\nranked {{\n{}\n}}",
-            rules[..count].join("\n")
-        )
+        let rules = rules[..count].join("\n");
+        format!("{declarations}\nranked {{\n{rules}\n}}")
     };
+
     let [few, many] =
         medians([(block(10), &apply), (block(1000), &apply)]).map(|time| words.len() as f64 / time);
     println!("a ranked block of 10 rules: {few:.0} words/s; of 1,000 rules: {many:.0} words/s");
-    report(
-        &format!("{:.2} of the speed (goal: at least 0.5)", many / few),
-        many / few >= 0.5,
-    );
+    let goal = format!("{:.2} of the speed (goal: at least 0.5)", many / few);
+    report(&goal, many / few >= 0.5);
 }
 
 fn main() {
-    let (rules, declarations): (Vec<_>, Vec<_>) = include_str!("cascade-1000.rules")
-        .lines()
-        .partition(|it| it.contains("->"));
+    let lines = include_str!("cascade-1000.rules").lines();
+    let (rules, declarations): (Vec<_>, Vec<_>) = lines.partition(|line| line.contains("->"));
     let declarations = declarations.join("\n");
-    for start in [0, 40, 80] {
-        let name = format!(
-            "rules {} to {} of cascade-1000.rules",
-            start + 1,
-            start + 40
-        );
-        building(&name, &declarations, "ranked", &rules[start..start + 40]);
+    for (start, end) in [(0, 40), (40, 80), (80, 120)] {
+        let name = format!("rules {} to {end} of cascade-1000.rules", start + 1);
+        building(&name, &declarations, "ranked", &rules[start..end]);
     }
+
     let homographs = include_str!("../examples/homographs.rules").lines();
     let names =
         Vec::from_iter(homographs.clone().filter(|line| line.starts_with("let "))).join("\n");
     let senses = Vec::from_iter(homographs.filter(|line| line.contains("-> [say=")));
-    building(
-        "40 rules of homographs.rules",
-        &names,
-        "tagger",
-        &senses[senses.len() - 40..],
-    );
+    let last = &senses[senses.len() - 40..];
+    building("40 rules of homographs.rules", &names, "tagger", last);
     applying(&declarations, &rules);
 }

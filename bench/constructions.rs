@@ -9,38 +9,28 @@ use rulelint_engine::{Construction, Dialect, ExportFormat, ExportOptions, Worksp
 const ROUNDS: usize = 9;
 
 fn compare(name: &str, grammars: &[String]) {
-    let (mut workspace, path) = (Workspace::default(), |index: usize| {
-        PathBuf::from(format!("{index}.rules"))
-    });
-    grammars
-        .iter()
-        .enumerate()
-        .for_each(|(index, text)| workspace.set_text(&path(index), text));
+    let path = |index: usize| PathBuf::from(format!("{index}.rules"));
+    let mut workspace = Workspace::default();
+    for (index, text) in grammars.iter().enumerate() {
+        workspace.set_text(&path(index), text);
+    }
     let analysis = workspace.snapshot();
-    let open = |index: usize| {
-        analysis
-            .open(&path(index), Some(Dialect::Rules), true)
-            .expect("the text has been set")
-    };
-    let ids: Vec<_> = (0..grammars.len()).map(open).collect();
-    assert!(
-        ids.iter().all(|id| analysis.errors(id).is_empty()),
-        "a rule of {name} is broken"
-    );
+    let open = |index| analysis.open(&path(index), Some(Dialect::Rules), true);
+    let ids = Vec::from_iter((0..grammars.len()).map(|index| open(index).expect("it is set")));
+    let are_sound = ids.iter().all(|id| analysis.errors(id).is_empty());
+    assert!(are_sound, "a rule of {name} is broken");
+
+    let constructions = [Construction::ParseMerge, Construction::Markers];
     let mut times: [Vec<Duration>; 2] = Default::default();
     for _ in 0..ROUNDS {
-        for (times, construction) in times
-            .iter_mut()
-            .zip([Construction::ParseMerge, Construction::Markers])
-        {
+        for (times, construction) in times.iter_mut().zip(constructions) {
             let mut options = ExportOptions::new(ExportFormat::Machine, u64::MAX);
             options.construction = Some(construction);
             let start = Instant::now();
-            ids.iter().for_each(|id| {
-                _ = analysis
-                    .export(id, &options, &|_, _| ())
-                    .expect("the budget is endless")
-            });
+            for id in &ids {
+                let export = analysis.export(id, &options, &|_, _| ());
+                export.expect("the budget is endless");
+            }
             times.push(start.elapsed());
         }
     }
@@ -48,10 +38,8 @@ fn compare(name: &str, grammars: &[String]) {
         times.sort_unstable();
         times[ROUNDS / 2].as_secs_f64() * 1e6 / grammars.len() as f64
     });
-    println!(
-        "{name:<34}{merged:9.0} µs{marked:9.0} µs{:8.2}",
-        merged / marked
-    );
+    let ratio = merged / marked;
+    println!("{name:<34}{merged:9.0} µs{marked:9.0} µs{ratio:8.2}");
 }
 
 fn main() {
@@ -59,13 +47,10 @@ fn main() {
         "{:<34}{:>12}{:>12}{:>8}",
         "for each rule", "parse-merge", "markers", "ratio"
     );
-    let (rules, declarations): (Vec<_>, Vec<_>) = include_str!("cascade-1000.rules")
-        .lines()
-        .partition(|it| it.contains("->"));
-    compare(
-        "the rules of cascade-1000.rules",
-        &Vec::from_iter(rules.iter().map(|rule| declarations.concat() + rule)),
-    );
+    let lines = include_str!("cascade-1000.rules").lines();
+    let (rules, declarations): (Vec<_>, Vec<_>) = lines.partition(|line| line.contains("->"));
+    let grammars = Vec::from_iter(rules.iter().map(|rule| declarations.concat() + rule));
+    compare("the rules of cascade-1000.rules", &grammars);
     for rule in [
         "a -> b / c{10} _;",
         "a -> b / _ c{10};",

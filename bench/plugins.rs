@@ -10,18 +10,11 @@ const WORD_LIST: &str = "/usr/share/dict/french";
 
 fn seconds(grammar: &Path) -> f64 {
     let mut command = Command::new(env!("CARGO_BIN_EXE_rulelint"));
-    command
-        .arg("apply")
-        .arg(grammar)
-        .stdin(File::open(WORD_LIST).expect("scripts/setup installs the word list"));
+    let words = File::open(WORD_LIST).expect("scripts/setup installs the word list");
+    command.arg("apply").arg(grammar);
+    command.stdin(words).stdout(Stdio::null());
     let start = Instant::now();
-    assert!(
-        command
-            .stdout(Stdio::null())
-            .status()
-            .expect("the binary is built")
-            .success()
-    );
+    assert!(command.status().expect("the binary is built").success());
     start.elapsed().as_secs_f64()
 }
 
@@ -31,32 +24,21 @@ fn compare(name: &str, rules: &str) {
         std::fs::write(folder.path().join(name), text).expect("the folder can be written");
         folder.path().join(name)
     };
-    write(
-        "tropical.wat",
-        include_str!("../tests/plugins/tropical.wat"),
-    );
-    let grammars = [
-        write("own.rules", rules),
-        write(
-            "plugin.rules",
-            &format!("semiring plugin(\"tropical.wat\");\n{rules}"),
-        ),
-    ];
+    let module = include_str!("../tests/plugins/tropical.wat");
+    write("tropical.wat", module);
+    let plugged = format!("semiring plugin(\"tropical.wat\");\n{rules}");
+    let grammars = [write("own.rules", rules), write("plugin.rules", &plugged)];
+
     let rounds = [(); ROUNDS].map(|()| grammars.each_ref().map(|grammar| seconds(grammar)));
     let [own, plugin] = [0, 1].map(|side| {
         let mut times = rounds.map(|round| round[side]);
         times.sort_by(f64::total_cmp);
         times[ROUNDS / 2]
     });
-    let verdict = if plugin <= 2.0 * own {
-        "met   "
-    } else {
-        "MISSED"
-    };
-    println!(
-        "{verdict} {name}: built in {own:.2} s, plugin {plugin:.2} s, ratio {:.2} (goal: at most 2)",
-        plugin / own
-    );
+    let ratio = plugin / own;
+    let verdict = if ratio <= 2.0 { "met   " } else { "MISSED" };
+    let times = format!("built in {own:.2} s, plugin {plugin:.2} s");
+    println!("{verdict} {name}: {times}, ratio {ratio:.2} (goal: at most 2)");
 }
 
 fn main() {

@@ -4,21 +4,15 @@ use rulelint_engine::Engine;
 use rulelint_engine::conllu::Sentence;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    rulelint_fuzz::with_file(
-        "g.rules",
-        "tagger { [upos=X] -> [s=1] / [Case=Nom] _; }",
-        |workspace, path| {
-            let (analysis, lines) = (workspace.snapshot(), Vec::from_iter(text.lines()));
-            let applier = analysis.applier(
-                &analysis.open(path, None, true).expect("a grammar"),
-                Engine::Auto,
-            );
-            if let Some(tagged) = Sentence::parse(&lines)
-                .ok()
-                .and_then(|it| it.tagged(&applier).ok())
-            {
-                assert_eq!(tagged.len(), lines.len());
-            }
-        },
-    );
+    let tagger = "tagger { [upos=X] -> [s=1] / [Case=Nom] _; }";
+    rulelint_fuzz::with_file("g.rules", tagger, |workspace, path| {
+        let analysis = workspace.snapshot();
+        let id = analysis.open(path, None, true).expect("a grammar");
+        let lines = Vec::from_iter(text.lines());
+        if let Ok(sentence) = Sentence::parse(&lines)
+            && let Ok(tagged) = sentence.tagged(&analysis.applier(&id, Engine::Auto))
+        {
+            assert_eq!(tagged.len(), lines.len());
+        }
+    });
 });

@@ -22,11 +22,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             };
             assert_eq!(without_blanks(&once), without_blanks(text));
             workspace.set_text(path, &once);
-            assert_eq!(
-                formatted(workspace, path),
-                None,
-                "{once:?} is formatted again"
-            );
+            let twice = formatted(workspace, path);
+            assert_eq!(twice, None, "{once:?} is formatted again");
         });
     }
 });

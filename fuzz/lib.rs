@@ -39,10 +39,6 @@ fn edit(analysis: &Analysis, path: &Path) {
     };
     let text = document.source().text();
     let middle = text.floor_char_boundary(text.len() / 2);
-    _ = (
-        document.outline(),
-        document.highlights(),
-        document.hover(middle),
-        document.completions(middle),
-    );
+    _ = (document.outline(), document.highlights());
+    _ = (document.hover(middle), document.completions(middle));
 }
