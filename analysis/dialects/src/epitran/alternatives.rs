@@ -1,7 +1,7 @@
 //! A backtracking choice in a form with fewer symbol classes. Epitran's classes are long lists such
 //! as `a|á|e|é`, which would otherwise give each letter a class of its own.
 
-use rulelint_fst::Interner;
+use rulelint_fst::{Interner, with_stack};
 use rulelint_rules::SymbolSet;
 use rulelint_rules::ir::Pattern;
 
@@ -19,7 +19,7 @@ pub(super) fn choice(alternatives: Vec<Pattern>) -> Pattern {
         if run.len() == 1 {
             merged.extend_from_slice(run)
         } else {
-            merged.extend(by_first_symbol(run))
+            merged.extend(with_stack(|| by_first_symbol(run)))
         }
     }
     // A later copy of an alternative can only fail as the first did.

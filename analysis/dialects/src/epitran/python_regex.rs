@@ -3,6 +3,7 @@
 
 use std::sync::LazyLock;
 
+use rulelint_fst::with_stack;
 use rulelint_rules::SymbolSet;
 use rulelint_rules::ir::{Part, Pattern, Side};
 
@@ -261,7 +262,7 @@ impl Reader<'_> {
         let outer = self.in_lookbehind;
         self.in_lookbehind |= around.is_some_and(|(_, side, _)| side == Side::Behind);
         self.depth += 1;
-        let body = self.alternatives()?;
+        let body = with_stack(|| self.alternatives())?;
         (self.depth, self.in_lookbehind) = (self.depth - 1, outer);
         if !self.eat(")") {
             return invalid("a `(` is not closed; a space ends the pattern");

@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 use std::fmt::Write;
 
+use rulelint_fst::with_stack;
 use unicode_width::UnicodeWidthStr;
 
 use super::Graph;
@@ -154,7 +155,7 @@ impl Canvas {
             let target = (end + RADIUS, self.height);
             self.height += RADIUS;
             if parents[to] == Some(state) {
-                self.state(graph, parents, to, target);
+                with_stack(|| self.state(graph, parents, to, target));
             } else {
                 self.circle(graph, to, target, true);
             }

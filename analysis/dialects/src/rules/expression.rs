@@ -1,6 +1,6 @@
 //! From expressions to terms.
 
-use rulelint_fst::Semiring;
+use rulelint_fst::{Semiring, with_stack};
 use rulelint_rules::{Normalization, Symbol, SymbolSet};
 use rulelint_syntax::SyntaxKind::*;
 use rulelint_syntax::{SyntaxElement, SyntaxNode, SyntaxToken, parts};
@@ -51,7 +51,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn term(&mut self, element: &SyntaxElement) -> Lowered<Term> {
-        let items = self.items(element)?;
+        let items = with_stack(|| self.items(element))?;
         within_limits(Term::sequence(items, self.span(element.text_range())))
     }
 
@@ -83,12 +83,12 @@ impl Lowering<'_> {
             Group => vec![self.body(node)?],
             Operation => vec![self.operation(node, &span)?],
             Not => {
-                let mut items = self.items(&first()?)?;
+                let mut items = with_stack(|| self.items(&first()?))?;
                 items[0] = self.complement(items[0].clone(), span);
                 items
             }
             Repeat => {
-                let mut items = self.items(&first()?)?;
+                let mut items = with_stack(|| self.items(&first()?))?;
                 for quantifier in rulelint_syntax::tokens(node, Quantifier) {
                     let repeated = Term::new(
                         self.quantifier(&quantifier)?,

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rulelint_fst::with_stack;
 use rulelint_rules::ir::{Case, Pattern};
 use rulelint_rules::{Symbol, SymbolSet, Word};
 use rulelint_syntax::SyntaxKind::*;
@@ -42,7 +43,8 @@ impl Lowering<'_> {
             Some(node) if matches!(node.kind(), Focus | Sequence | Group) => {
                 let (number, start) = (parts.groups.len(), parts.terms.len());
                 parts.groups.extend((node.kind() == Group).then_some(None));
-                operands(node).try_for_each(|operand| self.gather(&operand, parts))?;
+                operands(node)
+                    .try_for_each(|operand| with_stack(|| self.gather(&operand, parts)))?;
                 if node.kind() == Group {
                     parts.groups[number] = Some(start..parts.terms.len());
                 }

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rulelint_fst::Interner;
+use rulelint_fst::{Interner, with_stack};
 use rulelint_rules::ir::{Direction, Matching, Order, Stage};
 use rulelint_rules::{Normalization, SymbolSet};
 use rulelint_syntax::SyntaxKind::{self, *};
@@ -188,7 +188,7 @@ impl Lowering<'_> {
                 .diagnostics
                 .push(diagnostic.maybe_help(error.help.clone()));
         }
-        self.statements(&parse.tree());
+        with_stack(|| self.statements(&parse.tree()));
         self.files.pop();
     }
 
@@ -287,7 +287,7 @@ impl Lowering<'_> {
             "ranked" | "tagger" => Order::Ranked,
             "parallel" => Order::Parallel,
             _ => {
-                self.statements(node);
+                with_stack(|| self.statements(node));
                 return Ok(());
             }
         };

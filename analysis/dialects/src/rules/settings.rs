@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rulelint_fst::Builtin;
+use rulelint_fst::{Builtin, with_stack};
 use rulelint_rules::Normalization;
 use rulelint_syntax::SyntaxKind::*;
 use rulelint_syntax::{SyntaxNode, parts};
@@ -84,7 +84,7 @@ impl Lowering<'_> {
             self.files.push(file.path(self.db).clone());
             let tree = self.parse(path).tree();
             settings.features.extend(self.collect_features(&tree));
-            self.collect_in(&tree, settings);
+            with_stack(|| self.collect_in(&tree, settings));
             self.files.pop();
         }
     }
@@ -106,7 +106,7 @@ impl Lowering<'_> {
                     .defined_name(&node)
                     .map(|(name, span)| _ = self.all_names.insert(name, span)),
                 Block => {
-                    self.collect_in(&node, settings);
+                    with_stack(|| self.collect_in(&node, settings));
                     Ok(())
                 }
                 // A faulty import is reported when its stages are read.

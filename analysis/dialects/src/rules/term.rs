@@ -4,6 +4,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rulelint_fst::with_stack;
 use rulelint_rules::ir::Pattern;
 use rulelint_rules::{Symbol, SymbolSet};
 
@@ -48,6 +49,12 @@ pub(super) struct Node {
     /// With definitions and repetitions written out.
     pub size: usize,
     pub depth: usize,
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        with_stack(|| self.parts.clear());
+    }
 }
 
 /// Shared between the uses of a definition.
@@ -124,7 +131,7 @@ impl Term {
         let parts = self
             .parts
             .iter()
-            .map(|part| part.replace_leaves(replace))
+            .map(|part| with_stack(|| part.replace_leaves(replace)))
             .collect::<Lowered<_>>()?;
         Ok(match self.shape {
             Shape::Sequence => Self::sequence(parts, self.span.clone()),
@@ -174,7 +181,7 @@ impl Term {
             Shape::Choice => Some(Members::union(
                 self.parts
                     .iter()
-                    .map(Self::members)
+                    .map(|part| with_stack(|| part.members()))
                     .collect::<Option<_>>()?,
             )),
             _ => None,
@@ -212,7 +219,7 @@ impl Term {
         let mut parts: Vec<Pattern> = self
             .parts
             .iter()
-            .map(|part| part.pattern_with(replace))
+            .map(|part| with_stack(|| part.pattern_with(replace)))
             .collect();
         if let Some(replacement) = self.parts.is_empty().then(|| replace(self)).flatten() {
             return replacement;

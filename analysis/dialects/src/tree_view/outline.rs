@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rulelint_base::Source;
 use rulelint_base::view::{Fold, Item, ItemKind, OpenFile};
+use rulelint_fst::with_stack;
 use rulelint_syntax::SyntaxKind::*;
 use rulelint_syntax::{SyntaxNode, child, tokens};
 
@@ -49,7 +50,7 @@ fn item(file: OpenFile, node: &SyntaxNode) -> Option<Item> {
         span: file.span(range(node)),
         name_span: name.map(|name| file.span(name.text_range())),
         children: if kind == ItemKind::Block {
-            items(file, node)
+            with_stack(|| items(file, node))
         } else {
             Vec::new()
         },

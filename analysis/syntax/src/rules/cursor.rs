@@ -1,6 +1,7 @@
 //! Reading text into a tree, and finding the next statement after an error.
 
 use rowan::GreenNodeBuilder;
+use rulelint_fst::with_stack;
 
 use crate::{SyntaxError, SyntaxKind};
 
@@ -21,7 +22,7 @@ pub(super) const KEYWORDS: [(&str, SyntaxKind); 14] = [
     ("tagger", SyntaxKind::Block),
 ];
 
-/// Groups and blocks nest at most this deep, which keeps every later recursion shallow.
+/// Groups and blocks nest at most this deep, because rowan drops and compares trees by recursion.
 const DEEPEST: usize = 100;
 
 /// The statement can't be read on. The error has been recorded.
@@ -153,7 +154,7 @@ impl<'t> Parser<'t> {
             return self.fail(1, format!("this is nested more than {DEEPEST} deep"), None);
         }
         self.depth += 1;
-        let parsed = inside(self);
+        let parsed = with_stack(|| inside(self));
         self.depth -= 1;
         parsed
     }

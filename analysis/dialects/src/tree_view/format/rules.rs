@@ -3,6 +3,7 @@
 //! Between the items of a sequence or a set, a space stays and none is added: `c h` is not `ch`.
 
 use rowan::WalkEvent;
+use rulelint_fst::with_stack;
 use rulelint_syntax::SyntaxKind::{self, *};
 use rulelint_syntax::{SyntaxElement, SyntaxNode, SyntaxToken, tokens};
 
@@ -85,7 +86,7 @@ impl Printer {
         }
         for part in node.children_with_tokens() {
             match part {
-                SyntaxElement::Node(inner) => self.node(&inner),
+                SyntaxElement::Node(inner) => with_stack(|| self.node(&inner)),
                 SyntaxElement::Token(token) if token.kind() == Whitespace => {
                     self.space += token.text()
                 }
