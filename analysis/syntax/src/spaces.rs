@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 const NO_BREAK: char = '\u{a0}';
 
-/// Where the first one is, if they outnumber the plain spaces. Fewer are symbols, as for the dialects' own tools.
+/// Where the first no-break space is, if they outnumber the plain spaces. Fewer are symbols, as for
+/// the dialects' own tools.
 pub fn first_no_break(text: &str) -> Option<usize> {
     let first = text.find(NO_BREAK)?;
     (text.matches(NO_BREAK).count() > text.matches(' ').count().max(1)).then_some(first)
@@ -12,7 +13,9 @@ pub fn first_no_break(text: &str) -> Option<usize> {
 
 /// Makes them plain spaces of the same length, except behind `escape` and between one of the pairs of `quotes`.
 pub fn made_plain(text: &str, escape: char, quotes: &[[char; 2]]) -> String {
-    let (mut plain, mut closer, mut is_escaped) = (String::with_capacity(text.len()), None, false);
+    let mut plain = String::with_capacity(text.len());
+    let mut closer = None;
+    let mut is_escaped = false;
     for character in text.chars() {
         if character == NO_BREAK && closer.is_none() && !is_escaped {
             plain += "  ";
@@ -22,7 +25,8 @@ pub fn made_plain(text: &str, escape: char, quotes: &[[char; 2]]) -> String {
         if matches!(character, '\n' | '\r') || closer == Some(character) {
             closer = None;
         } else if closer.is_none() && !is_escaped {
-            closer = quotes.iter().find(|it| it[0] == character).map(|it| it[1]);
+            let pair = quotes.iter().find(|[open, _]| *open == character);
+            closer = pair.map(|&[_, close]| close);
         }
         is_escaped = character == escape && !is_escaped;
     }

@@ -9,19 +9,14 @@ fn any_text_comes_back_from_its_tree() {
     );
     let mut rng = fastrand::Rng::with_seed(0);
     for _ in 0..5000 {
-        let text = String::from_iter(
-            (0..rng.usize(..24))
-                .flat_map(|_| [pieces[rng.usize(..pieces.len())], [" ", ""][rng.usize(..2)]]),
-        );
+        let length = rng.usize(..24);
+        let piece = |_| [pieces[rng.usize(..pieces.len())], [" ", ""][rng.usize(..2)]];
+        let text = String::from_iter((0..length).flat_map(piece));
         for parse in [rules::parse(&text), epitran::parse(&text)] {
             assert_eq!(parse.tree().to_string(), text);
-            assert!(
-                parse
-                    .errors
-                    .iter()
-                    .all(|error| text.get(error.range.clone()).is_some()),
-                "{text:?}"
-            );
+            for error in parse.errors {
+                assert!(text.get(error.range).is_some(), "{text:?}");
+            }
         }
     }
 }
@@ -42,18 +37,10 @@ fn a_broken_statement_leaves_its_neighbours_whole() {
         let parse = rules::parse(&format!("a -> b;\n{broken}\nc -> d;\n"));
         assert_eq!(parse.errors.len(), 1, "{broken}: {:?}", parse.errors);
         let is_whole = |node: &_| tokens(node, SyntaxKind::Skipped).next().is_none();
-        let whole = Vec::from_iter(
-            parse
-                .tree()
-                .children()
-                .filter(is_whole)
-                .map(|node| node.to_string()),
-        );
-        assert!(
-            ["a -> b;", "c -> d;"]
-                .iter()
-                .all(|rule| whole.iter().any(|it| it == rule)),
-            "{broken}: {whole:?}"
-        );
+        let whole = parse.tree().children().filter(is_whole);
+        let whole = Vec::from_iter(whole.map(|node| node.to_string()));
+        for rule in ["a -> b;", "c -> d;"] {
+            assert!(whole.contains(&rule.into()), "{broken}: {whole:?}");
+        }
     }
 }

@@ -1,26 +1,10 @@
 //! Reading text into a tree, and finding the next statement after an error.
 
-use rowan::GreenNodeBuilder;
+use rowan::{Checkpoint, GreenNodeBuilder};
 use rulelint_fst::with_stack;
 
+use super::lookahead::{count_length, has_arrow, keyword, line_length, step_length};
 use crate::{SyntaxError, SyntaxKind};
-
-pub(super) const KEYWORDS: [(&str, SyntaxKind); 14] = [
-    ("semiring", SyntaxKind::Semiring),
-    ("normalize", SyntaxKind::Normalize),
-    ("alphabet", SyntaxKind::Alphabet),
-    ("symbols", SyntaxKind::Symbols),
-    ("import", SyntaxKind::Import),
-    ("let", SyntaxKind::Let),
-    ("feature", SyntaxKind::Feature),
-    ("test", SyntaxKind::Test),
-    ("sample", SyntaxKind::Sample),
-    ("samples", SyntaxKind::Samples),
-    ("ranked", SyntaxKind::Block),
-    ("parallel", SyntaxKind::Block),
-    ("cascade", SyntaxKind::Block),
-    ("tagger", SyntaxKind::Block),
-];
 
 /// Groups and blocks nest at most this deep, because rowan drops and compares trees by recursion.
 const DEEPEST: usize = 100;
@@ -30,6 +14,7 @@ pub(super) struct Stop;
 
 pub(super) type Parsed = Result<(), Stop>;
 
+#[derive(Default)]
 pub(super) struct Parser<'t> {
     text: &'t str,
     /// Where the last token ended.
@@ -45,8 +30,9 @@ pub(super) struct Parser<'t> {
 }
 
 /// Where an expression stands, which decides how its letters and brackets are read.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Setting {
+    #[default]
     Rule,
     /// It may be used by either kind of rule.
     Definition,
@@ -57,16 +43,9 @@ pub(super) enum Setting {
 
 impl<'t> Parser<'t> {
     pub fn new(text: &'t str) -> Self {
-        let builder = GreenNodeBuilder::new();
         Self {
             text,
-            position: 0,
-            builder,
-            errors: vec![],
-            arrow_ends_statement: false,
-            statement_start: 0,
-            setting: Setting::Rule,
-            depth: 0,
+            ..Self::default()
         }
     }
 
@@ -104,16 +83,23 @@ impl<'t> Parser<'t> {
     }
 
     fn raw(&mut self, kind: SyntaxKind, length: usize) {
-        self.builder.token(
-            kind.into(),
-            &self.text[self.position..self.position + length],
-        );
+        let text = &self.text[self.position..][..length];
+        self.builder.token(kind.into(), text);
         self.position += length;
     }
 
     pub fn token(&mut self, kind: SyntaxKind, length: usize) {
         self.trivia();
         self.raw(kind, length);
+    }
+
+    /// A token of `length`. With zero, the error says that `what` is expected.
+    pub fn required(&mut self, kind: SyntaxKind, length: usize, what: &str) -> Parsed {
+        if length == 0 {
+            return self.expected(what);
+        }
+        self.token(kind, length);
+        Ok(())
     }
 
     pub fn eat(&mut self, sign: &str) -> bool {
@@ -126,17 +112,31 @@ impl<'t> Parser<'t> {
 
     pub fn expect(&mut self, sign: &str, purpose: &str) -> Parsed {
         if self.eat(sign) {
-            Ok(())
-        } else {
-            self.expected(&format!("`{sign}` {purpose}"))
+            return Ok(());
         }
+        self.expected(&format!("`{sign}` {purpose}"))
     }
 
     pub fn node(&mut self, kind: SyntaxKind, inside: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+        let start = self.checkpoint();
+        self.node_at(start, kind, inside)
+    }
+
+    /// The start of the next token, where a node may be opened later.
+    pub fn checkpoint(&mut self) -> Checkpoint {
         if !self.peek().is_empty() {
             self.trivia();
         }
-        self.builder.start_node(kind.into());
+        self.builder.checkpoint()
+    }
+
+    pub fn node_at(
+        &mut self,
+        start: Checkpoint,
+        kind: SyntaxKind,
+        inside: impl FnOnce(&mut Self) -> Parsed,
+    ) -> Parsed {
+        self.builder.start_node_at(start, kind.into());
         let parsed = inside(self);
         self.builder.finish_node();
         parsed
@@ -151,7 +151,7 @@ impl<'t> Parser<'t> {
 
     pub fn nested(&mut self, inside: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         if self.depth == DEEPEST {
-            return self.fail(1, format!("this is nested more than {DEEPEST} deep"), None);
+            return self.fail(1, &format!("this is nested more than {DEEPEST} deep"));
         }
         self.depth += 1;
         let parsed = with_stack(|| inside(self));
@@ -161,161 +161,65 @@ impl<'t> Parser<'t> {
 
     pub fn expected(&mut self, what: &str) -> Parsed {
         let Some(found) = self.peek().chars().next() else {
-            return self.fail(0, format!("expected {what}"), None);
+            return self.fail(0, &format!("expected {what}"));
         };
-        let is_sign = found.is_ascii_punctuation() && !matches!(found, ';' | '"' | '\\');
-        let help = is_sign
-            .then(|| format!("if `{found}` is meant as a symbol, write it in quotes: \"{found}\""));
-        self.fail(
-            found.len_utf8(),
-            format!(
-                "expected {what}, found `{}`",
-                found.escape_debug().to_string().replace("\\\"", "\"")
-            ),
-            help,
-        )
+        let shown = found.escape_debug().to_string().replace("\\\"", "\"");
+        let message = format!("expected {what}, found `{shown}`");
+        if !found.is_ascii_punctuation() || matches!(found, ';' | '"' | '\\') {
+            return self.fail(found.len_utf8(), &message);
+        }
+        let help = format!("if `{found}` is meant as a symbol, write it in quotes: \"{found}\"");
+        self.fail_with_help(1, &message, &help)
     }
 
     /// Records an error on the next `length` bytes, or with zero at the end of the last token.
-    pub fn fail(&mut self, length: usize, message: String, help: Option<String>) -> Parsed {
-        let start = if length == 0 {
-            self.text[..self.position].trim_end().len()
-        } else {
-            self.text.len() - self.ahead().len()
+    pub fn fail(&mut self, length: usize, message: &str) -> Parsed {
+        let start = match length {
+            0 => self.text[..self.position].trim_end().len(),
+            _ => self.text.len() - self.ahead().len(),
         };
         self.errors.push(SyntaxError {
             range: start..self.text.ceil_char_boundary(start + length),
-            message,
-            help,
+            message: message.into(),
+            help: None,
         });
         Err(Stop)
+    }
+
+    pub fn fail_with_help(&mut self, length: usize, message: &str, help: &str) -> Parsed {
+        let failed = self.fail(length, message);
+        self.errors.last_mut().expect("it has failed").help = Some(help.into());
+        failed
     }
 
     /// Skips the rest of a broken statement.
     pub fn recover(&mut self, in_block: bool) {
         self.arrow_ends_statement = true;
         self.raw(SyntaxKind::Skipped, 0);
+
         let mut open_braces = 0;
-        while let Some(next) = (if open_braces > 0 {
-            self.ahead()
-        } else {
-            self.peek()
-        })
-        .chars()
-        .next()
-        {
-            if next == '}' && open_braces == 0 && in_block {
+        while open_braces > 0 || !self.peek().is_empty() {
+            let rest = self.ahead();
+            if rest.is_empty() || (rest.starts_with('}') && open_braces == 0 && in_block) {
                 return;
             }
-            let rest = self.ahead();
-            self.token(
-                SyntaxKind::Skipped,
-                if next == '"' {
-                    quoted_length(rest).unwrap_or(1)
-                } else {
-                    next.len_utf8()
-                },
-            );
+            let (skipped, behind) = rest.split_at(step_length(rest));
+            self.token(SyntaxKind::Skipped, skipped.len());
+
             // Only a brace that opens a block hides the statements behind it; one that starts a count does not.
-            let opens_block = next == '{'
-                && !rest[1..]
-                    .trim_start()
-                    .starts_with(|c: char| c.is_ascii_digit() || c == ',');
-            match next {
-                '{' if opens_block && rest.contains('}') => open_braces += 1,
-                '{' => self.skip_count(),
-                '}' if open_braces > 1 => open_braces -= 1,
-                '}' => return,
-                ';' if open_braces == 0 => return,
+            let is_in_count = |c: char| c.is_ascii_digit() || c == ',';
+            match skipped {
+                "{" if !behind.trim_start().starts_with(is_in_count) && behind.contains('}') => {
+                    open_braces += 1
+                }
+                "{" if let Some(length) = count_length(behind) => {
+                    self.raw(SyntaxKind::Skipped, length)
+                }
+                "}" if open_braces > 1 => open_braces -= 1,
+                "}" => return,
+                ";" if open_braces == 0 => return,
                 _ => {}
             }
         }
     }
-
-    fn skip_count(&mut self) {
-        let rest = &self.text[self.position..];
-        if let Some(end) = rest
-            .find(|c: char| !c.is_ascii_digit() && !", ".contains(c))
-            .filter(|&end| rest[end..].starts_with('}'))
-        {
-            self.raw(SyntaxKind::Skipped, end + 1);
-        }
-    }
-}
-
-pub(super) fn line_length(text: &str) -> usize {
-    text.find(['\n', '\r']).unwrap_or(text.len())
-}
-
-/// The length of the string that `text` starts with, if it is closed on its line.
-pub(super) fn quoted_length(text: &str) -> Option<usize> {
-    let mut escaped = false;
-    let mut inside = text
-        .char_indices()
-        .skip(1)
-        .take_while(|&(_, c)| c != '\n' && c != '\r');
-    let closes = |&(_, c): &(usize, char)| {
-        let closes = c == '"' && !escaped;
-        escaped = c == '\\' && !escaped;
-        closes
-    };
-    inside.find(closes).map(|(at, _)| at + 1)
-}
-
-pub(super) fn arrow_length(text: &str) -> Option<usize> {
-    let rest = text.strip_prefix("->").or_else(|| text.strip_prefix('→'))?;
-    Some(text.len() - rest.len() + usize::from(rest.starts_with('?')))
-}
-
-/// Letters and digits, with single underscores between them: in `$V_$V` the underscore is the site.
-pub fn name_length(text: &str) -> usize {
-    let is_letter = |c: char| c.is_alphanumeric() || ('\u{300}'..='\u{36f}').contains(&c);
-    let goes_on = |&(at, c): &(usize, char)| {
-        is_letter(c) || (c == '_' && at > 0 && text[at + 1..].starts_with(is_letter))
-    };
-    text.char_indices()
-        .find(|pair| !goes_on(pair))
-        .map_or(text.len(), |(at, _)| at)
-}
-
-/// A name that may also hold hyphens.
-pub fn label_length(text: &str) -> usize {
-    let mut length = name_length(text);
-    while length > 0
-        && text[length..].starts_with(['-', '_'])
-        && name_length(&text[length + 1..]) > 0
-    {
-        length += 1 + name_length(&text[length + 1..]);
-    }
-    length
-}
-
-/// Whether an arrow follows on this line, before the statement ends or a block opens.
-pub(super) fn has_arrow(mut text: &str) -> bool {
-    while let Some(next) = text.chars().next() {
-        let opens_block = next == '{'
-            && !text[1..]
-                .trim_start()
-                .starts_with(|c: char| c.is_ascii_digit());
-        if opens_block || matches!(next, ';' | '\n' | '\r') || text.starts_with("//") {
-            return false;
-        }
-        if arrow_length(text).is_some() {
-            return true;
-        }
-        text = &text[if next == '"' {
-            quoted_length(text).unwrap_or(1)
-        } else {
-            next.len_utf8()
-        }..];
-    }
-    false
-}
-
-/// The keyword that `text` starts with. In `test -> x;` and `test: a -> b;` it is none.
-pub(super) fn keyword(text: &str) -> Option<(&'static str, SyntaxKind)> {
-    let (word, rest) = text.split_at(name_length(text));
-    let found = KEYWORDS.into_iter().find(|(keyword, _)| *keyword == word)?;
-    let is_mistyped_test = word == "test" && rest.trim_start().starts_with('"');
-    (is_mistyped_test || !(has_arrow(rest) || rest.trim_start().starts_with(':'))).then_some(found)
 }

@@ -1,7 +1,8 @@
 //! Expressions. A node is made only where an operator stands.
 
-use super::cursor::{
-    Parsed, Parser, Setting, arrow_length, label_length, line_length, name_length, quoted_length,
+use super::cursor::{Parsed, Parser, Setting};
+use super::lookahead::{
+    arrow_length, count_length, label_length, length_until, line_length, name_length, quoted_length,
 };
 use super::tokens::is_a_token;
 use crate::SyntaxKind::{self, *};
@@ -11,14 +12,12 @@ const SIGNS: &str = ";/_,()[]|&-!*+?{}#.<\"$@\\0∅→";
 const SIGNS_IN_SETS: &str = ";[]-#\"$\\0∅";
 /// The signs that start an item.
 const OPENERS: &str = "([!#.<\"$\\0∅";
+const QUANTIFIERS: [char; 4] = ['*', '+', '?', '{'];
 
+/// The length of a run of letters, which ends at any of `signs`.
 fn run_length(text: &str, signs: &str) -> usize {
-    let ends = |&(at, c): &(usize, char)| {
-        c.is_whitespace() || signs.contains(c) || text[at..].starts_with("//")
-    };
-    text.char_indices()
-        .find(ends)
-        .map_or(text.len(), |(at, _)| at)
+    let ends = |at, c: char| c.is_whitespace() || signs.contains(c) || text[at..].starts_with("//");
+    length_until(text, ends)
 }
 
 impl Parser<'_> {
@@ -54,20 +53,13 @@ impl Parser<'_> {
         if !goes_on(self) {
             return Ok(());
         }
-        self.builder.start_node_at(start, kind.into());
-        let mut parsed = operand(self);
-        while parsed.is_ok() && goes_on(self) {
-            parsed = operand(self);
-        }
-        self.builder.finish_node();
-        parsed
-    }
-
-    fn checkpoint(&mut self) -> rowan::Checkpoint {
-        if !self.peek().is_empty() {
-            self.trivia();
-        }
-        self.builder.checkpoint()
+        self.node_at(start, kind, |p| {
+            operand(p)?;
+            while goes_on(p) {
+                operand(p)?;
+            }
+            Ok(())
+        })
     }
 
     fn complement(&mut self) -> Parsed {
@@ -80,89 +72,68 @@ impl Parser<'_> {
     fn repetition(&mut self) -> Parsed {
         let start = self.checkpoint();
         self.item()?;
-        if !self.peek().starts_with(['*', '+', '?', '{']) {
+        if !self.peek().starts_with(QUANTIFIERS) {
             return Ok(());
         }
-        self.builder.start_node_at(start, Repeat.into());
-        let mut parsed = Ok(());
-        while parsed.is_ok() && self.peek().starts_with(['*', '+', '?', '{']) {
-            parsed = self.quantifier();
-        }
-        self.builder.finish_node();
-        parsed
-    }
-
-    fn quantifier(&mut self) -> Parsed {
-        let rest = self.peek();
-        let Some(inside) = rest.strip_prefix('{') else {
-            self.token(Quantifier, 1);
-            return Ok(());
-        };
-        match inside.find(|c: char| !c.is_ascii_digit() && !", ".contains(c)) {
-            Some(end) if inside[end..].starts_with('}') => self.token(Quantifier, end + 2),
-            _ => return self.fail(1, "expected a count such as `{2}` or `{1,3}`".into(), None),
-        }
-        Ok(())
+        self.node_at(start, Repeat, |p| {
+            while p.peek().starts_with(QUANTIFIERS) {
+                match p.peek().strip_prefix('{').map_or(Some(0), count_length) {
+                    Some(count) => p.token(Quantifier, 1 + count),
+                    None => return p.fail(1, "expected a count such as `{2}` or `{1,3}`"),
+                }
+            }
+            Ok(())
+        })
     }
 
     fn item(&mut self) -> Parsed {
-        match self.peek().chars().next() {
-            Some('(') => self.nested(|p| {
-                p.node(Group, |p| {
-                    p.expect("(", "")?;
-                    p.expression("an expression")?;
-                    p.expect(")", "to close the group")
-                })
-            }),
-            Some('[')
-                if self.setting == Setting::Tagger
-                    || (self.setting == Setting::Definition && is_a_token(self.peek())) =>
-            {
+        let rest = self.peek();
+        match (rest.chars().next(), self.setting) {
+            (Some('('), _) => self.nested(|p| p.node(Group, Self::group)),
+            (Some('['), Setting::Tagger) => self.node(Token, Self::token_tests),
+            (Some('['), Setting::Definition) if is_a_token(rest) => {
                 self.node(Token, Self::token_tests)
             }
-            Some('[') => self.node(Set, Self::set),
-            Some('<') => self.weight(),
-            Some('.') => {
-                self.token(Any, 1);
-                Ok(())
-            }
+            (Some('['), _) => self.node(Set, Self::set),
+            (Some('<'), _) => self.weight(),
             _ => self.member(SIGNS, "a symbol (`0` is the empty string)"),
         }
     }
 
-    /// What can stand both in a sequence and in a set.
+    fn group(&mut self) -> Parsed {
+        self.expect("(", "")?;
+        self.expression("an expression")?;
+        self.expect(")", "to close the group")
+    }
+
+    /// One token of a sequence or a set, in which `signs` are no letters.
     fn member(&mut self, signs: &str, what: &str) -> Parsed {
         let rest = self.peek();
         let (kind, length) = match rest.chars().next() {
             Some('"') => return self.quoted(what),
             Some('#') => (Edge, 1),
+            Some('.') if signs.contains('.') => (Any, 1),
             Some(empty @ ('0' | '∅')) => (Empty, empty.len_utf8()),
             Some('$') if name_length(&rest[1..]) == 0 => {
-                let help = "the edge of the word is `#`, and the dollar sign is \"$\"".into();
-                return self.fail(1, "expected a name after `$`".into(), Some(help));
+                let help = "the edge of the word is `#`, and the dollar sign is \"$\"";
+                return self.fail_with_help(1, "expected a name after `$`", help);
             }
             Some('$') => (Reference, 1 + name_length(&rest[1..])),
-            Some('\\') => match rest[..line_length(rest)].find('}') {
-                Some(end) if rest.starts_with("\\p{") || rest.starts_with("\\P{") => {
-                    (Property, end + 1)
-                }
-                _ => {
-                    let help = "put other signs in quotes, as in \"+\" or \"\\u{301}\"".into();
-                    return self.fail(
-                        1,
-                        "outside quotes, `\\` only starts a property such as `\\p{L}`".into(),
-                        Some(help),
-                    );
-                }
-            },
+            Some('\\')
+                if (rest.starts_with("\\p{") || rest.starts_with("\\P{"))
+                    && let Some(end) = rest[..line_length(rest)].find('}') =>
+            {
+                (Property, end + 1)
+            }
+            Some('\\') => {
+                let message = "outside quotes, `\\` only starts a property such as `\\p{L}`";
+                let help = "put other signs in quotes, as in \"+\" or \"\\u{301}\"";
+                return self.fail_with_help(1, message, help);
+            }
             _ if self.setting == Setting::Steps => (Letters, label_length(rest)),
             _ => (Letters, run_length(rest, signs)),
         };
-        if length == 0 {
-            return self.expected(what);
-        }
-        self.token(kind, length);
-        Ok(())
+        self.required(kind, length, what)
     }
 
     fn set(&mut self) -> Parsed {
@@ -174,11 +145,7 @@ impl Parser<'_> {
         while !self.eat("]") {
             let rest = self.peek();
             if arrow_length(rest).is_some() {
-                return self.fail(
-                    2,
-                    "expected `]` to close the set before the arrow".into(),
-                    None,
-                );
+                return self.fail(2, "expected `]` to close the set before the arrow");
             } else if of_features && is_feature(rest) {
                 self.token(FeatureTest, 1 + name_length(&rest[1..]));
             } else if of_features {
@@ -186,12 +153,8 @@ impl Parser<'_> {
                     return self.expected("a feature such as `+voice`, or `]`");
                 }
             } else if rest.starts_with('+') && is_feature(rest) {
-                let help = "combine them with `&`, as in `[a e i] & [+high]`".into();
-                return self.fail(
-                    1,
-                    "a set lists either symbols or features".into(),
-                    Some(help),
-                );
+                let help = "combine them with `&`, as in `[a e i] & [+high]`";
+                return self.fail_with_help(1, "a set lists either symbols or features", help);
             } else if !self.eat("-") {
                 self.member(SIGNS_IN_SETS, "`]` to close the set")?;
             }
@@ -199,36 +162,34 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// A run of letters of `length`, or with zero a string.
+    pub(super) fn letters_or_quoted(&mut self, length: usize, what: &str) -> Parsed {
+        match length {
+            0 => self.quoted(what),
+            _ => self.required(Letters, length, what),
+        }
+    }
+
     pub(super) fn quoted(&mut self, what: &str) -> Parsed {
         let rest = self.peek();
-        if !rest.starts_with('"') {
-            return self.expected(what);
-        }
-        let Some(length) = quoted_length(rest) else {
-            return self.fail(
+        match rest.starts_with('"').then(|| quoted_length(rest)) {
+            Some(Some(length)) => self.required(Quoted, length, what),
+            Some(None) => self.fail(
                 line_length(rest),
-                "this quotation is not closed on its line".into(),
-                None,
-            );
-        };
-        self.token(Quoted, length);
-        Ok(())
+                "this quotation is not closed on its line",
+            ),
+            None => self.expected(what),
+        }
     }
 
     pub(super) fn weight(&mut self) -> Parsed {
         let rest = self.peek();
-        match rest.find(['>', ';', '\n', '\r']) {
-            Some(end) if rest[end..].starts_with('>') && !rest[..end].ends_with('-') => {
-                self.token(Weight, end + 1)
-            }
-            _ => {
-                return self.fail(
-                    1,
-                    "this weight is not closed with `>`".into(),
-                    Some("the symbol is written \"<\"".into()),
-                );
-            }
+        let end = rest.find(['>', ';', '\n', '\r']).unwrap_or(rest.len());
+        if !rest[end..].starts_with('>') || rest[..end].ends_with('-') {
+            let help = "the symbol is written \"<\"";
+            return self.fail_with_help(1, "this weight is not closed with `>`", help);
         }
+        self.token(Weight, end + 1);
         Ok(())
     }
 }

@@ -3,10 +3,11 @@
 
 mod cursor;
 mod expressions;
+mod lookahead;
 mod statements;
 mod tokens;
 
-pub use self::cursor::{label_length, name_length};
+pub use self::lookahead::{label_length, name_length};
 use crate::{Parse, SyntaxKind};
 
 pub fn parse(text: &str) -> Parse {
@@ -22,25 +23,23 @@ pub fn parse(text: &str) -> Parse {
 
 /// The words that start a declaration or a block.
 pub fn keywords() -> Vec<&'static str> {
-    cursor::KEYWORDS.iter().map(|keyword| keyword.0).collect()
+    lookahead::KEYWORDS.map(|(word, _)| word).into()
 }
 
 /// What a quoted token stands for, unless it has an escape that can't be read.
 pub fn unquote(quoted: &str) -> Option<String> {
-    let (mut rest, mut text) = (&quoted[1..quoted.len() - 1], String::new());
-    while let Some((before, after)) = rest.split_once('\\') {
-        let code_point = || {
-            let (digits, rest) = after.strip_prefix("u{")?.split_once('}')?;
-            Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest))
+    let mut rest = &quoted[1..quoted.len() - 1];
+    let mut text = String::new();
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let character;
+        (character, rest) = match escape.chars().next()? {
+            sign @ ('"' | '\\') => (sign, &escape[1..]),
+            _ => {
+                let (digits, rest) = escape.strip_prefix("u{")?.split_once('}')?;
+                (char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest)
+            }
         };
-        let plain = after
-            .chars()
-            .next()
-            .filter(|it| matches!(it, '"' | '\\'))
-            .map(|it| (it, &after[1..]));
-        let (character, after) = plain.or_else(code_point)?;
         text.extend(before.chars().chain([character]));
-        rest = after;
     }
     Some(text + rest)
 }

@@ -1,16 +1,16 @@
 //! Declarations, rules and blocks.
 
-use super::cursor::{
-    KEYWORDS, Parsed, Parser, Setting, Stop, arrow_length, keyword, label_length, line_length,
-    name_length,
+use super::cursor::{Parsed, Parser, Setting, Stop};
+use super::lookahead::{
+    KEYWORDS, arrow_length, keyword, label_length, length_until, line_length, name_length,
 };
+use crate::SyntaxError;
 use crate::SyntaxKind::{self, *};
 
 impl Parser<'_> {
     pub(super) fn statements(&mut self, in_block: bool) {
         loop {
-            self.trivia();
-            self.statement_start = self.position;
+            self.start_statement();
             match self.ahead().chars().next() {
                 None => return,
                 Some('}') if in_block => return,
@@ -20,24 +20,24 @@ impl Parser<'_> {
         }
     }
 
+    /// Moves to the next token, which may start a line without ending the statement.
+    fn start_statement(&mut self) {
+        self.trivia();
+        self.statement_start = self.position;
+    }
+
     fn statement(&mut self, in_block: bool) {
         self.arrow_ends_statement = false;
         let start = self.builder.checkpoint();
         let attributes = self.attributes();
         let keyword = keyword(self.ahead()).filter(|_| attributes.is_ok());
-        self.builder
-            .start_node_at(start, keyword.map_or(Rule, |it| it.1).into());
+
+        let kind = keyword.map_or(Rule, |(_, kind)| kind);
+        self.builder.start_node_at(start, kind.into());
         let parsed = attributes.and_then(|()| match keyword {
             None => self.rule(),
-            Some((word, kind)) => {
-                self.token(Keyword, word.len());
-                self.arrow_ends_statement = true;
-                if kind == Block {
-                    self.block(word)
-                } else {
-                    self.declaration(kind)
-                }
-            }
+            Some((word, Block)) => self.block(word),
+            Some((word, kind)) => self.declaration(word, kind),
         });
         if parsed.is_err() {
             self.recover(in_block);
@@ -47,63 +47,55 @@ impl Parser<'_> {
 
     fn attributes(&mut self) -> Parsed {
         while self.ahead().starts_with('@') {
-            self.node(Attribute, |p| {
-                p.token(Punctuation, 1);
-                let name = &p.peek()[..name_length(p.peek())];
-                p.name("the name of an attribute")?;
-                // In `@rtl (a | b) -> c` the parenthesis opens the focus.
-                if !matches!(name, "allow" | "after") || !p.eat("(") {
-                    return Ok(());
-                }
-                if name == "after" {
-                    p.within(Setting::Steps, |p| p.expression("the label of a rule"))?;
-                    return p.expect(")", "to close the attribute");
-                }
-                let (rest, mut depth) = (p.peek(), 1);
-                let end = rest[..line_length(rest)].find(|c| {
-                    depth += i32::from(c == '(') - i32::from(c == ')');
-                    depth == 0
-                });
-                p.token(Text, end.unwrap_or(0));
-                p.expect(")", "to close the attribute")
-            })?;
-            self.trivia();
-            self.statement_start = self.position;
+            self.node(Attribute, Self::attribute)?;
+            self.start_statement();
         }
         Ok(())
     }
 
-    fn name(&mut self, what: &str) -> Parsed {
-        match name_length(self.peek()) {
-            0 => self.expected(what),
-            length => {
-                self.token(Name, length);
-                Ok(())
-            }
+    fn attribute(&mut self) -> Parsed {
+        self.token(Punctuation, 1);
+        let name = &self.peek()[..name_length(self.peek())];
+        self.name("the name of an attribute")?;
+        // In `@rtl (a | b) -> c` the parenthesis opens the focus.
+        if !matches!(name, "allow" | "after") || !self.eat("(") {
+            return Ok(());
         }
+
+        if name == "after" {
+            self.within(Setting::Steps, |p| p.expression("the label of a rule"))?;
+        } else {
+            let rest = self.peek();
+            let mut depth = 1;
+            let end = rest[..line_length(rest)].find(|c| {
+                depth += i32::from(c == '(') - i32::from(c == ')');
+                depth == 0
+            });
+            self.token(Text, end.unwrap_or(0));
+        }
+        self.expect(")", "to close the attribute")
+    }
+
+    fn name(&mut self, what: &str) -> Parsed {
+        self.required(Name, name_length(self.peek()), what)
     }
 
     fn end(&mut self) -> Parsed {
-        if self.eat(";") {
-            return Ok(());
-        }
-        if self.peek().is_empty() || self.peek().starts_with('}') {
+        if let Some(length) = arrow_length(self.peek()) {
+            let help = "is a `;` missing before it?";
+            return self.fail_with_help(length, "this statement has an arrow too many", help);
+        } else if !self.is_at_end() {
+            return self.expected("`;`");
+        } else if !self.eat(";") {
             // The statement is whole, so it is still analysed.
-            return self
-                .fail(0, "expected `;` at the end of the statement".into(), None)
-                .or(Ok(()));
+            _ = self.fail(0, "expected `;` at the end of the statement");
         }
-        match arrow_length(self.peek()) {
-            Some(length) => self.fail(
-                length,
-                "this statement has an arrow too many".into(),
-                Some("is a `;` missing before it?".into()),
-            ),
-            None => self.expected("`;`"),
-        }
+        Ok(())
     }
 
-    fn declaration(&mut self, kind: SyntaxKind) -> Parsed {
+    fn declaration(&mut self, keyword: &str, kind: SyntaxKind) -> Parsed {
+        self.token(Keyword, keyword.len());
+        self.arrow_ends_statement = true;
         match kind {
             Semiring => {
                 self.name("`tropical`, `log`, `probability`, `boolean` or `plugin`")?;
@@ -119,14 +111,11 @@ impl Parser<'_> {
             Samples => self.list(|p| p.quoted("a file name in quotes"))?,
             Sample => self.list(|p| p.quoted("a word in quotes"))?,
             Test => self.test()?,
+            _ if self.peek().starts_with('$') => {
+                let help = "write `let V = …;` and use it as `$V`";
+                return self.fail_with_help(1, "a name is defined without `$`", help);
+            }
             _ => {
-                if self.peek().starts_with('$') {
-                    return self.fail(
-                        1,
-                        "a name is defined without `$`".into(),
-                        Some("write `let V = …;` and use it as `$V`".into()),
-                    );
-                }
                 self.name("a name")?;
                 self.expect("=", "after the name")?;
                 self.within(Setting::Definition, |p| p.expression("an expression"))?;
@@ -148,34 +137,22 @@ impl Parser<'_> {
     }
 
     fn declared_symbol(&mut self) -> Parsed {
-        let rest = self.peek();
-        match rest
-            .find(|c: char| c.is_whitespace() || ";,\"[]/".contains(c))
-            .unwrap_or(rest.len())
-        {
-            0 => self.quoted("a symbol"),
-            length => {
-                self.token(Letters, length);
-                Ok(())
-            }
-        }
+        let ends = |_, c: char| c.is_whitespace() || ";,\"[]/".contains(c);
+        self.letters_or_quoted(length_until(self.peek(), ends), "a symbol")
     }
 
     fn test(&mut self) -> Parsed {
         self.quoted("a word in quotes")?;
         if let Some(length) = arrow_length(self.peek()) {
-            return self.fail(length, "a test is written with `=>`".into(), None);
+            return self.fail(length, "a test is written with `=>`");
         }
         self.expect("=>", "before the expected outputs")?;
         let mut has_more = !self.is_at_end();
         while has_more {
             self.node(Output, |p| {
                 p.quoted("an expected output in quotes")?;
-                if p.peek().starts_with('<') {
-                    p.weight()
-                } else {
-                    Ok(())
-                }
+                let is_weighted = p.peek().starts_with('<');
+                if is_weighted { p.weight() } else { Ok(()) }
             })?;
             has_more = self.eat(",");
         }
@@ -183,67 +160,64 @@ impl Parser<'_> {
     }
 
     fn block(&mut self, keyword: &str) -> Parsed {
-        self.arrow_ends_statement = false;
-        match label_length(self.peek()) {
-            0 => {}
-            length => self.token(Name, length),
+        self.token(Keyword, keyword.len());
+        if let length @ 1.. = label_length(self.peek()) {
+            self.token(Name, length);
         }
-        self.nested(|p| {
-            p.expect("{", "to open the block")?;
-            let opening = p.position - 1..p.position;
-            p.within(
-                if keyword == "tagger" {
-                    Setting::Tagger
-                } else {
-                    Setting::Rule
-                },
-                |p| {
-                    p.statements(true);
-                    Ok(())
-                },
-            )?;
-            if !p.eat("}") {
-                let message = "this block is never closed".into();
-                p.errors.push(crate::SyntaxError {
-                    range: opening,
-                    message,
-                    help: Some("add `}` after its last rule".into()),
-                });
-            }
-            Ok(())
-        })
+        let setting = match keyword {
+            "tagger" => Setting::Tagger,
+            _ => Setting::Rule,
+        };
+        self.nested(|p| p.within(setting, Self::braces))
+    }
+
+    fn braces(&mut self) -> Parsed {
+        self.expect("{", "to open the block")?;
+        let opening = self.position - 1..self.position;
+        self.statements(true);
+        if !self.eat("}") {
+            self.errors.push(SyntaxError {
+                range: opening,
+                message: "this block is never closed".into(),
+                help: Some("add `}` after its last rule".into()),
+            });
+        }
+        Ok(())
+    }
+
+    /// The label of a rule, if it has one.
+    fn label(&mut self) -> Parsed {
+        let (name, rest) = self.ahead().split_at(label_length(self.ahead()));
+        if name.is_empty() || !rest.trim_start_matches([' ', '\t']).starts_with(':') {
+            return Ok(());
+        }
+        self.node(Label, |p| {
+            p.token(Name, name.len());
+            p.expect(":", "after the label")
+        })?;
+        self.start_statement();
+
+        let Some(length) = arrow_length(self.peek()) else {
+            return Ok(());
+        };
+        let help = format!(
+            "`{name}:` is read as a label; for the symbols write \"{name}:\", and for an insertion `0`"
+        );
+        self.fail_with_help(length, "this rule has no focus", &help)
     }
 
     fn rule(&mut self) -> Parsed {
         let start = self.ahead();
-        let label = label_length(start);
-        if label > 0
-            && start[label..]
-                .trim_start_matches([' ', '\t'])
-                .starts_with(':')
-        {
-            self.node(Label, |p| {
-                p.token(Name, label);
-                p.expect(":", "after the label")
-            })?;
-            self.trivia();
-            self.statement_start = self.position;
-            if let Some(length) = arrow_length(self.peek()) {
-                let name = &start[..label];
-                let help = format!(
-                    "`{name}:` is read as a label; for the symbols write \"{name}:\", and for an insertion `0`"
-                );
-                return self.fail(length, "this rule has no focus".into(), Some(help));
-            }
-        }
+        self.label()?;
+
         let errors = self.errors.len();
-        let head = self
-            .node(Focus, |p| p.expression("a rule or a declaration"))
-            .and_then(|()| self.arrow());
-        if head.is_err() {
+        let focus = self.node(Focus, |p| p.expression("a rule or a declaration"));
+        let arrow = arrow_length(self.peek()).unwrap_or(0);
+        if focus.is_err() || self.required(Arrow, arrow, "`->`").is_err() {
             self.suggest_keyword(start, errors);
             return Err(Stop);
         }
+
         self.arrow_ends_statement = true;
         self.node(Output, |p| p.expression("an output (`0` deletes)"))?;
         let mut has_context = self.eat("/");
@@ -258,37 +232,20 @@ impl Parser<'_> {
         self.end()
     }
 
-    fn arrow(&mut self) -> Parsed {
-        match arrow_length(self.peek()) {
-            Some(length) => {
-                self.token(Arrow, length);
-                Ok(())
-            }
-            None => self.expected("`->`"),
-        }
-    }
-
     fn side(&mut self, kind: SyntaxKind) -> Parsed {
-        if self.is_at_item() {
-            self.node(kind, |p| p.expression("a context"))
-        } else {
-            Ok(())
+        if !self.is_at_item() {
+            return Ok(());
         }
+        self.node(kind, |p| p.expression("a context"))
     }
 
     /// What is no rule may be a declaration with a mistyped keyword.
     fn suggest_keyword(&mut self, statement: &str, error: usize) {
         let word = &statement[..name_length(statement)];
-        let is_close = |keyword: &&str| {
-            word.len() > 2
-                && *keyword != word
-                && strsim::osa_distance(&word.to_lowercase(), keyword) <= 1
-        };
-        if let (Some(keyword), Some(error)) = (
-            KEYWORDS.into_iter().map(|it| it.0).find(is_close),
-            self.errors.get_mut(error),
-        ) {
-            error.help = Some(format!("did you mean `{keyword}` for `{word}`?"));
+        let distance = |keyword| strsim::osa_distance(&word.to_lowercase(), keyword);
+        let is_close = |keyword| word.len() > 2 && keyword != word && distance(keyword) <= 1;
+        if let Some((keyword, _)) = KEYWORDS.into_iter().find(|&(own, _)| is_close(own)) {
+            self.errors[error].help = Some(format!("did you mean `{keyword}` for `{word}`?"));
         }
     }
 }
