@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::Regex;
+use rulelint_base::{Code, Diagnostic, Span, wording};
 use rulelint_rules::Normalization;
 use rulelint_symbols::starts_cluster;
 
+use super::python_regex::is_metathesis;
 use crate::reading::{Fault, LARGEST_PATTERN};
-use rulelint_base::{Code, Diagnostic, Span, wording};
 
 const MOST_EXPANSIONS: usize = 1000;
 
@@ -23,10 +24,10 @@ static CLASS_NAME: LazyLock<Regex> = LazyLock::new(|| regex(r"::\w+::"));
 static FIELDS: LazyLock<Regex> =
     LazyLock::new(|| regex(r"^(\S+)\s*->\s*(\S+)\s*/\s*(\S*)\s*_\s*(\S*)"));
 
-pub(crate) fn looks_like_a_line(line: &str) -> bool {
-    let is_definition = CLASS_NAME
-        .find(line)
-        .is_some_and(|name| name.start() == 0 && line[name.end()..].trim_start().starts_with('='));
+/// Whether a line looks like a definition or a rule of Epitran's.
+pub(super) fn is_likely(line: &str) -> bool {
+    let name = CLASS_NAME.find(line).filter(|name| name.start() == 0);
+    let is_definition = name.is_some_and(|name| line[name.end()..].trim_start().starts_with('='));
     is_definition || (!line.ends_with(';') && FIELDS.is_match(&line.replace('→', "->")))
 }
 
@@ -44,27 +45,15 @@ pub(super) fn decompose(text: &str) -> String {
     Normalization::Nfd.apply(text).into_owned()
 }
 
+/// What `::vowel:: = a|e` defines.
 pub(super) struct Class {
     pub value: String,
     pub span: Span,
     pub used: bool,
 }
 
-impl Class {
-    pub fn new(value: &str, span: Span) -> Self {
-        Self {
-            value: decompose(value),
-            span,
-            used: false,
-        }
-    }
-}
-
-/// Where a class that the line itself names has been pasted in.
-pub(super) struct Pasted {
-    pub name: String,
-    pub range: Range<usize>,
-}
+/// By name, colons included.
+pub(super) type Classes = BTreeMap<String, Class>;
 
 pub(super) struct Line {
     pub text: String,
@@ -85,83 +74,72 @@ pub(super) struct Fields {
 impl Fields {
     /// Whether the rule is a metathesis.
     pub fn swaps(&self, line: &Line) -> bool {
-        line.text[self.focus.clone()]
-            .split_once("?P<sw1>")
-            .is_some_and(|(_, rest)| rest.contains("?P<sw2>"))
+        is_metathesis(&line.text[self.focus.clone()])
     }
 }
 
 impl Line {
-    pub fn expand(
-        written: &str,
-        span: &Span,
-        classes: &mut BTreeMap<String, Class>,
-    ) -> Result<Self, Fault> {
-        let mut line = Self {
-            text: String::new(),
-            origins: Vec::new(),
-            whole: span.clone(),
-            written: written.to_owned(),
-        };
-        // Decomposition reorders marks, but never across a character that starts with a base.
-
-        let starts = written
-            .char_indices()
-            .filter(|&(at, c)| at == 0 || starts_cluster(c))
-            .map(|(at, _)| at);
-        let bounds: Vec<usize> = starts.chain([written.len()]).collect();
-        let arrow = typographic_arrow(written);
-        for pair in bounds.windows(2) {
-            let cluster = &written[pair[0]..pair[1]];
-            if arrow == Some(pair[0]) {
-                line.text += &cluster.replacen('→', "->", 1);
-            } else {
-                line.text += &Normalization::Nfd.apply(cluster);
-            }
-            line.origins
-                .resize(line.text.len(), span.start + pair[0]..span.start + pair[1]);
-        }
-        for round in 0.. {
-            let Some(found) = CLASS_NAME.find(&line.text).map(|found| found.range()) else {
-                break;
-            };
-            let name = line.text[found.clone()].to_owned();
+    pub fn expand(written: &str, span: &Span, classes: &mut Classes) -> Result<Self, Fault> {
+        let mut line = Self::decomposed(written, span);
+        let mut rounds = 0;
+        while let Some(found) = CLASS_NAME.find(&line.text) {
+            let name = found.as_str().to_owned();
+            let span = line.span(&found.range());
             let Some(class) = classes.get_mut(&name) else {
-                return Err(undefined(&name, line.span(&found), classes));
+                return Err(undefined(&name, span, classes));
             };
             class.used = true;
-            let grown = line.text.len() + line.text.matches(&name).count() * class.value.len();
-            if round == MOST_EXPANSIONS || grown > LARGEST_PATTERN {
-                let error = Diagnostic::syntax(
-                    line.span(&found),
-                    format!("`{name}` grows without end, or too large, when it is written out"),
-                );
+
+            let places = Vec::from_iter(line.text.match_indices(&name).map(|(at, _)| at));
+            let grown = line.text.len() + places.len() * class.value.len();
+            if rounds == MOST_EXPANSIONS || grown > LARGEST_PATTERN {
+                let message =
+                    format!("`{name}` grows without end, or too large, when it is written out");
+                let error = Diagnostic::syntax(span, message);
                 return Err(error.related(&class.span, "it is defined here").into());
             }
-            let places: Vec<usize> = line.text.match_indices(&name).map(|(at, _)| at).collect();
             for range in places.into_iter().rev().map(|at| at..at + name.len()) {
-                let origin = line.span(&range).range();
-                line.origins.splice(
-                    range.clone(),
-                    std::iter::repeat_n(origin, class.value.len()),
-                );
+                let origins = std::iter::repeat_n(line.span(&range).range(), class.value.len());
+                line.origins.splice(range.clone(), origins);
                 line.text.replace_range(range, &class.value);
             }
+            rounds += 1;
         }
         Ok(line)
     }
 
+    fn decomposed(written: &str, span: &Span) -> Self {
+        let arrow = typographic_arrow(written);
+        let mut text = String::new();
+        let mut origins = Vec::new();
+        let mut start = 0;
+        // Decomposition reorders marks, but never across a character that starts with a base.
+        let ends = written.match_indices(starts_cluster).map(|(at, _)| at);
+        for end in ends.filter(|&at| at > 0).chain([written.len()]) {
+            if arrow == Some(start) {
+                text += &written[start..end].replacen('→', "->", 1);
+            } else {
+                text += &Normalization::Nfd.apply(&written[start..end]);
+            }
+            origins.resize(text.len(), span.start + start..span.start + end);
+            start = end;
+        }
+        Self {
+            text,
+            origins,
+            whole: span.clone(),
+            written: written.to_owned(),
+        }
+    }
+
     /// Where a part of the text is written.
     pub fn span(&self, range: &Range<usize>) -> Span {
-        let start = self
-            .origins
-            .get(range.start)
-            .map_or(self.whole.end, |origin| origin.start);
-        let end = if range.is_empty() {
-            start
-        } else {
-            self.origins[range.end - 1].end
-        };
+        let first = self.origins.get(range.start);
+        let start = first.map_or(self.whole.end, |origin| origin.start);
+        let end = range
+            .clone()
+            .next_back()
+            .map_or(start, |last| self.origins[last].end);
         Span::new(&self.whole.file, start..end)
     }
 
@@ -171,25 +149,19 @@ impl Line {
         &self.written[span.start - self.whole.start..span.end - self.whole.start]
     }
 
-    pub fn pasted(&self) -> Vec<Pasted> {
-        let mut start = 0;
-        let runs = self
-            .origins
-            .chunk_by(|a, b| a == b)
-            .map(|run| (start..start + run.len(), start += run.len()).0);
-        let named = runs.map(|range| Pasted {
-            name: self.written(&range).to_owned(),
-            range,
+    /// Where the classes that the line itself names have been pasted in.
+    pub fn pasted(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut end = 0;
+        let runs = self.origins.chunk_by(|a, b| a == b).map(move |run| {
+            end += run.len();
+            end - run.len()..end
         });
-        named
-            .filter(|pasted| pasted.name.starts_with("::"))
-            .collect()
+        runs.filter(|run| self.written(run).starts_with("::"))
     }
 
     pub fn fields(&self) -> Result<Fields, Fault> {
-        let captures = FIELDS
-            .captures(&self.text)
-            .ok_or_else(|| self.unreadable())?;
+        let captures = FIELDS.captures(&self.text);
+        let captures = captures.ok_or_else(|| self.unreadable())?;
         let field = |number: usize| captures.get(number).map_or(0..0, |field| field.range());
         Ok(Fields {
             focus: field(1),
@@ -200,10 +172,8 @@ impl Line {
     }
 
     fn unreadable(&self) -> Diagnostic {
-        let parts = self
-            .text
-            .split_once("->")
-            .map(|(focus, rest)| (focus, rest.split_once('/')));
+        let halves = self.text.split_once("->");
+        let parts = halves.map(|(focus, rest)| (focus, rest.split_once('/')));
         let (cause, help) = match parts {
             _ if self.text.starts_with(['#', '/']) && !self.text.contains("->") => {
                 ("it is no rule", "a comment starts with `%`")
@@ -231,32 +201,24 @@ impl Line {
                 "take the space out, or write `\\s` for it",
             ),
         };
-        Diagnostic::syntax(
-            self.whole.clone(),
-            format!("Epitran can't read this line: {cause}"),
-        )
-        .help(help)
+        let message = format!("Epitran can't read this line: {cause}");
+        Diagnostic::syntax(self.whole.clone(), message).help(help)
     }
 }
 
-fn undefined(name: &str, span: Span, classes: &mut BTreeMap<String, Class>) -> Fault {
-    let nearest = wording::nearest(
-        name.trim_matches(':'),
-        classes.keys().map(|known| known.trim_matches(':')),
-    );
-    let nearest = nearest.map(|bare| format!("::{bare}::"));
-    let help = nearest
-        .as_ref()
-        .map_or(format!("define it above with `{name} = …`"), |it| {
-            format!("did you mean `{it}`?")
-        });
-    if let Some(class) = nearest.as_ref().and_then(|it| classes.get_mut(it)) {
-        class.used = true;
-    }
-    let error = Diagnostic::new(
-        Code::UndefinedName,
-        span.clone(),
-        format!("`{name}` is not defined"),
-    );
-    error.help(help).corrected(span, nearest).into()
+fn undefined(name: &str, span: Span, classes: &mut Classes) -> Fault {
+    let message = format!("`{name}` is not defined");
+    let error = Diagnostic::new(Code::UndefinedName, span.clone(), message);
+    let known = classes.keys().map(|known| known.trim_matches(':'));
+    let Some(nearest) = wording::nearest(name.trim_matches(':'), known) else {
+        return Box::new(error.help(format!("define it above with `{name} = …`")));
+    };
+
+    // The name that was meant should not also be reported as unused.
+    let meant = format!("::{nearest}::");
+    classes
+        .entry(meant.clone())
+        .and_modify(|own| own.used = true);
+    let help = format!("did you mean `{meant}`?");
+    Box::new(error.help(help).corrected(span, Some(meant)))
 }

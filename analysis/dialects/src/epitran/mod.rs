@@ -6,28 +6,28 @@ mod misreadings;
 mod python_regex;
 mod table;
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use rulelint_rules::ir::{Case, Context, Direction, Matching, Order, Pattern, Rule, Stage};
-use rulelint_rules::{Normalization, SymbolSet};
-use rulelint_syntax::{Parse, SyntaxKind, SyntaxNode, tokens};
-
-pub(crate) use self::line::class_names;
-use self::line::{Class, Fields, Line};
-use self::python_regex::Refusal;
-use crate::cascade::{Cascade, Reach, RuleSource};
-use crate::reading::{Candidate, Fault, Likeness, Part, Request};
 use rulelint_base::config::Pipeline;
 use rulelint_base::db::{Db, File};
 use rulelint_base::files::extension;
 use rulelint_base::grammar::{Tool, allowed_codes};
 use rulelint_base::{Code, Diagnostic, Grammar, Model, Source, Span};
+use rulelint_rules::ir::{Case, Context, Direction, Matching, Order, Pattern, Rule, Stage};
+use rulelint_rules::{Normalization, SymbolSet};
+use rulelint_syntax::{Parse, SyntaxKind, SyntaxNode, epitran, tokens};
+
+pub(crate) use self::line::class_names;
+use self::line::{Class, Classes, Fields, Line};
+use self::python_regex::Refusal;
+use crate::cascade::{Cascade, RuleSource};
+use crate::reading::{Candidate, Fault, Likeness, Part, Request};
 
 #[salsa::tracked]
 pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
-    rulelint_syntax::epitran::parse(file.content(db).as_ref().map_or("", |source| source.text()))
+    epitran::parse(file.content(db).as_ref().map_or("", |source| source.text()))
 }
 
 /// Python reads any line end, and takes any white space for a space.
@@ -41,21 +41,15 @@ pub(crate) fn is_table(path: &Path, source: &Source) -> bool {
 }
 
 pub(crate) fn recognise(candidate: &Candidate) -> Option<Likeness> {
-    let &Candidate {
-        path,
-        source,
-        is_named,
-    } = candidate;
+    let Candidate { path, source, .. } = *candidate;
+    let is_named = candidate.is_named;
     if extension(path) == "csv" {
         return (is_named || table::has_header(source)).then_some(Likeness::Weak);
     }
 
     let mut lines = Vec::from_iter(source.lines().map(|(_, line)| line.trim()));
     lines.retain(|line| !line.is_empty() && !line.starts_with('%'));
-    let fitting = lines
-        .iter()
-        .filter(|own| line::looks_like_a_line(own))
-        .count();
+    let fitting = lines.iter().filter(|own| line::is_likely(own)).count();
     let folder = path.parent().unwrap_or(path);
     let is_in_place =
         (folder.ends_with("pre") || folder.ends_with("post")) && extension(path) == "txt";
@@ -82,14 +76,13 @@ pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> 
         db: request.db,
         grammar,
         cascade,
-        classes: BTreeMap::new(),
+        classes: Classes::new(),
     };
     match request.part {
-        Part::Pipeline(name) => config
-            .pipelines
-            .get(name)
-            .into_iter()
-            .for_each(|own| lowering.pipeline(own)),
+        Part::Pipeline(name) if let Some(own) = config.pipelines.get(name) => {
+            lowering.pipeline(own)
+        }
+        Part::Pipeline(_) => {}
         _ => lowering.file(request.path, None, true),
     }
 
@@ -104,8 +97,8 @@ struct Lowering<'a> {
     db: &'a dyn Db,
     grammar: &'a mut Grammar,
     cascade: Cascade,
-    /// Those of the file that is being read, by name, colons included.
-    classes: BTreeMap<String, Class>,
+    /// Those of the file that is being read.
+    classes: Classes,
 }
 
 impl Lowering<'_> {
@@ -131,10 +124,8 @@ impl Lowering<'_> {
 
     /// A rule file or a table. Without `tones`, a table's outputs lose their tone letters.
     fn file(&mut self, path: &Path, named_at: Option<&Span>, tones: bool) {
-        let Some(source) = self
-            .cascade
-            .read_file(self.db, self.grammar, path, named_at)
-        else {
+        let cascade = &mut self.cascade;
+        let Some(source) = cascade.read_file(self.db, self.grammar, path, named_at) else {
             return;
         };
         let file = self.db.file(path).path(self.db);
@@ -142,17 +133,13 @@ impl Lowering<'_> {
             return self.table(file, &source, tones);
         }
 
-        let parsed = self
-            .grammar
-            .parsed(self.db, path, parse, rulelint_syntax::epitran::parse);
+        let parsed = self.grammar.parsed(self.db, path, parse, epitran::parse);
         let mut allowances = Vec::new();
         for element in parsed.tree().children_with_tokens() {
             let span = Span::new(file, element.text_range());
             let text = element.to_string();
-            let codes = text
-                .split_once('%')
-                .and_then(|(_, comment)| allowed_codes(comment));
-            allowances.extend(codes.map(|codes| (codes.to_owned(), span.clone())));
+            let (_, comment) = text.split_once('%').unwrap_or_default();
+            allowances.extend(allowed_codes(comment).map(|codes| (codes.to_owned(), span.clone())));
             let Some(node) = element.into_node() else {
                 continue;
             };
@@ -171,119 +158,109 @@ impl Lowering<'_> {
     }
 
     fn define(&mut self, file: &Arc<Path>, node: &SyntaxNode) {
-        let (Some(name), Some(value)) = (
-            tokens(node, SyntaxKind::Name).next(),
-            tokens(node, SyntaxKind::Text).next(),
-        ) else {
+        let first = |kind| tokens(node, kind).next();
+        let Some((name, value)) = first(SyntaxKind::Name).zip(first(SyntaxKind::Text)) else {
             return;
         };
-        let class = Class::new(value.text(), Span::new(file, name.text_range()));
+        let class = Class {
+            value: line::decompose(value.text()),
+            span: Span::new(file, name.text_range()),
+            used: false,
+        };
         let name = line::decompose(name.text());
         if let Some(earlier) = self.classes.insert(name.clone(), class) {
             self.retire(name, earlier);
         }
     }
 
-    fn retire(&mut self, name: String, class: Class) {
-        if !class.used {
-            self.grammar
-                .add_unused(format!("`{name}`"), &class.span, None);
+    /// Takes leave of a class that is defined again, or whose file ends.
+    fn retire(&mut self, name: String, Class { span, used, .. }: Class) {
+        if !used {
+            self.grammar.add_unused(format!("`{name}`"), &span, None);
         }
     }
 
     fn rule(&mut self, text: &str, span: Span) {
-        match self.read_rule(text, &span) {
-            Ok((rule, reach)) => self.cascade.add_rule(
-                stage(Order::Single, vec![rule]),
-                RuleSource {
-                    reach,
-                    ..RuleSource::new(span)
-                },
-            ),
-            Err(fault) => {
-                if fault.code == Code::Unsupported {
-                    self.cascade.add_rule(Stage::OPAQUE, RuleSource::new(span));
-                } else {
-                    let output = text
-                        .split_once("->")
-                        .and_then(|parts| parts.1.split('/').next())
-                        .unwrap_or("");
-                    self.cascade
-                        .add_gap(self.cascade.spelling.cut(output).into_iter().collect());
-                }
-                self.classes
-                    .iter_mut()
-                    .for_each(|(name, class)| class.used |= text.contains(name.trim_matches(':')));
-                self.grammar.diagnostics.push(*fault);
-            }
+        let mut source = RuleSource::new(span);
+        let fault = match self.read_rule(text, &mut source) {
+            Ok(stage) => return self.cascade.add_rule(stage, source),
+            Err(fault) => *fault,
+        };
+
+        if fault.code == Code::Unsupported {
+            self.cascade.add_rule(Stage::OPAQUE, source);
+        } else {
+            let (_, behind_arrow) = text.split_once("->").unwrap_or_default();
+            let output = behind_arrow.split('/').next().unwrap_or("");
+            let written = SymbolSet::from_iter(self.cascade.spelling.cut(output));
+            self.cascade.add_gap(written);
         }
+        for (name, class) in &mut self.classes {
+            class.used |= text.contains(name.trim_matches(':'));
+        }
+        self.grammar.diagnostics.push(fault);
     }
 
-    fn read_rule(&mut self, text: &str, span: &Span) -> Result<(Rule, Reach), Fault> {
+    /// `source` is told how far the rule reads.
+    fn read_rule(&mut self, text: &str, source: &mut RuleSource) -> Result<Stage, Fault> {
+        let span = &source.span;
         let line = Line::expand(text, span, &mut self.classes)?;
         let fields = line.fields()?;
-        let rule = self.build(&line, &fields)?;
+        let rule = build(&line, &fields)?;
+
+        let line_break = SymbolSet::single('\n');
+        let names_line_break = |pattern: &Pattern| pattern.sets().contains(&&line_break);
+        if line.text.contains("\\n") && rule.match_patterns().any(names_line_break) {
+            self.cascade.spelling.single_line = false;
+        }
+
+        let warnings = &mut self.grammar.diagnostics;
         if let Some(at) = line::typographic_arrow(text).map(|at| span.start + at) {
             let arrow = Span::new(&span.file, at..at + '→'.len_utf8());
             let warning =
                 Diagnostic::new(Code::IgnoredText, arrow.clone(), "Epitran can't read `→`");
-            self.grammar
-                .diagnostics
-                .push(warning.help("write `->`").corrected(arrow, Some("->")));
+            warnings.push(warning.help("write `->`").corrected(arrow, Some("->")));
         }
-        self.grammar
-            .diagnostics
-            .extend(misreadings::find(&line, &fields, &mut self.classes));
-        Ok((
-            rule,
-            Reach {
-                focus: Some(line.span(&fields.focus)),
-                rights: vec![Some(line.span(&fields.right))],
-            },
-        ))
-    }
+        warnings.extend(misreadings::find(&line, &fields, &mut self.classes));
 
-    fn build(&mut self, line: &Line, fields: &Fields) -> Result<Rule, Fault> {
-        let read = |field: &std::ops::Range<usize>, from: char, to: &str| {
-            let text = line.text[field.clone()].replace(from, to);
-            python_regex::parse(&text, from == '0').map_err(|refusal| {
-                Box::new(match refusal {
-                    Refusal::Invalid(cause) => Diagnostic::syntax(
-                        line.span(field),
-                        format!("Epitran can't read this pattern: {cause}"),
-                    ),
-                    Refusal::Unsupported(what) => Diagnostic::new(
-                        Code::Unsupported,
-                        line.span(field),
-                        format!("rulelint does not implement {what}"),
-                    )
-                    .note("this file can't be run, and the rules below can be judged only in part"),
-                })
-            })
-        };
-        let context = Context {
-            left: read(&fields.left, '#', "^")?,
-            right: read(&fields.right, '#', "$")?,
-        };
-        let focus = read(&fields.focus, '0', "")?;
-        let written = if fields.swaps(line) {
-            String::new()
-        } else {
-            line.text[fields.output.clone()].replace('0', "")
-        };
-        let output = Pattern::literal(written.chars().map(Into::into));
-        let rule = Rule::new(vec![Case { focus, output }], vec![context]);
-        let names_line_break = |set: &&SymbolSet| **set == SymbolSet::single('\n');
-        if line.text.contains("\\n")
-            && rule
-                .match_patterns()
-                .flat_map(Pattern::sets)
-                .any(|set| names_line_break(&set))
-        {
-            self.cascade.spelling.single_line = false;
-        }
-        Ok(rule)
+        source.reach.focus = Some(line.span(&fields.focus));
+        source.reach.rights.push(Some(line.span(&fields.right)));
+        Ok(stage(Order::Single, vec![rule]))
     }
+}
+
+/// Epitran replaces `#` and `0` as text, before Python reads the patterns.
+fn build(line: &Line, fields: &Fields) -> Result<Rule, Fault> {
+    let read = |field: &Range<usize>, from: char, to: &str| {
+        let text = line.text[field.clone()].replace(from, to);
+        python_regex::parse(&text, from == '0').map_err(|why| refused(why, line.span(field)))
+    };
+    let left = read(&fields.left, '#', "^")?;
+    let right = read(&fields.right, '#', "$")?;
+    let focus = read(&fields.focus, '0', "")?;
+    let output = match fields.swaps(line) {
+        true => Pattern::EMPTY,
+        false => literal(&line.text[fields.output.clone()].replace('0', "")),
+    };
+    let cases = vec![Case { focus, output }];
+    Ok(Rule::new(cases, vec![Context { left, right }]))
+}
+
+fn refused(refusal: Refusal, span: Span) -> Fault {
+    Box::new(match refusal {
+        Refusal::Invalid(cause) => {
+            Diagnostic::syntax(span, format!("Epitran can't read this pattern: {cause}"))
+        }
+        Refusal::Unsupported(what) => {
+            let message = format!("rulelint does not implement {what}");
+            let note = "this file can't be run, and the rules below can be judged only in part";
+            Diagnostic::new(Code::Unsupported, span, message).note(note)
+        }
+    })
+}
+
+fn literal(text: &str) -> Pattern {
+    Pattern::literal(text.chars().map(Into::into))
 }
 
 fn stage(order: Order, rules: Vec<Rule>) -> Stage {

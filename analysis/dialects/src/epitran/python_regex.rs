@@ -7,7 +7,7 @@ use rulelint_fst::with_stack;
 use rulelint_rules::SymbolSet;
 use rulelint_rules::ir::{Part, Pattern, Side};
 
-use super::alternatives::{choice, sequence};
+use super::alternatives::{choice, joined};
 use crate::properties::unicode_class;
 use crate::reading::LARGEST_PATTERN;
 
@@ -44,12 +44,14 @@ struct Reader<'t> {
     swaps: bool,
 }
 
-/// In a focus, the groups `sw1` and `sw2` change places.
+/// Whether a focus has the groups `sw1` and `sw2`, which then change places.
+pub(super) fn is_metathesis(focus: &str) -> bool {
+    let halves = focus.split_once("?P<sw1>");
+    halves.is_some_and(|(_, rest)| rest.contains("?P<sw2>"))
+}
+
 pub(super) fn parse(text: &str, is_focus: bool) -> Read<Pattern> {
-    let swaps = is_focus
-        && text
-            .split_once("?P<sw1>")
-            .is_some_and(|(_, rest)| rest.contains("?P<sw2>"));
+    let swaps = is_focus && is_metathesis(text);
     let mut reader = Reader {
         rest: text,
         depth: 0,
@@ -63,6 +65,7 @@ pub(super) fn parse(text: &str, is_focus: bool) -> Read<Pattern> {
     if pattern.expanded_size() > 4 * LARGEST_PATTERN {
         return unsupported("patterns this large");
     }
+
     let mut parts = 0;
     pattern.walk(&mut |inner| parts += usize::from(matches!(inner, Pattern::Part(..))));
     if swaps && !(parts == 2 && matches!(pattern, Pattern::Sequence(_))) {
@@ -74,11 +77,20 @@ pub(super) fn parse(text: &str, is_focus: bool) -> Read<Pattern> {
 }
 
 fn look(side: Side, negated: bool, body: Pattern) -> Pattern {
+    let body = Box::new(body);
     Pattern::Look {
         side,
         negated,
-        body: Box::new(body),
+        body,
     }
+}
+
+fn is_lookahead(pattern: &Pattern) -> bool {
+    matches!(pattern, Pattern::Look { side, .. } if *side == Side::Ahead)
+}
+
+fn negated_if(negated: bool, set: SymbolSet) -> SymbolSet {
+    if negated { set.complement() } else { set }
 }
 
 /// Whether a word character stands before the position, and whether one stands behind it.
@@ -90,12 +102,11 @@ fn boundary(before: bool, after: bool) -> Pattern {
     ])
 }
 
-impl Reader<'_> {
+impl<'t> Reader<'t> {
     fn eat(&mut self, text: &str) -> bool {
-        self.rest
-            .strip_prefix(text)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        let rest = self.rest.strip_prefix(text);
+        self.rest = rest.unwrap_or(self.rest);
+        rest.is_some()
     }
 
     fn next(&mut self) -> Option<char> {
@@ -105,10 +116,15 @@ impl Reader<'_> {
     }
 
     /// The text up to `end`, which is consumed too.
-    fn until(&mut self, end: char) -> Option<String> {
+    fn until(&mut self, end: char) -> Option<&'t str> {
         let (inside, rest) = self.rest.split_once(end)?;
         self.rest = rest;
-        Some(inside.to_owned())
+        Some(inside)
+    }
+
+    /// What stands between `open` and `close` at the start of the text, and what follows.
+    fn between(&self, open: &str, close: &str) -> Option<(&'t str, &'t str)> {
+        self.rest.strip_prefix(open)?.split_once(close)
     }
 
     fn alternatives(&mut self) -> Read<Pattern> {
@@ -117,22 +133,12 @@ impl Reader<'_> {
             let mut items = Vec::new();
             while !self.rest.is_empty() && !self.rest.starts_with(['|', ')']) {
                 let item = self.item()?;
-                if self.in_lookbehind
-                    && item.contains(&|it| {
-                        matches!(
-                            it,
-                            Pattern::Look {
-                                side: Side::Ahead,
-                                ..
-                            }
-                        )
-                    })
-                {
+                if self.in_lookbehind && item.contains(&is_lookahead) {
                     return unsupported("a lookahead, `\\b` or a word's end inside a lookbehind");
                 }
                 items.push(self.repeated(item)?);
             }
-            alternatives.push(sequence(items));
+            alternatives.push(joined(items, Pattern::Sequence));
         }
         if self.swaps && self.depth == 0 && alternatives.len() > 1 {
             return unsupported("a metathesis with `|` outside its groups");
@@ -146,32 +152,25 @@ impl Reader<'_> {
                 return Ok(Some(bounds));
             }
         }
+
         // Braces that hold no count are plain characters.
-        let Some((inside, rest)) = self
-            .rest
-            .strip_prefix('{')
-            .and_then(|rest| rest.split_once('}'))
-        else {
+        let Some((inside, rest)) = self.between("{", "}") else {
             return Ok(None);
         };
-        if inside.contains(['d', 'e', 'i', 's'])
-            && inside
-                .chars()
-                .all(|c| c.is_ascii_digit() || "deis<=+,".contains(c))
-        {
+        let is_fuzzy = |c: char| c.is_ascii_digit() || "deis<=+,".contains(c);
+        if inside.contains(['d', 'e', 'i', 's']) && inside.chars().all(is_fuzzy) {
             return unsupported("fuzzy matching");
         }
         let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
         if inside.is_empty() || !min.chars().chain(max.chars()).all(|c| c.is_ascii_digit()) {
             return Ok(None);
         }
+
         let count = |digits: &str| (!digits.is_empty()).then(|| digits.parse().unwrap_or(u32::MAX));
-        let (min, max) = (count(min).unwrap_or(0), count(max));
         self.rest = rest;
-        if max.is_some_and(|max| max < min) {
-            invalid("a count has the larger number first")
-        } else {
-            Ok(Some((min, max)))
+        match (count(min).unwrap_or(0), count(max)) {
+            (min, Some(max)) if max < min => invalid("a count has the larger number first"),
+            bounds => Ok(Some(bounds)),
         }
     }
 
@@ -211,11 +210,8 @@ impl Reader<'_> {
             Some('^') => look(Side::Behind, false, Pattern::Edge),
             Some('$') => {
                 let last_break = Pattern::Set(line_break()).repeat(0, Some(1));
-                look(
-                    Side::Ahead,
-                    false,
-                    Pattern::Sequence(vec![last_break, Pattern::Edge]),
-                )
+                let end = Pattern::Sequence(vec![last_break, Pattern::Edge]);
+                look(Side::Ahead, false, end)
             }
             Some('\\') => match self.escape(false)? {
                 Escaped::Character(character) => Pattern::Set(SymbolSet::single(character)),
@@ -234,18 +230,14 @@ impl Reader<'_> {
             ("?<!", Side::Behind, true),
         ];
         let around = looks.into_iter().find(|(opening, ..)| self.eat(opening));
-        let name = if around.is_none() && (self.eat("?P<") || self.eat("?<")) {
-            self.until('>')
-        } else {
-            None
-        };
+        let is_named = around.is_none() && (self.eat("?P<") || self.eat("?<"));
+        let name = if is_named { self.until('>') } else { None };
         if around.is_none() && name.is_none() && !self.eat("?:") && self.rest.starts_with('?') {
-            return unsupported(&format!(
-                "the group `({}…)`",
-                self.rest.chars().take(2).collect::<String>()
-            ));
+            let opening = String::from_iter(self.rest.chars().take(2));
+            return unsupported(&format!("the group `({opening}…)`"));
         }
-        let part = match name.as_deref() {
+
+        let part = match name {
             Some("X" | "Y" | "a") => {
                 return unsupported("groups with the names that Epitran uses itself");
             }
@@ -259,11 +251,14 @@ impl Reader<'_> {
         if self.depth == DEEPEST {
             return unsupported("groups nested this deep");
         }
+
         let outer = self.in_lookbehind;
         self.in_lookbehind |= around.is_some_and(|(_, side, _)| side == Side::Behind);
         self.depth += 1;
         let body = with_stack(|| self.alternatives())?;
-        (self.depth, self.in_lookbehind) = (self.depth - 1, outer);
+        self.depth -= 1;
+        self.in_lookbehind = outer;
+
         if !self.eat(")") {
             return invalid("a `(` is not closed; a space ends the pattern");
         }
@@ -281,45 +276,34 @@ impl Reader<'_> {
         while std::mem::take(&mut is_first) || !self.eat("]") {
             let first = self.member()?;
             let before_range = self.rest;
-            let last = if !self.rest.starts_with("-]") && self.eat("-") {
-                Some(self.member()?)
-            } else {
-                None
-            };
-            match (first, last) {
-                (Escaped::Character(first), Some(Escaped::Character(last))) if first > last => {
+            let is_range = !self.rest.starts_with("-]") && self.eat("-");
+            let last = is_range.then(|| self.member()).transpose()?;
+            if let (&Escaped::Character(first), Some(Escaped::Character(last))) = (&first, last) {
+                if first > last {
                     return invalid("a range runs backwards");
                 }
-                (Escaped::Character(first), Some(Escaped::Character(last))) => {
-                    ranges.push((first.into(), last.into()))
-                }
-                (first, _) => {
-                    self.rest = before_range;
-                    match first {
-                        Escaped::Character(only) => ranges.push((only.into(), only.into())),
-                        Escaped::Set(set) => ranges.extend(set.ranges()),
-                        Escaped::Assertion(_) => {}
-                    }
-                }
+                ranges.push((first.into(), last.into()));
+                continue;
+            }
+
+            self.rest = before_range;
+            match first {
+                Escaped::Character(only) => ranges.push((only.into(), only.into())),
+                Escaped::Set(set) => ranges.extend(set.ranges()),
+                Escaped::Assertion(_) => {}
             }
         }
-        let set = SymbolSet::from_ranges(ranges);
-        Ok(if negated { set.complement() } else { set })
+        Ok(negated_if(negated, SymbolSet::from_ranges(ranges)))
     }
 
     fn member(&mut self) -> Read<Escaped> {
-        let posix = self
-            .rest
-            .strip_prefix("[:")
-            .and_then(|rest| rest.split_once(":]"));
-        if let Some((name, rest)) = posix.filter(|(name, _)| {
-            name.trim_start_matches('^')
-                .chars()
-                .all(char::is_alphanumeric)
-        }) {
+        let is_word = |name: &str| name.chars().all(char::is_alphanumeric);
+        if let Some((name, rest)) = self.between("[:", ":]")
+            && is_word(name.trim_start_matches('^'))
+        {
             self.rest = rest;
             return match name {
-                "alpha" | "lower" | "upper" | "space" => self.property(name, false),
+                "alpha" | "lower" | "upper" | "space" => property(name, false),
                 _ => unsupported(&format!("the class `[:{name}:]`")),
             };
         }
@@ -330,43 +314,19 @@ impl Reader<'_> {
         }
     }
 
-    fn property(&self, name: &str, negated: bool) -> Read<Escaped> {
-        let (name, negated) = name
-            .strip_prefix('^')
-            .map_or((name, negated), |name| (name, !negated));
-        let Some(set) = unicode_class(&format!("\\p{{{name}}}")) else {
-            return unsupported(&format!("the property `{name}`"));
-        };
-        Ok(Escaped::Set(if negated { set.complement() } else { set }))
-    }
-
     fn escape(&mut self, in_set: bool) -> Read<Escaped> {
         let Some(letter) = self.next() else {
             return invalid("it ends in `\\`");
         };
         let either = |a: Pattern, b: Pattern| Escaped::Assertion(Pattern::Choice(vec![a, b]));
         Ok(match letter {
-            'w' | 's' | 'd' | 'W' | 'S' | 'D' => {
-                let class = if letter.eq_ignore_ascii_case(&'w') {
-                    None
-                } else {
-                    unicode_class(&format!("\\{}", letter.to_ascii_lowercase()))
-                };
-                let set = class.unwrap_or_else(|| WORD.clone());
-                Escaped::Set(if letter.is_uppercase() {
-                    set.complement()
-                } else {
-                    set
-                })
+            'w' | 'W' => Escaped::Set(negated_if(letter == 'W', WORD.clone())),
+            's' | 'd' | 'S' | 'D' => {
+                let class = unicode_class(&format!("\\{}", letter.to_ascii_lowercase()));
+                Escaped::Set(negated_if(letter.is_uppercase(), class.unwrap_or_default()))
             }
-            'p' | 'P' => {
-                let name = if self.eat("{") {
-                    self.until('}')
-                } else {
-                    self.next().map(String::from)
-                };
-                self.property(&name.unwrap_or_default(), letter == 'P')?
-            }
+            'p' | 'P' if self.eat("{") => property(self.until('}').unwrap_or(""), letter == 'P')?,
+            'p' | 'P' => property(&String::from_iter(self.next()), letter == 'P')?,
             'x' => self.code_point(2)?,
             'u' => self.code_point(4)?,
             'U' => self.code_point(8)?,
@@ -395,18 +355,23 @@ impl Reader<'_> {
     }
 
     fn code_point(&mut self, length: usize) -> Read<Escaped> {
-        let digits = self
-            .rest
-            .get(..length)
-            .filter(|digits| digits.chars().all(|c| c.is_ascii_hexdigit()));
-        let Some(character) =
-            digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?))
-        else {
+        let is_hex = |digits: &&str| digits.chars().all(|c| c.is_ascii_hexdigit());
+        let digits = self.rest.get(..length).filter(is_hex);
+        let number = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        let Some(character) = number.and_then(char::from_u32) else {
             return invalid(&format!(
                 "an escape needs {length} hexadecimal digits (Epitran removes each `0` from a focus)"
             ));
         };
         self.rest = &self.rest[length..];
         Ok(Escaped::Character(character))
+    }
+}
+
+fn property(written: &str, negated: bool) -> Read<Escaped> {
+    let name = written.strip_prefix('^').unwrap_or(written);
+    match unicode_class(&format!("\\p{{{name}}}")) {
+        Some(set) => Ok(Escaped::Set(negated_if(negated != (name != written), set))),
+        None => unsupported(&format!("the property `{name}`")),
     }
 }

@@ -5,7 +5,6 @@
 //! are drawn once, and an arrow to a state that stands elsewhere ends in a small dashed copy of it.
 
 use std::collections::VecDeque;
-use std::fmt::Write;
 
 use rulelint_fst::with_stack;
 use unicode_width::UnicodeWidthStr;
@@ -18,6 +17,7 @@ const RADIUS: usize = 15;
 const MARGIN: usize = 20;
 /// The room on an arrow before its text, and behind it.
 const PADDING: usize = 24;
+const LEGEND: &str = "A dashed state is drawn in full elsewhere. A double ring may end the word.";
 
 const HEAD: &str = r#"<style>
 text { font: 14px monospace; white-space: pre }
@@ -45,31 +45,24 @@ pub(crate) fn write(graphs: &[Graph]) -> String {
         ..Canvas::default()
     };
     graphs.iter().for_each(|graph| canvas.graph(graph));
-    canvas.text(
-        "",
-        (MARGIN, canvas.height + LINE),
-        "A dashed state is drawn in full elsewhere. A double ring may end the word.",
-    );
-    let Canvas {
-        body,
-        width,
-        height,
-    } = canvas;
-    let (width, height) = (width + MARGIN, height + LINE + MARGIN);
+    canvas.text("", (MARGIN, canvas.height + LINE), LEGEND);
+
+    let body = canvas.body;
+    let width = canvas.width + MARGIN;
+    let height = canvas.height + LINE + MARGIN;
     let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\"");
     format!("<svg xmlns=\"http://www.w3.org/2000/svg\" {size}>\n{HEAD}{body}</svg>\n")
 }
 
 fn arrows_from(graph: &Graph, state: usize) -> impl Iterator<Item = (usize, &[String])> {
-    graph
-        .arrows
-        .range((state, 0)..(state + 1, 0))
-        .map(|(&(_, to), lines)| (to, &lines[..]))
+    let arrows = graph.arrows.range((state, 0)..(state + 1, 0));
+    arrows.map(|(&(_, to), lines)| (to, &lines[..]))
 }
 
 /// For each state, the one from which it is nearest to the start.
 fn parents(graph: &Graph) -> Vec<Option<usize>> {
-    let (mut parents, mut queue) = (vec![None; graph.endings.len()], VecDeque::from([0]));
+    let mut parents = vec![None; graph.endings.len()];
+    let mut queue = VecDeque::from([0]);
     while let Some(state) = queue.pop_front() {
         for (to, _) in arrows_from(graph, state) {
             if to != 0 && parents[to].is_none() {
@@ -83,27 +76,19 @@ fn parents(graph: &Graph) -> Vec<Option<usize>> {
 
 impl Canvas {
     fn text(&mut self, class: &str, (x, y): (usize, usize), text: &str) {
-        let escaped = text
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;");
-        _ = writeln!(
-            self.body,
-            "<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{escaped}</text>"
-        );
+        let escaped = text.replace('&', "&amp;");
+        let escaped = escaped.replace('<', "&lt;").replace('>', "&gt;");
+        self.body += &format!("<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{escaped}</text>\n");
         self.width = self.width.max(x + CHARACTER * text.width());
     }
 
     fn circle(&mut self, graph: &Graph, state: usize, (x, y): (usize, usize), is_copy: bool) {
         let class = if is_copy { "copy" } else { "" };
-        for radius in [RADIUS]
-            .into_iter()
-            .chain(graph.endings[state].is_some().then_some(RADIUS - 3))
-        {
-            _ = writeln!(
-                self.body,
-                "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>"
-            );
+        let ring =
+            |radius| format!("<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{radius}\"/>\n");
+        self.body += &ring(RADIUS);
+        if graph.endings[state].is_some() {
+            self.body += &ring(RADIUS - 3);
         }
         self.text("state", (x, y + 5), &state.to_string());
         self.width = self.width.max(x + RADIUS);
@@ -113,45 +98,38 @@ impl Canvas {
         self.text("title", (MARGIN, self.height + LINE), &graph.title);
         self.height += 2 * LINE;
         let start = (MARGIN + PADDING + RADIUS, self.height + RADIUS);
-        _ = writeln!(self.body, "<path d=\"M{MARGIN} {}h{PADDING}\"/>", start.1);
+        self.body += &format!("<path d=\"M{MARGIN} {}h{PADDING}\"/>\n", start.1);
         self.height += 2 * RADIUS;
         self.state(graph, &parents(graph), 0, start);
         self.height += 2 * LINE;
     }
 
-    /// Draws a state at `centre`, and its arrows in the rows below.
+    /// Draws a state at (`x`, `y`), and its arrows in the rows below.
     fn state(
         &mut self,
         graph: &Graph,
         parents: &[Option<usize>],
         state: usize,
-        centre @ (x, y): (usize, usize),
+        (x, y): (usize, usize),
     ) {
-        self.circle(graph, state, centre, false);
-        if let Some(ending) = graph.endings[state]
-            .as_ref()
-            .filter(|ending| !ending.is_empty())
+        self.circle(graph, state, (x, y), false);
+        if let Some(ending) = &graph.endings[state]
+            && !ending.is_empty()
         {
             self.text("", (x + RADIUS, y + 5), &format!(" at the end:{ending}"));
         }
-        let longest = arrows_from(graph, state)
-            .flat_map(|(_, lines)| lines)
-            .map(|line| line.width())
-            .max();
-        let end = x + 2 * PADDING + CHARACTER * longest.unwrap_or(0);
+
         let mut arrows = Vec::from_iter(arrows_from(graph, state));
+        let lines = arrows.iter().flat_map(|&(_, lines)| lines);
+        let longest = lines.map(|line| line.width()).max().unwrap_or(0);
+        let end = x + 2 * PADDING + CHARACTER * longest;
         arrows.sort_by_key(|&(to, _)| parents[to] == Some(state));
         for (to, lines) in arrows {
             for line in lines {
                 self.height += LINE;
                 self.text("", (x + PADDING, self.height - 5), line);
             }
-            _ = writeln!(
-                self.body,
-                "<path d=\"M{x} {}V{}H{end}\"/>",
-                y + RADIUS,
-                self.height
-            );
+            self.body += &format!("<path d=\"M{x} {}V{}H{end}\"/>\n", y + RADIUS, self.height);
             let target = (end + RADIUS, self.height);
             self.height += RADIUS;
             if parents[to] == Some(state) {

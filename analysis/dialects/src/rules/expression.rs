@@ -1,406 +1,296 @@
 //! From expressions to terms.
 
+use rulelint_base::wording::{self, code};
+use rulelint_base::{Code, Diagnostic, Span};
 use rulelint_fst::{Semiring, with_stack};
-use rulelint_rules::{Normalization, Symbol, SymbolSet};
+use rulelint_rules::{Normalization, SymbolSet};
 use rulelint_syntax::SyntaxKind::*;
-use rulelint_syntax::{SyntaxElement, SyntaxNode, SyntaxToken, parts};
+use rulelint_syntax::{SyntaxElement, SyntaxNode, SyntaxToken, parts, rules, tokens};
 
+use super::tagger::refuse_symbols;
 use super::term::{Members, Shape, Term};
-use super::{Broken, Lowered, Lowering, is_broken};
+use super::{Broken, Lowered, Lowering, fail_with_help, is_broken};
 use crate::cascade::semiring::{self, AnySemiring};
 use crate::properties::unicode_class;
 use crate::reading::LARGEST_PATTERN;
-use rulelint_base::{Code, Diagnostic, Span, wording};
 
 const DEEPEST_TERM: usize = 1000;
 
+/// Stand for the semiring's own two weights, which never reach the IR. No written weight holds a `>`.
+pub(super) const ZERO: &str = "<zero>";
+pub(super) const ONE: &str = "<one>";
+
 /// The expressions that stand directly in `node`.
 pub(super) fn operands(node: &SyntaxNode) -> impl Iterator<Item = SyntaxElement> + use<> {
-    parts(node).filter(|part| {
-        !matches!(
-            part.kind(),
-            Punctuation | Keyword | Name | Attribute | Quantifier
-        )
-    })
+    let signs = [Punctuation, Keyword, Name, Attribute, Quantifier];
+    parts(node).filter(move |part| !signs.contains(&part.kind()))
+}
+
+fn first_operand(node: &SyntaxNode) -> Lowered<SyntaxElement> {
+    operands(node).next().ok_or(Broken::Reported)
 }
 
 impl Lowering<'_> {
     /// The one expression in `node`.
     pub(super) fn body(&mut self, node: &SyntaxNode) -> Lowered<Term> {
-        let expression = operands(node)
-            .next()
-            .filter(|_| !is_broken(node))
-            .ok_or(Broken::Reported)?;
-        self.term(&expression)
+        if is_broken(node) {
+            return Err(Broken::Reported);
+        }
+        self.term(&first_operand(node)?)
     }
 
+    /// The one expression in `node`, which must be a set. `what` names it in the error.
     pub(super) fn set_body(&mut self, node: &SyntaxNode, what: &str) -> Lowered<Term> {
         let term = self.body(node)?;
         if term.symbols().is_none() {
-            let span = operands(node)
-                .next()
-                .map_or(node.text_range(), |it| it.text_range());
-            return Err(self
-                .error(
-                    span,
-                    format!("{what} must be a set of single symbols, such as `[a e i]`"),
-                )
-                .into());
+            let message = format!("{what} must be a set of single symbols, such as `[a e i]`");
+            return self.fail(first_operand(node)?.text_range(), &message);
         }
         Ok(term)
     }
 
     pub(super) fn term(&mut self, element: &SyntaxElement) -> Lowered<Term> {
         let items = with_stack(|| self.items(element))?;
-        within_limits(Term::sequence(items, self.span(element.text_range())))
+        within_limits(Term::sequence(items, &self.span(element.text_range())))
     }
 
     /// A run of letters is several items, because `*` takes only the last and `!` only the first.
     fn items(&mut self, element: &SyntaxElement) -> Lowered<Vec<Term>> {
-        let span = self.span(element.text_range());
+        let span = &self.span(element.text_range());
+        let is_tagger = self.vocabulary().is_some();
         let node = match element {
-            SyntaxElement::Token(token)
-                if self.vocabulary().is_some() && matches!(token.kind(), Letters | Quoted) =>
-            {
-                let text = if token.kind() == Quoted {
-                    self.unquote(token)?
-                } else {
-                    token.text().into()
-                };
-                return Ok(vec![self.word(&text, span)?]);
-            }
-            SyntaxElement::Token(token) if token.kind() == Letters => {
-                return Ok(self.symbols(token.text(), &span));
-            }
-            SyntaxElement::Token(token) => return Ok(vec![self.atom(token, span)?]),
             SyntaxElement::Node(node) => node,
+            SyntaxElement::Token(token) => {
+                return Ok(match token.kind() {
+                    Letters | Quoted if is_tagger => vec![self.word(token, span)?],
+                    Letters => self.symbols(token.text(), span),
+                    _ => vec![self.atom(token, span)?],
+                });
+            }
         };
-        let first = || operands(node).next().ok_or(Broken::Reported);
+
         Ok(match node.kind() {
-            Set if self.vocabulary().is_some() => return Err(of_symbols(span)),
+            Set if is_tagger => return refuse_symbols(span),
             Token => vec![self.token_tests(node, span)?],
             Set => vec![Term::leaf(Shape::Set(self.set(node)?), span)],
             Group => vec![self.body(node)?],
-            Operation => vec![self.operation(node, &span)?],
+            Operation => vec![self.operation(node, span)?],
             Not => {
-                let mut items = with_stack(|| self.items(&first()?))?;
+                let mut items = with_stack(|| self.items(&first_operand(node)?))?;
                 items[0] = self.complement(items[0].clone(), span);
                 items
             }
             Repeat => {
-                let mut items = with_stack(|| self.items(&first()?))?;
-                for quantifier in rulelint_syntax::tokens(node, Quantifier) {
-                    let repeated = Term::new(
-                        self.quantifier(&quantifier)?,
-                        Vec::from_iter(items.pop()),
-                        span.clone(),
-                    );
+                let mut items = self.items(&first_operand(node)?)?;
+                for quantifier in tokens(node, Quantifier) {
+                    let shape = self.quantifier(&quantifier)?;
+                    let repeated = Term::new(shape, Vec::from_iter(items.pop()), span);
                     items.push(within_limits(repeated)?);
                 }
                 items
             }
             kind => {
-                let parts = operands(node)
-                    .map(|operand| self.term(&operand))
-                    .collect::<Lowered<_>>()?;
-                vec![if kind == Choice {
-                    Term::new(Shape::Choice, parts, span)
-                } else {
-                    Term::sequence(parts, span)
-                }]
+                let parts = operands(node).map(|operand| self.term(&operand));
+                let parts: Vec<Term> = parts.collect::<Lowered<_>>()?;
+                match kind {
+                    Choice => vec![Term::new(Shape::Choice, parts, span)],
+                    _ => vec![Term::sequence(parts, span)],
+                }
             }
         })
     }
 
-    fn complement(&self, term: Term, span: Span) -> Term {
+    /// In a tagger, it holds only strings of whole tokens.
+    fn complement(&self, term: Term, span: &Span) -> Term {
         if self.vocabulary().is_none() {
             return Term::new(Shape::Complement, vec![term], span);
         }
-        let edge = term
-            .all()
-            .any(Term::has_edge)
-            .then(|| Term::leaf(Shape::Edge, span.clone()));
-        let any = Term::new(
-            Shape::Choice,
-            [self.any_token(span.clone())]
-                .into_iter()
-                .chain(edge)
-                .collect(),
-            span.clone(),
-        );
-        Term::new(
-            Shape::Difference,
-            vec![
-                Term::new(Shape::Repeat(0, None), vec![any], span.clone()),
-                term,
-            ],
-            span,
-        )
+        let mut any = vec![self.any_token(span)];
+        if term.all().any(Term::has_edge) {
+            any.push(Term::leaf(Shape::Edge, span));
+        }
+        let everything = Term::new(Shape::Choice, any, span).repeat(0, None, span);
+        Term::new(Shape::Difference, vec![everything, term], span)
     }
 
+    /// Between sets, `&` and `-` give a set again, which keeps the order of its members.
     fn operation(&mut self, node: &SyntaxNode, span: &Span) -> Lowered<Term> {
-        let mut operands = operands(node);
-        let mut left = self.term(&operands.next().ok_or(Broken::Reported)?)?;
-        for (sign, operand) in rulelint_syntax::tokens(node, Punctuation).zip(operands) {
-            let (right, inside) = (self.term(&operand)?, sign.text() == "&");
-            left = within_limits(match (left.members(), right.members()) {
-                (Some(left), Some(right)) => {
-                    Term::leaf(Shape::Set(left.filter(right, inside)), span.clone())
-                }
-                _ => Term::new(
-                    if inside {
-                        Shape::Intersection
-                    } else {
-                        Shape::Difference
-                    },
-                    vec![left, right],
-                    span.clone(),
-                ),
+        let mut left = self.term(&first_operand(node)?)?;
+        for (sign, operand) in tokens(node, Punctuation).zip(operands(node).skip(1)) {
+            let right = self.term(&operand)?;
+            let inside = sign.text() == "&";
+            left = within_limits(match left.members().zip(right.members()) {
+                Some((left, right)) => Term::leaf(Shape::Set(left.filter(right, inside)), span),
+                None if inside => Term::new(Shape::Intersection, vec![left, right], span),
+                None => Term::new(Shape::Difference, vec![left, right], span),
             })?;
         }
         Ok(left)
     }
 
-    /// Each symbol points at itself where normalisation has left the text as it is written.
+    /// The symbols of `text`. Each points at itself where normalisation has left it as it is written.
     pub(super) fn symbols(&self, text: &str, span: &Span) -> Vec<Term> {
         if self.in_steps {
-            let step = self
-                .labels
-                .iter()
-                .position(|label| label == text)
-                .map(Symbol::of_step);
-            return Vec::from_iter(step.map(|step| Term::leaf(Shape::Symbol(step), span.clone())));
+            let step = self.step_of(text);
+            return Vec::from_iter(step.map(|step| Term::leaf(Shape::Symbol(step), span)));
         }
+
         let spelling = &self.cascade.spelling;
         let word = spelling.cut(text);
         let is_verbatim = span.range().len() == text.len() && spelling.text(&word) == text;
         let mut start = span.start;
         let symbol = |symbol| {
-            let own = start..start + spelling.text(&[symbol]).len();
+            let own = self.span(start..start + spelling.text(&[symbol]).len());
             start = own.end;
-            Term::leaf(
-                Shape::Symbol(symbol),
-                if is_verbatim {
-                    self.span(own)
-                } else {
-                    span.clone()
-                },
-            )
+            Term::leaf(Shape::Symbol(symbol), if is_verbatim { &own } else { span })
         };
         word.into_iter().map(symbol).collect()
     }
 
-    pub(super) fn atom(&mut self, token: &SyntaxToken, span: Span) -> Lowered<Term> {
-        let set = |symbols: SymbolSet| {
-            Shape::Set(Members {
-                symbols,
-                ..Members::default()
-            })
-        };
+    /// A token other than a run of letters.
+    pub(super) fn atom(&mut self, token: &SyntaxToken, span: &Span) -> Lowered<Term> {
         let shape = match token.kind() {
             Quoted => {
-                return Ok(Term::sequence(
-                    self.symbols(&self.unquote(token)?, &span),
-                    span,
-                ));
+                let symbols = self.symbols(&self.unquote(token)?, span);
+                return Ok(Term::sequence(symbols, span));
             }
             Reference => return self.lookup(token.text(), span),
             Edge => Shape::Edge,
             Any if self.vocabulary().is_some() => return Ok(self.any_token(span)),
-            Property if self.vocabulary().is_some() => return Err(of_symbols(span)),
-            Any => set(SymbolSet::any()),
-            Property => {
-                let class = unicode_class(&token.text().replacen("\\P", "\\p", 1));
-                let unknown = || {
-                    self.error(
-                        token.text_range(),
-                        format!("{} is no Unicode property", wording::code(token.text())),
-                    )
-                };
-                let class = class.ok_or_else(|| {
-                    unknown().help("examples are `\\p{L}`, `\\p{Mn}` and `\\p{Cyrillic}`")
-                })?;
-                set(if token.text().starts_with("\\P") {
-                    class.complement()
-                } else {
-                    class
-                })
-            }
-            Weight => {
-                let ((text, weight), semiring) = (self.weight(token)?, &self.cascade.weights);
-                // A weight of zero makes its output impossible, and one changes nothing.
-                match weight {
-                    _ if *semiring == AnySemiring::Unavailable || semiring.fault().is_some() => {
-                        Shape::Weight(text.into())
-                    }
-                    _ if weight == semiring.zero() => {
-                        return Ok(Term::leaf(Shape::Weight(ZERO.into()), span));
-                    }
-                    _ if weight == semiring.one() => Shape::Weight(ONE.into()),
-                    _ if semiring.builtin().is_none() => Shape::Weight(text.into()),
-                    _ => Shape::Weight(
-                        text.parse::<f64>()
-                            .ok()
-                            .filter(|it| it.is_normal())
-                            .map_or(text, |it| it.to_string())
-                            .into(),
-                    ),
-                }
-            }
+            Property if self.vocabulary().is_some() => return refuse_symbols(span),
+            Any => Shape::Set(Members::unlisted(SymbolSet::any())),
+            Property => Shape::Set(Members::unlisted(property(token.text(), span)?)),
+            Weight => Shape::Weight(self.canonical_weight(token)?.into()),
             _ => Shape::Sequence,
         };
         Ok(Term::leaf(shape, span))
     }
 
+    /// A weight's text, which is the same for `<1.50>` and `<1.5>`.
+    fn canonical_weight(&mut self, token: &SyntaxToken) -> Lowered<String> {
+        let (text, weight) = self.weight(token)?;
+        let semiring = &self.cascade.weights;
+        Ok(match text.parse::<f64>() {
+            _ if *semiring == AnySemiring::Unavailable || semiring.fault().is_some() => text,
+            // A weight of zero makes its output impossible, and one changes nothing.
+            _ if weight == semiring.zero() => ZERO.into(),
+            _ if weight == semiring.one() => ONE.into(),
+            Ok(number) if number.is_normal() && semiring.builtin().is_some() => number.to_string(),
+            _ => text,
+        })
+    }
+
     /// The text between `<` and `>`, and its value.
     pub(super) fn weight(&mut self, token: &SyntaxToken) -> Lowered<(String, semiring::Weight)> {
-        let (text, semiring) = (
-            token.text()[1..token.text().len() - 1].trim(),
-            &self.cascade.weights,
-        );
+        let text = token.text()[1..token.text().len() - 1].trim();
+        let semiring = &self.cascade.weights;
         // If the plugin has failed, that is no fault of the weight.
-        let weight = semiring
-            .parse(text)
-            .or_else(|| semiring.fault().map(|_| semiring.one()))
-            .ok_or_else(|| {
-                let Some(semiring) = semiring.builtin().map(|it| it.name()) else {
-                    let message = format!(
-                        "{} is no weight of this semiring: the plugin's `parse` refuses it",
-                        wording::code(text)
-                    );
-                    return self.error(token.text_range(), message);
-                };
-                let expected = match semiring {
-                    "boolean" => "`<1>` or `<0>`",
-                    "probability" => "a number from zero up, such as `<0.5>`",
-                    _ => "a number, such as `<0.5>`",
-                };
-                let message = format!(
-                    "{} is no weight of the {semiring} semiring",
-                    wording::code(text)
-                );
-                self.error(token.text_range(), message)
-                    .help(format!("write {expected}"))
-            })?;
-        self.weights.insert(text.to_owned());
-        Ok((text.to_owned(), weight))
+        let despite_fault = || semiring.fault().map(|_| semiring.one());
+        if let Some(weight) = semiring.parse(text).or_else(despite_fault) {
+            self.weights.insert(text.to_owned());
+            return Ok((text.to_owned(), weight));
+        }
+
+        let no_weight = format!("{} is no weight of", code(text));
+        let Some(name) = semiring.builtin().map(|builtin| builtin.name()) else {
+            let message = format!("{no_weight} this semiring: the plugin's `parse` refuses it");
+            return self.fail(token.text_range(), &message);
+        };
+        let help = match name {
+            "boolean" => "write `<1>` or `<0>`",
+            "probability" => "write a number from zero up, such as `<0.5>`",
+            _ => "write a number, such as `<0.5>`",
+        };
+        let message = format!("{no_weight} the {name} semiring");
+        fail_with_help(&self.span(token.text_range()), &message, help)
     }
 
     /// The definition of `$name` or `+feature`.
-    pub(super) fn lookup(&mut self, name: &str, span: Span) -> Lowered<Term> {
+    pub(super) fn lookup(&mut self, name: &str, span: &Span) -> Lowered<Term> {
         let name = &*Normalization::Nfc.apply(name);
         if let Some(binding) = self.bindings.get_mut(name) {
             binding.used = true;
-            return binding.term.clone().ok_or(Broken::Reported);
+            binding.term.clone().ok_or(Broken::Reported)
+        } else if let Some(Ok(number)) = name.strip_prefix('$').map(str::parse) {
+            Ok(Term::leaf(Shape::Group(number), span))
+        } else if self.import_failed {
+            Err(Broken::Reported)
+        } else {
+            Err(self.undefined(name, span).into())
         }
+    }
+
+    fn undefined(&mut self, name: &str, span: &Span) -> Diagnostic {
         let (sign, bare) = name.split_at(1);
-        if let Some(number) = bare.parse().ok().filter(|_| sign == "$") {
-            return Ok(Term::leaf(Shape::Group(number), span));
-        }
-        if self.import_failed {
-            return Err(Broken::Reported);
-        }
-        let show = |bare: &str| {
-            if sign == "$" {
-                format!("`${bare}`")
-            } else {
-                format!("the feature `{bare}`")
-            }
+        let show = |bare: &str| match sign {
+            "$" => format!("`${bare}`"),
+            _ => format!("the feature `{bare}`"),
+        };
+        let error = |fault: &str| {
+            let message = format!("{} {fault}", show(bare));
+            Diagnostic::new(Code::UndefinedName, span.clone(), message)
         };
         if let Some(later) = self.all_names.get(name) {
-            let error = Diagnostic::new(
-                Code::UndefinedName,
-                span,
-                format!("{} is used before it is defined", show(bare)),
-            );
-            return Err(error.related(later, "it is defined here").into());
+            return error("is used before it is defined").related(later, "it is defined here");
         }
-        let nearest = wording::nearest(
-            bare,
-            self.bindings
-                .keys()
-                .filter_map(|known| known.strip_prefix(sign)),
-        )
-        .map(String::from);
-        // The name that was meant should not also be reported as unused.
-        if let Some(binding) = nearest
-            .as_ref()
-            .and_then(|it| self.bindings.get_mut(&format!("{sign}{it}")))
-        {
-            binding.used = true;
-        }
-        let keyword = if sign == "$" { "let" } else { "feature" };
-        let written = Span {
-            start: span.start + 1,
-            ..span.clone()
+
+        let known = self.bindings.keys().flat_map(|own| own.strip_prefix(sign));
+        let Some(nearest) = wording::nearest(bare, known).map(String::from) else {
+            let keyword = if sign == "$" { "let" } else { "feature" };
+            let help = format!("define it with `{keyword} {bare} = […];`");
+            return error("is not defined").help(help);
         };
-        let help = nearest
-            .as_ref()
-            .map_or(format!("define it with `{keyword} {bare} = […];`"), |it| {
-                format!("did you mean {}?", show(it))
-            });
-        Err(Diagnostic::new(
-            Code::UndefinedName,
-            span,
-            format!("{} is not defined", show(bare)),
-        )
-        .help(help)
-        .corrected(written, nearest)
-        .into())
+        // The name that was meant should not also be reported as unused.
+        let meant = self.bindings.entry(format!("{sign}{nearest}"));
+        meant.and_modify(|binding| binding.used = true);
+        error("is not defined")
+            .help(format!("did you mean {}?", show(&nearest)))
+            .corrected(self.span(span.start + 1..span.end), Some(nearest))
     }
 
     fn quantifier(&self, token: &SyntaxToken) -> Lowered<Shape> {
-        let count = |text: &str| text.trim().parse::<u32>().ok();
-        let bounds = match token.text().trim_matches(['{', '}']) {
-            "*" => Some((0, None)),
-            "+" => Some((1, None)),
-            "?" => Some((0, Some(1))),
-            counts => match counts
-                .split_once(',')
-                .map(|(min, max)| (min.trim(), max.trim()))
-            {
-                None => count(counts).map(|count| (count, Some(count))),
-                Some((min, "")) => count(min).map(|min| (min, None)),
-                Some(("", max)) => count(max).map(|max| (0, Some(max))),
-                Some((min, max)) => count(min)
-                    .zip(count(max))
-                    .filter(|(min, max)| min <= max)
-                    .map(|(min, max)| (min, Some(max))),
-            },
-        };
-        let error = || {
-            self.error(
-                token.text_range(),
-                "expected a count such as `{2}` or `{1,3}`, the smaller number first",
-            )
-        };
-        let (min, max) = bounds.ok_or_else(error)?;
-        Ok(Shape::Repeat(min, max))
+        let message = "expected a count such as `{2}` or `{1,3}`, the smaller number first";
+        match bounds(token.text()) {
+            Some((min, max)) if max.is_none_or(|max| min <= max) => Ok(Shape::Repeat(min, max)),
+            _ => self.fail(token.text_range(), message),
+        }
     }
 
+    /// What a string stands for. Bare letters stand for themselves.
     pub(super) fn unquote(&self, token: &SyntaxToken) -> Lowered<String> {
-        rulelint_syntax::rules::unquote(token.text()).ok_or_else(|| {
-            let error = self.error(
-                token.text_range(),
-                "this string has an escape that can't be read",
-            );
-            error
-                .help(r#"the escapes are `\"`, `\\` and `\u{301}` with a character's number"#)
-                .into()
-        })
+        if token.kind() == Letters {
+            return Ok(token.text().into());
+        } else if let Some(text) = rules::unquote(token.text()) {
+            return Ok(text);
+        }
+        let message = "this string has an escape that can't be read";
+        let help = r#"the escapes are `\"`, `\\` and `\u{301}` with a character's number"#;
+        fail_with_help(&self.span(token.text_range()), message, help)
     }
 }
 
-/// Stand for the semiring's own two weights, which never reach the IR. No written weight holds a `>`.
-pub(super) const ZERO: &str = "<zero>";
-pub(super) const ONE: &str = "<one>";
+/// The least and the most repetitions that a quantifier allows.
+fn bounds(quantifier: &str) -> Option<(u32, Option<u32>)> {
+    let inside = quantifier.trim_matches(['{', '}']);
+    let (min, max) = inside.split_once(',').unwrap_or((inside, inside));
+    Some(match (min.trim(), max.trim()) {
+        ("*", _) => (0, None),
+        ("+", _) => (1, None),
+        ("?", _) => (0, Some(1)),
+        (min, "") => (min.parse().ok()?, None),
+        ("", max) => (0, Some(max.parse().ok()?)),
+        (min, max) => (min.parse().ok()?, Some(max.parse().ok()?)),
+    })
+}
 
-pub(super) fn of_symbols(span: Span) -> Broken {
-    let error = Diagnostic::syntax(
-        span,
-        "this is about symbols, but the grammar has a tagger, and so works on tokens",
-    );
-    error.help("write tokens as in `[pos=dt|cd]` and rules inside a `tagger` block; keep rules about symbols in another file").into()
+/// The members of `\p{…}` or `\P{…}`.
+fn property(text: &str, span: &Span) -> Lowered<SymbolSet> {
+    let help = "examples are `\\p{L}`, `\\p{Mn}` and `\\p{Cyrillic}`";
+    match unicode_class(&text.replacen("\\P", "\\p", 1)) {
+        Some(class) if text.starts_with("\\P") => Ok(class.complement()),
+        Some(class) => Ok(class),
+        None => fail_with_help(span, &(code(text) + " is no Unicode property"), help),
+    }
 }
 
 fn within_limits(term: Term) -> Lowered<Term> {

@@ -1,159 +1,124 @@
 //! `[+stop] -> [+voice]`: both sides become listed sets, and are then mapped by position.
 
+use rulelint_base::{Span, wording};
 use rulelint_rules::{Symbol, SymbolSet};
 
-use super::term::{Members, Shape, Term};
-use super::{Broken, Lowered, Lowering};
-use rulelint_base::{Diagnostic, Span, quote, wording};
+use super::mapping::{MOVE_INTO_CONTEXT, pairs_off};
+use super::term::{Members, Shape, Term, narrowed};
+use super::{Broken, Lowered, Lowering, fail_with_help};
 
-fn changes_of(term: &Term) -> Option<&[(String, bool)]> {
-    if let Shape::Set(members) = &term.shape {
-        members.feature_values.as_deref()
-    } else {
-        None
-    }
+/// How many of the symbols that would fit are counted in a message.
+const MOST_CANDIDATES: usize = 64;
+
+/// Each `+feature`, and whether the symbol is to have it.
+type Changes = [(String, bool)];
+
+fn changes_of(term: &Term) -> Option<&Changes> {
+    term.as_set()?.feature_values.as_deref()
 }
 
-fn listed(symbols: Vec<Symbol>, span: &Span) -> Term {
-    let listed = Some(symbols.iter().copied().map(Some).collect());
-    Term::leaf(
-        Shape::Set(Members {
-            symbols: symbols.into_iter().collect(),
-            listed,
-            ..Members::default()
-        }),
-        span.clone(),
-    )
+fn listed(symbols: &[Symbol], span: &Span) -> Term {
+    let list = symbols.iter().copied().map(Some).collect();
+    Term::leaf(Shape::Set(Members::listed(list)), span)
 }
 
 impl Lowering<'_> {
     /// The focus and the output, without a change of features.
     pub(super) fn change_features(&mut self, focus: &Term, output: &Term) -> Lowered<(Term, Term)> {
-        let Some(first) = output.all().find(|it| changes_of(it).is_some()) else {
+        let Some(first) = output.all().find(|term| changes_of(term).is_some()) else {
             return Ok((focus.clone(), output.clone()));
         };
-        let is_set = |term: &Term| matches!(term.shape, Shape::Set(_));
-        let mut items = if let Shape::Sequence = focus.shape {
-            focus.parts.clone()
-        } else {
-            vec![focus.clone()]
-        };
+        let mut items = focus.items().to_vec();
+        let sources = self.list_sources(&mut items)?;
+        if sources.is_empty() {
+            let message = "the focus has no symbol whose features could be changed";
+            let help =
+                "name the symbol to write, or what is to change, as in `[+stop] -> [+voice]`";
+            return fail_with_help(&first.span, message, help);
+        }
+
+        let changed = output.map_choices(|alternative| {
+            if sources.len() != 1 && !pairs_off(alternative, sources.len()) {
+                let message =
+                    "it is in doubt which symbol of the focus these features are to change";
+                return fail_with_help(&first.span, message, MOVE_INTO_CONTEXT);
+            }
+            let mut paired = sources.iter().cycle();
+            alternative.replace_leaves(&mut |leaf| {
+                let source = leaf.as_set().and_then(|_| paired.next());
+                let Some((changes, source)) = changes_of(leaf).zip(source) else {
+                    return Ok(None);
+                };
+                let target = |&symbol| self.counterpart(symbol, changes, &leaf.span);
+                let targets: Lowered<Vec<_>> = source.iter().map(target).collect();
+                Ok(Some(listed(&targets?, &leaf.span)))
+            })
+        })?;
+        Ok((Term::sequence(items, &focus.span), changed))
+    }
+
+    /// Makes a listed set of each item of a focus that changes, and returns those lists.
+    fn list_sources(&self, items: &mut [Term]) -> Lowered<Vec<Vec<Symbol>>> {
+        let is_set = |term: &Term| term.as_set().is_some();
         // Where the focus has no set, its symbols are what changes.
         let has_sets = items.iter().any(is_set);
-        let (supplied, mut sources) = (self.supplied(), Vec::new());
+        let supplied = self.supplied();
+        let mut sources = Vec::new();
         for item in items.iter_mut().filter(|item| is_set(item) || !has_sets) {
             let Some(members) = item.members() else {
                 continue;
             };
             let symbols = members.symbols.intersection(&supplied);
             if symbols.len() > Members::LONGEST_LIST {
-                let error = Diagnostic::syntax(
-                    item.span.clone(),
-                    "this matches almost any symbol, and most have no features to change",
-                );
-                return Err(error
-                    .help("name the class that changes, as in `[+stop -voice]`")
-                    .into());
+                let message = "this matches almost any symbol, and most have no features to change";
+                let help = "name the class that changes, as in `[+stop -voice]`";
+                return fail_with_help(&item.span, message, help);
             }
-            sources.push(members.listed.map_or(symbols.iter().collect(), |list| {
-                Vec::from_iter(list.into_iter().flatten())
-            }));
-            *item = listed(sources[sources.len() - 1].clone(), &item.span);
+            let list: Vec<Symbol> = match members.listed {
+                Some(list) => list.into_iter().flatten().collect(),
+                None => symbols.iter().collect(),
+            };
+            *item = listed(&list, &item.span);
+            sources.push(list);
         }
-        if sources.is_empty() {
-            let error = Diagnostic::syntax(
-                first.span.clone(),
-                "the focus has no symbol whose features could be changed",
-            );
-            return Err(error
-                .help("name the symbol to write, or what is to change, as in `[+stop] -> [+voice]`")
-                .into());
-        }
-        let changed = output.map_alternatives(|alternative| {
-            let count = alternative.all().filter(|it| is_set(it)).count();
-            if sources.len() != 1 && count != 0 && count != sources.len() {
-                let message =
-                    "it is in doubt which symbol of the focus these features are to change";
-                return Err(Diagnostic::syntax(first.span.clone(), message)
-                    .help("move what does not change into the context")
-                    .into());
-            }
-            let mut paired = sources.iter().cycle();
-            alternative.replace_leaves(&mut |leaf| {
-                let source = if is_set(leaf) { paired.next() } else { None };
-                let Some((changes, source)) = changes_of(leaf).zip(source) else {
-                    return Ok(None);
-                };
-                let targets = source
-                    .iter()
-                    .map(|&symbol| self.counterpart(symbol, changes, &leaf.span));
-                Ok(Some(listed(targets.collect::<Lowered<_>>()?, &leaf.span)))
-            })
-        })?;
-        Ok((Term::sequence(items, focus.span.clone()), changed))
+        Ok(sources)
     }
 
     /// The symbol that has the `changes`, and agrees with `symbol` in all other features.
-    fn counterpart(
-        &mut self,
-        symbol: Symbol,
-        changes: &[(String, bool)],
-        span: &Span,
-    ) -> Lowered<Symbol> {
-        let (mut fitting, mut known) = (
-            SymbolSet::any(),
-            self.cascade.spelling.alphabet.clone().unwrap_or_default(),
-        );
-        for (name, binding) in self
-            .bindings
-            .iter_mut()
-            .filter(|(name, _)| name.starts_with('+'))
-        {
-            let members = binding
-                .term
-                .as_ref()
-                .and_then(Term::symbols)
-                .ok_or(Broken::Reported)?;
-            let wanted = changes
-                .iter()
-                .rfind(|change| change.0 == *name)
-                .map_or(members.contains(symbol), |change| change.1);
-            fitting = if wanted {
-                fitting.intersection(&members)
-            } else {
-                fitting.difference(&members)
-            };
-            (known, binding.used) = (known.union(&members), true);
+    fn counterpart(&mut self, symbol: Symbol, changes: &Changes, span: &Span) -> Lowered<Symbol> {
+        let mut fitting = SymbolSet::any();
+        let mut known = self.cascade.spelling.alphabet.clone().unwrap_or_default();
+        let bindings = self.bindings.iter_mut();
+        for (name, binding) in bindings.filter(|(name, _)| name.starts_with('+')) {
+            let members = binding.term.as_ref().and_then(Term::symbols);
+            let members = members.ok_or(Broken::Reported)?;
+            let change = changes.iter().rfind(|(feature, _)| feature == name);
+            let wanted = change.map_or(members.contains(symbol), |&(_, has)| has);
+            fitting = narrowed(&fitting, &members, wanted);
+            known = known.union(&members);
+            binding.used = true;
         }
+
         let candidates = fitting.intersection(&known);
-        let first = candidates.iter().next().filter(|_| candidates.len() == 1);
-        if let Some(found) = Some(symbol).filter(|&it| fitting.contains(it)).or(first) {
-            return Ok(found);
+        if fitting.contains(symbol) {
+            return Ok(symbol);
+        } else if let Some(only) = candidates.iter().next().filter(|_| candidates.len() == 1) {
+            return Ok(only);
         }
-        let name = |symbol: Symbol| quote(&self.cascade.spelling.text(&[symbol]));
-        let values =
-            Vec::from_iter(changes.iter().map(|(feature, has)| {
-                format!("{}{}", if *has { '+' } else { '-' }, &feature[1..])
-            }))
-            .join(" ");
-        let (message, help) = if candidates.is_empty() {
-            (
-                format!(
-                    "no symbol is `[{values}]` and otherwise like {}",
-                    name(symbol)
-                ),
-                "add one to the features, or leave this symbol out of the focus",
-            )
-        } else {
-            let all = wording::list(candidates.iter().take(64).map(name));
-            (
-                format!(
-                    "several symbols are `[{values}]` and otherwise like {}: {all}",
-                    name(symbol)
-                ),
-                "define a feature above that tells them apart",
-            )
-        };
-        Err(Diagnostic::syntax(span.clone(), message).help(help).into())
+
+        let name = |symbol| self.cascade.quote(&[symbol]);
+        let values = changes.iter().map(|(feature, has)| match has {
+            true => feature.clone(),
+            false => feature.replacen('+', "-", 1),
+        });
+        let values = Vec::from_iter(values).join(" ");
+        let wanted = format!("`[{values}]` and otherwise like {}", name(symbol));
+        if candidates.is_empty() {
+            let help = "add one to the features, or leave this symbol out of the focus";
+            return fail_with_help(span, &format!("no symbol is {wanted}"), help);
+        }
+        let all = wording::list(candidates.iter().take(MOST_CANDIDATES).map(name));
+        let help = "define a feature above that tells them apart";
+        fail_with_help(span, &format!("several symbols are {wanted}: {all}"), help)
     }
 }

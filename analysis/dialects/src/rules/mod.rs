@@ -1,5 +1,9 @@
 //! The `.rules` language: files, declarations and blocks.
+//!
+//! A statement with an error is reported and left out, and the others are still lowered. Where it
+//! might have written symbols it leaves a *gap*, so that no later rule looks dead for want of them.
 
+mod attributes;
 mod expression;
 mod feature_change;
 mod groups;
@@ -14,28 +18,29 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rulelint_fst::{Interner, with_stack};
-use rulelint_rules::ir::{Direction, Matching, Order, Stage};
-use rulelint_rules::{Normalization, SymbolSet};
-use rulelint_syntax::SyntaxKind::{self, *};
-use rulelint_syntax::{Parse, SyntaxNode, SyntaxToken, tokens};
-
-use self::rule::LoweredRule;
-use self::term::Term;
-use crate::cascade::Cascade;
-use crate::plugins;
-use crate::reading::{Fault, Request};
+use rowan::TextRange;
 use rulelint_base::config::Link;
 use rulelint_base::db::{Db, File as SourceFile};
 use rulelint_base::grammar::{Columns, Expected, Test as GrammarTest};
 use rulelint_base::{Diagnostic, Grammar, Model, Span, wording};
+use rulelint_fst::{Interner, with_stack};
+use rulelint_rules::ir::{Direction, Matching, Order, Stage};
+use rulelint_rules::{Normalization, SymbolSet};
+use rulelint_syntax::SyntaxKind::{self, *};
+use rulelint_syntax::{Parse, SyntaxNode, SyntaxToken, rules, tokens};
+
+pub(crate) use self::tagger::COLUMNS;
+use self::term::Term;
+use crate::cascade::Cascade;
+use crate::plugins;
+use crate::reading::{Fault, Request};
 
 /// Imports may repeat a file's stages, and so double them at each level.
 const MOST_IMPORTS: usize = 1000;
 
 #[salsa::tracked]
 pub(crate) fn parse(db: &dyn Db, file: SourceFile) -> Parse {
-    rulelint_syntax::rules::parse(file.content(db).as_ref().map_or("", |source| source.text()))
+    rules::parse(file.content(db).as_ref().map_or("", |source| source.text()))
 }
 
 /// Why a statement is left out.
@@ -52,6 +57,14 @@ impl From<Diagnostic> for Broken {
 }
 
 type Lowered<T> = Result<T, Broken>;
+
+fn fail<T>(span: &Span, message: &str) -> Lowered<T> {
+    Err(Diagnostic::syntax(span.clone(), message).into())
+}
+
+fn fail_with_help<T>(span: &Span, message: &str, help: &str) -> Lowered<T> {
+    Err(Diagnostic::syntax(span.clone(), message).help(help).into())
+}
 
 struct Binding {
     /// `None` where the definition is broken.
@@ -77,7 +90,7 @@ struct Lowering<'a> {
     labels: Vec<String>,
     /// Whether an `@after` is being read.
     in_steps: bool,
-    /// The texts of those that have been read.
+    /// The texts of the weights that have been read.
     weights: Interner<String>,
 }
 
@@ -109,13 +122,10 @@ pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> 
     plugins::judge(db, Vec::from_iter(lowering.weights), grammar, &mut cascade);
 
     // An alphabet with an error would lack symbols, and make rules look dead.
-    let has_error = |span: &Span| {
-        grammar
-            .diagnostics
-            .iter()
-            .any(|own| span.contains(&own.span))
-    };
-    if cascade.alphabet_span.as_ref().is_some_and(has_error) {
+    let mut errors = grammar.diagnostics.iter();
+    if let Some(span) = &cascade.alphabet_span
+        && errors.any(|error| span.contains(&error.span))
+    {
         cascade.spelling.alphabet = None;
     }
     Box::new(cascade)
@@ -129,13 +139,27 @@ fn token(node: &SyntaxNode, kind: SyntaxKind) -> Lowered<SyntaxToken> {
     tokens(node, kind).next().ok_or(Broken::Reported)
 }
 
+fn children(node: &SyntaxNode, kind: SyntaxKind) -> impl Iterator<Item = SyntaxNode> + use<> {
+    node.children().filter(move |child| child.kind() == kind)
+}
+
+/// The runs of letters and the strings that stand directly in `node`.
+fn words(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
+    let tokens = node.children_with_tokens().flat_map(|own| own.into_token());
+    tokens.filter(|token| matches!(token.kind(), Letters | Quoted))
+}
+
+fn has_keyword(statement: &SyntaxNode, word: &str) -> bool {
+    token(statement, Keyword).is_ok_and(|keyword| keyword.text() == word)
+}
+
 impl Lowering<'_> {
     fn span(&self, range: impl Into<std::ops::Range<usize>>) -> Span {
         Span::new(&self.files[self.files.len() - 1], range)
     }
 
-    fn error(&self, range: rowan::TextRange, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::syntax(self.span(range), message)
+    fn fail<T>(&self, range: TextRange, message: &str) -> Lowered<T> {
+        fail(&self.span(range), message)
     }
 
     fn report<T>(&mut self, lowered: Lowered<T>) -> Option<T> {
@@ -148,9 +172,7 @@ impl Lowering<'_> {
     }
 
     fn parse(&self, path: &Path) -> Parse {
-        let parsed = self
-            .grammar
-            .parsed(self.db, path, parse, rulelint_syntax::rules::parse);
+        let parsed = self.grammar.parsed(self.db, path, parse, rules::parse);
         parsed.into_owned()
     }
 
@@ -172,23 +194,21 @@ impl Lowering<'_> {
     }
 
     fn file(&mut self, path: &Path, named_at: Option<&Span>) {
-        if self
-            .cascade
-            .read_file(self.db, self.grammar, path, named_at)
-            .is_none()
-        {
+        let cascade = &mut self.cascade;
+        let Some(_) = cascade.read_file(self.db, self.grammar, path, named_at) else {
             self.import_failed = true;
             return;
-        }
+        };
+
         self.files.push(self.db.file(path).path(self.db).clone());
         let parse = self.parse(path);
-        for error in &parse.errors {
-            let diagnostic = Diagnostic::syntax(self.span(error.range.clone()), &error.message);
-            self.grammar
-                .diagnostics
-                .push(diagnostic.maybe_help(error.help.clone()));
+        let tree = parse.tree();
+        for error in parse.errors {
+            let error =
+                Diagnostic::syntax(self.span(error.range), error.message).maybe_help(error.help);
+            self.grammar.diagnostics.push(error);
         }
-        with_stack(|| self.statements(&parse.tree()));
+        with_stack(|| self.statements(&tree));
         self.files.pop();
     }
 
@@ -196,31 +216,12 @@ impl Lowering<'_> {
         for node in parent.children().filter(|node| node.kind() != Attribute) {
             let lowered = match node.kind() {
                 Rule | Block | Symbols if self.is_misplaced_among_taggers(&node) => {
-                    let first = node
-                        .first_token()
-                        .map_or(node.text_range(), |it| it.text_range());
-                    Err(expression::of_symbols(self.span(if node.kind() == Block {
-                        first
-                    } else {
-                        node.text_range()
-                    })))
+                    let header = node.first_token().filter(|_| node.kind() == Block);
+                    let range = header.map_or(node.text_range(), |first| first.text_range());
+                    tagger::refuse_symbols(&self.span(range))
                 }
                 Rule => {
-                    if let Some(LoweredRule {
-                        rule,
-                        direction,
-                        matching,
-                        source,
-                    }) = self.rule(&node, Order::Single)
-                    {
-                        let stage = Stage {
-                            rules: vec![rule],
-                            order: Order::Single,
-                            matching,
-                            direction,
-                            opaque: false,
-                            width: 1,
-                        };
+                    if let Some((stage, source)) = self.rule(&node, Order::Single) {
                         self.cascade.add_rule(stage, source);
                     }
                     continue;
@@ -244,8 +245,7 @@ impl Lowering<'_> {
     }
 
     fn is_misplaced_among_taggers(&self, node: &SyntaxNode) -> bool {
-        let is_welcome = token(node, Keyword)
-            .is_ok_and(|keyword| matches!(keyword.text(), "tagger" | "cascade"));
+        let is_welcome = has_keyword(node, "tagger") || has_keyword(node, "cascade");
         self.vocabulary().is_some() && !is_welcome && !is_broken(node)
     }
 
@@ -255,30 +255,21 @@ impl Lowering<'_> {
         for (name, binding) in &mut self.bindings {
             binding.used |= text.contains(&name[1..]);
         }
-        match node.kind() {
-            Import => {
-                self.import_failed = true;
-                self.cascade.add_gap(SymbolSet::any());
-            }
-            Rule | Block => {
-                let output = text
-                    .split_once("->")
-                    .or(text.split_once('→'))
-                    .map_or("", |parts| parts.1);
-                let output = if node.kind() == Rule {
-                    output.split('/').next().unwrap_or("")
-                } else {
-                    output
-                };
-                let named = self.cascade.spelling.cut(output).into_iter().collect();
-                self.cascade.add_gap(if output.contains(['$', '=']) {
-                    SymbolSet::any()
-                } else {
-                    named
-                });
-            }
-            _ => {}
-        }
+
+        let halves = text.split_once("->").or(text.split_once('→'));
+        let (_, behind_arrow) = halves.unwrap_or_default();
+        let output = match node.kind() {
+            Rule => behind_arrow.split('/').next().unwrap_or(""),
+            Block | Import => behind_arrow,
+            _ => return,
+        };
+        self.import_failed |= node.kind() == Import;
+        let written = if node.kind() == Import || output.contains(['$', '=']) {
+            SymbolSet::any()
+        } else {
+            SymbolSet::from_iter(self.cascade.spelling.cut(output))
+        };
+        self.cascade.add_gap(written);
     }
 
     fn block(&mut self, node: &SyntaxNode) -> Lowered<()> {
@@ -291,71 +282,53 @@ impl Lowering<'_> {
                 return Ok(());
             }
         };
-        let (mut rules, mut sources) = (Vec::new(), Vec::new());
-        self.labels = rule::labels_asked_for(node);
-        for child in node.children().filter(|child| child.kind() != Attribute) {
-            if child.kind() != Rule {
-                let error = self.error(
-                    child.text_range(),
-                    format!("only rules can stand in a `{}` block", keyword.text()),
-                );
-                self.grammar.diagnostics.push(error);
-                self.skip(&child);
-            } else if let Some(LoweredRule { rule, source, .. }) = self.rule(&child, order) {
-                rules.push(rule);
-                sources.push(source);
-            }
-        }
-        let header = token(node, Name).map_or(keyword.text_range(), |name| {
-            name.text_range().cover(keyword.text_range())
-        });
-        let ir = Stage {
-            rules,
+
+        let mut stage = Stage {
+            rules: Vec::new(),
             order,
             matching: Matching::Longest,
             direction: Direction::Simultaneous,
             opaque: false,
             width: self.cascade.spelling.width(),
         };
-        self.cascade
-            .add_stage(ir, self.span(header), sources, false);
+        let mut sources = Vec::new();
+        self.labels = attributes::labels_asked_for(node);
+        for child in node.children().filter(|child| child.kind() != Attribute) {
+            if child.kind() != Rule {
+                let message = format!("only rules can stand in a `{}` block", keyword.text());
+                self.report::<()>(self.fail(child.text_range(), &message));
+                self.skip(&child);
+            } else if let Some((alone, source)) = self.rule(&child, order) {
+                stage.rules.extend(alone.rules);
+                sources.push(source);
+            }
+        }
+
+        let last = token(node, Name).unwrap_or(keyword.clone());
+        let header = self.span(keyword.text_range().cover(last.text_range()));
+        self.cascade.add_stage(stage, header, sources, false);
         Ok(())
     }
 
     fn link(&self, name: &SyntaxToken) -> Lowered<Link> {
         let span = self.span(name.text_range());
         let folder = span.file.parent().unwrap_or(&span.file);
-        Ok(Link {
-            path: self.db.resolve(&folder.join(self.unquote(name)?)),
-            span,
-        })
+        let path = self.db.resolve(&folder.join(self.unquote(name)?));
+        Ok(Link { path, span })
     }
 
     fn import(&mut self, node: &SyntaxNode) -> Lowered<()> {
         let Link { path, span } = self.link(&token(node, Quoted)?)?;
         self.imports += 1;
-        if self.files.iter().any(|file| **file == path) {
-            let names = self
-                .files
-                .iter()
-                .map(|it| &**it)
-                .chain([&*path])
-                .skip_while(|it| **it != path);
-            let names: Vec<_> = names
-                .map(|it| wording::escape(&it.file_name().unwrap_or_default().to_string_lossy()))
-                .collect();
-            return Err(Diagnostic::syntax(
-                span,
-                format!("these imports go round in a circle: {}", names.join(" → ")),
-            )
-            .into());
+        if let Some(first) = self.files.iter().position(|file| **file == path) {
+            let circle = self.files[first..].iter().chain([&self.files[first]]);
+            let names = Vec::from_iter(circle.map(|file| wording::file_name(file))).join(" → ");
+            let message = format!("these imports go round in a circle: {names}");
+            return fail(&span, &message);
         }
         if self.imports > MOST_IMPORTS {
-            return Err(Diagnostic::syntax(
-                span,
-                format!("a grammar may import at most {MOST_IMPORTS} times"),
-            )
-            .into());
+            let message = format!("a grammar may import at most {MOST_IMPORTS} times");
+            return fail(&span, &message);
         }
         self.file(&path, Some(&span));
         Ok(())
@@ -365,10 +338,8 @@ impl Lowering<'_> {
     fn defined_name(&self, node: &SyntaxNode) -> Lowered<(String, Span)> {
         let name = token(node, Name)?;
         let sign = if node.kind() == Let { '$' } else { '+' };
-        Ok((
-            format!("{sign}{}", Normalization::Nfc.apply(name.text())),
-            self.span(name.text_range()),
-        ))
+        let bare = Normalization::Nfc.apply(name.text());
+        Ok((format!("{sign}{bare}"), self.span(name.text_range())))
     }
 
     fn define(&mut self, node: &SyntaxNode) -> Lowered<()> {
@@ -378,70 +349,51 @@ impl Lowering<'_> {
             Some(earlier) if earlier.span == span => return Ok(()),
             Some(earlier) => {
                 let error = Diagnostic::syntax(span, format!("`{}` is defined twice", &name[1..]));
-                return Err(error
-                    .related(&earlier.span, "it is first defined here")
-                    .into());
+                let error = error.related(&earlier.span, "it is first defined here");
+                return Err(error.into());
             }
             None => {}
         }
-        let term = if node.kind() == Let {
-            self.body(node)
-        } else {
-            self.set_body(node, "a feature")
+
+        let (term, written) = match node.kind() {
+            Let => (self.body(node), name.clone()),
+            _ => (self.set_body(node, "a feature"), format!("[{name}]")),
         };
-        let term = self.report(term.and_then(|term| rule::without_groups(&term).map(|()| term)));
+        let term = self.report(term.and_then(Term::without_groups));
         if term.is_none() {
             self.skip(node);
         }
-        let written = if node.kind() == Let {
-            name.clone()
-        } else {
-            format!("[{name}]")
-        };
-        self.cascade.named_sets.extend(
-            term.as_ref()
-                .and_then(Term::symbols)
-                .map(|set| (written, set)),
-        );
-        self.bindings.insert(
-            name,
-            Binding {
-                used: term.is_none(),
-                term,
-                span,
-            },
-        );
+        if let Some(set) = term.as_ref().and_then(Term::symbols) {
+            self.cascade.named_sets.push((written, set));
+        }
+        let used = term.is_none();
+        self.bindings.insert(name, Binding { term, span, used });
         Ok(())
     }
 
     fn alphabet(&mut self, node: &SyntaxNode) -> Lowered<()> {
         let span = self.span(node.text_range());
-        if let Some(earlier) = self
-            .cascade
-            .alphabet_span
-            .as_ref()
-            .filter(|earlier| **earlier != span)
+        if let Some(earlier) = &self.cascade.alphabet_span
+            && *earlier != span
         {
             let error = Diagnostic::syntax(span, "the alphabet is declared twice");
             return Err(error.related(earlier, "it is first declared here").into());
         }
         self.cascade.alphabet_span = Some(span);
-        let symbols = self
-            .set_body(node, "the alphabet")?
-            .symbols()
-            .unwrap_or_default();
-        self.cascade.spelling.alphabet =
-            Some(symbols.union(&self.cascade.spelling.declared_symbols()));
+
+        let symbols = self.set_body(node, "the alphabet")?.symbols();
+        let declared = self.cascade.spelling.declared_symbols();
+        self.cascade.spelling.alphabet = symbols.map(|symbols| symbols.union(&declared));
         Ok(())
     }
 
     fn test(&mut self, node: &SyntaxNode) -> Lowered<()> {
         let mut expected = Vec::new();
-        for output in node.children().filter(|child| child.kind() == Output) {
-            let weight = tokens(&output, Weight)
-                .next()
-                .map(|it| self.weight(&it).map(|(text, _)| text))
-                .transpose()?;
+        for output in children(node, Output) {
+            let weight = match token(&output, Weight) {
+                Ok(written) => Some(self.weight(&written)?.0),
+                Err(_) => None,
+            };
             let text = self.unquote(&token(&output, Quoted)?)?;
             expected.push(Expected { text, weight });
         }
@@ -451,9 +403,9 @@ impl Lowering<'_> {
             expected,
         };
         // An imported file's tests are about that file alone.
-        self.grammar
-            .tests
-            .extend((self.files.len() == 1).then_some(test));
+        if self.files.len() == 1 {
+            self.grammar.tests.push(test);
+        }
         Ok(())
     }
 
@@ -461,9 +413,8 @@ impl Lowering<'_> {
         for quoted in tokens(node, Quoted) {
             if node.kind() == Sample {
                 let word = self.unquote(&quoted)?;
-                self.grammar
-                    .written_samples
-                    .push((self.span(quoted.text_range()), word.clone()));
+                let span = self.span(quoted.text_range());
+                self.grammar.written_samples.push((span, word.clone()));
                 self.grammar.samples.push(word);
             } else {
                 let link = self.link(&quoted)?;

@@ -1,158 +1,142 @@
-//! One rule, with its attributes.
+//! One rule: its focus, its output and its contexts.
 
-use rulelint_rules::Symbol;
-use rulelint_rules::ir::{self, Case, Direction, History, Matching, Order, Pattern};
-use rulelint_syntax::SyntaxKind::{self, *};
+use rulelint_base::Span;
+use rulelint_rules::ir::{self, Case, Direction, Order, Pattern, Stage};
+use rulelint_syntax::SyntaxKind::*;
 use rulelint_syntax::{SyntaxNode, child};
 
+use super::attributes::label_of;
 use super::term::{Shape, Term};
-use super::{Broken, Lowered, Lowering, is_broken, mapping, tagger, token};
-use crate::cascade::{Mention, Reach, RuleSource};
+use super::{
+    Broken, Lowered, Lowering, children, fail, fail_with_help, is_broken, mapping, tagger, token,
+};
+use crate::cascade::{Mention, RuleSource};
 use crate::reading::LARGEST_PATTERN;
-use rulelint_base::{Code, Diagnostic, Span, wording};
-
-const ATTRIBUTES: [&str; 6] = ["ltr", "rtl", "simultaneous", "longest", "after", "allow"];
-
-pub(super) struct LoweredRule {
-    pub rule: ir::Rule,
-    pub direction: Direction,
-    pub matching: Matching,
-    pub source: RuleSource,
-}
 
 impl Lowering<'_> {
-    /// `None` where the rule is broken. That has then been reported.
-    pub(super) fn rule(&mut self, node: &SyntaxNode, order: Order) -> Option<LoweredRule> {
-        let lowered = if is_broken(node) {
-            Err(Broken::Reported)
-        } else {
-            self.whole_rule(node, order)
-        };
-        let rule = self.report(lowered);
+    /// A rule as a stage by itself. `None` where it is broken, which has then been reported.
+    pub(super) fn rule(&mut self, node: &SyntaxNode, order: Order) -> Option<(Stage, RuleSource)> {
+        let lowered = (!is_broken(node)).then(|| self.whole_rule(node, order));
+        let rule = lowered.and_then(|lowered| self.report(lowered));
         if rule.is_none() {
             self.skip(node);
         }
         rule
     }
 
-    fn whole_rule(&mut self, node: &SyntaxNode, order: Order) -> Lowered<LoweredRule> {
-        let (direction, matching, after) = self.modes(node, order)?;
-        let position = self.cascade.stages.len();
-        let (focus, output) = (self.part(node, Focus)?, self.part(node, Output)?);
-        let part_span =
-            |this: &Self, kind| this.span(child(node, kind).unwrap_or(node.clone()).text_range());
-        let cases = match child(node, Focus)
-            .filter(|_| output.all().any(|it| matches!(it.shape, Shape::Group(_))))
-        {
-            Some(written) if self.vocabulary().is_none() => {
-                self.repeating_cases(&written, &output, &part_span(self, Output))?
-            }
-            _ => self.cases(&focus, &output, &part_span(self, Output))?,
-        };
-        if order != Order::Single && cases.iter().any(|case| case.focus.is_nullable()) {
-            let error = Diagnostic::syntax(
-                part_span(self, Focus),
-                "in a block, a focus must not be able to be empty",
-            );
-            return Err(error
-                .help("write an insertion as a rule of its own, outside the block")
-                .into());
+    fn whole_rule(&mut self, node: &SyntaxNode, order: Order) -> Lowered<(Stage, RuleSource)> {
+        let modes = self.modes(node, order)?;
+        let in_block = order != Order::Single;
+        let mut source = RuleSource::new(self.span(node.text_range()));
+        source.label = label_of(node);
+
+        let mut rule = ir::Rule::new(self.rewriting(node, in_block, &mut source)?, Vec::new());
+        for context in children(node, Context) {
+            let (left, _) = self.side(
+                child(&context, Left),
+                modes.direction == Direction::LeftToRight,
+            )?;
+            let (right, reach) = self.side(
+                child(&context, Right),
+                modes.direction == Direction::RightToLeft,
+            )?;
+            rule.contexts.push(ir::Context { left, right });
+            source.reach.rights.push(reach);
         }
-        if cases
-            .iter()
-            .any(|case| case.output.contains(&repeats_only_a_weight))
-        {
-            let message = "this output repeats a weight without end while it writes nothing";
-            return Err(Diagnostic::syntax(part_span(self, Output), message).into());
+        if rule.contexts.is_empty() {
+            rule.contexts.push(ir::Context::ANYWHERE);
         }
-        self.mention(&focus, position);
-        let mut contexts = Vec::new();
-        let mut reach = Reach {
-            focus: Some(repetitions(&focus, part_span(self, Focus))),
-            rights: Vec::new(),
-        };
-        for context in node.children().filter(|child| child.kind() == Context) {
-            let mut side =
-                |kind: SyntaxKind, reads_output: Direction| -> Lowered<(Pattern, Option<Span>)> {
-                    let Some(written) = child(&context, kind) else {
-                        return Ok((Pattern::EMPTY, None));
-                    };
-                    let term = self.part(&context, kind)?;
-                    self.mention(&term, position + usize::from(direction == reads_output));
-                    Ok((
-                        term.pattern(),
-                        Some(repetitions(&term, self.span(written.text_range()))),
-                    ))
-                };
-            let ((left, _), (right, span)) = (
-                side(Left, Direction::LeftToRight)?,
-                side(Right, Direction::RightToLeft)?,
-            );
-            contexts.push(ir::Context { left, right });
-            reach.rights.push(span);
+
+        rule.optional = token(node, Arrow)?.text().ends_with('?');
+        if in_block {
+            let has_left = rule.contexts.iter().any(|own| own.left != Pattern::EMPTY);
+            rule.history.reads_output = has_left && modes.direction == Direction::LeftToRight;
+            rule.history.after = modes.after;
+            rule.history.step = source.label.as_ref().and_then(|label| self.step_of(label));
         }
-        if contexts.is_empty() {
-            contexts.push(ir::Context::ANYWHERE);
+        let is_too_large = |pattern: &Pattern| pattern.expanded_size() > 4 * LARGEST_PATTERN;
+        if rule.match_patterns().any(is_too_large) {
+            return fail(&source.span, "this rule nests too many repetitions");
         }
-        let label = label_of(node);
-        let history = History {
-            reads_output: order != Order::Single
-                && direction == Direction::LeftToRight
-                && contexts.iter().any(|it| it.left != Pattern::EMPTY),
-            after,
-            step: self
-                .labels
-                .iter()
-                .position(|it| order != Order::Single && Some(it) == label.as_ref())
-                .map(Symbol::of_step),
+
+        let stage = Stage {
+            rules: vec![rule],
+            order: Order::Single,
+            matching: modes.matching,
+            direction: modes.direction,
+            opaque: false,
+            width: 1,
         };
-        let rule = ir::Rule {
-            cases,
-            contexts,
-            optional: token(node, Arrow)?.text().ends_with('?'),
-            history,
-        };
-        if rule
-            .match_patterns()
-            .any(|pattern| pattern.expanded_size() > 4 * LARGEST_PATTERN)
-        {
-            return Err(self
-                .error(node.text_range(), "this rule nests too many repetitions")
-                .into());
-        }
-        let source = RuleSource {
-            label,
-            reach,
-            ..RuleSource::new(self.span(node.text_range()))
-        };
-        Ok(LoweredRule {
-            rule,
-            direction,
-            matching,
-            source,
-        })
+        Ok((stage, source))
     }
 
-    /// `at` is where the output is written.
-    pub(super) fn cases(&mut self, focus: &Term, output: &Term, at: &Span) -> Lowered<Vec<Case>> {
-        let (focus, output) = match self.vocabulary() {
-            Some(vocabulary) if !focus.pattern().is_nullable() => (
-                focus.clone(),
-                tagger::assignments(focus, output, vocabulary.width())?,
-            ),
-            _ => self.change_features(focus, output)?,
+    /// The cases of a rule's focus and output. `source` is told how far the focus reads.
+    fn rewriting(
+        &mut self,
+        rule: &SyntaxNode,
+        in_block: bool,
+        source: &mut RuleSource,
+    ) -> Lowered<Vec<Case>> {
+        let written = child(rule, Focus).ok_or(Broken::Reported)?;
+        let (focus, focus_span) = self.part(&written)?;
+        let (output, at) = self.part(&child(rule, Output).ok_or(Broken::Reported)?)?;
+        let cases = match output.find(|shape| matches!(shape, Shape::Group(_))) {
+            Some(_) if self.vocabulary().is_none() => {
+                self.repeating_cases(&written, &output, &at)?
+            }
+            _ => self.cases(&focus, &output, &at)?,
         };
+
+        if in_block && cases.iter().any(|case| case.focus.is_nullable()) {
+            let message = "in a block, a focus must not be able to be empty";
+            let help = "write an insertion as a rule of its own, outside the block";
+            return fail_with_help(&focus_span, message, help);
+        }
+        if cases.iter().any(|case| case.output.contains(&is_idle_loop)) {
+            let message = "this output repeats a weight without end while it writes nothing";
+            return fail(&at, message);
+        }
+
+        self.mention(&focus, false);
+        source.reach.focus = Some(repetitions(&focus, focus_span));
+        Ok(cases)
+    }
+
+    /// The cases of a focus and an output without groups. `at` is where the output is written.
+    pub(super) fn cases(&mut self, focus: &Term, output: &Term, at: &Span) -> Lowered<Vec<Case>> {
+        if let Some(vocabulary) = self.vocabulary()
+            && !focus.pattern().is_nullable()
+        {
+            let template = tagger::assignments(focus, output, vocabulary.width())?;
+            return mapping::cases(focus, &template, at);
+        }
+        let (focus, output) = self.change_features(focus, output)?;
         mapping::cases(&focus, &output, at)
     }
 
-    /// A focus, an output or one side of a context, with only what may stand there.
-    fn part(&mut self, parent: &SyntaxNode, kind: SyntaxKind) -> Lowered<Term> {
-        let node = child(parent, kind).ok_or(Broken::Reported)?;
-        let term = self.body(&node)?;
+    /// One side of a context, and if it is written, the place of its repetitions.
+    fn side(
+        &mut self,
+        node: Option<SyntaxNode>,
+        reads_output: bool,
+    ) -> Lowered<(Pattern, Option<Span>)> {
+        let Some(node) = node else {
+            return Ok((Pattern::EMPTY, None));
+        };
+        let (term, span) = self.part(&node)?;
+        self.mention(&term, reads_output);
+        Ok((term.pattern(), Some(repetitions(&term, span))))
+    }
+
+    /// A focus, an output or one side of a context, with only what may stand there, and its place.
+    fn part(&mut self, node: &SyntaxNode) -> Lowered<(Term, Span)> {
+        let kind = node.kind();
         let whole = self.span(node.text_range());
-        if kind != Output {
-            without_groups(&term)?;
-        }
+        let term = match kind {
+            Output => self.body(node)?,
+            _ => self.body(node)?.without_groups()?,
+        };
+
         for inner in term.all() {
             let is_weight = |term: &Term| matches!(term.shape, Shape::Weight(_));
             let (message, help) = match &inner.shape {
@@ -178,238 +162,39 @@ impl Lowering<'_> {
                 ),
                 _ => continue,
             };
-            let span = if whole.contains(&inner.span) {
-                inner.span.clone()
-            } else {
-                whole
-            };
-            return Err(Diagnostic::syntax(span, message).help(help).into());
+            let own = Some(&inner.span).filter(|own| whole.contains(own));
+            return fail_with_help(own.unwrap_or(&whole), message, help);
         }
-        Ok(term)
+        Ok((term, whole))
     }
 
-    fn mention(&mut self, term: &Term, position: usize) {
-        let Some(_) = self.cascade.alphabet_span else {
-            return;
-        };
-        self.cascade
-            .mentions
-            .extend(term.named().into_iter().map(|(symbol, span)| Mention {
+    /// Notes the symbols that a term looks for, so that they can be checked against the alphabet.
+    fn mention(&mut self, term: &Term, reads_output: bool) {
+        let position = self.cascade.stages.len() + usize::from(reads_output);
+        if self.cascade.alphabet_span.is_some() {
+            let mention = |(symbol, span)| Mention {
                 symbol,
                 span,
                 position,
-            }));
-    }
-
-    /// With the steps that the rule comes after.
-    fn modes(
-        &mut self,
-        node: &SyntaxNode,
-        order: Order,
-    ) -> Lowered<(Direction, Matching, Option<Pattern>)> {
-        let (mut direction, mut matching, mut after, in_block) =
-            (None, Matching::Every, None, order != Order::Single);
-        for (attribute, name) in self.attributes(node)? {
-            let error = |message: &str| Err(self.error(attribute.text_range(), message).into());
-            let chosen = match &*name {
-                "longest" => {
-                    matching = Matching::Longest;
-                    continue;
-                }
-                "after" if order != Order::Ranked => {
-                    return error("`@after` can stand only in a `ranked` or `tagger` block");
-                }
-                "after" if after.is_some() => {
-                    return error("a rule has only one `@after`; join the two with `&` or `|`");
-                }
-                "after" => {
-                    after = Some(self.steps(&attribute)?);
-                    continue;
-                }
-                "ltr" if order == Order::Parallel => {
-                    return error(
-                        "the rules of a parallel block all read its input, so `@ltr` can't stand in it",
-                    );
-                }
-                "rtl" if in_block => {
-                    return error("a block scans from the left, so `@rtl` can't stand in it");
-                }
-                "ltr" => Direction::LeftToRight,
-                "rtl" => Direction::RightToLeft,
-                _ => Direction::Simultaneous,
             };
-            if direction
-                .replace(chosen)
-                .is_some_and(|earlier| earlier != chosen)
-            {
-                return error("a rule has only one of `@ltr`, `@rtl` and `@simultaneous`");
-            }
+            self.cascade.mentions.extend(term.named().map(mention));
         }
-        Ok((
-            direction.unwrap_or(if in_block {
-                Direction::Simultaneous
-            } else {
-                Direction::LeftToRight
-            }),
-            matching,
-            after,
-        ))
-    }
-
-    /// The expression of an `@after`.
-    fn steps(&mut self, attribute: &SyntaxNode) -> Lowered<Pattern> {
-        let rules = attribute
-            .ancestors()
-            .nth(2)
-            .into_iter()
-            .flat_map(|block| block.children());
-        let known: Vec<String> = rules.filter_map(|rule| label_of(&rule)).collect();
-        for item in attribute
-            .descendants_with_tokens()
-            .filter_map(|it| it.into_token())
-        {
-            let span = self.span(item.text_range());
-            if item.kind() == Letters && !known.iter().any(|label| label == item.text()) {
-                let error = Diagnostic::new(
-                    Code::UndefinedName,
-                    span.clone(),
-                    format!("no rule of this block has the label `{}`", item.text()),
-                );
-                let nearest = wording::nearest(item.text(), known.iter().map(|label| &**label));
-                return Err(error
-                    .help(nearest.map_or(
-                        format!("label one as in `{}: a -> b;`", item.text()),
-                        |it| format!("did you mean `{it}`?"),
-                    ))
-                    .corrected(span, nearest)
-                    .into());
-            }
-            let is_range =
-                item.text() == "-" && item.parent().is_some_and(|parent| parent.kind() == Set);
-            if is_range
-                || matches!(
-                    item.kind(),
-                    Quoted | Reference | Property | FeatureTest | Weight
-                )
-            {
-                return Err(Diagnostic::syntax(
-                    span,
-                    "`@after` is an expression over the labels of rules, `.` and `#`",
-                )
-                .into());
-            }
-        }
-        let missing = || {
-            self.error(
-                attribute.text_range(),
-                "expected labels, as in `@after(soft .)`",
-            )
-        };
-        super::expression::operands(attribute)
-            .next()
-            .ok_or_else(missing)?;
-        self.in_steps = true;
-        let term = self.body(attribute);
-        self.in_steps = false;
-        Ok(term?.pattern())
-    }
-
-    pub(super) fn only_allowances(&mut self, node: &SyntaxNode) -> Lowered<()> {
-        match self.attributes(node)?.first() {
-            Some((attribute, name)) => Err(self
-                .error(
-                    attribute.text_range(),
-                    format!("`@{name}` can stand only before a rule"),
-                )
-                .into()),
-            None => Ok(()),
-        }
-    }
-
-    /// Takes note of `@allow`, and returns the other attributes.
-    fn attributes(&mut self, node: &SyntaxNode) -> Lowered<Vec<(SyntaxNode, String)>> {
-        let mut others = Vec::new();
-        for attribute in node.children().filter(|child| child.kind() == Attribute) {
-            let error = |message: String| self.error(attribute.text_range(), message);
-            match token(&attribute, Name)?.text() {
-                "allow" => {
-                    let codes = token(&attribute, Text)
-                        .map_err(|_| error("expected a code, as in `@allow(dead-rule)`".into()))?;
-                    self.grammar.allow(
-                        codes.text(),
-                        &self.span(attribute.text_range()),
-                        &self.span(node.text_range()),
-                    );
-                }
-                name if ATTRIBUTES.contains(&name) => {
-                    others.push((attribute.clone(), name.to_owned()))
-                }
-                name => {
-                    let all = || {
-                        format!(
-                            "the attributes are {}",
-                            wording::list(ATTRIBUTES.map(|it| format!("`@{it}`")))
-                        )
-                    };
-                    let nearest = wording::nearest(name, ATTRIBUTES);
-                    let help = nearest.map_or_else(all, |it| format!("did you mean `@{it}`?"));
-                    let error = error(format!("there is no attribute `@{name}`")).help(help);
-                    return Err(error
-                        .corrected(self.span(token(&attribute, Name)?.text_range()), nearest)
-                        .into());
-                }
-            }
-        }
-        Ok(others)
     }
 }
 
-fn repeats_only_a_weight(pattern: &Pattern) -> bool {
+/// Whether it repeats a weight without end, and may write nothing meanwhile.
+fn is_idle_loop(pattern: &Pattern) -> bool {
     matches!(pattern, Pattern::Repeat { body, max: None, .. } if body.is_weighted() && body.is_nullable())
 }
 
 /// From the first repetition without a limit to the last, if they are written within `whole`.
 fn repetitions(term: &Term, whole: Span) -> Span {
-    let endless = term
-        .all()
-        .filter(|it| matches!(it.shape, Shape::Repeat(_, None) | Shape::Complement));
-    let spans: Vec<&Span> = endless.map(|it| &it.span).collect();
-    match (
-        spans.iter().map(|span| span.start).min(),
-        spans.iter().map(|span| span.end).max(),
-    ) {
-        (Some(start), Some(end)) if spans.iter().all(|span| whole.contains(span)) => Span {
-            start,
-            end,
-            ..whole
-        },
+    let is_endless =
+        |term: &&Term| matches!(term.shape, Shape::Repeat(_, None) | Shape::Complement);
+    let spans = Vec::from_iter(term.all().filter(is_endless).map(|term| &term.span));
+    let ranges = spans.iter().map(|span| span.range());
+    match ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) {
+        Some(all) if spans.iter().all(|span| whole.contains(span)) => Span::new(&whole.file, all),
         _ => whole,
     }
-}
-
-fn label_of(rule: &SyntaxNode) -> Option<String> {
-    Some(token(&child(rule, Label)?, Name).ok()?.text().to_owned())
-}
-
-/// The labels that stand in the `@after`s of a block.
-pub(super) fn labels_asked_for(block: &SyntaxNode) -> Vec<String> {
-    let attributes = block.descendants().filter(|node| node.kind() == Attribute);
-    let items = attributes
-        .flat_map(|attribute| attribute.descendants_with_tokens())
-        .filter(|item| item.kind() == Letters);
-    Vec::from_iter(rulelint_fst::Interner::from_iter(
-        items.map(|label| label.to_string()),
-    ))
-}
-
-pub(super) fn without_groups(term: &Term) -> Lowered<()> {
-    term.all()
-        .find(|it| matches!(it.shape, Shape::Group(_)))
-        .map_or(Ok(()), |group| {
-            Err(Diagnostic::syntax(
-                group.span.clone(),
-                "a numbered group can be repeated only in the output of its own rule",
-            )
-            .into())
-        })
 }

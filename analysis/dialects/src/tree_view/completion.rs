@@ -2,14 +2,16 @@
 
 use std::ops::Range;
 
-use rulelint_base::view::{Completion, CompletionKind, ends_inside, last_word};
+use rulelint_base::view::CompletionKind::*;
+use rulelint_base::view::{Completion, ends_inside, last_word};
 use rulelint_base::{ipa, wording};
-use rulelint_fst::Builtin;
-use rulelint_syntax::{SyntaxKind, rules};
+use rulelint_fst::{Builtin, Interner};
+use rulelint_syntax::{SyntaxKind, SyntaxNode, rules};
 
 use super::TreeView;
 use super::names::{Namespace, is_among_features};
-use super::syntax::{Syntax, keyword, range};
+use super::syntax::{Syntax, keyword, range, stands_in};
+use crate::rules::COLUMNS;
 
 const ATTRIBUTES: [(&str, &str); 6] = [
     ("ltr", "the left context reads the output so far"),
@@ -19,97 +21,73 @@ const ATTRIBUTES: [(&str, &str); 6] = [
     ("after", "only after these steps of the block"),
     ("allow", "silences a diagnostic"),
 ];
-const COLUMNS: [&str; 4] = ["name", "lemma", "upos", "pos"];
 
-/// Each of the `typed` words must start a word of the description, in any order.
+/// The phonetic symbols that the `typed` words describe. Each must start a word of the description.
 fn symbols(replaced: Range<usize>, typed: &str) -> Vec<Completion> {
-    let lower = typed
-        .trim_start_matches('\\')
-        .to_lowercase()
-        .replace("ized", "ised");
-    let fits = |description: &str| {
-        let words = || description.split([' ', '-', '(', ')']);
-        lower
-            .split('-')
-            .all(|part| words().any(|word| word.starts_with(part)))
-    };
-    let completion = |&(symbol, description): &(&str, &str)| Completion {
-        kind: CompletionKind::Symbol,
-        label: format!("{}  {description}", wording::standing_alone(symbol)),
-        detail: Vec::from_iter(symbol.chars().map(|it| format!("U+{:04X}", u32::from(it))))
-            .join(" "),
-        replaced: replaced.clone(),
-        text: symbol.into(),
-        filter: format!("{typed} {description}"),
-    };
-    ipa::SYMBOLS
-        .iter()
-        .filter(|it| fits(it.1))
-        .map(completion)
-        .collect()
+    let lower = typed.trim_start_matches('\\').to_lowercase();
+    let wanted = lower.replace("ized", "ised");
+    let mut found = Vec::new();
+    for &(symbol, description) in ipa::SYMBOLS {
+        let words = description.split([' ', '-', '(', ')']);
+        let starts_a_word = |part| words.clone().any(|word| word.starts_with(part));
+        if wanted.split('-').all(starts_a_word) {
+            let numbers = symbol.chars().map(|c| format!("U+{:04X}", u32::from(c)));
+            let detail = Vec::from_iter(numbers).join(" ");
+            found.push(Completion {
+                label: format!("{}  {description}", wording::standing_alone(symbol)),
+                filter: format!("{typed} {description}"),
+                ..Completion::plain(Symbol, &replaced, symbol, &detail)
+            });
+        }
+    }
+    found
 }
 
 impl TreeView<'_> {
     pub(super) fn completions_at(&self, offset: usize) -> Vec<Completion> {
         let text = &self.file.source.text()[..offset];
-        let line = &text[self
-            .file
-            .source
-            .line_range(self.file.source.line(offset))
-            .start..];
-        let word = last_word(text, &['-']);
+        let line = &text[self.file.source.line_around(offset).start..];
+        let word = last_word(text, &['-']).start;
+        if text[..word].ends_with('\\') {
+            return symbols(word - 1..offset, &text[word - 1..]);
+        }
+
         let token = offset
             .checked_sub(1)
-            .and_then(|before| self.syntax.token_at(before));
-        if text[..word.start].ends_with('\\') {
-            return symbols(word.start - 1..offset, &text[word.start - 1..]);
-        }
-        match (
-            &self.syntax,
-            token.map(|token| (token.kind(), usize::from(token.text_range().end()))),
-        ) {
-            (_, Some((SyntaxKind::Comment, _))) => Vec::new(),
-            (_, Some((SyntaxKind::Quoted | SyntaxKind::Weight, end))) if offset < end => Vec::new(),
-            (Syntax::Rules(_), _) if line.replace("\\\"", "").matches('"').count() % 2 == 1 => {
-                Vec::new()
-            }
-            _ if text[..word.start].ends_with("\\p{") => Vec::new(),
-            (Syntax::Rules(_), _) => self.in_rules(text, line),
-            (Syntax::Epitran(_), _) => self.in_epitran(text, line),
-            (Syntax::Plain, _) => Vec::new(),
+            .and_then(|at| self.syntax.token_at(at));
+        let is_free_text = token.is_some_and(|token| match token.kind() {
+            SyntaxKind::Quoted | SyntaxKind::Weight => offset < token.text_range().end().into(),
+            kind => kind == SyntaxKind::Comment,
+        });
+        let has_open_quote = line.replace("\\\"", "").matches('"').count() % 2 == 1;
+        match self.syntax {
+            _ if is_free_text || text[..word].ends_with("\\p{") => Vec::new(),
+            Syntax::Rules(_) if !has_open_quote => self.in_rules(text, line),
+            Syntax::Epitran(_) => self.in_epitran(text, line),
+            _ => Vec::new(),
         }
     }
 
-    /// `sign` goes before each, in place of the namespace's own.
-    fn names(
-        &self,
-        namespace: Namespace,
-        replaced: Range<usize>,
-        sign: Option<&str>,
-    ) -> Vec<Completion> {
-        let [before, after] = namespace.signs();
+    /// The names that can be used at `replaced`, each with its signs.
+    fn names(&self, namespace: Namespace, replaced: Range<usize>) -> Vec<Completion> {
         let kind = match namespace {
-            Namespace::Let | Namespace::Class => CompletionKind::Definition,
-            Namespace::Feature => CompletionKind::Feature,
-            Namespace::Label(_) => CompletionKind::Label,
+            Namespace::Let | Namespace::Class => Definition,
+            Namespace::Feature => Feature,
+            Namespace::Label(_) => Label,
         };
+        let [mut before, after] = namespace.signs();
+        if kind == Feature && self.file.source.text()[replaced.clone()].starts_with('-') {
+            before = "-";
+        }
+
         let mut found: Vec<Completion> = Vec::new();
-        for (span, name) in self
-            .definitions()
-            .into_iter()
-            .filter(|(_, it)| it.namespace == namespace)
-        {
+        for (span, name) in self.definitions() {
             let is_below = span.file == *self.file.path && span.end >= replaced.start;
-            let text = format!("{}{}{after}", sign.unwrap_or(before), name.name);
-            if (!is_below || kind == CompletionKind::Label)
-                && found.iter().all(|it| it.text != text)
-            {
-                found.push(Completion::plain(
-                    kind,
-                    &replaced,
-                    &text,
-                    &self.definition_text(&span),
-                ));
+            let is_visible = name.namespace == namespace && (!is_below || kind == Label);
+            let text = format!("{before}{}{after}", name.name);
+            if is_visible && found.iter().all(|earlier| earlier.text != text) {
+                let detail = self.definition_text(&span);
+                found.push(Completion::plain(kind, &replaced, &text, &detail));
             }
         }
         found
@@ -120,14 +98,10 @@ impl TreeView<'_> {
         let colons = text[..word].len() - text[..word].trim_end_matches(':').len();
         match (line.matches("::").count() % 2 == 1, colons) {
             (true, 2..) => {
-                let closing = if self.file.source.text()[end..].starts_with("::") {
-                    2
-                } else {
-                    0
-                };
-                self.names(Namespace::Class, word - 2..end + closing, None)
+                let is_closed = self.file.source.text()[end..].starts_with("::");
+                self.names(Namespace::Class, word - 2..end + 2 * usize::from(is_closed))
             }
-            (false, 1) if word == end => self.names(Namespace::Class, end - 1..end, None),
+            (false, 1) if word == end => self.names(Namespace::Class, end - 1..end),
             (false, 0) => self.anything(Namespace::Class, text),
             _ => Vec::new(),
         }
@@ -138,7 +112,7 @@ impl TreeView<'_> {
         const SHORTEST_DESCRIPTION: usize = 3;
         let word = last_word(text, &['-']);
         match word.len() {
-            0 => [self.names(namespace, word.clone(), None), symbols(word, "")].concat(),
+            0 => [self.names(namespace, word.clone()), symbols(word, "")].concat(),
             1..SHORTEST_DESCRIPTION => Vec::new(),
             _ => symbols(word.clone(), &text[word]),
         }
@@ -146,80 +120,55 @@ impl TreeView<'_> {
 
     fn in_rules(&self, text: &str, line: &str) -> Vec<Completion> {
         let word = last_word(text, &['_']);
-        let (before, signed) = (&text[..word.start], word.start.saturating_sub(1)..word.end);
-        let block = self
-            .syntax
-            .statements_at(word.start.saturating_sub(1))
-            .find(|it| {
-                it.kind() == SyntaxKind::Block
-                    && !(range(it).end <= word.start && it.to_string().ends_with('}'))
-            });
-        let block_word = block
-            .as_ref()
-            .and_then(keyword)
-            .map_or(String::new(), |it| it.text().into());
-        let list = |kind, items: &[&str]| {
-            items
-                .iter()
-                .map(|it| Completion::plain(kind, &word, it, ""))
-                .collect()
-        };
+        let before = &text[..word.start];
+        let signed = word.start.saturating_sub(1)..word.end;
         // The statement so far, without the word, if it starts on this line.
-        let so_far = line[..line.len() - word.len()]
-            .rsplit([';', '{', '}'])
-            .next()
-            .unwrap_or("")
-            .trim();
+        let mut statements = line[..line.len() - word.len()].rsplit([';', '{', '}']);
+        let so_far = statements.next().unwrap_or("").trim();
+
+        let is_closed =
+            |node: &SyntaxNode| range(node).end <= word.start && node.to_string().ends_with('}');
+        let mut around = self.syntax.statements_at(signed.start);
+        let block = around.find(|node| node.kind() == SyntaxKind::Block && !is_closed(node));
+        let block_keyword = block.as_ref().and_then(keyword);
+        let block_word = block_keyword.as_ref().map_or("", |word| word.text());
+
+        let list = |kind, items: &[&str]| {
+            let plain = |item: &&str| Completion::plain(kind, &word, item, "");
+            Vec::from_iter(items.iter().map(plain))
+        };
+        let attribute =
+            |(name, detail)| Completion::plain(Attribute, &signed, &format!("@{name}"), detail);
         match (before.chars().last(), so_far) {
-            (Some('$'), _) => self.names(Namespace::Let, signed, None),
-            (Some('@'), _) => ATTRIBUTES
-                .iter()
-                .map(|(name, detail)| {
-                    Completion::plain(
-                        CompletionKind::Attribute,
-                        &signed,
-                        &format!("@{name}"),
-                        detail,
-                    )
-                })
-                .collect(),
+            (Some('$'), _) => self.names(Namespace::Let, signed),
+            (Some('@'), _) => ATTRIBUTES.map(attribute).into(),
             _ if ends_inside(line, "@after(") => {
                 let labels = Namespace::Label(block.map_or(0, |block| range(&block).start));
-                self.names(labels, last_word(text, &['_', '-']), None)
+                self.names(labels, last_word(text, &['_', '-']))
             }
-            (Some('+' | '-'), _) if is_among_features(before) => self.names(
-                Namespace::Feature,
-                signed,
-                Some(&before[before.len() - 1..]),
-            ),
-            _ if is_among_features(before) => self.names(Namespace::Feature, word, None),
-            (_, "semiring") => list(
-                CompletionKind::Value,
-                &[&Builtin::ALL.map(|it| it.name())[..], &["plugin"]].concat(),
-            ),
-            (_, "normalize") => list(CompletionKind::Value, &["nfc", "nfd", "none"]),
+            (Some('+' | '-'), _) if is_among_features(before) => {
+                self.names(Namespace::Feature, signed)
+            }
+            _ if is_among_features(before) => self.names(Namespace::Feature, word),
+            (_, "semiring") => {
+                let builtins = Builtin::ALL.map(|builtin| builtin.name());
+                list(Value, &[&builtins[..], &["plugin"]].concat())
+            }
+            (_, "normalize") => list(Value, &["nfc", "nfd", "none"]),
             (Some('[' | ' '), _) if block_word == "tagger" && line.rfind('[') > line.rfind(']') => {
-                let tests = self.syntax.tokens().filter(|token| {
-                    token.kind() == SyntaxKind::Name
-                        && token
-                            .parent()
-                            .is_some_and(|it| it.kind() == SyntaxKind::ValueTest)
+                let mut names = Vec::from_iter(self.syntax.tokens());
+                names.retain(|own| {
+                    own.kind() == SyntaxKind::Name && stands_in(own, &[SyntaxKind::ValueTest])
                 });
-                let known: rulelint_fst::Interner<String> = COLUMNS
-                    .map(String::from)
+                let all = COLUMNS
                     .into_iter()
-                    .chain(tests.map(|it| it.text().into()))
-                    .collect();
-                known
-                    .iter()
-                    .map(|name| Completion::plain(CompletionKind::Feature, &word, name, ""))
-                    .collect()
+                    .chain(names.iter().map(|own| own.text()));
+                list(Feature, &Vec::from_iter(Interner::from_iter(all)))
             }
-            (_, "") if matches!(&*block_word, "" | "cascade") => [
-                list(CompletionKind::Keyword, &rules::keywords()),
-                self.anything(Namespace::Let, text),
-            ]
-            .concat(),
+            (_, "") if matches!(block_word, "" | "cascade") => {
+                let keywords = list(Keyword, &rules::keywords());
+                [keywords, self.anything(Namespace::Let, text)].concat()
+            }
             _ => self.anything(Namespace::Let, text),
         }
     }

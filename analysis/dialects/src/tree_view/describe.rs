@@ -163,19 +163,11 @@ impl TreeView<'_> {
             return None;
         }
         let whole = self.file.span(range(&block));
-        let inside = self
-            .cascade()
-            .stages
-            .iter()
-            .filter(|own| whole.contains(&own.span));
-        let text = format!(
-            "{}, one after the other",
-            wording::count(inside.count(), "stage")
-        );
-        Some(Description::new(
-            self.file.span(token.text_range()),
-            vec![text],
-        ))
+        let stages = self.cascade().stages.iter();
+        let count = stages.filter(|own| whole.contains(&own.span)).count();
+        let text = format!("{}, one after the other", wording::count(count, "stage"));
+        let span = self.file.span(token.text_range());
+        Some(Description::new(span, vec![text]))
     }
 
     /// The symbol of several characters at `offset`, among the letters of `run`.

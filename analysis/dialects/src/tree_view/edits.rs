@@ -3,7 +3,8 @@
 use rulelint_base::run::Output;
 use rulelint_base::view::{Reordering, View};
 use rulelint_base::{Edit, Model, Span, wording};
-use rulelint_syntax::{SyntaxKind, SyntaxNode, tokens};
+use rulelint_syntax::SyntaxKind::{self, Block, Punctuation, Rule, Test, Weight};
+use rulelint_syntax::{SyntaxNode, tokens};
 
 use super::TreeView;
 use super::syntax::{keyword, range};
@@ -22,26 +23,18 @@ impl TreeView<'_> {
         };
 
         let here = blamed.iter().filter(|span| span.file == own.file);
-        let targets = here
-            .filter_map(neighbour)
-            .filter(|own| matches!(own.kind(), SyntaxKind::Rule | SyntaxKind::Block));
+        let neighbours = here.filter_map(neighbour);
+        let targets = neighbours.filter(|own| matches!(own.kind(), Rule | Block));
         let target = targets.min_by_key(|statement| range(statement).start)?;
-        let what = wording::when(target.kind() == SyntaxKind::Block, "the block on ");
-        Some(Reordering::above(
-            self.file.source,
-            range(&rule),
-            range(&target),
-            what,
-        ))
+        let what = wording::when(target.kind() == Block, "the block on ");
+        let [moved, target] = [&rule, &target].map(range);
+        Some(Reordering::above(self.file.source, moved, target, what))
     }
 
     /// Behind the last test, or at the end.
     pub(super) fn new_test(&self, word: &str, outputs: &[Output]) -> Option<Edit> {
         let source = self.file.source;
-        let statements = self.syntax.root()?.children();
-        let last = statements
-            .filter(|own| own.kind() == SyntaxKind::Test)
-            .last();
+        let last = last_child(self.syntax.root()?, Test);
         let lines = last.and_then(|last| self.lines().with_comments(range(&last)));
         let at = lines.map_or(source.text().len(), |lines| lines.end);
 
@@ -55,21 +48,20 @@ impl TreeView<'_> {
 
     /// Replaces what stands behind a test's arrow, and keeps its comments.
     pub(super) fn with_outputs(&self, test: &SyntaxNode, outputs: &[Output]) -> Option<Edit> {
-        let arrow = tokens(test, SyntaxKind::Punctuation).next()?;
+        let arrow = tokens(test, Punctuation).next()?;
         let start = usize::from(arrow.text_range().end());
-        let last = test
-            .children()
-            .filter(|own| own.kind() == SyntaxKind::Output)
-            .last();
-        let end = last.map_or(start, |last| range(&last).end);
+        let end = last_child(test, SyntaxKind::Output).map_or(start, |last| range(&last).end);
 
-        let has_weights = test
-            .descendants_with_tokens()
-            .any(|own| own.kind() == SyntaxKind::Weight);
+        let mut parts = test.descendants_with_tokens();
+        let has_weights = parts.any(|part| part.kind() == Weight);
         let comments = self.lines().comments_in(range(test).start, start..end);
         let text = format!(" {comments}{}", listed(outputs, has_weights));
         Some(Edit::new(self.file.span(start..end), text))
     }
+}
+
+fn last_child(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxNode> {
+    node.children().filter(|child| child.kind() == kind).last()
 }
 
 /// A word as it is written in a grammar.

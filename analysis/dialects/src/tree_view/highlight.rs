@@ -7,7 +7,7 @@ use rulelint_syntax::SyntaxKind::*;
 use rulelint_syntax::SyntaxToken;
 
 use super::names::{Namespace, occurrences};
-use super::syntax::Syntax;
+use super::syntax::{Syntax, stands_in};
 
 fn of_token(token: &SyntaxToken) -> Option<Highlight> {
     Some(match (token.kind(), token.parent()?.kind(), token.text()) {
@@ -31,21 +31,21 @@ fn of_token(token: &SyntaxToken) -> Option<Highlight> {
 
 /// The arrow, the slash and the site of one of Epitran's rules.
 fn signs_of_line(token: &SyntaxToken, names: &[(Range<usize>, Highlight)]) -> Vec<Range<usize>> {
-    let (start, mut done, mut found) = (usize::from(token.text_range().start()), 0, Vec::new());
     let is_in_name = |at: usize| {
-        names
-            .get(names.partition_point(|it| it.0.end <= at))
-            .is_some_and(|it| it.0.contains(&at))
+        let next = names.get(names.partition_point(|(name, _)| name.end <= at));
+        next.is_some_and(|(name, _)| name.contains(&at))
     };
+
+    let start = usize::from(token.text_range().start());
+    let mut done = start;
+    let mut found = Vec::new();
     for sign in ["->", "/", "_"] {
-        let mut places = token.text()[done..]
-            .match_indices(sign)
-            .map(|(at, _)| done + at);
-        let Some(at) = places.find(|at| !is_in_name(start + at)) else {
+        let places = token.text()[done - start..].match_indices(sign);
+        let Some(at) = places.map(|(at, _)| done + at).find(|&at| !is_in_name(at)) else {
             break;
         };
         done = at + sign.len();
-        found.push(start + at..start + done);
+        found.push(at..done);
     }
     found
 }
@@ -57,19 +57,17 @@ pub(super) fn all(syntax: &Syntax, text: &str) -> Vec<(Range<usize>, Highlight)>
         Namespace::Label(_) => Highlight::Label,
     };
     let names = occurrences(syntax, text).into_iter();
-    let names = Vec::from_iter(names.map(|it| (it.with_signs(), of_name(it.namespace))));
+    let names = Vec::from_iter(names.map(|name| (name.with_signs(), of_name(name.namespace))));
+
     let mut all = names.clone();
     for token in syntax.tokens() {
         let range = token.text_range().into();
         match syntax {
             _ if token.kind() == Comment => all.push((range, Highlight::Comment)),
             Syntax::Rules(_) => all.extend(of_token(&token).map(|kind| (range, kind))),
-            _ if token.parent().is_some_and(|parent| parent.kind() == Rule) => {
-                all.extend(
-                    signs_of_line(&token, &names)
-                        .into_iter()
-                        .map(|sign| (sign, Highlight::Operator)),
-                );
+            _ if stands_in(&token, &[Rule]) => {
+                let signs = signs_of_line(&token, &names).into_iter();
+                all.extend(signs.map(|sign| (sign, Highlight::Operator)));
             }
             _ => {}
         }

@@ -80,19 +80,15 @@ impl View for TreeView<'_> {
             Syntax::Epitran(_) => Some("%"),
             Syntax::Plain => None,
         };
-        let comments = self
-            .syntax
-            .tokens()
-            .filter(|own| own.kind() == SyntaxKind::Comment);
-        let comments = comments.map(|comment| comment.text_range().into());
-        Lines::new(self.file.source, sign, comments.collect())
+        let tokens = self.syntax.tokens();
+        let comments = tokens.filter(|token| token.kind() == SyntaxKind::Comment);
+        let ranges = comments.map(|comment| comment.text_range().into());
+        Lines::new(self.file.source, sign, ranges.collect())
     }
 
     fn describe(&self, offset: usize) -> Vec<Description> {
-        let name = self.describe_name(offset);
-        name.into_iter()
-            .chain(self.describe_block(offset))
-            .collect()
+        let all = [self.describe_name(offset), self.describe_block(offset)];
+        all.into_iter().flatten().collect()
     }
 
     fn symbol(&self, offset: usize, letter: Range<usize>) -> Option<SymbolAt> {

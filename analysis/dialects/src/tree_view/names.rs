@@ -45,6 +45,7 @@ impl Namespace {
         }
     }
 
+    /// Whether `name` can be written as such a name.
     pub fn allows(self, name: &str) -> bool {
         let length = match self {
             Self::Let if name.parse::<usize>().is_ok() => 0,
@@ -53,9 +54,10 @@ impl Namespace {
             Self::Label(_) if name.starts_with('0') => 0,
             Self::Let | Self::Feature => rules::name_length(name),
             Self::Label(_) => rules::label_length(name),
-            Self::Class => epitran::class_names(&format!("::{name}::"))
-                .next()
-                .map_or(0, |it| it.len() - 4),
+            Self::Class => {
+                let written = format!("::{name}::");
+                return epitran::class_names(&written).next() == Some(0..written.len());
+            }
         };
         length > 0 && length == name.len()
     }
@@ -68,12 +70,10 @@ impl Occurrence {
 
     pub fn with_signs(&self) -> Range<usize> {
         let [before, after] = self.namespace.signs().map(str::len);
-        let is_bare = self.is_definition && self.namespace != Namespace::Class;
-        if is_bare {
-            self.range.clone()
-        } else {
-            self.range.start - before..self.range.end + after
+        if self.is_definition && self.namespace != Namespace::Class {
+            return self.range.clone();
         }
+        self.range.start - before..self.range.end + after
     }
 }
 
@@ -81,7 +81,7 @@ pub(super) fn occurrences(syntax: &Syntax, text: &str) -> Vec<Occurrence> {
     let mut found = Vec::new();
     for token in syntax.tokens() {
         let start = usize::from(token.text_range().start());
-        let mut add = |namespace, range: Range<usize>, is_definition| {
+        let mut add = |namespace, range: Range<usize>| {
             let name = Normalization::Nfc.apply(&text[range.clone()]).into_owned();
             let is_group = namespace == Namespace::Let && name.parse::<usize>().is_ok();
             if !range.is_empty() && !is_group {
@@ -89,7 +89,7 @@ pub(super) fn occurrences(syntax: &Syntax, text: &str) -> Vec<Occurrence> {
                     namespace,
                     name,
                     range,
-                    is_definition,
+                    is_definition: token.kind() == Name,
                 });
             }
         };
@@ -98,18 +98,19 @@ pub(super) fn occurrences(syntax: &Syntax, text: &str) -> Vec<Occurrence> {
                 add(
                     Namespace::Class,
                     start + name.start + 2..start + name.end - 2,
-                    token.kind() == Name,
                 );
             }
         } else if let Some((namespace, range)) = name_in(&token, text) {
-            add(namespace, range, token.kind() == Name);
+            add(namespace, range);
         }
     }
     found
 }
 
 fn name_in(token: &SyntaxToken, text: &str) -> Option<(Namespace, Range<usize>)> {
-    let (whole, parent): (Range<usize>, _) = (token.text_range().into(), token.parent()?);
+    let whole: Range<usize> = token.text_range().into();
+    let parent = token.parent()?;
+    let attribute = || parent.ancestors().find(|node| node.kind() == Attribute);
     let behind_sign =
         || whole.start + 1..whole.start + 1 + rules::name_length(&text[whole.start + 1..]);
     let labels = |part: SyntaxNode| Some(Namespace::Label(range(&part.parent()?.parent()?).start));
@@ -117,10 +118,7 @@ fn name_in(token: &SyntaxToken, text: &str) -> Option<(Namespace, Range<usize>)>
         (Name, Let, _) => (Namespace::Let, whole),
         (Name, Feature, _) => (Namespace::Feature, whole),
         (Name, Label, _) => (labels(parent)?, whole),
-        (Letters, ..) => (
-            labels(parent.ancestors().find(|it| it.kind() == Attribute)?)?,
-            whole,
-        ),
+        (Letters, ..) => (labels(attribute()?)?, whole),
         (Reference, ..) | (Skipped, _, "$") => (Namespace::Let, behind_sign()),
         (FeatureTest, ..) => (Namespace::Feature, behind_sign()),
         (Skipped, _, "+" | "-") if is_among_features(&text[..whole.end]) => {
@@ -132,12 +130,8 @@ fn name_in(token: &SyntaxToken, text: &str) -> Option<(Namespace, Range<usize>)>
 
 /// Whether the end of `text` is inside a set that starts with a feature.
 pub(super) fn is_among_features(text: &str) -> bool {
-    let inside = text
-        .rfind(['[', ']', ';', '\n', '\r'])
-        .and_then(|at| text[at..].strip_prefix('['));
-    inside.is_some_and(|inside| {
-        inside
-            .trim_start_matches([' ', '^'])
-            .starts_with(['+', '-'])
-    })
+    let last_stop = text.rfind(['[', ']', ';', '\n', '\r']).unwrap_or(0);
+    let inside = text[last_stop..].strip_prefix('[').unwrap_or("");
+    let first = inside.trim_start_matches([' ', '^']);
+    first.starts_with(['+', '-'])
 }

@@ -15,10 +15,9 @@ use super::syntax::{Language, Syntax};
 
 /// The `.rules` files beside `file` and in `places` that import it, directly or not.
 pub(crate) fn importers(db: &dyn Db, file: &Path, places: &[PathBuf]) -> Vec<PathBuf> {
-    let nearby = nearby(db, file, places).into_iter();
-    nearby
-        .filter(|root| with_imports(db, root).contains(file))
-        .collect()
+    let mut roots = Vec::from_iter(nearby(db, file, places));
+    roots.retain(|root| with_imports(db, root).contains(file));
+    roots
 }
 
 /// The `.rules` files beside `file` and in `places`.
@@ -37,11 +36,8 @@ fn with_imports(db: &dyn Db, root: &Path) -> Interner<PathBuf> {
     let mut done = 0;
     while let Some(path) = files.get_index(done) {
         let links = Syntax::of(db, path, Language::Rules).links(db, path);
-        files.extend(
-            links
-                .into_iter()
-                .filter_map(|link| link.is_import.then_some(link.path)),
-        );
+        let imports = links.into_iter().filter(|link| link.is_import);
+        files.extend(imports.map(|link| link.path));
         done += 1;
     }
     files
@@ -69,9 +65,8 @@ impl TreeView<'_> {
     pub(super) fn definition_of(&self, name: &Occurrence) -> Option<Span> {
         let mut all = self.definitions();
         all.retain(|(_, other)| other.names_the_same(name));
-        let above = all
-            .iter()
-            .rfind(|(span, _)| span.file == *self.file.path && span.start <= name.range.start);
+        let is_above = |span: &Span| span.file == *self.file.path && span.start <= name.range.start;
+        let above = all.iter().rfind(|(span, _)| is_above(span));
         above.or(all.first()).map(|(span, _)| span.clone())
     }
 
@@ -97,10 +92,8 @@ impl TreeView<'_> {
         places: &[PathBuf],
     ) -> Result<Vec<Edit>, String> {
         let [before, after] = old.namespace.signs();
-        let bare = new
-            .strip_prefix(before)
-            .and_then(|rest| rest.strip_suffix(after));
-        let new = bare.unwrap_or(new);
+        let bare = || new.strip_prefix(before)?.strip_suffix(after);
+        let new = bare().unwrap_or(new);
         let shown = wording::code(new);
         if !old.namespace.allows(new) {
             let hyphen = wording::when(matches!(old.namespace, Namespace::Label(_)), "`-` or ");
@@ -112,17 +105,14 @@ impl TreeView<'_> {
         let mut all = self.names_in(self.scope(old, Some(places)));
         all.retain(|(_, other)| other.namespace == old.namespace);
         let normal = Normalization::Nfc.apply(new);
-        if let Some((span, _)) = all
-            .iter()
-            .find(|(_, other)| other.name == normal && normal != old.name)
-        {
+        let namesake = all.iter().find(|(_, other)| other.name == normal);
+        if let Some((span, _)) = namesake.filter(|_| normal != old.name) {
             let line = self.file.context().line(span, &self.file.span(0..0));
             return Err(format!("{shown} already stands on {line}"));
         }
         all.retain(|(_, other)| other.name == old.name);
-        Ok(Vec::from_iter(
-            all.into_iter().map(|(span, _)| Edit::new(span, new)),
-        ))
+        let edits = all.into_iter().map(|(span, _)| Edit::new(span, new));
+        Ok(edits.collect())
     }
 
     fn names_in(&self, files: impl IntoIterator<Item = PathBuf>) -> Vec<(Span, Occurrence)> {
@@ -130,13 +120,10 @@ impl TreeView<'_> {
         let mut all = Vec::new();
         for path in files {
             let text = db.source(&path).map_or("", |source| source.text());
-            let names = occurrences(&Syntax::of(db, &path, self.language), text);
-            let file = path.into();
-            all.extend(
-                names
-                    .into_iter()
-                    .map(|name| (Span::new(&file, name.range.clone()), name)),
-            );
+            let file = path.as_path().into();
+            for name in occurrences(&Syntax::of(db, &path, self.language), text) {
+                all.push((Span::new(&file, name.range.clone()), name));
+            }
         }
         all
     }
@@ -152,14 +139,12 @@ impl TreeView<'_> {
         let mut grammars =
             Vec::from_iter(roots.iter().map(|root| with_imports(self.file.db, root)));
         let has_name = |path: &PathBuf| {
-            self.names_in([path.clone()])
-                .iter()
-                .any(|(_, other)| other.names_the_same(name))
+            let names = self.names_in([path.clone()]);
+            names.iter().any(|(_, other)| other.names_the_same(name))
         };
         while let Some(joined) = grammars.iter().position(|files| {
-            files
-                .iter()
-                .any(|file| scope.contains(file) && has_name(file))
+            let mut shared = files.iter().filter(|file| scope.contains(*file));
+            shared.any(has_name)
         }) {
             scope.extend(grammars.swap_remove(joined));
         }

@@ -16,16 +16,12 @@ pub fn rows(figures: &Statistics) -> Vec<[String; 2]> {
     let mut rows = Vec::new();
     for (name, automaton, side) in automata {
         let Some(automaton) = automaton else { continue };
-        let reach = automaton
-            .reach
-            .map_or("unbounded".into(), |own| own.to_string());
-        reaches.push(format!("{reach} {side}"));
+        let reach = automaton.reach.map(|reach| reach.to_string());
+        reaches.push(format!("{} {side}", reach.unwrap_or("unbounded".into())));
         let states = count(automaton.states, "state");
         let transitions = count(automaton.transitions, "transition");
-        rows.push([
-            format!("{name} automaton"),
-            format!("{states}, {transitions}"),
-        ]);
+        let size = format!("{states}, {transitions}");
+        rows.push([format!("{name} automaton"), size]);
     }
 
     let form = if figures.is_table {

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rulelint_base::Db;
-use rulelint_syntax::{SyntaxKind, SyntaxNode, SyntaxToken, rules};
+use rulelint_syntax::SyntaxKind::{self, *};
+use rulelint_syntax::{SyntaxNode, SyntaxToken, rules};
 
 use crate::epitran;
 
@@ -54,33 +55,25 @@ impl Syntax {
     }
 
     pub fn tokens(&self) -> impl Iterator<Item = SyntaxToken> + use<> {
-        let elements = self
-            .root()
-            .map(SyntaxNode::descendants_with_tokens)
-            .into_iter()
-            .flatten();
+        let root = self.root().cloned().into_iter();
+        let elements = root.flat_map(|root| root.descendants_with_tokens());
         elements.filter_map(|element| element.into_token())
     }
 
     /// The token that holds the byte at `offset`.
     pub fn token_at(&self, offset: usize) -> Option<SyntaxToken> {
-        self.root()
-            .filter(|root| offset < range(root).end)?
-            .token_at_offset((offset as u32).into())
-            .last()
+        let root = self.root().filter(|root| offset < range(root).end)?;
+        root.token_at_offset((offset as u32).into()).last()
     }
 
     /// The statements that hold the byte at `offset`, the innermost first.
     pub fn statements_at(&self, offset: usize) -> impl Iterator<Item = SyntaxNode> + use<> {
-        self.token_at(offset)
-            .into_iter()
-            .flat_map(|token| token.parent_ancestors())
-            .filter(is_statement)
+        let parent = self.token_at(offset).and_then(|token| token.parent());
+        std::iter::successors(parent, SyntaxNode::parent).filter(is_statement)
     }
 
     /// The files that the one at `own` names.
     pub fn links(&self, db: &dyn Db, own: &Path) -> Vec<Link> {
-        use SyntaxKind::*;
         let link = |token: SyntaxToken| {
             let kind = token.parent()?.kind();
             let name = rules::unquote(token.text())
@@ -97,13 +90,17 @@ impl Syntax {
 }
 
 pub(super) fn is_statement(node: &SyntaxNode) -> bool {
-    node.kind() != SyntaxKind::Attribute
-        && node
-            .parent()
-            .is_some_and(|parent| matches!(parent.kind(), SyntaxKind::File | SyntaxKind::Block))
+    let parent = node.parent().map(|parent| parent.kind());
+    node.kind() != Attribute && matches!(parent, Some(File | Block))
+}
+
+/// Whether `token` stands directly in a node of one of these kinds.
+pub(super) fn stands_in(token: &SyntaxToken, kinds: &[SyntaxKind]) -> bool {
+    let parent = token.parent();
+    parent.is_some_and(|parent| kinds.contains(&parent.kind()))
 }
 
 /// `ranked`, `let`, and so on.
 pub(super) fn keyword(statement: &SyntaxNode) -> Option<SyntaxToken> {
-    rulelint_syntax::tokens(statement, SyntaxKind::Keyword).next()
+    rulelint_syntax::tokens(statement, Keyword).next()
 }

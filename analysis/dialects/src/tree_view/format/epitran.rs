@@ -7,10 +7,11 @@ use super::layout::{Line, line_breaks, render};
 
 pub(super) fn format(root: &SyntaxNode, line_break: &str) -> String {
     // Such a class is pasted in before Epitran looks for the arrow.
-    let hides_arrow = root
-        .children()
-        .any(|it| it.kind() == Let && it.to_string().contains("->"));
-    let (mut lines, mut space) = (Vec::new(), String::new());
+    let mut classes = root.children().filter(|node| node.kind() == Let);
+    let hides_arrow = classes.any(|class| class.to_string().contains("->"));
+
+    let mut lines = Vec::new();
+    let mut space = String::new();
     for part in root.children_with_tokens() {
         let text = part.to_string();
         if part.kind() == Whitespace {
@@ -18,36 +19,25 @@ pub(super) fn format(root: &SyntaxNode, line_break: &str) -> String {
             continue;
         }
         if line_breaks(&std::mem::take(&mut space)) > 1 && !lines.is_empty() {
-            lines.push(Line::blank());
+            lines.push(Line::new(0, true));
         }
-        let halves = text
-            .split_once("->")
-            .filter(|(focus, rest)| !focus.is_empty() && !rest.is_empty() && !rest.contains("->"));
-        lines.push(match (part.as_node(), halves) {
-            (Some(node), _) if node.kind() == Let => {
-                let [name, value] = [Name, Text]
-                    .map(|kind| String::from_iter(tokens(node, kind).map(|it| it.to_string())));
-                Line {
-                    text: format!("{name} = {value}"),
-                    ..Line::blank()
-                }
+
+        let mut line = Line::new(0, part.kind() == Let);
+        let (focus, rest) = text.split_once("->").unwrap_or_default();
+        let has_one_arrow = !focus.is_empty() && !rest.is_empty() && !rest.contains("->");
+        line.text = match part.as_node() {
+            Some(node) if node.kind() == Let => {
+                let text = |kind| String::from_iter(tokens(node, kind).map(|own| own.to_string()));
+                format!("{} = {}", text(Name), text(Text))
             }
-            (Some(_), Some((focus, rest))) if !hides_arrow => {
-                let (focus, rest) = (
-                    focus.trim_end_matches([' ', '\t']),
-                    rest.trim_start_matches([' ', '\t']),
-                );
-                Line {
-                    text: format!("{focus} -> {rest}"),
-                    arrow: Some(focus.len()),
-                    ..Line::default()
-                }
+            Some(_) if has_one_arrow && !hides_arrow => {
+                let focus = focus.trim_end_matches([' ', '\t']);
+                line.arrow = Some(focus.len());
+                format!("{focus} -> {}", rest.trim_start_matches([' ', '\t']))
             }
-            _ => Line {
-                text,
-                ..Line::default()
-            },
-        });
+            _ => text,
+        };
+        lines.push(line);
     }
     render(lines, line_break)
 }

@@ -19,9 +19,11 @@ pub(super) struct Line {
 }
 
 impl Line {
-    pub fn blank() -> Self {
+    /// An empty line.
+    pub fn new(indent: usize, is_boundary: bool) -> Self {
         Self {
-            is_boundary: true,
+            indent,
+            is_boundary,
             ..Self::default()
         }
     }
@@ -37,11 +39,8 @@ pub(super) fn line_breaks(space: &str) -> usize {
 }
 
 pub(super) fn render(mut lines: Vec<Line>, line_break: &str) -> String {
-    let column = |line: &Line| {
-        line.arrow
-            .map(|at| line.width_to(at))
-            .filter(|&it| it <= FURTHEST_ARROW)
-    };
+    let column =
+        |line: &Line| Some(line.width_to(line.arrow?)).filter(|&own| own <= FURTHEST_ARROW);
     for run in lines.split_mut(|line| line.is_boundary) {
         let furthest = run.iter().filter_map(column).max().unwrap_or(0);
         for line in run {
@@ -50,22 +49,17 @@ pub(super) fn render(mut lines: Vec<Line>, line_break: &str) -> String {
             }
         }
     }
+
     let mut text = String::new();
     for run in lines.chunk_by(|a, b| a.comment.is_some() && b.comment.is_some()) {
         let width = |line: &Line| line.width_to(line.text.len());
-        let furthest = run
-            .iter()
-            .map(width)
-            .filter(|&it| it <= FURTHEST_COMMENT)
-            .max()
-            .unwrap_or(0);
+        let widths = run.iter().map(width).filter(|&own| own <= FURTHEST_COMMENT);
+        let furthest = widths.max().unwrap_or(0);
         for line in run {
             text.extend([&" ".repeat(line.indent), &*line.text]);
             if let Some(comment) = &line.comment {
-                text.extend([
-                    &" ".repeat(furthest.saturating_sub(width(line)) + 1),
-                    &**comment,
-                ]);
+                text += &" ".repeat(furthest.saturating_sub(width(line)) + 1);
+                text += comment;
             }
             text += line_break;
         }

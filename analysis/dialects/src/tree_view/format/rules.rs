@@ -8,7 +8,7 @@ use rulelint_syntax::SyntaxKind::{self, *};
 use rulelint_syntax::{SyntaxElement, SyntaxNode, SyntaxToken, tokens};
 
 use super::layout::{Line, line_breaks, render};
-use crate::tree_view::syntax::is_statement;
+use crate::tree_view::syntax::{is_statement, stands_in};
 
 const INDENT: usize = 2;
 const CONTINUATION: usize = 4;
@@ -18,9 +18,8 @@ pub(super) fn format(root: &SyntaxNode, line_break: &str) -> Option<String> {
     let mut printer = Printer::default();
     printer.node(root);
     let text = render(printer.lines, line_break);
-    shape(root)
-        .eq(shape(&rulelint_syntax::rules::parse(&text).tree()))
-        .then_some(text)
+    let again = rulelint_syntax::rules::parse(&text).tree();
+    shape(root).eq(shape(&again)).then_some(text)
 }
 
 /// A tree without its white space.
@@ -51,16 +50,9 @@ fn is_sign(token: &SyntaxToken, signs: &[&str]) -> bool {
     token.kind() == Punctuation && signs.contains(&token.text())
 }
 
-fn stands_in(token: &SyntaxToken, kinds: &[SyntaxKind]) -> bool {
-    token
-        .parent()
-        .is_some_and(|parent| kinds.contains(&parent.kind()))
-}
-
 fn needs_space(before: &SyntaxToken, after: &SyntaxToken, had_space: bool) -> bool {
-    let around = after
-        .parent_ancestors()
-        .find(|node| node.text_range().contains_range(before.text_range()));
+    let mut ancestors = after.parent_ancestors();
+    let around = ancestors.find(|node| node.text_range().contains_range(before.text_range()));
     match around.map(|node| node.kind()) {
         Some(Set | Token | ValueTest) => {
             had_space && !is_sign(before, &["["]) && !is_sign(after, &["]"])
@@ -80,18 +72,19 @@ impl Printer {
                 let text = node.to_string();
                 self.start_statement(true);
                 self.line().text = text.trim_end().into();
-                (self.space, self.is_line_closed) = (text[text.trim_end().len()..].into(), true);
+                self.space = text[text.trim_end().len()..].into();
+                self.is_line_closed = true;
                 return;
             }
         }
         for part in node.children_with_tokens() {
             match part {
                 SyntaxElement::Node(inner) => with_stack(|| self.node(&inner)),
-                SyntaxElement::Token(token) if token.kind() == Whitespace => {
-                    self.space += token.text()
-                }
-                SyntaxElement::Token(token) if token.kind() == Comment => self.comment(&token),
-                SyntaxElement::Token(token) => self.token(&token),
+                SyntaxElement::Token(token) => match token.kind() {
+                    Whitespace => self.space += token.text(),
+                    Comment => self.comment(&token),
+                    _ => self.token(&token),
+                },
             }
         }
         if is_statement(node) {
@@ -104,32 +97,27 @@ impl Printer {
     }
 
     fn start_line(&mut self, extra: usize, is_boundary: bool) {
-        self.lines.push(Line {
-            indent: self.depth * INDENT + extra,
-            is_boundary,
-            ..Line::default()
-        });
-        (self.is_line_closed, self.has_opened_block) = (false, false);
+        let indent = self.depth * INDENT + extra;
+        self.lines.push(Line::new(indent, is_boundary));
+        self.is_line_closed = false;
+        self.has_opened_block = false;
     }
 
     /// One blank line before it stays.
     fn start_statement(&mut self, is_boundary: bool) {
         if line_breaks(&self.space) > 1 && !self.lines.is_empty() && !self.has_opened_block {
-            self.lines.push(Line::blank());
+            self.lines.push(Line::new(0, true));
         }
         self.start_line(0, is_boundary);
     }
 
     /// What follows an attribute still starts its statement.
     fn continuation(&self, next: &SyntaxToken) -> usize {
-        let attribute = self
-            .last
-            .iter()
-            .flat_map(SyntaxToken::parent_ancestors)
-            .find(|it| it.kind() == Attribute);
-        let follows_attribute =
-            attribute.is_some_and(|it| !it.text_range().contains_range(next.text_range()));
-        if follows_attribute { 0 } else { CONTINUATION }
+        let mut ancestors = self.last.iter().flat_map(SyntaxToken::parent_ancestors);
+        match ancestors.find(|node| node.kind() == Attribute) {
+            Some(attribute) if !attribute.text_range().contains_range(next.text_range()) => 0,
+            _ => CONTINUATION,
+        }
     }
 
     fn comment(&mut self, token: &SyntaxToken) {
@@ -143,15 +131,14 @@ impl Printer {
             }
             self.line().text = text;
         }
-        (self.space, self.is_line_closed) = (String::new(), true);
+        self.space.clear();
+        self.is_line_closed = true;
     }
 
     fn token(&mut self, token: &SyntaxToken) {
         let is_own = |signs: &[&str]| is_sign(token, signs) && stands_in(token, &[File, Block]);
-        let is_rule = token
-            .parent_ancestors()
-            .find(is_statement)
-            .is_some_and(|it| it.kind() == Rule);
+        let statement = token.parent_ancestors().find(is_statement);
+        let is_rule = statement.is_some_and(|statement| statement.kind() == Rule);
         let may_join = !self.is_line_closed && !self.lines.is_empty();
         match self.last.clone() {
             _ if is_own(&["}"]) => {
@@ -175,11 +162,13 @@ impl Printer {
             }
             Some(_) => self.start_line(self.continuation(token), !is_rule),
         }
+
         self.line().text += token.text();
         self.space.clear();
         self.last = (!is_own(&["{", "}", ";"])).then(|| token.clone());
         if is_own(&["{"]) {
-            (self.depth, self.has_opened_block) = (self.depth + 1, true);
+            self.depth += 1;
+            self.has_opened_block = true;
         }
     }
 }
