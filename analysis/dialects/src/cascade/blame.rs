@@ -9,7 +9,7 @@ use rulelint_fst::Semiring;
 use rulelint_rules::{Engine, Machine, Symbol};
 
 use super::run::Runner;
-use super::trace::{Move, Tracer};
+use super::trace::{Move, Path, Tracer};
 use super::{Cascade, RuleRef};
 
 /// Points at the rule without which the test holds, or else at the step that leads astray.
@@ -25,18 +25,11 @@ pub(super) fn blame(cx: Context, cascade: &Cascade, failed: &FailedTest, report:
 
     let tracer = Tracer::new(cx.db, cascade, cascade.machines());
     let paths = tracer.paths(&test.input).unwrap_or_default();
-    let path = paths
-        .iter()
-        .find(|path| wrong.is_none_or(|text| path.output == text));
-    let Some(steps) = path
-        .map(|path| &path.steps)
-        .filter(|steps| !steps.is_empty())
-    else {
+    let is_wrong = |path: &&Path| wrong.is_none_or(|text| path.output == text);
+    let Some(steps @ [.., last]) = paths.iter().find(is_wrong).map(|path| &path.steps[..]) else {
+        let kind = NoteKind::Note;
         let text = "no rule applies to this word".into();
-        return report.notes.push(Note {
-            kind: NoteKind::Note,
-            text,
-        });
+        return report.notes.push(Note { kind, text });
     };
 
     let text = |word: &[Symbol]| spelling.text_for(&test.input, word);
@@ -54,24 +47,20 @@ pub(super) fn blame(cx: Context, cascade: &Cascade, failed: &FailedTest, report:
     }
 
     let distance = |word: &[Symbol]| {
-        let goals = test
-            .expected
-            .iter()
-            .map(|goal| spelling.input.apply(&goal.text));
-        goals
-            .map(|goal| strsim::levenshtein(&goal, &text(word)))
-            .min()
+        let goals = test.expected.iter();
+        let goals = goals.map(|goal| spelling.input.apply(&goal.text));
+        let distances = goals.map(|goal| strsim::levenshtein(&goal, &text(word)));
+        distances.min()
     };
     let is_astray =
         |step: &Move| step.before != step.after && distance(&step.after) >= distance(&step.before);
     let astray = steps.iter().rfind(|step| is_astray(step));
-    let weighted = steps
-        .iter()
-        .rfind(|step| step.weight != cascade.weights.one());
+    let one = cascade.weights.one();
+    let weighted = steps.iter().rfind(|step| step.weight != one);
     let (step, role) = match (unexpected, astray, weighted) {
         (None, _, Some(step)) => (step, ", with a weight"),
         (_, Some(step), _) => (step, ", which is no closer to what is expected"),
-        _ => (&steps[steps.len() - 1], ", and is the last that applies"),
+        _ => (last, ", and is the last that applies"),
     };
     step.rules().for_each(|at| point_at(at, step, role));
 }

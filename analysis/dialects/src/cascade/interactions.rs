@@ -97,11 +97,12 @@ impl Search<'_> {
             let mut note = |relation, other| {
                 self.found.entry((relation, other)).or_insert(input.into());
             };
-            with.difference(&without)
-                .for_each(|&other| note(Relation::Feeds, other));
-            without
-                .difference(&with)
-                .for_each(|&other| note(Relation::Bleeds, other));
+            for &other in with.difference(&without) {
+                note(Relation::Feeds, other);
+            }
+            for &other in without.difference(&with) {
+                note(Relation::Bleeds, other);
+            }
 
             // The rules of its own block.
             let renumbered = |rule: RuleId| RuleId(rule.0 + u32::from(rule >= at.rule));

@@ -37,21 +37,16 @@ pub(super) fn preview(cx: Context, cascade: &Cascade, at: RuleRef, index: usize)
         let shown = changed.iter().take(MOST_WORDS);
         words.extend(shown.map(|&place| (coverage.words[place].clone(), Origin::Sample)));
         let cut = wording::when(changed.len() > MOST_WORDS, "; these are the first");
-        preview.summary = Some(format!(
-            "{} {}{cut}.",
-            preview.subject,
-            coverage.summary(index)
-        ));
+        let summary = coverage.summary(index);
+        preview.summary = Some(format!("{} {summary}{cut}.", preview.subject));
     }
 
     let tracer = Tracer::new(cx.db, cascade, cascade.machines());
     let tests = cx.grammar.tests.iter().take(MOST_TESTS_TRIED);
     let tested = tests.filter(|test| tracer.changing_rules(&test.input).contains(&at));
-    words.extend(
-        tested
-            .take(MOST_TEST_WORDS)
-            .map(|test| (test.input.clone(), Origin::Test)),
-    );
+    for test in tested.take(MOST_TEST_WORDS) {
+        words.push((test.input.clone(), Origin::Test));
+    }
     if let Status::Fires(word) = &preview.status {
         words.push((word.clone(), Origin::Generated));
     }
@@ -121,10 +116,8 @@ impl<'a> Runners<'a> {
         budget: &mut Budget,
     ) -> Option<(String, Outputs)> {
         let machine = &self.cascade.machines()[self.at.stage];
-        let results = self
-            .own
-            .apply_stage(0, word, None, MOST_VARIANTS, budget)
-            .ok()?;
+        let results = self.own.apply_stage(0, word, None, MOST_VARIANTS, budget);
+        let results = results.ok()?;
         let mut most_sites: Vec<Site> = Vec::new();
         let mut variants = Vec::new();
         for (result, weight) in &results.words {

@@ -51,12 +51,8 @@ impl<'a> Runner<'a> {
     pub(super) fn upward(db: &'a dyn Db, cascade: &'a Cascade) -> Self {
         let semiring = cascade.weights.fresh();
         let inverse = Inverse::of_stages(semiring.clone(), &cascade.spelling, cascade.machines());
-        Self::by(
-            Means::Inverse(inverse),
-            Some(db),
-            &cascade.spelling,
-            semiring,
-        )
+        let means = Means::Inverse(inverse);
+        Self::by(means, Some(db), &cascade.spelling, semiring)
     }
 
     pub fn compiled(
@@ -66,11 +62,8 @@ impl<'a> Runner<'a> {
         upward: bool,
     ) -> Self {
         let means = if upward {
-            Means::Inverse(Inverse::of_transducers(
-                semiring.clone(),
-                spelling,
-                transducers,
-            ))
+            let inverse = Inverse::of_transducers(semiring.clone(), spelling, transducers);
+            Means::Inverse(inverse)
         } else {
             Means::Transducers(transducers)
         };
@@ -126,10 +119,8 @@ impl<'a> Runner<'a> {
     pub(super) fn with_budget<T>(&self, length: usize, work: impl FnOnce(&mut Budget) -> T) -> T {
         let interrupt = || self.db.iter().for_each(|db| db.stop_if_cancelled());
         self.semiring.refuel(1 + length as u64 / 100_000);
-        work(&mut Budget::interruptible(
-            work_for_word(length),
-            &interrupt,
-        ))
+        let units = work_for_word(length);
+        work(&mut Budget::interruptible(units, &interrupt))
     }
 
     /// The `count` best outputs for `text`.

@@ -31,19 +31,17 @@ pub(crate) enum Key {
 impl Weight {
     /// Of a built-in semiring's weight.
     pub fn number(&self) -> f64 {
-        if let Self::Number(number) = self {
-            *number
-        } else {
-            f64::NAN
+        match self {
+            Self::Number(number) => *number,
+            Self::Bytes(_) => f64::NAN,
         }
     }
 
     /// Of a plugin's weight.
     pub fn bytes(&self) -> Vec<u8> {
-        if let Self::Bytes(weight) = self {
-            weight.bytes().into()
-        } else {
-            Vec::new()
+        match self {
+            Self::Bytes(weight) => weight.bytes().into(),
+            Self::Number(_) => Vec::new(),
         }
     }
 }
@@ -71,29 +69,23 @@ impl Eq for AnySemiring {}
 
 impl Hash for AnySemiring {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (
-            self.builtin(),
-            self.session()
-                .map(|session| session.plugin().source().len()),
-        )
-            .hash(state);
+        let plugin_size = self.session().map(|own| own.plugin().source().len());
+        (self.builtin(), plugin_size).hash(state);
     }
 }
 
 impl AnySemiring {
     pub fn builtin(&self) -> Option<Builtin> {
-        if let Self::Builtin(builtin) = self {
-            Some(*builtin)
-        } else {
-            None
+        match self {
+            Self::Builtin(builtin) => Some(*builtin),
+            _ => None,
         }
     }
 
     pub fn session(&self) -> Option<&Session> {
-        if let Self::Plugin(session) = self {
-            Some(session)
-        } else {
-            None
+        match self {
+            Self::Plugin(session) => Some(session),
+            _ => None,
         }
     }
 
@@ -114,10 +106,9 @@ impl AnySemiring {
 
     /// Where a weight is a number: the cost that it stands for.
     pub fn cost(&self, weight: &Weight) -> Option<f64> {
-        if let Weight::Number(number) = weight {
-            Some(self.builtin()?.cost(*number))
-        } else {
-            None
+        match weight {
+            Weight::Number(number) => Some(self.builtin()?.cost(*number)),
+            Weight::Bytes(_) => None,
         }
     }
 

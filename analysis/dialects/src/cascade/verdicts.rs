@@ -18,22 +18,13 @@ pub(super) fn all(cx: Context, cascade: &Cascade) -> Verdicts {
         noun: cascade.noun(at.stage),
     };
 
-    let dead = findings
-        .dead
-        .iter()
-        .flat_map(|(at, dead)| about(at).dead(dead));
-    let shadowed = findings
-        .shadowed
-        .iter()
-        .map(|(at, found)| about(at).shadowed(found));
-    let open = findings
-        .open
-        .iter()
-        .map(|(at, question)| about(at).open(question));
+    let dead = findings.dead.iter();
+    let shadowed = findings.shadowed.iter();
+    let open = findings.open.iter();
     Verdicts {
-        dead: dead.collect(),
-        shadowed: shadowed.collect(),
-        open: open.collect(),
+        dead: dead.flat_map(|(at, dead)| about(at).dead(dead)).collect(),
+        shadowed: shadowed.map(|(at, own)| about(at).shadowed(own)).collect(),
+        open: open.map(|(at, own)| about(at).open(own)).collect(),
     }
 }
 
@@ -53,12 +44,8 @@ impl Wording<'_> {
         if dead.is_impossible {
             self.impossible(&mut proof);
         } else if dead.is_for_its_history {
-            if self
-                .cascade
-                .gaps
-                .iter()
-                .any(|gap| gap.position <= self.at.stage)
-            {
+            let gaps = &self.cascade.gaps;
+            if gaps.iter().any(|gap| gap.position <= self.at.stage) {
                 return None;
             }
             self.unmet_history(&mut proof, meant);
@@ -108,24 +95,17 @@ impl Wording<'_> {
     }
 
     fn may_be_fed_by_a_gap(&self, dead: &Dead) -> bool {
-        let sets = |&at: &RuleRef| {
-            self.cascade
-                .rule(at)
-                .match_patterns()
-                .flat_map(Pattern::sets)
-        };
+        let patterns = |&at: &RuleRef| self.cascade.rule(at).match_patterns();
+        let sets = |at| patterns(at).flat_map(Pattern::sets);
         // Writing what the culprits do not look at can't undo what they did.
         let matters = |symbols: SymbolSet| {
             let mut theirs = dead.culprits.keys().flat_map(sets);
-            let is_seen = theirs.any(|set| !set.intersection(&symbols).is_empty());
+            let is_seen = theirs.any(|set| set.meets(&symbols));
             !symbols.is_empty() && (dead.culprits.is_empty() || is_seen)
         };
 
-        let earliest = dead
-            .culprits
-            .keys()
-            .next()
-            .map_or(0, |first| first.stage + 1);
+        let first = dead.culprits.keys().next();
+        let earliest = first.map_or(0, |first| first.stage + 1);
         self.cascade.gaps.iter().any(|gap| {
             let mut named = sets(&self.at).filter(|set| !set.contains(char::MAX.into()));
             (earliest..=self.at.stage).contains(&gap.position)
@@ -172,13 +152,9 @@ impl Wording<'_> {
 
     /// What to do about a dead rule, given the first of its culprits.
     fn help_against(&self, first: RuleRef, dead: &Dead) -> String {
-        let Self {
-            cascade, at, noun, ..
-        } = *self;
-        let is_done_anyway = dead
-            .example
-            .as_ref()
-            .is_some_and(|shown| shown.is_done_anyway);
+        let Self { cascade, at, .. } = *self;
+        let noun = self.noun;
+        let is_done_anyway = matches!(&dead.example, Some(shown) if shown.is_done_anyway);
         let stage = &cascade.stages[first.stage];
         if is_done_anyway && dead.culprits.len() == 1 && cascade.rule(at) != cascade.rule(first) {
             let line = self.line(first);
@@ -218,7 +194,7 @@ impl Wording<'_> {
         };
 
         let mut rest = "no rule above supplies it";
-        let writes = |&at: &RuleRef| !cascade.rule(at).written().intersection(&foreign).is_empty();
+        let writes = |&at: &RuleRef| cascade.rule(at).written().meets(&foreign);
         let above = cascade.written().filter(|at| at.stage < self.at.stage);
         for writer in above.filter(writes).take(MOST_BLAMED) {
             let noun = cascade.noun(writer.stage);
@@ -246,19 +222,16 @@ impl Wording<'_> {
     }
 
     fn shadowed(&self, Shadowed { winners, example }: &Shadowed) -> Proof {
-        let Self {
-            cascade, at, noun, ..
-        } = *self;
+        let Self { cascade, at, .. } = *self;
+        let noun = self.noun;
         let sibling = |&rule| RuleRef { rule, ..at };
-        let (reason, label) = match winners[..] {
-            [_] => (
-                format!("another {noun} always wins"),
-                "always gets there first",
-            ),
-            _ => (
-                format!("other {noun}s together always win"),
-                "gets there first in some words",
-            ),
+        let reason = match winners.len() {
+            1 => format!("another {noun} always wins"),
+            _ => format!("other {noun}s together always win"),
+        };
+        let label = match winners.len() {
+            1 => "always gets there first",
+            _ => "gets there first in some words",
         };
         let mut proof = Proof::new(cascade.span(at), noun, Some(&reason));
         for winner in winners.iter().map(sibling) {
@@ -288,9 +261,8 @@ impl Wording<'_> {
     }
 
     fn open(&self, question: &Question) -> OpenQuestion {
-        let Self {
-            cascade, at, noun, ..
-        } = *self;
+        let Self { cascade, at, .. } = *self;
+        let noun = self.noun;
         let whether = match *question {
             Question::Firing(_) => format!("this {noun} can ever apply"),
             Question::Effect => format!("this {noun} ever changes a result"),
@@ -305,9 +277,8 @@ impl Wording<'_> {
         };
 
         let mut open = OpenQuestion::new(cascade.span(at), format!("whether {whether}"));
-        let opaque = cascade.stages[..at.stage]
-            .iter()
-            .find(|stage| stage.ir.opaque);
+        let mut above = cascade.stages[..at.stage].iter();
+        let opaque = above.find(|stage| stage.ir.opaque);
         open.cause = match (question, opaque) {
             (Question::Determinism(need), _) => need.clone().map_or(open.cause, Hindrance::Other),
             (_, Some(opaque)) => Hindrance::Rule(opaque.span.clone()),

@@ -138,12 +138,9 @@ fn letters(text: &str) -> Word {
 /// The characters of which the words over the alphabet are made.
 fn characters(spelling: &Spelling) -> Option<SymbolSet> {
     let alphabet = spelling.alphabet.as_ref()?;
-    let spelled = SymbolSet::from_iter(letters(&spelling.declared.concat()));
-    Some(
-        alphabet
-            .difference(&spelling.declared_symbols())
-            .union(&spelled),
-    )
+    let spelled = SymbolSet::of_characters(spelling.declared.concat().chars());
+    let plain = alphabet.difference(&spelling.declared_symbols());
+    Some(plain.union(&spelled))
 }
 
 /// The stage that turns each of `symbols` into its converted text, if that changes any.

@@ -85,11 +85,8 @@ impl<'a> Referee<'a> {
             let others = &lists[1 - side];
             let is_whole = results[1 - side].complete;
             let place = lists[side].iter().position(|(text, own)| {
-                match (
-                    others.iter().find(|(other, _)| other == text),
-                    own,
-                    others.last(),
-                ) {
+                let same_text = others.iter().find(|(other, _)| other == text);
+                match (same_text, own, others.last()) {
                     (Some((_, other)), ..) => !self.are_close(side, own, other),
                     // A list that is cut short may lack only what is no better than its last.
                     (None, Measure::Cost(cost), Some((_, last @ Measure::Cost(worst))))

@@ -23,20 +23,14 @@ pub(super) fn steps(
     });
 
     let effect = |side: usize, step: &Move| {
-        let Cascade {
-            spelling, weights, ..
-        } = cascades[side];
-        let text = |word: &Word| {
-            Normalization::Nfd
-                .apply(&spelling.text_for(input, word))
-                .into_owned()
-        };
-        let semiring = weights.fresh();
+        let text = |word: &Word| cascades[side].spelling.text_for(input, word);
+        let decomposed = |word| Normalization::Nfd.apply(&text(word)).into_owned();
+        let semiring = cascades[side].weights.fresh();
         let cost = semiring.comparable_cost(&step.weight);
         let weight = cost
             .map(|cost| (cost * 1e8).round() as i64)
             .ok_or_else(|| semiring.format(&step.weight));
-        (text(&step.before), text(&step.after), weight)
+        (decomposed(&step.before), decomposed(&step.after), weight)
     };
     let pairs = moves[0].iter().zip(&moves[1]);
     let shared = pairs

@@ -86,10 +86,8 @@ fn exporting<T>(
     };
     let result = work(exporter, budget);
 
-    match semiring
-        .fault()
-        .and_then(|fault| cascade.plugin_failure(fault))
-    {
+    let fault = semiring.fault();
+    match fault.and_then(|fault| cascade.plugin_failure(fault)) {
         Some(failure) => Err(ExportError::at(Some(&failure.span), failure.message)),
         None => result,
     }
@@ -130,10 +128,8 @@ impl Exporter<'_> {
             Transducers::Plugin(session.plugin().source().into(), stored.collect())
         } else {
             let stored = all.iter().map(|own| own.map_weights(Weight::number));
-            Transducers::Builtin(
-                self.semiring.builtin().unwrap_or_default(),
-                stored.collect(),
-            )
+            let builtin = self.semiring.builtin().unwrap_or_default();
+            Transducers::Builtin(builtin, stored.collect())
         };
         let spelling = self.cascade.spelling.clone();
         export.bytes = MachineFile {
@@ -178,12 +174,8 @@ impl Exporter<'_> {
         for construction in [Markers, ParseMerge, Bimachine] {
             let stages = self.cascade.stages.iter().zip(used);
             let built = Vec::from_iter(stages.filter(|(_, used)| **used == construction));
-            if built.is_empty()
-                || self
-                    .options
-                    .construction
-                    .is_none_or(|own| own == construction)
-            {
+            let asked = self.options.construction;
+            if built.is_empty() || asked.is_none_or(|asked| asked == construction) {
                 continue;
             }
 

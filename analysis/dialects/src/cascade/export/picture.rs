@@ -84,10 +84,8 @@ impl Exporter<'_> {
             }
             _ => return Err(too_large()),
         };
-        let text = self
-            .cx
-            .source(&span.file)
-            .map(|source| source.excerpt(span.range()));
+        let source = self.cx.source(&span.file);
+        let text = source.map(|source| source.excerpt(span.range()));
         graph.title = format!("{}: {}", self.line(span), text.unwrap_or_default());
         Ok(svg::write(&[graph]))
     }
@@ -155,12 +153,8 @@ impl<'a> Painter<'a> {
         for (state, arc) in transducer.fst().all_transitions() {
             let ends = (state.index(), arc.target.index());
             let written = (arc.output != arc.input).then_some(arc.output as usize);
-            let line = (
-                ends,
-                self.remark(&arc.weight),
-                written,
-                arc.input == EPSILON,
-            );
+            let is_insertion = arc.input == EPSILON;
+            let line = (ends, self.remark(&arc.weight), written, is_insertion);
             let read = lines.entry(line).or_default();
             *read = read.union(&members[arc.input as usize].intersection(inputs));
         }

@@ -16,6 +16,8 @@ use crate::formats::{self, LABELS_NOTE, SPACE_NOTE};
 /// A class with more symbols, such as `\p{L}`, is not written out in full.
 const LARGEST_CLASS: usize = 4096;
 const TOO_LARGE: &str = "with a transition for each symbol, the transducer is too large; declare a smaller `alphabet`, or raise `--budget`";
+const OWN_WEIGHTS: &str =
+    "the weights are the plugin's own, as `rulelint fst --semiring` reads them";
 const NO_NUMBERS: &str = "OpenFst's weights are numbers, and a plugin's are not; `--to att` and `--to machine` can hold them";
 
 impl Exporter<'_> {
@@ -39,11 +41,8 @@ impl Exporter<'_> {
             .then(|| self.names(&fst, &alphabet))
             .transpose()?;
         let literal_space = self.options.literal_space;
-        let has_space = names
-            .iter()
-            .flat_map(Symbols::iter)
-            .any(|(_, name)| name.contains(' '));
-        if self.is_text() && has_space && !literal_space {
+        let has_space = |names: &Symbols| names.iter().any(|(_, name)| name.contains(' '));
+        if self.is_text() && names.iter().any(has_space) && !literal_space {
             export.notes.push(SPACE_NOTE.into());
         } else if !self.is_text() && has_longer {
             export.notes.push(LABELS_NOTE.into());
@@ -58,27 +57,17 @@ impl Exporter<'_> {
         let written = match self.semiring.builtin() {
             Some(builtin) if self.is_text() => {
                 let costs = fst.map_weights(|weight| builtin.cost(weight.number()));
-                att::write(
-                    &Tropical,
-                    &formats::document(costs, names),
-                    options,
-                    &mut export.bytes,
-                )
+                let document = formats::document(costs, names);
+                att::write(&Tropical, &document, options, &mut export.bytes)
             }
             Some(builtin) => {
                 let document = formats::document(fst.map_weights(Weight::number), names);
                 return formats::write_openfst(builtin, &document, &mut export).map(|()| export);
             }
             None if self.is_text() => {
-                let note =
-                    "the weights are the plugin's own, as `rulelint fst --semiring` reads them";
-                export.notes.push(note.into());
-                att::write(
-                    self.semiring,
-                    &formats::document(fst, names),
-                    options,
-                    &mut export.bytes,
-                )
+                export.notes.push(OWN_WEIGHTS.into());
+                let document = formats::document(fst, names);
+                att::write(self.semiring, &document, options, &mut export.bytes)
             }
             None => return Err(ExportError::at(None, NO_NUMBERS)),
         };
@@ -139,13 +128,9 @@ impl Exporter<'_> {
         }
 
         let used = BTreeSet::from_iter(fst.all_transitions().map(|(_, arc)| arc.output));
-        let stages = self.machines.iter().map(|machine| machine.stage());
-        let outputs = stages.fold(SymbolSet::default(), |all, stage| {
-            all.union(&stage.written())
-        });
-        let written = outputs
-            .iter()
-            .filter(|symbol| used.contains(&symbol.code()));
+        let outputs = Vec::from_iter(self.machines.iter().map(|own| own.stage().written()));
+        let outputs = SymbolSet::union_of(&outputs);
+        let written = outputs.iter().filter(|own| used.contains(&own.code()));
         for symbol in alphabet.symbols.iter().chain(written) {
             let name = self.cascade.spelling.name(symbol);
             if symbol.code() == EPSILON || (is_text && !att::can_name(&name)) {

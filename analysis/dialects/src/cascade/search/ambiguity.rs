@@ -21,16 +21,12 @@ pub(super) fn find(inquiry: &Inquiry, at: RuleRef) -> Outcome<Ambiguity, Vec<usi
         return Outcome::Never(Vec::new());
     }
 
+    let runner = &inquiry.runner;
     let text = |word: &Word| inquiry.spelling.text(word);
     let two_results = |word: &[Symbol], budget: &mut Budget| {
-        let results = inquiry
-            .runner
-            .apply_stage(at.stage, word, None, RESULTS, budget);
-        let mut words = results
-            .or(Err(OutOfBudget))?
-            .words
-            .into_iter()
-            .map(|(word, _)| word);
+        let results = runner.apply_stage(at.stage, word, None, RESULTS, budget);
+        let results = results.or(Err(OutOfBudget))?;
+        let mut words = results.words.into_iter().map(|(word, _)| word);
         let first = words.next().unwrap_or_default();
         let other = words.find(|other| text(other) != text(&first));
         Ok(other.map(|other| [first, other]))

@@ -156,12 +156,8 @@ impl<'a, 'i> Pair<'a, 'i> {
         test: Test,
         budget: &mut Budget,
     ) -> Result<Outcome, OutOfBudget> {
-        let Self {
-            inquiry,
-            stage,
-            rules,
-            ..
-        } = *self;
+        let Self { stage, rules, .. } = *self;
+        let inquiry = self.inquiry;
         let machine = &inquiry.machines[stage];
         let route = inquiry.routes.route_to(stage);
 
@@ -196,25 +192,19 @@ impl<'a, 'i> Pair<'a, 'i> {
         budget: &mut Budget,
     ) -> Result<Option<[Action; 2]>, OutOfBudget> {
         let firings = self.inquiry.machines[self.stage].firings(word, budget)?;
-        let sites = |own: usize| {
-            firings
-                .iter()
-                .filter(move |(_, rule)| *rule == self.rules[own])
-        };
+        let sites = |own: RuleId| firings.iter().filter(move |(_, rule)| *rule == own);
+        let Self { alone, rules, .. } = self;
         let mut action = |own: usize, focus: &Range<usize>| {
-            let results =
-                self.alone
-                    .apply_stage(own, &word[focus.clone()], None, MOST_COMPARED, budget);
+            let results = alone.apply_stage(own, &word[focus.clone()], None, MOST_COMPARED, budget);
             let outputs = results.or(Err(OutOfBudget))?.words;
             let focus = focus.clone();
             Ok(Action { focus, outputs })
         };
 
-        for (first, _) in sites(0) {
-            for (second, _) in sites(1).filter(|(second, _)| second.start == first.start) {
+        for (first, _) in sites(rules[0]) {
+            for (second, _) in sites(rules[1]).filter(|(second, _)| second.start == first.start) {
                 let [a, b] = [action(0, first)?, action(1, second)?];
-                let agree =
-                    first == second && are_same(self.alone.semiring(), &a.outputs, &b.outputs);
+                let agree = first == second && are_same(alone.semiring(), &a.outputs, &b.outputs);
                 if agree != conflict {
                     return Ok(Some([a, b]));
                 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rulelint_base::Db;
 use rulelint_fst::{Budget, Cause, Semiring};
 use rulelint_host::Fault;
-use rulelint_rules::ir::{Context, Direction, Order, Rule, RuleId, Stage};
+use rulelint_rules::ir::{Context, Direction, Order, Pattern, Rule, RuleId, Stage};
 use rulelint_rules::transducer::{BuildError, Obstacle, obstacle};
 use rulelint_rules::{Engine, Machine, Runner, Spelling, SymbolSet, Word, search};
 
@@ -57,11 +57,8 @@ pub(super) fn needs_a_test(machine: &Machine, may_conflict: bool) -> bool {
 }
 
 fn is_bounded(rule: &Rule) -> bool {
-    rule.cases.iter().all(|case| case.focus.is_bounded())
-        && rule
-            .contexts
-            .iter()
-            .all(|context| context.right.is_bounded())
+    let mut rights = rule.contexts.iter().map(|context| &context.right);
+    rule.cases.iter().all(|case| case.focus.is_bounded()) && rights.all(Pattern::is_bounded)
 }
 
 impl Findings {
@@ -119,10 +116,8 @@ fn judge<'db>(db: &'db dyn Db, asked: Asked<'db>) -> Judgement {
         Err(BuildError::NotFiniteState) => proved(moved_stretch(&machine, search_budget)),
         Err(BuildError::Algorithm(error)) => Judgement::Undecided(semiring.lack(&error)),
     };
-    semiring
-        .fault()
-        .cloned()
-        .map_or(judgement, Judgement::PluginFailed)
+    let fault = semiring.fault().cloned();
+    fault.map_or(judgement, Judgement::PluginFailed)
 }
 
 /// Runs an obstacle, makes it as simple as it can, and finds the rule behind it.
@@ -264,18 +259,11 @@ fn blamed_rule(machine: &Machine, words: &[Word; 2], budget: &mut Budget) -> Opt
     let second = machine.firings(&words[1], budget).ok()?;
     let rank = |&firing @ (site, rule): &&(Range<usize>, RuleId)| {
         let is_in_both = first.contains(firing) && second.contains(firing);
-        let has_rival = first
-            .iter()
-            .any(|(other, rival)| other.start == site.start && rival != rule);
+        let mut here = first.iter().filter(|(other, _)| other.start == site.start);
+        let is_alone = here.all(|(_, other)| other == rule);
         let is_bounded = is_bounded(stage.rule(*rule));
         // Of two rules in conflict, the later one is named, as `rule-conflict` does.
-        (
-            is_in_both,
-            is_bounded,
-            !has_rival,
-            site.start,
-            Reverse(*rule),
-        )
+        (is_in_both, is_bounded, is_alone, site.start, Reverse(*rule))
     };
     let (_, rule) = first.iter().chain(&second).min_by_key(rank)?;
     Some(*rule)

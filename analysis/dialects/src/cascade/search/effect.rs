@@ -23,14 +23,9 @@ pub(super) fn find(inquiry: &Inquiry, at: RuleRef) -> Outcome {
 
     // Wherever another rule of a parallel block does the very same, this one is not missed.
     let fires_alone = |event: &Event| {
-        let count = |own| {
-            event
-                .ended
-                .iter()
-                .filter(|&&(_, effect)| effect == own)
-                .count()
-        };
-        event.effect_of(at.rule).is_some_and(|own| count(own) == 1)
+        let effects = event.ended.iter().map(|&(_, effect)| effect);
+        let own = event.effect_of(at.rule);
+        effects.filter(|&effect| Some(effect) == own).count() == 1
     };
     let alone = |budget: &mut Budget| Ok(inquiry.search(at.stage, fires_alone, &test, budget));
 

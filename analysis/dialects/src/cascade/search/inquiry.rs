@@ -141,19 +141,14 @@ impl<'a> Inquiry<'a> {
         let among_few = |budget: &mut Budget| self.firing_among_few(at, budget);
         let search = |budget: &mut Budget| self.search(at.stage, ends_for(at.rule), &test, budget);
         let by_chance = |budget: &mut Budget| self.by_chance(at, &test, budget);
+        let route = self.routes.route_to(at.stage);
 
         // A search that does not end soon is seldom as quick as a lucky guess.
-        guess(
-            &self.routes.route_to(at.stage),
-            machine,
-            at.rule,
-            &test,
-            budget,
-        )
-        .or_else(|| on_half_if(is_large, budget, among_few))
-        .or_else(|| budget.lend(units / QUICK_SEARCH_SHARE, search))
-        .or_else(|| budget.lend(units / CHANCE_SHARE, by_chance))
-        .or_else(|| search(budget))
+        guess(&route, machine, at.rule, &test, budget)
+            .or_else(|| on_half_if(is_large, budget, among_few))
+            .or_else(|| budget.lend(units / QUICK_SEARCH_SHARE, search))
+            .or_else(|| budget.lend(units / CHANCE_SHARE, by_chance))
+            .or_else(|| search(budget))
     }
 
     fn by_chance(&self, at: RuleRef, test: Test, budget: &mut Budget) -> Outcome {
@@ -228,10 +223,8 @@ pub(super) fn guess(
 
 /// Trying words proves nothing unless one succeeds.
 fn first_of(tried: Result<Option<Witness>, OutOfBudget>) -> Outcome {
-    tried
-        .ok()
-        .flatten()
-        .map_or(Outcome::Unknown, Outcome::Reached)
+    let witness = tried.ok().flatten();
+    witness.map_or(Outcome::Unknown, Outcome::Reached)
 }
 
 /// Whether `rule` fires in `machine` on anything that comes along `route`.

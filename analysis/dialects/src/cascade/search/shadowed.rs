@@ -59,13 +59,8 @@ pub(super) fn find(
     };
 
     let mut winners = vec![at.rule];
-    _ = narrow_down(
-        &route,
-        machine,
-        at.rule,
-        &mut winners,
-        &mut inquiry.budget(),
-    );
+    let budget = &mut inquiry.budget();
+    _ = narrow_down(&route, machine, at.rule, &mut winners, budget);
     winners.retain(|&rule| rule != at.rule);
     let show = |witness| example(machine, &alone, witness, &winners, &mut inquiry.budget());
     let example = witness.and_then(show);

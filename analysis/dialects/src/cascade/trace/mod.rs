@@ -121,19 +121,15 @@ impl<'a> Tracer<'a> {
         paths: Vec<Path>,
         budget: &mut Budget,
     ) -> Result<Vec<Path>, Error> {
-        if !paths
-            .iter()
-            .any(|path| self.stages.may_fire(stage, &path.word))
-        {
+        let stages = &self.stages;
+        if !paths.iter().any(|path| stages.may_fire(stage, &path.word)) {
             return Ok(paths);
         }
 
         let semiring = &self.reader.semiring;
         let mut longer = Vec::new();
         for path in paths {
-            let results =
-                self.stages
-                    .apply_stage(stage, &path.word, None, MOST_FOLLOWED, budget)?;
+            let results = stages.apply_stage(stage, &path.word, None, MOST_FOLLOWED, budget)?;
             for (after, weight) in results.words {
                 let total = semiring.times(&path.weight, &weight);
                 let mut next = Path::new(after.clone(), total, path.steps.clone());
@@ -195,19 +191,12 @@ pub(super) fn trace(
 
 /// A move as users see it. `input` is the text that the word was read from.
 pub(super) fn step(cascade: &Cascade, input: &str, step: &Move) -> Step {
-    let Move {
-        stage,
-        sites,
-        weight,
-        ..
-    } = step;
+    let Move { sites, weight, .. } = step;
+    let stage = step.stage;
     let mut firings = Vec::new();
     for site in sites {
         let position = site.input.start / cascade.spelling.width() + 1;
-        let rules = site.rules.iter().map(|&rule| RuleRef {
-            stage: *stage,
-            rule,
-        });
+        let rules = site.rules.iter().map(|&rule| RuleRef { stage, rule });
         firings.extend(rules.map(|at| (position, cascade.span(at).clone())));
     }
 
