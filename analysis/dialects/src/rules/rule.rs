@@ -26,20 +26,16 @@ impl Lowering<'_> {
 
     fn whole_rule(&mut self, node: &SyntaxNode, order: Order) -> Lowered<(Stage, RuleSource)> {
         let modes = self.modes(node, order)?;
+        let is_ltr = modes.direction == Direction::LeftToRight;
+        let is_rtl = modes.direction == Direction::RightToLeft;
         let in_block = order != Order::Single;
         let mut source = RuleSource::new(self.span(node.text_range()));
         source.label = label_of(node);
 
         let mut rule = ir::Rule::new(self.rewriting(node, in_block, &mut source)?, Vec::new());
         for context in children(node, Context) {
-            let (left, _) = self.side(
-                child(&context, Left),
-                modes.direction == Direction::LeftToRight,
-            )?;
-            let (right, reach) = self.side(
-                child(&context, Right),
-                modes.direction == Direction::RightToLeft,
-            )?;
+            let (left, _) = self.side(child(&context, Left), is_ltr)?;
+            let (right, reach) = self.side(child(&context, Right), is_rtl)?;
             rule.contexts.push(ir::Context { left, right });
             source.reach.rights.push(reach);
         }
@@ -50,7 +46,7 @@ impl Lowering<'_> {
         rule.optional = token(node, Arrow)?.text().ends_with('?');
         if in_block {
             let has_left = rule.contexts.iter().any(|own| own.left != Pattern::EMPTY);
-            rule.history.reads_output = has_left && modes.direction == Direction::LeftToRight;
+            rule.history.reads_output = has_left && is_ltr;
             rule.history.after = modes.after;
             rule.history.step = source.label.as_ref().and_then(|label| self.step_of(label));
         }
