@@ -152,10 +152,8 @@ impl Evaluator<'_> {
     ) -> Option<Word> {
         let term = self.terms.get(id);
         let through_branch = |language: &Arc<Net>, moves| {
-            let writes = |&branch: &TermId| {
-                self.image(branch, language)
-                    .is_ok_and(|all| all.accepts(after))
-            };
+            let image = |branch| self.image(branch, language);
+            let writes = |&branch: &TermId| image(branch).is_ok_and(|all| all.accepts(after));
             let branch = term.operands.iter().copied().find(writes)?;
             with_stack(|| self.origin(branch, language, after, moves))
         };
@@ -201,9 +199,8 @@ impl Evaluator<'_> {
         }
 
         let key = ("inverse", self.terms.key(stage));
-        let inverse = self
-            .remembered_net(key, || Ok(Arc::new(net.inverted())))
-            .ok()?;
+        let invert = || Ok(Arc::new(net.inverted()));
+        let inverse = self.remembered_net(key, invert).ok()?;
         let mut listed = inverse.some_outputs(after, TRIED);
         listed.retain(|word| language.accepts(word));
         listed.into_iter().min_by_key(Vec::len).or_else(|| {
@@ -304,23 +301,19 @@ impl Net<u32> {
             _ => (self.alphabet.class(*word.get(at)?)? == label).then_some(at + 1),
         };
         let alphabet = &self.alphabet;
-        let paths = Self::explore(
-            alphabet,
-            (0, 0, 0),
-            budget,
-            |&(state, read, written), out| {
-                for &edge in self.leaving(state) {
-                    let is_copy = edge.upper != EPSILON && before.get(read) == after.get(written);
-                    if let Some(read) = step(edge.upper, before, read)
-                        && let Some(written) = step(edge.written(), after, written)
-                        && (edge.lower != SAME || is_copy)
-                    {
-                        out.add(edge, (edge.target, read, written));
-                    }
+        let paths = Self::explore(alphabet, (0, 0, 0), budget, |&key, out| {
+            let (state, read, written) = key;
+            for &edge in self.leaving(state) {
+                let is_copy = edge.upper != EPSILON && before.get(read) == after.get(written);
+                if let Some(read) = step(edge.upper, before, read)
+                    && let Some(written) = step(edge.written(), after, written)
+                    && (edge.lower != SAME || is_copy)
+                {
+                    out.add(edge, (edge.target, read, written));
                 }
-                self.is_final(state) && (read, written) == (before.len(), after.len())
-            },
-        );
+            }
+            self.is_final(state) && (read, written) == (before.len(), after.len())
+        });
         paths.map(Self::trimmed)
     }
 }

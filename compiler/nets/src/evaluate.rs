@@ -69,6 +69,19 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// The net that `work` makes on the budget of one question, unless it is in the store under `what`.
+    pub(crate) fn attempted(
+        &self,
+        what: impl Hash,
+        work: impl FnOnce(&mut Budget) -> Done<Net>,
+    ) -> Option<Arc<Net>> {
+        self.remembered(what, || {
+            let net = work(&mut self.budget()).ok();
+            let size = net.as_ref().map_or(0, Net::size);
+            (net.map(Arc::new), size)
+        })
+    }
+
     /// Running out of budget counts as a failure of `term`.
     pub(crate) fn blaming<T>(&self, term: TermId, result: Done<T>) -> Result<Arc<T>, Failure> {
         result.map(Arc::new).or(Err(Failure(self.terms.key(term))))
@@ -85,22 +98,20 @@ impl<'a> Evaluator<'a> {
 
     pub fn net(&self, id: TermId) -> Built {
         let term = self.terms.get(id);
-        self.remembered_net(term.key, || match term.op {
+        self.remembered_net(term.key, || match &term.op {
             Op::Broken => Err(Failure(term.key)),
             Op::Compose => self.composition(id),
             Op::Replace(_) => {
                 let marked = self.marked(id, None, false)?;
                 self.built(id, |budget| marked.unmarked().optimised(budget))
             }
-            _ => {
+            op => {
                 let operands = self.nets(&term.operands)?;
                 let operands = Vec::from_iter(operands.iter().map(Arc::as_ref));
                 self.built(id, |budget| {
-                    let net = build(&term.op, &operands, budget)?.optimised(budget)?;
-                    let forgets = matches!(
-                        term.op,
-                        Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..)
-                    );
+                    let net = build(op, &operands, budget)?.optimised(budget)?;
+                    let forgets =
+                        matches!(op, Op::Project(_) | Op::Lexicon(_) | Op::Substitute(..));
                     Ok(if forgets { net.without_unused() } else { net })
                 })
             }
@@ -207,11 +218,8 @@ impl<'a> Evaluator<'a> {
                 all.extend_from_slice(&self.multichars(operand)?);
             }
         } else {
-            all.extend(
-                self.net(id)?
-                    .symbols()
-                    .filter(|symbol| symbol.is_multichar()),
-            );
+            let net = self.net(id)?;
+            all.extend(net.symbols().filter(|symbol| symbol.is_multichar()));
         }
         all.sort_unstable();
         all.dedup();

@@ -90,13 +90,11 @@ impl Net {
             let apart = net.with_flags_apart(budget)?;
             let flags = Flags::of(&apart.alphabet);
             let feature = flags.features.get_index_of(name);
+            let counts = |flag: &Flag| are_linked || Some(flag.feature) == feature;
             let mut settings = Interner::from_iter([vec![0; flags.features.len()]]);
             let product = Self::explore(&apart.alphabet, (0, 0), budget, |&(state, held), out| {
                 for &edge in apart.leaving(state) {
-                    let flag = flags.by_class[edge.upper as usize];
-                    let Some(flag) =
-                        flag.filter(|flag| are_linked || Some(flag.feature) == feature)
-                    else {
+                    let Some(flag) = flags.by_class[edge.upper as usize].filter(counts) else {
                         out.add(edge, (edge.target, held));
                         continue;
                     };

@@ -199,9 +199,8 @@ impl<M: Mark> Net<M> {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.alphabet
-            .symbols()
-            .filter(|symbol| !symbol.is_special())
+        let all = self.alphabet.symbols();
+        all.filter(|symbol| !symbol.is_special())
     }
 
     pub(crate) fn leaving(&self, state: State) -> &[Edge<M>] {

@@ -13,9 +13,7 @@ const UNSEEN: u32 = u32::MAX;
 impl<M: Mark> Nondeterministic for Net<M> {
     fn silent_targets(&self, state: State) -> impl Iterator<Item = State> {
         let edges = self.leaving(state).iter();
-        edges
-            .take_while(|edge| edge.is_empty())
-            .map(|edge| edge.target)
+        edges.map_while(|edge| edge.is_empty().then_some(edge.target))
     }
 
     fn matters(&self, state: State) -> bool {
@@ -130,20 +128,12 @@ impl<M: Mark> Net<M> {
         let mut signatures = Lists::default();
         let mut buffer = Vec::new();
         let mut sign = |StateId(state), blocks: &[u32]| {
+            let is_final = u32::from(self.is_final(state));
             buffer.clear();
-            buffer.push([
-                u32::from(self.is_final(state)),
-                u32::from(loops[state as usize]),
-                0,
-                0,
-            ]);
+            buffer.push([is_final, u32::from(loops[state as usize]), 0, 0]);
             buffer.extend(self.leaving(state).iter().map(|edge| {
-                [
-                    edge.upper,
-                    edge.lower,
-                    edge.mark.number(),
-                    blocks[edge.target as usize],
-                ]
+                let block = blocks[edge.target as usize];
+                [edge.upper, edge.lower, edge.mark.number(), block]
             }));
             signatures.number(buffer.as_flattened())
         };
@@ -187,12 +177,8 @@ impl<M: Mark> Net<M> {
                     *second = second.wrapping_add(mix(role, !ends));
                 };
                 // An edge between two members of one class keeps that class apart from all others.
-                let is_inner = edge.upper == edge.lower;
-                let partner = if is_inner {
-                    !edge.upper - 1
-                } else {
-                    edge.lower
-                };
+                let inner = (edge.upper == edge.lower).then(|| !edge.upper - 1);
+                let partner = inner.unwrap_or(edge.lower);
                 note(edge.upper, partner, 0);
                 if edge.lower != SAME {
                     note(edge.lower, edge.upper, 1);

@@ -20,12 +20,8 @@ impl Net {
         let (alphabet, parts) = aligned(&[self, other], budget)?;
         let first = &*parts[0];
         let second = &*parts[1];
-        let deletes = |state| {
-            first
-                .leaving(state)
-                .iter()
-                .any(|edge| edge.lower == EPSILON)
-        };
+        let is_deletion = |edge: &Edge| edge.lower == EPSILON;
+        let deletes = |state| first.leaving(state).iter().any(is_deletion);
         let deletes = Vec::from_iter(first.states().map(deletes));
         // One number is hashed faster than three.
         let key = |p: State, q: State, has_inserted: bool| {

@@ -39,10 +39,8 @@ impl Reader {
 
     /// The known symbols that have the same first character as `text`.
     fn starting_like(&self, text: &str) -> std::slice::Iter<'_, (String, Symbol)> {
-        let all = text
-            .chars()
-            .next()
-            .and_then(|first| self.longer.get(&first));
+        let first = text.chars().next();
+        let all = first.and_then(|first| self.longer.get(&first));
         all.map_or([].iter(), |all| all.iter())
     }
 
@@ -66,11 +64,8 @@ impl Reader {
             let (symbol, length) = self.longer_at(text).unwrap_or(single);
             let rest = text[length..].trim_start_matches(is_combining);
             let whole = &text[..text.len() - rest.len()];
-            word.push(if whole.len() == length {
-                symbol
-            } else {
-                Symbol::new(whole)
-            });
+            let joined = (whole.len() > length).then(|| Symbol::new(whole));
+            word.push(joined.unwrap_or(symbol));
             text = rest;
         }
         word

@@ -24,8 +24,8 @@ pub(crate) fn aligned<'n>(nets: &[&'n Net], budget: &mut Budget) -> Done<Aligned
 impl Net {
     pub(crate) fn word(word: &[Symbol]) -> Self {
         let mut net = Self::blank(&Alphabet::of(word.iter().copied()));
-        for (target, &symbol) in (1..).zip(word.iter().filter(|&&symbol| symbol != Symbol::EPSILON))
-        {
+        let symbols = word.iter().filter(|&&symbol| symbol != Symbol::EPSILON);
+        for (target, &symbol) in (1..).zip(symbols) {
             let class = net.alphabet.class_or_others(symbol);
             net.edges.push(Edge::copying(class, target));
             net.close(false);

@@ -79,14 +79,12 @@ impl<M: Mark> Net<M> {
                 if delay.is_some() || (has_marks && rules.contains(&None)) {
                     let have_met = states[0] == states[1] && delay == Some(Delay::default());
                     let rules = if have_met { [None; 2] } else { rules };
-                    out.add(
-                        Edge::copying(read, 0),
-                        Pair::Open {
-                            states,
-                            delay,
-                            rules,
-                        },
-                    );
+                    let next = Pair::Open {
+                        states,
+                        delay,
+                        rules,
+                    };
+                    out.add(Edge::copying(read, 0), next);
                 } else if let Some(edge) = blame(read, rules) {
                     out.add(edge, Pair::Judged(states));
                 }
@@ -117,10 +115,8 @@ impl<M: Mark> Net<M> {
         // Two paths that insert in step are followed in step, so that a path's delay to itself stays empty.
         let alone = move |side: usize| {
             let other = states[1 - side];
-            let reads = self
-                .leaving(other)
-                .last()
-                .is_some_and(|edge| edge.upper != EPSILON);
+            let last = self.leaving(other).last();
+            let reads = last.is_some_and(|edge| edge.upper != EPSILON);
             let may_wait = reads || self.is_final(other);
             let edges = self.inserting(states[side]).filter(move |_| may_wait);
             edges.map(move |edge| [0, 1].map(|own| (own == side).then_some(edge)))

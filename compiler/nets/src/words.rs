@@ -52,16 +52,16 @@ impl Net {
             let edges = self.leaving(state);
             let others = edges.iter().take_while(|edge| edge.upper == OTHERS).count();
             for edge in edges[others..].iter().chain(&edges[..others]) {
-                let follow = |symbol| {
+                let mut follow = |symbol| {
                     trails.push(Some((trail, symbol)));
                     waiting.push(entry(length + 1, edge.target, trails.len() - 1));
                 };
-                let members = self.alphabet.members(edge.upper);
-                let example = (!all_members).then(|| self.alphabet.example(edge.upper));
-                members
-                    .take(if all_members { most + 1 } else { 0 })
-                    .chain(example)
-                    .for_each(follow);
+                if all_members {
+                    let members = self.alphabet.members(edge.upper);
+                    members.take(most + 1).for_each(follow);
+                } else {
+                    follow(self.alphabet.example(edge.upper));
+                }
             }
         }
         Listing {

@@ -16,11 +16,8 @@ fn word(text: &str) -> Word {
 }
 
 fn all_words() -> Language {
-    let spell = |number: u32| {
-        format!("{number:b}")[1..]
-            .replace('0', "a")
-            .replace('1', "b")
-    };
+    let bits = |number: u32| format!("{number:b}")[1..].to_owned();
+    let spell = |number| bits(number).replace('0', "a").replace('1', "b");
     (1..2 << LONGEST).map(spell).collect()
 }
 
@@ -39,9 +36,8 @@ fn outputs(evaluator: &Evaluator, term: TermId, input: &str) -> Vec<String> {
 }
 
 fn concatenation(first: &Language, second: &Language) -> Language {
-    let pairs = first
-        .iter()
-        .flat_map(|a| second.iter().map(move |b| a.clone() + b));
+    let joined = |a: &String| Vec::from_iter(second.iter().map(|b| a.clone() + b));
+    let pairs = first.iter().flat_map(joined);
     pairs.filter(|text| text.len() <= LONGEST).collect()
 }
 
@@ -93,6 +89,14 @@ fn rule(terms: &mut Terms, parts: [&str; 3]) -> TermId {
     })
 }
 
+/// What such a rule makes of `text`, and whether it fires.
+fn rewrite(text: &str, [from, to, left]: [&str; 3]) -> (String, bool) {
+    let is_site = |at: usize| text[at..].starts_with(from) && text[..at].ends_with(left);
+    let written = |at: usize| if is_site(at) { to } else { &text[at..=at] };
+    let output = (0..text.len()).map(written).collect();
+    (output, (0..text.len()).any(is_site))
+}
+
 #[test]
 fn a_net_has_the_strings_of_its_term_and_no_state_to_spare() {
     for mut rng in (0..200).map(Rng::with_seed) {
@@ -115,14 +119,8 @@ fn a_net_has_the_strings_of_its_term_and_no_state_to_spare() {
 fn a_rule_is_found_to_fire_exactly_if_some_word_makes_it() {
     let mut dead = 0;
     for mut rng in (0..60).map(Rng::with_seed) {
-        let mut pick = |all: &[&'static str]| *rng.choice(all).unwrap();
-        let rules = [(); 3].map(|()| {
-            [
-                pick(&["a", "b"]),
-                pick(&["", "a", "b", "bb"]),
-                pick(&["", "a", "b"]),
-            ]
-        });
+        let choices: [&[&str]; 3] = [&["a", "b"], &["", "a", "b", "bb"], &["", "a", "b"]];
+        let rules = [(); 3].map(|()| choices.map(|all| *rng.choice(all).unwrap()));
         let mut terms = Terms::default();
         let stages = rules.map(|parts| rule(&mut terms, parts));
         let whole = terms.compose(&stages, false);
@@ -130,25 +128,11 @@ fn a_rule_is_found_to_fire_exactly_if_some_word_makes_it() {
         let evaluator = evaluator(&terms, &store);
 
         // The output, and whether the last rule has fired.
-        let run = |input: &str| {
-            rules
-                .iter()
-                .fold((input.to_owned(), false), |(text, _), [from, to, left]| {
-                    let is_site =
-                        |at: usize| text[at..].starts_with(from) && text[..at].ends_with(left);
-                    let written = |at: usize| if is_site(at) { to } else { &text[at..=at] };
-                    (
-                        (0..text.len()).map(written).collect(),
-                        (0..text.len()).any(is_site),
-                    )
-                })
-        };
+        let step = |(text, _): (String, bool), rule| rewrite(&text, rule);
+        let run = |input: &str| rules.into_iter().fold((input.into(), false), step);
         for input in all_words() {
-            assert_eq!(
-                outputs(&evaluator, whole, &input),
-                [run(&input).0],
-                "{rules:?}"
-            );
+            let (expected, _) = run(&input);
+            assert_eq!(outputs(&evaluator, whole, &input), [expected], "{rules:?}");
         }
         let survey = Survey::new(evaluator, &[whole]);
         match survey.fires(survey.uses(stages[2]), 0) {
@@ -176,13 +160,8 @@ fn the_deepest_terms_need_no_large_stack() {
         let evaluator = evaluator(&terms, &store);
         assert_eq!(evaluator.net(whole).unwrap().state_count(), 2);
         assert_eq!(outputs(&evaluator, whole, "a"), ["b"]);
-        assert_eq!(
-            evaluator
-                .derive(whole, &word("a"), &word("b"))
-                .unwrap()
-                .len(),
-            1
-        );
+        let moves = evaluator.derive(whole, &word("a"), &word("b"));
+        assert_eq!(moves.unwrap().len(), 1);
         let survey = Survey::new(evaluator, &[whole]);
         let at = survey.fires(survey.uses(last), 0).reached().unwrap();
         assert_eq!(survey.example(at, 0).unwrap().input, "a");

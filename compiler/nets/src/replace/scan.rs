@@ -12,7 +12,7 @@ use super::contexts::{Lefts, MET, NEVER, Rights};
 use super::mark;
 use crate::alphabet::{Alphabet, Class, EPSILON};
 use crate::net::{Edge, Frontier, Net, Side, State};
-use crate::{Choice, Done, Replace, Rule, Symbol};
+use crate::{Choice, Done, Replace, Symbol};
 
 /// What stands before a position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -219,15 +219,15 @@ impl<'a> Scanner<'a> {
         let [upper, lower, rights] = nets.map(|(_, nets)| nets);
 
         let mut starters = vec![Vec::new(); classes];
+        let mut inserters = Vec::new();
         for (index, rule) in replace.rules.iter().enumerate() {
             for edge in rule.focus.leaving(0) {
                 starters[edge.upper as usize].push(index);
             }
             starters[EPSILON as usize].push(index);
+            let inserts = rule.once && rule.focus.is_final(0) && !rule.pairs.is_final(0);
+            inserters.extend((inserts && !rule.arrow.optional).then_some(index));
         }
-        let inserts = |rule: &Rule<Net>| {
-            rule.once && !rule.arrow.optional && rule.focus.is_final(0) && !rule.pairs.is_final(0)
-        };
         Self {
             replace,
             like_foma,
@@ -236,9 +236,7 @@ impl<'a> Scanner<'a> {
             contexts,
             expected: FxHashMap::default(),
             starters,
-            inserters: (0..replace.rules.len())
-                .filter(|&rule| inserts(&replace.rules[rule]))
-                .collect(),
+            inserters,
             work: 0,
         }
     }

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use rulelint_fst::{Boolean, Builder, Semiring, twins_fault};
+use rulelint_fst::{Boolean, Budget, Builder, OutOfBudget, Semiring, twins_fault};
+use rustc_hash::FxHashSet;
 
 use super::search::Question;
 use super::target::Target;
 use super::{Outcome, Survey, Use, Witness};
-use crate::alphabet::EPSILON;
 use crate::net::SAME;
-use crate::{Choice, Failure, Net, Replace, Rule, Side, Symbol, TermId, Word, text_of};
+use crate::{
+    Choice, Done, Failure, Listing, Net, Reader, Replace, Rule, Side, Symbol, TermId, Word, text_of,
+};
 
 /// Two parallel rules, or one rule twice, that give one word two outputs.
 #[derive(Debug)]
@@ -31,7 +33,7 @@ impl Survey<'_> {
     fn gives_variants(&self, rule: &Rule<Arc<Net>>) -> bool {
         let may_differ = || {
             let square = rule.pairs.square(&|_| false, &mut self.evaluator.budget());
-            square.ok().is_none_or(|it| !it.net.is_empty())
+            !square.is_ok_and(|square| square.net.is_empty())
         };
         rule.arrow.optional
             || rule.arrow.upward
@@ -51,64 +53,52 @@ impl Survey<'_> {
 
     /// The rules that may part, and the inputs on which they do.
     fn partings(&self, stage: TermId) -> Option<(Vec<[usize; 2]>, Target)> {
-        self.evaluator
-            .remembered(("partings", self.evaluator.terms.key(stage)), || {
-                let work = || {
-                    let (nets, variants) = (
-                        self.evaluator.rule_nets(stage).ok()?,
-                        self.variants(stage).ok()?,
-                    );
-                    if !variants.contains(&false) || matches_never_overlap(&nets) {
-                        return Some((
-                            Vec::new(),
-                            Arc::new(Net::nothing(&self.everything.alphabet)),
-                        ));
-                    }
-                    let marked = self.evaluator.marked(stage, None, false).ok()?;
-                    let square = marked
-                        .square(&|rule| variants[rule], &mut self.evaluator.budget())
-                        .ok()?;
-                    Some((square.culprits, Arc::new(square.net)))
-                };
-                let found = work();
-                let size = found.as_ref().map_or(0, |it| it.1.size());
-                (found, size)
-            })
+        let work = || {
+            let nets = self.evaluator.rule_nets(stage).ok()?;
+            let variants = self.variants(stage).ok()?;
+            if !variants.contains(&false) || matches_never_overlap(&nets) {
+                let nothing = Net::nothing(&self.everything.alphabet);
+                return Some((Vec::new(), Arc::new(nothing)));
+            }
+            let marked = self.evaluator.marked(stage, None, false).ok()?;
+            let budget = &mut self.evaluator.budget();
+            let square = marked.square(&|rule| variants[rule], budget).ok()?;
+            Some((square.culprits, Arc::new(square.net)))
+        };
+        let key = ("partings", self.evaluator.terms.key(stage));
+        self.evaluator.remembered(key, || {
+            let found = work();
+            let size = found.as_ref().map_or(0, |(_, target)| target.size());
+            (found, size)
+        })
     }
 
-    /// Of one stage, in the uses that are traced from a root. Nothing if the stage is too large to tell.
+    /// The clashes of one stage, in the uses that are traced from a root. Nothing if the stage is too large to tell.
     pub fn clashes(&self, uses: &[Use]) -> Option<Vec<Clash>> {
-        let mut clashes: Vec<Clash> = Vec::new();
         // The input of an inverted root is a surface form, which can't always be typed, and so may take a long search.
-        let mut uses = Vec::from_iter(
-            uses.iter()
-                .filter_map(|it| Some((self.upright(self.root_of(it.place)?).1, it))),
-        );
-        uses.sort_by_key(|it| it.0);
-        for (_, at) in uses {
+        let is_inverted = |at: &&Use| self.root_of(at.place).map(|root| self.upright(root).1);
+        let mut uses = Vec::from_iter(uses.iter().filter(|at| is_inverted(at).is_some()));
+        uses.sort_by_key(is_inverted);
+
+        let mut clashes: Vec<Clash> = Vec::new();
+        for at in uses {
+            let two_outputs = |word: &[Symbol]| {
+                let mut outputs = self.outputs(at.stage, word);
+                outputs.sort_by_key(|output| text_of(output));
+                outputs.dedup_by_key(|output| text_of(output));
+                outputs.first_chunk::<2>().cloned()
+            };
             let (culprits, target) = self.partings(at.stage)?;
             for (mark, rules) in (1..).zip(culprits) {
-                let known = clashes.iter().position(|it| it.rules == rules);
-                if known.is_some_and(|it| clashes[it].outcome.is_reached()) {
+                let known = clashes.iter().position(|clash| clash.rules == rules);
+                if known.is_some_and(|index| clashes[index].outcome.is_reached()) {
                     continue;
                 }
-                let two = |word: &[Symbol]| {
-                    let mut outputs = self.evaluator.some_outputs(at.stage, word);
-                    outputs.sort_by_key(|it| text_of(it));
-                    outputs.dedup_by_key(|it| text_of(it));
-                    outputs.first_chunk::<2>().cloned()
-                };
-                let outcome = match self.search(
-                    Question {
-                        place: at.place,
-                        target: &target,
-                        mark,
-                    },
-                    &|it| two(it).is_some(),
-                ) {
+                let question = Question::new(at.place, &target, mark);
+                let outcome = match self.search(question, &|word| two_outputs(word).is_some()) {
                     Outcome::Never(()) => continue,
-                    Outcome::Reached(witness) if let Some(outputs) = two(&witness.arrived) => {
-                        Outcome::Reached((witness, outputs))
+                    Outcome::Reached(witness) if let Some(two) = two_outputs(&witness.arrived) => {
+                        Outcome::Reached((witness, two))
                     }
                     _ => Outcome::Unknown,
                 };
@@ -139,10 +129,7 @@ impl Survey<'_> {
         let has_far_focus =
             |rule: &Rule<Arc<Net>>| rule.arrow.from_the_right || !rule.focus.is_finite();
         let looks_far = nets.rules.iter().any(has_far_focus)
-            || nets
-                .groups
-                .iter()
-                .any(|group| group.sides[1] == Side::Lower)
+            || reads_output_ahead(&nets)
             || contexts.any(|[_, right]| !right.is_finite());
         if !looks_far
             || self.variants(stage).ok()?.contains(&true)
@@ -152,103 +139,74 @@ impl Survey<'_> {
         }
 
         let net = self.evaluator.net(stage).ok()?;
-        let obstacle = twins(&net, &mut self.evaluator.budget())?;
+        let obstacle = twins(&net, &mut self.evaluator.budget()).ok()?;
         Some(obstacle.map_or(Outcome::Never(()), Outcome::Reached))
     }
 
-    pub fn shortest_outputs(
-        &self,
-        stage: TermId,
-        word: &[Symbol],
-        most: usize,
-    ) -> Option<crate::Listing> {
-        Some(
-            self.evaluator
-                .image(stage, &Arc::new(Net::word(word)))
-                .ok()?
-                .words(most, true),
-        )
+    pub fn shortest_outputs(&self, stage: TermId, word: &[Symbol], most: usize) -> Option<Listing> {
+        Some(self.image_of_word(stage, word)?.words(most, true))
     }
 
     /// Whether no later stage cuts the outputs of a witness down to a finite number.
     pub fn stays_endless(&self, witness: &Witness) -> bool {
         let (root, is_inverted) = self.upright(witness.root);
         let outputs = || {
-            let input = crate::Reader::new(self.evaluator.multichars(root)?.iter().copied())
-                .read(&witness.input);
+            let reader = Reader::new(self.evaluator.multichars(root)?.iter().copied());
+            let input = reader.read(&witness.input);
             self.evaluator.outputs(root, &input, false, 2)
         };
-        is_inverted || outputs().ok().is_none_or(|it| it.endless)
+        is_inverted || outputs().ok().is_none_or(|listing| listing.endless)
     }
 
+    /// A few of the words that a stage makes of `word`.
     pub fn outputs(&self, stage: TermId, word: &[Symbol]) -> Vec<Word> {
         self.evaluator.some_outputs(stage, word)
     }
 }
 
+/// Whether some right context is read on the lower side.
+fn reads_output_ahead(replace: &Replace<Arc<Net>>) -> bool {
+    let mut groups = replace.groups.iter();
+    groups.any(|group| group.sides[1] == Side::Lower)
+}
+
 /// The common cases, in which it takes no search to see that there is one way to apply the rules.
 fn matches_never_overlap(replace: &Replace<Arc<Net>>) -> bool {
-    if replace
-        .groups
-        .iter()
-        .any(|group| group.sides[1] == Side::Lower)
-    {
+    if reads_output_ahead(replace) {
         return false;
     }
     let is_short = |focus: &Net| {
-        focus
-            .leaving(0)
-            .iter()
-            .all(|it| it.target != 0 && focus.leaving(it.target).is_empty())
+        let mut seconds = focus.leaving(0).iter().map(|edge| edge.target);
+        seconds.all(|state| state != 0 && focus.leaving(state).is_empty())
     };
-    if let [only] = &replace.rules[..] {
-        let is_directed = only.arrow.choice != Choice::All && !only.focus.is_final(0);
-        return is_directed
-            || (is_short(&only.focus) && (!only.focus.is_final(0) || only.focus.edges.is_empty()));
+    if let [Rule { focus, arrow, .. }] = &replace.rules[..] {
+        let is_directed = arrow.choice != Choice::All && !focus.is_final(0);
+        return is_directed || (is_short(focus) && (!focus.is_final(0) || focus.edges.is_empty()));
     }
-    let mut seen = rustc_hash::FxHashSet::default();
-    replace.rules.iter().map(|rule| &rule.focus).all(|focus| {
-        is_short(focus)
-            && !focus.is_final(0)
-            && !focus.is_open(Side::Upper)
-            && focus
-                .symbols_on(Side::Upper)
-                .into_iter()
-                .all(|it| seen.insert(it))
+
+    let mut seen = FxHashSet::default();
+    replace.rules.iter().all(|Rule { focus, .. }| {
+        let is_named_symbol = is_short(focus) && !focus.is_final(0) && !focus.is_open(Side::Upper);
+        let mut symbols = focus.symbols_on(Side::Upper).into_iter();
+        is_named_symbol && symbols.all(|symbol| seen.insert(symbol))
     })
 }
 
-/// Over two symbols of each class: with one, a copy that is written late could not be told from one in its place.
-fn twins(net: &Net, budget: &mut rulelint_fst::Budget) -> Option<Option<Obstacle>> {
-    let symbol = |label: u32| {
-        let example = net.alphabet.example(label / 2);
-        if label.is_multiple_of(2) {
-            example
-        } else {
-            net.alphabet
-                .members(label / 2)
-                .find(|&it| it != example)
-                .unwrap_or(example)
-        }
-    };
-    let labels = |class: u32| {
-        2 * class
-            ..2 * class
-                + if class == EPSILON || symbol(2 * class + 1) == symbol(2 * class) {
-                    1
-                } else {
-                    2
-                }
-    };
-    let labels = Vec::from_iter((0..net.alphabet.count() as u32).map(labels));
+/// Tests the twins property over two symbols of each class, which have the labels `2 * class` and the next.
+/// With one, a copy that is written late could not be told from one in its place.
+fn twins(net: &Net, budget: &mut Budget) -> Done<Option<Obstacle>> {
+    let examples = Vec::from_iter((0..net.alphabet.count() as u32).map(|class| {
+        let first = net.alphabet.example(class);
+        let second = net.alphabet.members(class).find(|&other| other != first);
+        Vec::from_iter([first].into_iter().chain(second))
+    }));
     let mut builder = Builder::new(0);
     while let Some((from, state)) = builder.next_state() {
         for edge in net.leaving(state) {
-            for input in labels[edge.upper as usize].clone() {
-                let output = if edge.lower == SAME {
-                    input
-                } else {
-                    2 * edge.lower
+            for (input, _) in (2 * edge.upper..).zip(&examples[edge.upper as usize]) {
+                let output = match edge.lower {
+                    SAME => input,
+                    lower => 2 * lower,
                 };
                 builder.add(from, input, output, Boolean.one(), edge.target);
             }
@@ -257,11 +215,13 @@ fn twins(net: &Net, budget: &mut rulelint_fst::Budget) -> Option<Option<Obstacle
             builder.fst.set_final(from, Boolean.one());
         }
     }
+
+    let symbol = |label: u32| examples[label as usize / 2][label as usize % 2];
     let word = |labels: Vec<u32>| labels.into_iter().map(symbol).collect();
-    let fault = twins_fault(&Boolean, builder.fst, budget).ok()?;
-    Some(fault.map(|it| Obstacle {
-        prefix: word(it.prefix),
-        cycle: word(it.cycle),
-        endings: it.endings.map(word),
+    let fault = twins_fault(&Boolean, builder.fst, budget).or(Err(OutOfBudget))?;
+    Ok(fault.map(|siblings| Obstacle {
+        prefix: word(siblings.prefix),
+        cycle: word(siblings.cycle),
+        endings: siblings.endings.map(word),
     }))
 }

@@ -1,11 +1,13 @@
-//! What can be said of the rules of a script, given where they are used.
+//! A *survey* tells what can be said of the rules of a script, given where they are used.
 //!
-//! A *place* is a point in a composition. What arrives there is known exactly on the way down from a root through
-//! compositions and unions. A rule inside any other operation is judged as if anything could arrive.
+//! A *root* is a net that the script ends with, and a *place* is a point in a composition: `A .o. B` has one
+//! before `A`, one before `B` and one at its end. What arrives there is known exactly on the way down from a root
+//! through compositions and unions. A rule inside any other operation is judged as if anything could arrive.
+//! A place is *closed* if a lexicon, or the like, limits the symbols that arrive.
 
 mod ambiguity;
 mod firing;
-mod habits;
+mod foma_quirks;
 mod reach;
 mod search;
 mod target;
@@ -14,11 +16,11 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 use rulelint_fst::with_stack;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::ambiguity::{Clash, Obstacle};
 pub use self::firing::Death;
-pub use self::habits::Miscompilation;
+pub use self::foma_quirks::Miscompilation;
 use crate::evaluate::Built;
 use crate::{Evaluator, Net, Op, Store, Symbol, TermId, Word};
 
@@ -32,8 +34,8 @@ pub struct PlaceId(usize);
 const LOOSE: PlaceId = PlaceId(0);
 
 struct Place {
-    /// The place before, and the stage between them.
-    from: Option<(PlaceId, TermId)>,
+    /// The stage that leads here.
+    from: Option<Use>,
     /// The root whose inputs arrive here.
     root: Option<usize>,
     depth: usize,
@@ -42,7 +44,7 @@ struct Place {
     language: OnceCell<Built>,
 }
 
-/// A stage of rules at a place.
+/// A stage, and the place before it.
 #[derive(Clone, Copy, Debug)]
 pub struct Use {
     pub place: PlaceId,
@@ -70,8 +72,8 @@ pub struct Survey<'a> {
     uses: FxHashMap<TermId, Vec<Use>>,
     everything: Arc<Net>,
     unnamed: OnceCell<Symbol>,
-    /// How many targets have been taken back to a lexicon only to get a verdict.
-    retreats: Cell<usize>,
+    /// How many targets have been pulled back to a lexicon only to get a verdict.
+    pull_backs: Cell<usize>,
     /// The inputs that have answered its questions so far.
     hints: Store,
     /// Whether to try those of earlier surveys too. What is then decided depends on what they were.
@@ -89,7 +91,7 @@ impl<'a> Survey<'a> {
             uses: FxHashMap::default(),
             everything: Arc::new(Net::everything()),
             unnamed: OnceCell::new(),
-            retreats: Cell::new(0),
+            pull_backs: Cell::new(0),
             hints: Store::default(),
             may_recall: false,
         };
@@ -104,67 +106,68 @@ impl<'a> Survey<'a> {
 
     /// A root as it was built, and whether it has then been inverted.
     pub fn upright(&self, root: usize) -> (TermId, bool) {
-        let (terms, mut found) = (self.evaluator.terms, (self.roots[root], false));
-        while matches!(terms[found.0], Op::Invert) {
-            found = (terms.operands(found.0)[0], !found.1);
+        let terms = self.evaluator.terms;
+        let mut term = self.roots[root];
+        let mut is_inverted = false;
+        while matches!(terms[term], Op::Invert) {
+            term = terms.operands(term)[0];
+            is_inverted = !is_inverted;
         }
-        found
+        (term, is_inverted)
     }
 
-    fn add(&mut self, from: Option<(PlaceId, TermId)>, root: Option<usize>) -> PlaceId {
-        let depth = from.map_or(0, |(before, _)| self.places[before.0].depth + 1);
+    fn add(&mut self, from: Option<Use>, root: Option<usize>) -> PlaceId {
         self.places.push(Place {
             from,
             root,
-            depth,
+            depth: from.map_or(0, |at| self.places[at.place.0].depth + 1),
             letters: OnceCell::new(),
             language: OnceCell::new(),
         });
         PlaceId(self.places.len() - 1)
     }
 
-    fn visit(&mut self, id: TermId, place: PlaceId) -> PlaceId {
-        let place = if self.places.len() > MOST_PLACES {
-            LOOSE
-        } else {
-            place
-        };
+    /// Notes the uses of the rules in a term that stands at `place`, and returns the place behind it.
+    fn visit(&mut self, id: TermId, mut place: PlaceId) -> PlaceId {
+        if self.places.len() > MOST_PLACES {
+            place = LOOSE;
+        }
         if let Some(&known) = self.visited.get(&(place, id)) {
             return known;
         }
-        let terms = self.evaluator.terms;
-        let term = terms.get(id);
-        let after = with_stack(|| {
-            if term.is_cascade() {
-                term.operands
-                    .iter()
-                    .fold(place, |place, &stage| self.visit(stage, place))
-            } else {
-                let rules = terms.rules_of(id).map(|it| it.0);
-                rules.into_iter().for_each(|it| {
-                    self.uses
-                        .entry(it)
-                        .or_default()
-                        .push(Use { place, stage: id })
-                });
-                let operands = terms.operands(rules.unwrap_or(id)).iter().enumerate();
-                for (index, &operand) in operands.filter(|it| terms.has_rules(*it.1)) {
-                    match (&term.op, index) {
-                        (Op::Prefer { lenient: true }, 1) => {}
-                        (Op::Union, _) if term.is_staged() => _ = self.visit(operand, place),
-                        (Op::Prefer { .. }, 0) => _ = self.visit(operand, place),
-                        _ => _ = self.visit(operand, LOOSE),
-                    }
-                }
-                if term.is_broken {
-                    LOOSE
-                } else {
-                    self.add(Some((place, id)), self.places[place.0].root)
-                }
-            }
+        let term = self.evaluator.terms.get(id);
+        let stages = term.operands.iter();
+        let after = with_stack(|| match term.is_cascade() {
+            true => stages.fold(place, |place, &stage| self.visit(stage, place)),
+            false => self.visit_stage(Use { place, stage: id }),
         });
         self.visited.insert((place, id), after);
         after
+    }
+
+    fn visit_stage(&mut self, at: Use) -> PlaceId {
+        let terms = self.evaluator.terms;
+        let term = terms.get(at.stage);
+        let mut inner = at.stage;
+        if let Some((rules, _)) = terms.rules_of(at.stage) {
+            self.uses.entry(rules).or_default().push(at);
+            inner = rules;
+        }
+
+        for (index, &operand) in terms.operands(inner).iter().enumerate() {
+            let place = match (&term.op, index) {
+                _ if !terms.has_rules(operand) => continue,
+                (Op::Prefer { lenient: true }, 1) => continue,
+                (Op::Prefer { .. }, 0) => at.place,
+                (Op::Union, _) if term.is_staged() => at.place,
+                _ => LOOSE,
+            };
+            self.visit(operand, place);
+        }
+        if term.is_broken {
+            return LOOSE;
+        }
+        self.add(Some(at), self.root_of(at.place))
     }
 
     pub fn uses(&self, rules: TermId) -> &[Use] {
@@ -175,17 +178,16 @@ impl<'a> Survey<'a> {
         self.places[place.0].root
     }
 
-    /// The stages before a place, the nearest first, each with the place before it.
-    fn way_back(&self, place: PlaceId) -> impl Iterator<Item = (PlaceId, TermId)> {
-        std::iter::successors(self.places[place.0].from, |(before, _)| {
-            self.places[before.0].from
-        })
+    /// The stages before a place, the nearest first.
+    fn way_back(&self, place: PlaceId) -> impl Iterator<Item = Use> {
+        std::iter::successors(self.places[place.0].from, |at| self.places[at.place.0].from)
     }
 
     /// A letter for [`Symbol::OTHER`] to be shown as: one that the script does not name.
     fn unnamed(&self) -> Symbol {
         *self.unnamed.get_or_init(|| {
-            let (terms, mut named) = (self.evaluator.terms, rustc_hash::FxHashSet::default());
+            let terms = self.evaluator.terms;
+            let mut named = FxHashSet::default();
             for part in terms.parts(self.roots.iter().copied()) {
                 match &terms[part] {
                     Op::Word(word) => named.extend(word),
@@ -194,23 +196,18 @@ impl<'a> Survey<'a> {
                     _ => {}
                 }
             }
-            let letters = "xqzwkjvbfhXQZ".chars().chain('α'..).map(Symbol::of_char);
-            letters
-                .into_iter()
-                .find(|it| !named.contains(it))
-                .unwrap_or(Symbol::OTHER)
+            let mut letters = "xqzwkjvbfhXQZ".chars().chain('α'..).map(Symbol::of_char);
+            let free = letters.find(|letter| !named.contains(letter));
+            free.unwrap_or(Symbol::OTHER)
         })
     }
 
+    /// The word with a real letter for each [`Symbol::OTHER`].
     fn concrete(&self, word: &[Symbol]) -> Word {
-        word.iter()
-            .map(|&it| {
-                if it == Symbol::OTHER {
-                    self.unnamed()
-                } else {
-                    it
-                }
-            })
-            .collect()
+        let letter = |&symbol: &Symbol| match symbol {
+            Symbol::OTHER => self.unnamed(),
+            _ => symbol,
+        };
+        word.iter().map(letter).collect()
     }
 }

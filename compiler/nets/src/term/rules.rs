@@ -50,12 +50,9 @@ pub struct Replace<T = TermId> {
 
 impl<T> Replace<T> {
     pub fn operands(&self) -> impl Iterator<Item = &T> {
-        let rules = self
-            .rules
-            .iter()
-            .flat_map(|rule| [&rule.pairs, &rule.focus]);
+        let rules = self.rules.iter().map(|rule| [&rule.pairs, &rule.focus]);
         let contexts = self.groups.iter().flat_map(|group| &group.contexts);
-        rules.chain(contexts.flatten())
+        rules.flatten().chain(contexts.flatten())
     }
 
     pub(crate) fn try_map<U, E>(
@@ -74,13 +71,10 @@ impl<T> Replace<T> {
         }
 
         let mut groups = Vec::new();
-        for &Group {
-            ref contexts,
-            sides,
-        } in &self.groups
-        {
+        for group in &self.groups {
             let both = |[left, right]: &[T; 2]| Ok([change(left)?, change(right)?]);
-            let contexts = contexts.iter().map(both).collect::<Result<_, E>>()?;
+            let contexts = group.contexts.iter().map(both).collect::<Result<_, E>>()?;
+            let sides = group.sides;
             groups.push(Group { contexts, sides });
         }
         Ok(Replace { rules, groups })
