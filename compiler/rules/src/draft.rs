@@ -42,6 +42,11 @@ impl<K: Clone + Eq + Hash, W: Clone> Draft<K, W> {
         self.builder.fst.set_final(self.state, self.one.clone());
     }
 
+    /// How many transitions the current state has.
+    pub fn added(&self) -> usize {
+        self.builder.fst.transitions(self.state).len()
+    }
+
     pub fn fst(self) -> Fst<W> {
         self.builder.fst
     }

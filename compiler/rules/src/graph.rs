@@ -32,6 +32,13 @@ pub(crate) enum Toward {
 }
 
 impl Toward {
+    pub fn near_end(self, link: &Link) -> Node {
+        match self {
+            Self::Start => link.to,
+            Self::End => link.from,
+        }
+    }
+
     pub fn far_end(self, link: &Link) -> Node {
         match self {
             Self::Start => link.from,

@@ -29,3 +29,6 @@ pub use runner::{Engine, Runner};
 pub use spelling::Spelling;
 pub use tokens::{Token, Vocabulary};
 pub use transducer::lattice::Results;
+
+/// The result of work that a budget limits.
+type Done<T> = Result<T, rulelint_fst::OutOfBudget>;

@@ -81,10 +81,8 @@ fn ranges(set: &SymbolSet) -> Ranges {
 fn set(ranges: &Ranges) -> Option<SymbolSet> {
     let is_sound = |&(first, last): &(u32, u32)| first <= last && last <= Symbol::UNNAMED.code();
     let range = |&(first, last): &(u32, u32)| (Symbol::from_code(first), Symbol::from_code(last));
-    ranges
-        .iter()
-        .all(is_sound)
-        .then(|| SymbolSet::from_ranges(ranges.iter().map(range)))
+    let are_sound = ranges.iter().all(is_sound);
+    are_sound.then(|| SymbolSet::from_ranges(ranges.iter().map(range)))
 }
 
 impl MachineFile {

@@ -6,16 +6,15 @@
 //! `<1` or `<2` there counts one derivation twice. And `replace` can insist on the longest focus.
 
 use rulelint_fst::{
-    Budget, Dfa, EPSILON, Error, Fst, Interner, Label, OutOfBudget, Semiring, StateId, compose,
-    reverse,
+    Budget, Dfa, EPSILON, Error, Fst, Interner, Label, Semiring, StateId, compose, reverse,
 };
 use rulelint_symbols::{Classes, EDGE};
 
-use crate::Machine;
 use crate::draft::Draft;
 use crate::ir::{Direction, Matching, Pattern, Rule};
 use crate::outputs::{BranchId, Outputs};
 use crate::program::{Anchor, Matches, OutputId, match_all, meet};
+use crate::{Done, Machine};
 
 /// At one position they stand in the order: opening for an empty focus, `Right`, opening for a longer one.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +95,7 @@ impl<'a, S: Semiring> Construction<'a, S> {
         rule: &Rule,
         matching: Matching,
         budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
+    ) -> Done<Self> {
         let foci: Vec<&Pattern> = rule.cases.iter().map(|case| &case.focus).collect();
         let lefts: Vec<&Pattern> = rule.contexts.iter().map(|context| &context.left).collect();
         let rights = Vec::from_iter(rule.contexts.iter().map(|context| context.right.reversed()));

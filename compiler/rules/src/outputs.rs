@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use rulelint_fst::{
-    Budget, EPSILON, Fst, Intern, Interner, OutOfBudget, Semiring, StateId, connect, with_stack,
+    Budget, EPSILON, Fst, Intern, Interner, Semiring, StateId, connect, with_stack,
 };
 use rulelint_symbols::{ClassId, Classes};
 
+use crate::Done;
 use crate::ir::{Case, Pattern, Rule};
 use crate::program::{Anchor, OutputId, match_all};
 
@@ -50,17 +51,12 @@ impl Outputs {
         rule: &Rule,
         classes: &Classes,
         budget: &mut Budget,
-    ) -> Result<Vec<OutputId>, OutOfBudget> {
+    ) -> Done<Vec<OutputId>> {
         let add = |case: &Case| self.add(&case.output, classes, budget);
         rule.cases.iter().map(add).collect()
     }
 
-    fn add(
-        &mut self,
-        pattern: &Pattern,
-        classes: &Classes,
-        budget: &mut Budget,
-    ) -> Result<OutputId, OutOfBudget> {
+    fn add(&mut self, pattern: &Pattern, classes: &Classes, budget: &mut Budget) -> Done<OutputId> {
         if let Some(text) = plain_text(pattern, classes) {
             return Ok(self.number([Branch::of_text(text, 0)]));
         }
@@ -138,18 +134,13 @@ struct Writer<'a, 'b> {
 
 impl Writer<'_, '_> {
     /// Adds the paths of `pattern` behind `from`, and returns where they end.
-    fn append(&mut self, from: StateId, pattern: &Pattern) -> Result<StateId, OutOfBudget> {
+    fn append(&mut self, from: StateId, pattern: &Pattern) -> Done<StateId> {
         self.budget.spend(16)?;
         let end = self.acceptor.add_state();
         with_stack(|| self.connect(from, pattern, end)).map(|()| end)
     }
 
-    fn connect(
-        &mut self,
-        from: StateId,
-        pattern: &Pattern,
-        end: StateId,
-    ) -> Result<(), OutOfBudget> {
+    fn connect(&mut self, from: StateId, pattern: &Pattern, end: StateId) -> Done<()> {
         let mut at = from;
         match pattern {
             Pattern::Weight(text) => {

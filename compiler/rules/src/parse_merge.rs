@@ -4,6 +4,10 @@
 //! As printed, the replacement consumes the right context and the complement then starts afresh,
 //! so a site is missed wherever two overlap (`a -> b / _ a` on `aaa`). Here the replacement consumes
 //! only its focus. The right context is then *owed*, and is checked while the complement runs on.
+//!
+//! So on `aaa`, the first `a` becomes `b`, and an `a` is owed. The second pays that, becomes `b` and
+//! owes another. The third pays, and is copied. That *bars* an `a` from following, and none does: `bba`.
+//! Copying an earlier `a`, or rewriting the last, would break such a promise, and ends the path.
 
 use rulelint_fst::{Budget, Dfa, EPSILON, Error, Fst, Intern, Interner, Label, Semiring, StateId};
 use rulelint_symbols::EDGE;
@@ -38,6 +42,7 @@ struct Promises {
     /// The complement: matches that were passed over, within their focus or their right context.
     barred_foci: Threads,
     barred_contexts: Threads,
+    /// The right contexts of the sites that were rewritten.
     owed_contexts: Threads,
 }
 
@@ -51,6 +56,7 @@ impl Promises {
     }
 }
 
+/// Where the scan is: between sites, in a focus, or at a state of an output.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
     Between { may_be_empty: bool },
@@ -74,6 +80,7 @@ struct Automata {
 }
 
 impl Automata {
+    /// Whether a right context has been read that goes with one of the left ones that held.
     fn holds(&self, thread: Thread) -> bool {
         let lefts = &self.left_sets[thread.lefts as usize];
         meet(lefts, self.right.verdict(thread.state))
@@ -156,11 +163,8 @@ pub(crate) fn compile<S: Semiring>(
     let mut outputs = Outputs::default();
     let cases = outputs.add_rule(rule, classes, budget)?;
 
-    let start = (
-        left.next(StateId::START, EDGE),
-        AFTER_COPY,
-        Promises::default(),
-    );
+    let behind_edge = left.next(StateId::START, EDGE);
+    let start = (behind_edge, AFTER_COPY, Promises::default());
     let mut merger = Merger {
         machine,
         automata: Automata {
@@ -199,6 +203,7 @@ impl<W: Clone> Merger<'_, W> {
         }
     }
 
+    /// Starts a site, or else promises that none starts here and copies a symbol.
     fn between(&mut self, left: StateId, may_be_empty: bool, mut promises: Promises) {
         // Parse: here a left context ends. Merge: here the replacement starts.
         let holding = self.automata.left.verdict(left).clone();

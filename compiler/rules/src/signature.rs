@@ -12,7 +12,7 @@ impl Signature {
     const ALL: Self = Self(u128::MAX);
 
     #[inline]
-    fn of_symbol(symbol: Symbol) -> Self {
+    pub fn of_symbol(symbol: Symbol) -> Self {
         let code = symbol.code();
         Self(1 << (code % 64 + if code < 128 { 0 } else { 64 }))
     }
@@ -64,19 +64,15 @@ impl Footprint {
         let moves = |pattern: &Pattern| matches!(pattern, Pattern::Part(Part::Moved, _));
         let writes_any_symbol =
             stage.opaque || stage.cases().any(|case| case.focus.contains(&moves));
-        let written = stage
-            .rules
-            .iter()
-            .map(|rule| Signature::of_set(&rule.written()));
+        let written = |rule: &Rule| Signature::of_set(&rule.written());
+        let unnamed = writes_any_symbol.then_some(Signature::ALL);
         // What stands beside a kept part is dropped without an output in its place.
         let keeps = |pattern: &Pattern| matches!(pattern, Pattern::Part(..));
         let drops = |case: &Case| case.output.is_nullable() || case.focus.contains(&keeps);
         let has_templates = stage.rules.iter().any(Rule::has_templates);
         Self {
             needs,
-            writes: written
-                .chain(writes_any_symbol.then_some(Signature::ALL))
-                .collect(),
+            writes: stage.rules.iter().map(written).chain(unnamed).collect(),
             writes_any_symbol,
             deletes: writes_any_symbol || has_templates || stage.cases().any(drops),
         }

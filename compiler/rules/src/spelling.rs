@@ -102,10 +102,8 @@ impl Spelling {
         }
         let mut text = String::with_capacity(word.len());
         for symbol in word {
-            match symbol
-                .as_declared()
-                .and_then(|place| self.declared.get(place))
-            {
+            let place = symbol.as_declared();
+            match place.and_then(|place| self.declared.get(place)) {
                 Some(name) => text.push_str(name),
                 None => text.push(symbol.as_char().unwrap_or('\u{fffd}')),
             }
@@ -141,9 +139,8 @@ impl Spelling {
     /// The first symbol of `word` that is not in the alphabet.
     pub fn outsider(&self, word: &[Symbol]) -> Option<Symbol> {
         let alphabet = self.alphabet.as_ref()?;
-        word.iter()
-            .copied()
-            .find(|&symbol| !alphabet.contains(symbol))
+        let mut symbols = word.iter().copied();
+        symbols.find(|&symbol| !alphabet.contains(symbol))
     }
 
     pub fn declared_symbols(&self) -> SymbolSet {

@@ -47,9 +47,8 @@ impl Token {
 
     pub fn get(&self, feature: &str) -> Option<&str> {
         let found = self.features.iter().rfind(|(key, _)| key == feature);
-        found
-            .map(|(_, value)| &**value)
-            .or((feature == "name").then_some(&self.name))
+        let value = found.map(|(_, value)| &**value);
+        value.or((feature == "name").then_some(&self.name))
     }
 
     pub fn set(&mut self, feature: &str, value: &str) {
@@ -137,9 +136,8 @@ impl Vocabulary {
 
     /// Each feature with its values, in their order.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &[String])> {
-        self.0
-            .iter()
-            .map(|feature| (&*feature.name, &feature.values[..]))
+        let features = self.0.iter();
+        features.map(|feature| (&*feature.name, &feature.values[..]))
     }
 
     pub fn extend<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, &'a [String])>) {
@@ -147,9 +145,9 @@ impl Vocabulary {
             let Some(feature) = self.add_feature(name) else {
                 continue;
             };
-            values
-                .iter()
-                .for_each(|value| _ = self.add_value(feature, value));
+            for value in values {
+                self.add_value(feature, value);
+            }
         }
     }
 
@@ -189,9 +187,7 @@ impl Vocabulary {
     ) -> Vec<Vec<(&str, &str)>> {
         let changed = |(old, new): (&[Symbol], &[Symbol])| {
             let fresh = new.iter().filter(|symbol| !old.contains(symbol));
-            fresh
-                .filter_map(|&symbol| self.named_value(symbol))
-                .collect()
+            Vec::from_iter(fresh.filter_map(|&symbol| self.named_value(symbol)))
         };
         let before = self.encode(tokens, form);
         let pairs = before.chunks(self.width()).zip(word.chunks(self.width()));
@@ -209,9 +205,9 @@ impl Vocabulary {
         let mut tokens = Token::sentence(input);
         let changes = self.changes(&tokens, form, word);
         for (token, changes) in tokens.iter_mut().zip(changes) {
-            changes
-                .into_iter()
-                .for_each(|(feature, value)| token.set(feature, value));
+            for (feature, value) in changes {
+                token.set(feature, value);
+            }
         }
         tokens
     }
@@ -224,12 +220,9 @@ impl Vocabulary {
         }
 
         let token = |symbols: &[Symbol]| {
-            let named = symbols
-                .iter()
-                .filter_map(|&symbol| self.named_value(symbol));
-            let mut named = named
-                .map(|(key, value)| (key.into(), value.into()))
-                .peekable();
+            let named = symbols.iter().filter_map(|&own| self.named_value(own));
+            let owned = named.map(|(key, value)| (key.into(), value.into()));
+            let mut named = owned.peekable();
             let name = named.next_if(|(key, _)| key == "name");
             Token {
                 name: name.map_or(stranger.clone(), |(_, name)| name),

@@ -1,12 +1,14 @@
 //! Seeded random patterns and rules over `a` and `b`, against trying every way to cut a word.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use fastrand::Rng;
 use rulelint_fst::{Budget, Tropical};
 use rulelint_rules::ir::*;
 use rulelint_rules::search::{Cascade, Outline};
-use rulelint_rules::transducer::{self, Construction, Transducer};
+use rulelint_rules::transducer::Construction::{Bimachine, Markers, ParseMerge};
+use rulelint_rules::transducer::{self, Transducer};
 use rulelint_rules::{Engine, Machine, Runner, Spelling, Symbol, SymbolSet, Word};
 
 fn budget() -> Budget<'static> {
@@ -18,11 +20,8 @@ fn word(text: &str) -> Word {
 }
 
 fn all_words() -> impl Iterator<Item = Word> {
-    let spell = |number: u32| {
-        format!("{number:b}")[1..]
-            .replace('0', "a")
-            .replace('1', "b")
-    };
+    let bits = |number: u32| format!("{number:b}")[1..].to_owned();
+    let spell = move |number| bits(number).replace('0', "a").replace('1', "b");
     (1..128).map(move |number| word(&spell(number)))
 }
 
@@ -81,10 +80,8 @@ fn rewrite(stage: &Stage, input: &[Symbol]) -> (Word, bool) {
         true => Word::from_iter(output.sets().into_iter().flat_map(SymbolSet::iter)),
         false => vec![input[at]],
     };
-    (
-        (0..input.len()).flat_map(written).collect(),
-        (0..input.len()).any(is_site),
-    )
+    let output = (0..input.len()).flat_map(written).collect();
+    (output, (0..input.len()).any(is_site))
 }
 
 fn random_machine(rng: &mut Rng, depth: u32) -> Arc<Machine> {
@@ -98,21 +95,14 @@ fn random_machine(rng: &mut Rng, depth: u32) -> Arc<Machine> {
 fn every_construction_rewrites_as_the_rule_says() {
     for mut rng in (0..100).map(Rng::with_seed) {
         let machine = random_machine(&mut rng, 2);
-        for construction in [
-            Construction::Markers,
-            Construction::ParseMerge,
-            Construction::Bimachine,
-        ] {
+        for construction in [Markers, ParseMerge, Bimachine] {
             let built = Transducer::of_stage(&Tropical, &machine, construction, &mut budget());
             let transducers = [built.unwrap().0];
             for input in all_words() {
                 let results = transducer::apply(&Tropical, &transducers, &input, 2, &mut budget());
                 let (expected, _) = rewrite(machine.stage(), &input);
-                assert_eq!(
-                    results.unwrap().words,
-                    [(expected, 0.0)],
-                    "{construction:?}"
-                );
+                let found = results.unwrap().words;
+                assert_eq!(found, [(expected, 0.0)], "{construction:?}");
             }
         }
     }
@@ -150,17 +140,12 @@ fn the_deepest_and_the_longest_patterns_need_no_large_stack() {
         let nest = |inner, _| Pattern::Choice(vec![Pattern::Sequence(vec![inner]), letter("c")]);
         let deep = (0..2_000).fold(letter("b"), nest);
         assert!(deep == deep.clone() && format!("{deep:?}").len() > 2_000);
-        assert_eq!(
-            std::collections::HashSet::from([&deep, &deep.clone()]).len(),
-            1
-        );
+        assert_eq!(HashSet::from([&deep, &deep.clone()]).len(), 1);
         // Each of its parts can be passed without reading.
         let long = Pattern::Sequence(vec![letter("d").repeat(0, Some(1)); 60_000]);
 
-        for right in [
-            deep.clone(),
-            Pattern::Sequence(vec![long.repeat(0, None), letter("b")]),
-        ] {
+        let looped = Pattern::Sequence(vec![long.repeat(0, None), letter("b")]);
+        for right in [deep.clone(), looped] {
             let machine = Machine::within(stage("a", "x", [deep.clone(), right]), &mut budget());
             let machines = [Arc::new(machine.unwrap())];
             let runner = Runner::new(Tropical, &machines, Engine::Auto);

@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use rulelint_fst::graph::trace_back;
-use rulelint_fst::{Budget, EPSILON, Fst, OutOfBudget, StateId, Transition};
-use rulelint_symbols::ClassId;
+use rulelint_fst::{Budget, EPSILON, Fst, StateId, Transition};
 use rustc_hash::FxHashMap;
 
 use super::frames::Frames;
@@ -13,15 +12,15 @@ use super::run::mirror_sites;
 use super::{Event, Machine, Note, Record, Site, Unfolded, Unfolding};
 use crate::ir::RuleId;
 use crate::outputs::WeightId;
-use crate::{Symbol, Word};
+use crate::{Done, Symbol, Word};
 
 impl Machine {
     fn in_scan_order(&self, word: &[Symbol]) -> Word {
+        let mut word = word.to_vec();
         if self.is_mirrored() {
-            word.iter().rev().copied().collect()
-        } else {
-            word.to_vec()
+            word.reverse();
         }
+        word
     }
 
     fn unfold_word(
@@ -29,9 +28,9 @@ impl Machine {
         word: &[Symbol],
         options: Unfolding,
         budget: &mut Budget,
-    ) -> Result<Unfolded, OutOfBudget> {
+    ) -> Done<Unfolded> {
         let cache = &mut *self.cache();
-        let classes: Vec<ClassId> = word.iter().map(|&symbol| self.classes.of(symbol)).collect();
+        let classes = self.classes_of(word);
         let step = |(next, &class)| vec![(class, None, next)];
         let steps = (1..).zip(&classes).map(step);
         let frames = Frames {
@@ -58,7 +57,7 @@ impl Machine {
         word: &[Symbol],
         without: Option<RuleId>,
         budget: &mut Budget,
-    ) -> Result<Fst<Option<WeightId>>, OutOfBudget> {
+    ) -> Done<Fst<Option<WeightId>>> {
         if self.stage.opaque {
             return Ok(Fst::new());
         }
@@ -90,7 +89,7 @@ impl Machine {
     }
 
     /// The ends of the sites of all derivations of `word`.
-    pub fn events(&self, word: &[Symbol], budget: &mut Budget) -> Result<Vec<Event>, OutOfBudget> {
+    pub fn events(&self, word: &[Symbol], budget: &mut Budget) -> Done<Vec<Event>> {
         if let Some((_, sites)) = self.only_derivation(word) {
             let event = |site: Site| Event {
                 ended: site.rules.iter().map(|&rule| (rule, 0)).collect(),
@@ -107,7 +106,7 @@ impl Machine {
         &self,
         word: &[Symbol],
         budget: &mut Budget,
-    ) -> Result<Vec<(Range<usize>, RuleId)>, OutOfBudget> {
+    ) -> Done<Vec<(Range<usize>, RuleId)>> {
         let unfolded = self.unfold_word(word, Unfolding::TOKENS, budget)?;
         let position = |state: StateId| unfolded.frames[state.index()] as usize;
         let transitions = unfolded.fst.all_transitions();
@@ -147,7 +146,7 @@ impl Machine {
         word: &[Symbol],
         result: &[Symbol],
         budget: &mut Budget,
-    ) -> Result<Option<Vec<Site>>, OutOfBudget> {
+    ) -> Done<Option<Vec<Site>>> {
         if let Some((output, sites)) = self.only_derivation(word) {
             return Ok((output == result).then_some(sites));
         }

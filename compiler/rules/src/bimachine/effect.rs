@@ -1,10 +1,10 @@
 //! What a stage does to all words, without weights.
 
-use rulelint_fst::{Budget, Dfa, EPSILON, Fst, Nondeterministic, OutOfBudget, StateId, Subsets};
+use rulelint_fst::{Budget, Dfa, EPSILON, Fst, Nondeterministic, StateId, Subsets};
 
 use super::unfold::{Note, Unfolding};
 use crate::graph::{Graph, NOTHING, Node, Toward};
-use crate::{Machine, Symbol};
+use crate::{Done, Machine, Symbol};
 
 /// The work that each of the two automata may take. It is spent once for a stage, whoever asks.
 const BUDGET: u64 = 20_000_000;
@@ -54,17 +54,11 @@ fn anything(machine: &Machine) -> Fst<Note> {
 impl Nondeterministic for Graph {
     fn silent_targets(&self, node: Node) -> impl Iterator<Item = Node> {
         let links = self.silent(node, Toward::End).iter();
-        links
-            .filter(|link| link.output == NOTHING)
-            .map(|link| link.to)
+        links.filter_map(|link| (link.output == NOTHING).then_some(link.to))
     }
 }
 
-fn survival(
-    graph: &Graph,
-    class_count: usize,
-    budget: &mut Budget,
-) -> Result<Dfa<bool>, OutOfBudget> {
+fn survival(graph: &Graph, class_count: usize, budget: &mut Budget) -> Done<Dfa<bool>> {
     let mut subsets = Subsets::new(graph.node_count());
     let everywhere = subsets.number(graph, &mut (0..graph.node_count() as Node).collect());
     let mut targets = vec![Vec::new(); class_count];

@@ -1,11 +1,12 @@
 //! The states of the right-to-left automaton that an unfolded machine guesses, read from the left.
 
-use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_fst::Budget;
 use rulelint_symbols::ClassId;
 
 use super::left::{LeftState, View};
 use super::right::RightState;
 use super::{Cache, Machine};
+use crate::Done;
 use crate::program::Tape;
 
 /// The frames, and the symbols that lead from one to the next.
@@ -20,36 +21,30 @@ pub(super) struct Frames {
 }
 
 impl Machine {
-    pub(super) fn all_frames(
-        &self,
-        cache: &mut Cache,
-        budget: &mut Budget,
-    ) -> Result<Frames, OutOfBudget> {
-        let Cache {
-            left, right, marks, ..
-        } = cache;
+    pub(super) fn all_frames(&self, cache: &mut Cache, budget: &mut Budget) -> Done<Frames> {
+        let Cache { left, right, .. } = cache;
         left.start(self);
         let has_views = !self.index.inner_looks.is_empty();
         let mut done = 0;
         while has_views && done < left.state_count() {
             budget.spend(self.classes.count() * self.program.looks.len() * 4)?;
-            self.classes
-                .all()
-                .for_each(|class| _ = left.next(self, LeftState(done as u32), Tape::Input, class));
+            for class in self.classes.all() {
+                left.next(self, LeftState(done as u32), Tape::Input, class);
+            }
             done += 1;
         }
-        right.end(self, marks);
+
+        right.end(self);
         let mut steps = Vec::new();
         let mut frame = 0;
         while (frame as usize) < right.state_count() {
-            for (view, class) in left
-                .views()
-                .flat_map(|view| self.classes.all().map(move |class| (view, class)))
-            {
-                budget.spend(self.index.cost(class) + 4)?;
-                let before = right.previous(self, (RightState(frame), view), class, left, marks);
-                steps.resize(right.state_count(), Vec::new());
-                steps[before.0 as usize].push((class, has_views.then_some(view), frame));
+            for view in left.views() {
+                for class in self.classes.all() {
+                    budget.spend(self.index.cost(class) + 4)?;
+                    let before = right.previous(self, (RightState(frame), view), class, left);
+                    steps.resize(right.state_count(), Vec::new());
+                    steps[before.0 as usize].push((class, has_views.then_some(view), frame));
+                }
             }
             frame += 1;
         }

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rulelint_symbols::ClassId;
-
 use super::{Machine, Site};
 use crate::Symbol;
 use crate::ir::RuleId;
@@ -19,7 +17,7 @@ impl Machine {
         result: &[Symbol],
     ) -> Vec<(Range<usize>, RuleId)> {
         let cache = &mut *self.cache();
-        let classes: Vec<ClassId> = word.iter().map(|&symbol| self.classes.of(symbol)).collect();
+        let classes = self.classes_of(word);
         let rights = self.right_states(cache, &classes);
         let mut left = cache.left.start(self);
         let mut sites = sites.iter().peekable();

@@ -18,7 +18,7 @@ mod unfold;
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rulelint_fst::{Budget, Fst, OutOfBudget, reverse};
+use rulelint_fst::{Budget, Fst, reverse};
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
@@ -28,7 +28,6 @@ pub use self::run::Site;
 pub use self::statistics::{Automaton, Statistics};
 pub use self::unfold::Event;
 pub(crate) use self::unfold::{Note, Unfolded, Unfolding};
-use crate::SymbolSet;
 use crate::ir::{Context, Direction, Matching, Order, Pattern, Rule, RuleId, Stage};
 use crate::marks::Marks;
 use crate::outputs::Outputs;
@@ -37,6 +36,7 @@ use crate::program::{
 };
 use crate::signature::Footprint;
 use crate::trigger::Trigger;
+use crate::{Done, SymbolSet};
 
 /// The work that compiling one stage may take.
 const COMPILE_BUDGET: u64 = 100_000_000;
@@ -92,7 +92,7 @@ pub struct Machine {
 
 impl Machine {
     /// `interrupt` is called now and then, and may unwind to cancel the work.
-    pub fn new(stage: Arc<Stage>, interrupt: &dyn Fn()) -> Result<Self, OutOfBudget> {
+    pub fn new(stage: Arc<Stage>, interrupt: &dyn Fn()) -> Done<Self> {
         let budget = &mut Budget::interruptible(COMPILE_BUDGET, interrupt);
         Self::build(stage, FEW_MOVED, budget)
     }
@@ -103,33 +103,23 @@ impl Machine {
     }
 
     /// The machine of only these rules, numbered anew in this order.
-    pub fn select(&self, rules: &[RuleId], budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    pub fn select(&self, rules: &[RuleId], budget: &mut Budget) -> Done<Self> {
         Self::within(self.stage.select(rules), budget)
     }
 
-    pub fn within(stage: Stage, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    pub fn within(stage: Stage, budget: &mut Budget) -> Done<Self> {
         Self::build(Arc::new(stage), FEW_MOVED, budget)
     }
 
     /// The same stage with a class for each symbol that it moves, so that its transducer is exact.
-    pub(crate) fn with_moved_symbols_apart(
-        &self,
-        budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
+    pub(crate) fn with_moved_symbols_apart(&self, budget: &mut Budget) -> Done<Self> {
         Self::build(self.stage.clone(), MANY_MOVED, budget)
     }
 
-    fn build(
-        stage: Arc<Stage>,
-        most_moved: usize,
-        budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
+    fn build(stage: Arc<Stage>, most_moved: usize, budget: &mut Budget) -> Done<Self> {
         let sets = stage.sets(most_moved);
         let classes = Classes::new(&sets);
-        let afters = stage
-            .rules
-            .iter()
-            .filter_map(|rule| rule.history.after.as_ref());
+        let afters = stage.rules.iter().flat_map(|rule| &rule.history.after);
         let has_steps = afters.clone().next().is_some();
         let steps = has_steps.then(|| Classes::new(afters.flat_map(Pattern::sets)));
 
@@ -167,11 +157,8 @@ impl Machine {
                     plain,
                 });
             }
-            templates.push(if rule.has_templates() {
-                written
-            } else {
-                Vec::new()
-            });
+            let own = rule.has_templates().then_some(written);
+            templates.push(own.unwrap_or_default());
         }
 
         let program = assembler.program;
@@ -253,9 +240,8 @@ fn plain_length(stage: &Stage, rule: &Rule, context: &Context) -> Option<usize> 
     let is_bare = stage.matching != Matching::Backtracking
         || (*context == Context::ANYWHERE && !case.focus.contains(&is_special));
     let is_alone = matches!(stage.order, Order::Single | Order::Ranked) && !rule.optional;
-    case.focus
-        .fixed_length()
-        .filter(|&length| length > 0 && is_bare && is_alone)
+    let length = case.focus.fixed_length()?;
+    (length > 0 && is_bare && is_alone).then_some(length)
 }
 
 /// A rule whose contexts are part of its match.
@@ -264,7 +250,7 @@ fn consuming(
     written: &[OutputId],
     rule: &Rule,
     context: &Context,
-) -> Result<OpId, OutOfBudget> {
+) -> Done<OpId> {
     let accept = assembler.push(Op::Accept)?;
     let next = assembler.pattern(&context.right, Role::Context, accept)?;
     let mut entries = Vec::new();
@@ -283,7 +269,7 @@ fn peeking(
     written: &[OutputId],
     rule: &Rule,
     context: &Context,
-) -> Result<OpId, OutOfBudget> {
+) -> Done<OpId> {
     let mut next = assembler.push(Op::Accept)?;
     if context.right != Pattern::EMPTY {
         next = assembler.ahead(&context.right, false, next)?;

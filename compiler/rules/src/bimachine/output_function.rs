@@ -5,6 +5,7 @@
 use super::left::LeftState;
 use super::right::RightState;
 use super::{Cache, Machine};
+use crate::marks::ones;
 
 /// The most cells that the table may have.
 pub(super) const LARGEST_TABLE: usize = 1 << 17;
@@ -18,12 +19,7 @@ pub(super) struct Table(Vec<Vec<u32>>);
 
 /// The numbers of the bits that are set in both, ascending.
 pub(super) fn intersection(allowed: &[u64], starting: &[u64]) -> impl Iterator<Item = usize> {
-    let words = allowed.iter().zip(starting).map(|(a, b)| a & b);
-    words.enumerate().flat_map(|(word, bits)| {
-        let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
-        let rests = rests.take_while(|&rest| rest != 0);
-        rests.map(move |rest| word * 64 + rest.trailing_zeros() as usize)
-    })
+    ones(allowed.iter().zip(starting).map(|(a, b)| a & b)).map(|number| number as usize)
 }
 
 impl Machine {

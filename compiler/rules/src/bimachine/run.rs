@@ -51,6 +51,11 @@ struct Scan<'a> {
 }
 
 impl Machine {
+    #[inline]
+    pub(super) fn classes_of(&self, word: &[Symbol]) -> SmallVec<[ClassId; 32]> {
+        word.iter().map(|&symbol| self.classes.of(symbol)).collect()
+    }
+
     /// The state of the right-to-left automaton at each position of `word`, the end included.
     pub(super) fn right_states(&self, cache: &mut Cache, word: &[ClassId]) -> Rights {
         let left = &mut cache.left;
@@ -65,11 +70,11 @@ impl Machine {
         }
 
         let only_view = left.view(start);
-        let mut state = cache.right.end(self, &mut cache.marks);
+        let mut state = cache.right.end(self);
         let mut states = Rights::from_elem(state, word.len() + 1);
         for (position, &class) in word.iter().enumerate().rev() {
             let view = views.get(position).copied().unwrap_or(only_view);
-            state = (cache.right).previous(self, (state, view), class, left, &mut cache.marks);
+            state = cache.right.previous(self, (state, view), class, left);
             states[position] = state;
         }
         states
@@ -97,8 +102,7 @@ impl Machine {
 
     fn scan(&self, word: &[Symbol], output: &mut Word, record: &mut Record) -> Option<()> {
         let cache = &mut *self.cache();
-        let classes: SmallVec<[ClassId; 32]> =
-            word.iter().map(|&symbol| self.classes.of(symbol)).collect();
+        let classes = self.classes_of(word);
         let rights = self.right_states(cache, &classes);
         let left = cache.left.start(self);
         output.reserve(word.len());

@@ -1,10 +1,11 @@
 //! The sizes of a bimachine that is built in full, and its locality (Laporte, section 5.3).
 
-use rulelint_fst::{Budget, Dfa, Intern, Interner, OutOfBudget, StateId};
+use rulelint_fst::{Budget, Dfa, Intern, Interner, StateId};
 
 use super::output_function::LARGEST_TABLE;
 use super::right::RightState;
 use super::{Cache, Machine};
+use crate::Done;
 use crate::program::{Op, Role, Tape};
 
 /// One of the automata, minimised.
@@ -59,7 +60,7 @@ fn scope<V>(dfa: &Dfa<V>) -> Option<usize> {
     None
 }
 
-fn measure(dfa: Dfa<usize>, unit: usize, budget: &mut Budget) -> Result<Automaton, OutOfBudget> {
+fn measure(dfa: Dfa<usize>, unit: usize, budget: &mut Budget) -> Done<Automaton> {
     let dfa = dfa.merge_equivalent_states(budget)?;
     let reach = scope(&dfa).map(|scope| scope.div_ceil(unit));
     Ok(Automaton {
@@ -70,10 +71,8 @@ fn measure(dfa: Dfa<usize>, unit: usize, budget: &mut Budget) -> Result<Automato
 }
 
 impl Machine {
-    pub fn statistics(&self, budget: &mut Budget) -> Result<Statistics, OutOfBudget> {
-        let Cache {
-            left, right, marks, ..
-        } = &mut Cache::default();
+    pub fn statistics(&self, budget: &mut Budget) -> Done<Statistics> {
+        let Cache { left, right, .. } = &mut Cache::default();
         let start = left.start(self);
         let mut behind = [None; 3];
         for tape in Tape::ALL {
@@ -87,15 +86,14 @@ impl Machine {
                     .extend((1..count as u32).map(|class| left.next(self, state, tape, class)));
                 Ok(verdicts.insert_full(left.holding(state).to_vec()).0)
             })?;
-            let unit = if tape == Tape::Steps {
-                1
-            } else {
-                self.stage.width
+            let unit = match tape {
+                Tape::Steps => 1,
+                _ => self.stage.width,
             };
             behind[tape as usize] = Some(measure(dfa, unit, budget)?);
         }
 
-        let rows = right.complete(self, left, marks, budget)?;
+        let rows = right.complete(self, left, budget)?;
         let words = self.alternatives.len().div_ceil(64);
         let is_context =
             |op| matches!(self.program[op], Op::Consume { role, .. } if role == Role::Context);

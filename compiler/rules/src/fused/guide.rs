@@ -67,9 +67,8 @@ impl Sequential for Rc<RefCell<Guide>> {
 
         let class = guide.classes.of(symbol);
         let behind = guide.sets.members(state).iter();
-        let mut before = behind
-            .flat_map(|&state| guide.reversed.sources(state, class))
-            .collect();
+        let before = behind.flat_map(|&state| guide.reversed.sources(state, class));
+        let mut before = before.collect();
         Some(guide.sets.number(&guide.reversed, &mut before))
     }
 }

@@ -22,12 +22,9 @@ pub(super) struct SpellingTable {
 
 /// The set at each position of a key.
 fn spelt(key: &Pattern) -> Option<Vec<&SymbolSet>> {
-    let is_plain = |part: &Pattern| {
-        matches!(
-            part,
-            Pattern::Set(_) | Pattern::Part(Part::Kept, _) | Pattern::Sequence(_)
-        )
-    };
+    use Pattern::{Sequence, Set};
+    let is_plain =
+        |part: &Pattern| matches!(part, Set(_) | Sequence(_) | Pattern::Part(Part::Kept, _));
     (!key.contains(&|part| !is_plain(part))).then(|| key.sets())
 }
 

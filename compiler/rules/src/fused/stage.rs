@@ -96,11 +96,8 @@ impl Sequential for Determinised {
 
         let first = &next.first()?.written;
         let agreement = |path: &Path| {
-            path.written
-                .iter()
-                .zip(first)
-                .take_while(|(a, b)| a == b)
-                .count()
+            let pairs = path.written.iter().zip(first);
+            pairs.take_while(|(a, b)| a == b).count()
         };
         let shared = next.iter().map(agreement).min()?;
         written.extend_from_slice(&first[..shared]);

@@ -3,12 +3,13 @@
 
 mod patterns;
 
-use rulelint_fst::{Budget, Dfa, OutOfBudget, with_stack};
+use rulelint_fst::{Budget, Dfa, with_stack};
 use rulelint_symbols::{ClassId, Classes, EDGE};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use self::patterns::{Anchor, Matches, dead_state, match_all, meet};
+use crate::Done;
 use crate::ir::{Part, Pattern, Side};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -126,7 +127,7 @@ pub(crate) struct Assembler<'a, 'b> {
     looks: FxHashMap<(Pattern, Tape), LookId>,
 }
 
-type Assembled = Result<OpId, OutOfBudget>;
+type Assembled = Done<OpId>;
 
 impl<'a, 'b> Assembler<'a, 'b> {
     pub fn new(classes: &'a Classes, budget: &'a mut Budget<'b>) -> Self {
@@ -277,7 +278,7 @@ impl<'a, 'b> Assembler<'a, 'b> {
         })
     }
 
-    pub fn behind(&mut self, body: &Pattern, tape: Tape) -> Result<LookId, OutOfBudget> {
+    pub fn behind(&mut self, body: &Pattern, tape: Tape) -> Done<LookId> {
         let key = (body.clone(), tape);
         if let Some(&look) = self.looks.get(&key) {
             return Ok(look);

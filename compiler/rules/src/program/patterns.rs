@@ -1,12 +1,12 @@
 //! Matching several patterns at once with one deterministic automaton (Skut et al.'s SimultMatch).
 
-use rulelint_fst::{Budget, Dfa, Fst, Nondeterministic, OutOfBudget, StateId, Subsets, connect};
+use rulelint_fst::{Budget, Dfa, Fst, Nondeterministic, StateId, Subsets, connect};
 use rulelint_symbols::Classes;
 use smallvec::SmallVec;
 
 use super::{Assembler, Op, OpId, Program, Role};
 use crate::ir::Pattern;
-use crate::{SymbolSet, Word};
+use crate::{Done, SymbolSet, Word};
 
 /// The numbers of the patterns that match, ascending.
 pub(crate) type Matches = SmallVec<[u32; 2]>;
@@ -48,7 +48,7 @@ pub(crate) fn match_all(
     classes: &Classes,
     anchor: Anchor,
     budget: &mut Budget,
-) -> Result<Dfa<Matches>, OutOfBudget> {
+) -> Done<Dfa<Matches>> {
     let mut assembler = Assembler::new(classes, budget);
     let mut entries = Vec::new();
     for (number, pattern) in (0..).zip(patterns) {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bits::Bits;
+use crate::graph::Graph;
 use crate::signature::Signature;
 use crate::{Machine, Spelling, Symbol, SymbolSet};
 
@@ -16,6 +17,8 @@ pub(super) type AtomId = ClassId;
 
 /// How many strings are tried in order to prove that a run of atoms can't be read from any text.
 const MOST_SPELLED_OUT: usize = 1024;
+/// Longer runs are tried only where a declared symbol is that long.
+const LONGEST_NORMALIZED: usize = 4;
 
 struct Atom {
     members: SymbolSet,
@@ -43,33 +46,43 @@ pub(super) struct View {
     pub atoms_of: Vec<Bits>,
 }
 
+impl View {
+    /// The classes that hold some of `atoms`, each with all its atoms.
+    pub fn classes_meeting(&self, atoms: &Bits) -> impl Iterator<Item = (ClassId, &Bits)> {
+        let classes = (0..).zip(&self.atoms_of);
+        classes.filter(|(_, members)| members.meets(atoms))
+    }
+}
+
+/// The transducer of a stage or a target, and how its classes lie among the atoms.
+#[derive(Clone, Copy)]
+pub(super) struct Paths<'a> {
+    pub graph: &'a Graph,
+    pub view: &'a View,
+}
+
 impl Atoms {
     pub fn new(spelling: &Spelling, machines: &[Arc<Machine>]) -> Self {
-        let (universe, inputs) = (spelling.universe(), spelling.input_symbols());
+        let universe = spelling.universe();
+        let inputs = spelling.input_symbols();
         let mut sets = Interner::from_iter([&universe, &inputs]);
         sets.extend(machines.iter().flat_map(|machine| &machine.sets));
         let classes = Classes::new(sets);
-        let mut in_inputs = Bits::new(classes.count());
-        in_inputs.insert(EDGE);
+
+        let is_readable = |symbol: &Symbol| spelling.is_readable(&[*symbol]);
+        let mut in_inputs = Bits::new(classes.count()).with([EDGE]);
         let mut atoms = Vec::new();
         for (id, members) in (0..).zip(classes.members()) {
             let members = members.intersection(&universe);
-            let examples = members.examples();
-            let readable: SmallVec<_> = examples
-                .iter()
-                .copied()
-                .filter(|&it| spelling.is_readable(&[it]))
-                .take(2)
-                .collect();
-            let may_be_read = !readable.is_empty() || members.len() > examples.len();
-            if may_be_read && inputs.contains(examples[0]) {
+            let all = members.examples();
+            let mut examples = SmallVec::from_iter(all.iter().copied().filter(is_readable).take(2));
+            let may_be_read = !examples.is_empty() || members.len() > all.len();
+            if may_be_read && inputs.contains(all[0]) {
                 in_inputs.insert(id);
             }
-            let examples = if readable.is_empty() {
-                examples.into_iter().take(2).collect()
-            } else {
-                readable
-            };
+            if examples.is_empty() {
+                examples.extend(all.into_iter().take(2));
+            }
             atoms.push(Atom {
                 signature: Signature::of_set(&members),
                 members,
@@ -81,10 +94,9 @@ impl Atoms {
         let mut mentions: FxHashMap<&SymbolSet, usize> = FxHashMap::default();
         for (stage, machine) in machines.iter().enumerate().rev() {
             for rule in &machine.stage().rules {
-                classes
-                    .within(&rule.written())
-                    .into_iter()
-                    .for_each(|id| atoms[id as usize].written_by = stage);
+                for id in classes.within(&rule.written()) {
+                    atoms[id as usize].written_by = stage;
+                }
                 for set in rule.match_patterns().flat_map(|pattern| pattern.sets()) {
                     *mentions.entry(set).or_default() += 1;
                 }
@@ -92,26 +104,18 @@ impl Atoms {
         }
         let mut demand = vec![0; classes.count()];
         for (set, count) in mentions {
-            classes
-                .within(set)
-                .into_iter()
-                .for_each(|id| demand[id as usize] += count);
+            for id in classes.within(set) {
+                demand[id as usize] += count;
+            }
         }
+
         let example = |id: AtomId| atoms[id as usize].examples.first().copied();
-        let mut by_legibility: Vec<AtomId> =
-            classes.all().filter(|&id| example(id).is_some()).collect();
+        let is_obscure = |id| example(id).is_some_and(|symbol| symbol.illegibility() > 3);
+        let mut by_legibility = Vec::from_iter(classes.all().filter(|&id| example(id).is_some()));
         by_legibility.sort_by_key(|&id| example(id).map(|symbol| (symbol.illegibility(), symbol)));
-        let mut by_inertness: Vec<AtomId> = by_legibility
-            .iter()
-            .copied()
-            .filter(|&id| in_inputs.contains(id))
-            .collect();
-        by_inertness.sort_by_key(|&id| {
-            (
-                example(id).is_some_and(|symbol| symbol.illegibility() > 3),
-                demand[id as usize],
-            )
-        });
+        let mut by_inertness = by_legibility.clone();
+        by_inertness.retain(|&id| in_inputs.contains(id));
+        by_inertness.sort_by_key(|&id| (is_obscure(id), demand[id as usize]));
         Self {
             classes,
             atoms,
@@ -130,12 +134,7 @@ impl Atoms {
     }
 
     pub fn of_set(&self, set: &SymbolSet) -> Bits {
-        let mut bits = Bits::new(self.count());
-        self.classes
-            .within(set)
-            .into_iter()
-            .for_each(|id| bits.insert(id));
-        bits
+        Bits::new(self.count()).with(self.classes.within(set))
     }
 
     /// Example number `variant`, counted round.
@@ -145,50 +144,37 @@ impl Atoms {
     }
 
     pub fn signature(&self, window: &[Bits]) -> Signature {
-        window
-            .iter()
-            .flat_map(Bits::iter)
-            .map(|id| self.atoms[id as usize].signature)
-            .collect()
+        let ids = window.iter().flat_map(Bits::iter);
+        ids.map(|id| self.atoms[id as usize].signature).collect()
     }
 
+    /// The atoms that an input holds, or that a stage before `stage` writes.
     pub fn supplied_before(&self, stage: usize) -> Bits {
-        let mut supplied = self.in_inputs.clone();
-        self.classes
-            .all()
-            .filter(|&id| self.atoms[id as usize].written_by < stage)
-            .for_each(|id| supplied.insert(id));
-        supplied
+        let is_written = |&id: &AtomId| self.atoms[id as usize].written_by < stage;
+        let written = self.classes.all().filter(is_written);
+        self.in_inputs.clone().with(written)
     }
 
     pub fn view(&self, classes: &Classes) -> View {
         let class_of = self.classes.within_classes(classes);
         let mut atoms_of = vec![Bits::new(self.count()); classes.count()];
-        (0..)
-            .zip(&class_of)
-            .for_each(|(id, &class)| atoms_of[class as usize].insert(id));
+        for (id, &class) in (0..).zip(&class_of) {
+            atoms_of[class as usize].insert(id);
+        }
         View { class_of, atoms_of }
     }
 
     /// A shortest part of `word` that no input holds, because normalisation or a declared symbol
     /// changes every string of those atoms.
     pub fn unreadable_part(&self, spelling: &Spelling, word: &[AtomId]) -> Option<Range<usize>> {
-        let longest = spelling
-            .declared
-            .iter()
-            .map(String::len)
-            .max()
-            .unwrap_or(0)
-            .max(4);
-        let mut parts = (2..=longest)
-            .flat_map(|length| (length..=word.len()).map(move |end| end - length..end));
+        let names = spelling.declared.iter().map(String::len);
+        let lengths = 2..=names.fold(LONGEST_NORMALIZED, usize::max);
+        let mut parts =
+            lengths.flat_map(|length| (length..=word.len()).map(move |end| end - length..end));
+        let members = |&id: &AtomId| &self.atoms[id as usize].members;
         parts.find(|part| {
-            let sets = || {
-                word[part.clone()]
-                    .iter()
-                    .map(|&id| &self.atoms[id as usize].members)
-            };
-            let count = sets().fold(1, |count: usize, set| count.saturating_mul(set.len()));
+            let sets = || word[part.clone()].iter().map(members);
+            let count = sets().map(SymbolSet::len).fold(1, usize::saturating_mul);
             let string = |mut number: usize| -> Vec<Symbol> {
                 let digit = |set: &SymbolSet| {
                     let symbol = set.iter().nth(number % set.len());

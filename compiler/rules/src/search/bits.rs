@@ -2,12 +2,19 @@
 
 use smallvec::SmallVec;
 
+use crate::marks::ones;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Bits(SmallVec<[u64; 2]>);
 
 impl Bits {
     pub fn new(capacity: usize) -> Self {
         Self(SmallVec::from_elem(0, capacity.div_ceil(64)))
+    }
+
+    pub fn with(mut self, numbers: impl IntoIterator<Item = u32>) -> Self {
+        numbers.into_iter().for_each(|number| self.insert(number));
+        self
     }
 
     pub fn insert(&mut self, number: u32) {
@@ -44,11 +51,6 @@ impl Bits {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.0).flat_map(|(index, &word)| {
-            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-            rests
-                .take_while(|&rest| rest != 0)
-                .map(move |rest| index * 64 + rest.trailing_zeros())
-        })
+        ones(self.0.iter().copied())
     }
 }

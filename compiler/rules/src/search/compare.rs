@@ -7,15 +7,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rulelint_fst::{Budget, Interner, OutOfBudget, Outcome, Semiring};
+use rulelint_fst::{Budget, Intern, Interner, OutOfBudget, Outcome, Semiring};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use super::atoms::AtomId;
+use super::atoms::{AtomId, Paths};
 use super::contrast::Contrast;
 use super::language::Language;
-use super::{Cascade, Effect, Route, Target, Test};
+use super::{Cascade, Route, Target, Test};
 use crate::transducer::supplied_symbols;
-use crate::{Engine, Machine, Runner, Spelling, Symbol, SymbolSet, Word};
+use crate::{Done, Engine, Machine, Runner, Spelling, Symbol, SymbolSet, Word};
 
 /// How many likely words are run for each rule that has changed.
 const GUESSES: usize = 24;
@@ -24,6 +24,8 @@ const MOST_WORDS: usize = 3;
 const MOST_TRIED: usize = 4_000;
 /// Words that are longer than the shortest of their language by more than this are not tried.
 const MOST_LENGTHS: usize = 12;
+/// As the length below which no word differs: the proof that none does.
+const ALL_LENGTHS: usize = usize::MAX;
 
 /// Words on which two cascades differ.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,13 +51,21 @@ type Hunk = [Range<usize>; 2];
 /// What is known of the words that some hunks make differ.
 struct Findings {
     words: Vec<Word>,
-    /// There is none below this length. At `usize::MAX`, there is none at all.
+    /// There is none below this length.
     clear_below: usize,
+}
+
+impl Findings {
+    fn new(words: Vec<Word>, clear_below: usize) -> Self {
+        Self { words, clear_below }
+    }
 }
 
 struct Search<'a, S> {
     comparison: &'a Comparison<'a, S>,
-    cascade: Cascade<'a>,
+    cascade: &'a Cascade<'a>,
+    /// Through no stage, because `differs` runs the cascades itself.
+    inputs: Route<'a>,
     supplied: Vec<SymbolSet>,
     /// The atoms of inputs, the most legible first.
     atoms: Vec<AtomId>,
@@ -70,21 +80,16 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
                 shortest: true,
             });
         }
+
         let all = self.machines.concat();
-        let cascade = Cascade::new(self.spelling, &all);
-        let atoms = cascade
-            .atoms
-            .by_legibility
-            .iter()
-            .copied()
-            .filter(|&it| cascade.atoms.in_inputs.contains(it))
-            .collect();
-        let supplied = supplied_symbols(&self.spelling.input_symbols(), self.machines[0]);
+        let cascade = &Cascade::new(self.spelling, &all);
+        let inputs = cascade.route_to(0);
         let search = Search {
             comparison: self,
             cascade,
-            supplied,
-            atoms,
+            supplied: supplied_symbols(&self.spelling.input_symbols(), self.machines[0]),
+            atoms: inputs.starting_atoms(),
+            inputs,
         };
         let mut words = budget.lend(budget.left() / 8, |budget| search.guess(&hunks, budget));
         let mut clear_below = 1;
@@ -92,35 +97,27 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
             let found = budget.lend(budget.left() / 2, |budget| search.among(&hunks, budget));
             words.extend(found.words);
             clear_below = clear_below.max(found.clear_below);
-            if !words.is_empty() || clear_below == usize::MAX {
+            if !words.is_empty() || clear_below == ALL_LENGTHS {
                 break;
             }
         }
-        let longest = words
-            .iter()
-            .map(Vec::len)
-            .min()
-            .map_or(MOST_LENGTHS, |shortest| shortest - 1);
-        if clear_below <= longest
-            && let Ok(everything) = Language::nonempty(search.cascade.atoms.count(), budget)
+
+        // The shorter lengths that are still open are tried word by word.
+        let shortest = words.iter().map(Vec::len).min();
+        let open = clear_below..shortest.unwrap_or(MOST_LENGTHS + 1);
+        if !open.is_empty()
+            && let Ok(everything) = Language::nonempty(cascade.atoms.count(), budget)
         {
-            let found = search.list(
-                &everything,
-                clear_below..longest + 1,
-                64 * MOST_TRIED,
-                budget,
-            );
+            let found = search.list(&everything, open, 64 * MOST_TRIED, budget);
             words.extend(found.words);
             clear_below = found.clear_below;
         }
+
         let mut words = Vec::from_iter(Interner::from_iter(words));
         words.sort_by_key(Vec::len);
-        match words.first() {
-            Some(first) => Outcome::Reached(Differences {
-                shortest: first.len() <= clear_below,
-                words,
-            }),
-            None if clear_below == usize::MAX => Outcome::Never(()),
+        match words.first().map(|first| first.len() <= clear_below) {
+            Some(shortest) => Outcome::Reached(Differences { words, shortest }),
+            None if clear_below == ALL_LENGTHS => Outcome::Never(()),
             None => Outcome::Unknown,
         }
     }
@@ -129,7 +126,7 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
         let mut stages = Interner::default();
         let [old, new] = self
             .machines
-            .map(|all| Vec::from_iter(all.iter().map(|it| stages.insert_full(it.stage()).0)));
+            .map(|machines| Vec::from_iter(machines.iter().map(|own| stages.intern(own.stage()))));
         let edits = capture_diff_slices(Algorithm::Myers, &old, &new);
         // Only the lengths of the edits are used: an empty range need not say where it stands.
         let mut at = [0, 0];
@@ -151,13 +148,10 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
         let growing = std::iter::successors(Some(0), |&more| {
             (more < behind).then(|| (4 * more + 1).min(behind))
         });
-        let wider =
-            growing.map(|more| vec![[0, 1].map(|side| first[side].start..last[side].end + more)]);
-        let mut all: Vec<_> = [hunks]
-            .into_iter()
-            .chain(wider)
-            .chain([vec![self.machines.map(|it| 0..it.len())]])
-            .collect();
+        let widened = |more| vec![[0, 1].map(|side| first[side].start..last[side].end + more)];
+        let mut all = vec![hunks];
+        all.extend(growing.map(widened));
+        all.push(vec![self.machines.map(|machines| 0..machines.len())]);
         all.dedup();
         all
     }
@@ -166,27 +160,31 @@ impl<S: Semiring + Clone> Comparison<'_, S> {
 impl<S: Semiring + Clone> Search<'_, S> {
     /// For each hunk, a word for which one of its rules makes a difference, if one is easy to find.
     fn guess(&self, hunks: &[Hunk], budget: &mut Budget) -> Vec<Word> {
-        let (route, differs) = (self.cascade.route_to(0), self.comparison.differs);
         let guess = |hunk: &Hunk| {
             let [old, new] = [0, 1].map(|side| {
                 let stages = &self.comparison.machines[side][hunk[side].clone()];
                 Interner::from_iter(stages.iter().flat_map(|machine| &machine.stage().rules))
             });
             let changed = old.symmetric_difference(&new).chain(old.intersection(&new));
-            let words = changed
-                .flat_map(|rule| route.samples(rule).take(GUESSES))
-                .filter(|word| !word.is_empty());
-            let witness = route.try_words(words, differs, budget).ok()??;
-            Some(route.shorten(witness, differs, budget).input)
+            let words = changed.flat_map(|rule| self.inputs.samples(rule).take(GUESSES));
+            self.shortened(words.filter(|word| !word.is_empty()), budget)
         };
         hunks.iter().filter_map(guess).collect()
     }
 
+    /// The first of `words` on which the cascades differ, without the symbols that it does not need.
+    fn shortened(
+        &self,
+        words: impl IntoIterator<Item = Word>,
+        budget: &mut Budget,
+    ) -> Option<Word> {
+        let differs = self.comparison.differs;
+        let witness = self.inputs.try_words(words, differs, budget).ok()??;
+        Some(self.inputs.shorten(witness, differs, budget).input)
+    }
+
     fn among(&self, hunks: &[Hunk], budget: &mut Budget) -> Findings {
-        let mut all = Findings {
-            words: Vec::new(),
-            clear_below: usize::MAX,
-        };
+        let mut all = Findings::new(Vec::new(), ALL_LENGTHS);
         for (done, hunk) in hunks.iter().enumerate() {
             let share = budget.left() / (hunks.len() - done).min(4) as u64;
             let found = budget.lend(share, |budget| self.within(hunk, budget));
@@ -197,105 +195,45 @@ impl<S: Semiring + Clone> Search<'_, S> {
     }
 
     fn within(&self, hunk: &Hunk, budget: &mut Budget) -> Findings {
-        let Comparison {
-            semiring,
-            machines,
-            differs,
-            ..
-        } = self.comparison;
+        let semiring = &self.comparison.semiring;
+        let machines = self.comparison.machines;
         let runs = [0, 1].map(|side| &machines[side][hunk[side].clone()]);
-        let Ok(contrast) = Contrast::new(semiring, runs, &self.supplied[hunk[0].start], budget)
-        else {
-            return Findings {
-                words: Vec::new(),
-                clear_below: 0,
-            };
+        let supplied = &self.supplied[hunk[0].start];
+        let Ok(contrast) = Contrast::new(semiring, runs, supplied, budget) else {
+            return Findings::new(Vec::new(), 0);
         };
-        let (target, route) = (contrast.target(), self.cascade.route_to(hunk[0].start));
+        let target = contrast.target();
+        let route = self.cascade.route_to(hunk[0].start);
+
+        // First for any word on which the difference lasts to the end.
         let rest = &machines[1][hunk[1].end..];
         let runners =
             runs.map(|run| Runner::new(semiring.clone(), &[run, rest].concat(), Engine::Auto));
         let shows = |arrived: &[Symbol], budget: &mut Budget| {
-            let [old, new] = runners
-                .each_ref()
-                .map(|runner| runner.apply(arrived, 64, budget).map(|it| it.words));
-            Ok(old.map_err(|_| OutOfBudget)? != new.map_err(|_| OutOfBudget)?)
+            let [old, new] = [0, 1].map(|side| runners[side].apply(arrived, 64, budget));
+            Ok(old.or(Err(OutOfBudget))?.words != new.or(Err(OutOfBudget))?.words)
         };
-        let mut words = Vec::new();
-        match budget.lend(budget.left() / 2, |budget| {
-            route.search(&target, &shows, budget)
-        }) {
-            Outcome::Never(_) => {
-                return Findings {
-                    words,
-                    clear_below: usize::MAX,
-                };
-            }
-            Outcome::Reached(witness) => {
-                let whole = self.cascade.route_to(0);
-                let witness = whole
-                    .try_words([witness.input], differs, budget)
-                    .ok()
-                    .flatten();
-                words.extend(witness.map(|witness| whole.shorten(witness, differs, budget).input));
-            }
-            Outcome::Unknown => {}
-        }
-        let language = budget.lend(budget.left() / 2, |budget| {
-            self.inputs_for(&route, &target, budget)
-        });
-        let Ok(language) = language else {
-            return Findings {
-                words,
-                clear_below: 0,
-            };
+        let search = |budget: &mut Budget| route.search(&target, &shows, budget);
+        let words = match budget.lend(budget.left() / 2, search) {
+            Outcome::Never(_) => return Findings::new(Vec::new(), ALL_LENGTHS),
+            Outcome::Reached(witness) => Vec::from_iter(self.shortened([witness.input], budget)),
+            Outcome::Unknown => Vec::new(),
         };
-        let Some(shortest) = language.shortest(&self.atoms).map(|word| word.len()) else {
-            return Findings {
-                words,
-                clear_below: usize::MAX,
-            };
-        };
-        let found = self.list(
-            &language,
-            shortest..shortest + MOST_LENGTHS,
-            MOST_TRIED,
-            budget,
-        );
-        Findings {
-            words: if found.words.is_empty() {
-                words
-            } else {
-                found.words
-            },
-            ..found
-        }
-    }
 
-    /// Holds every input that arrives as a word of `target`.
-    fn inputs_for(
-        &self,
-        route: &Route,
-        target: &Target,
-        budget: &mut Budget,
-    ) -> Result<Language, OutOfBudget> {
-        let (atoms, graph) = (
-            &self.cascade.atoms,
-            target.graph.as_ref().ok_or(OutOfBudget)?,
-        );
-        let arriving = Language::nonempty(atoms.count(), budget)?.preimage(
-            graph,
-            &atoms.view(target.classes),
-            budget,
-        )?;
-        route
-            .stages
-            .iter()
-            .rev()
-            .try_fold(arriving, |language, &stage| {
-                let graph = &Effect::of(&self.cascade.machines[stage], budget).graph;
-                language.preimage(graph, self.cascade.view(stage), budget)
-            })
+        // Then for the shortest.
+        let take_back = |budget: &mut Budget| inputs_for(&route, &target, budget);
+        let Ok(language) = budget.lend(budget.left() / 2, take_back) else {
+            return Findings::new(words, 0);
+        };
+        let Some(shortest) = language.shortest(&self.atoms) else {
+            return Findings::new(words, ALL_LENGTHS);
+        };
+        let lengths = shortest.len()..shortest.len() + MOST_LENGTHS;
+        let mut found = self.list(&language, lengths, MOST_TRIED, budget);
+        if found.words.is_empty() {
+            found.words = words;
+        }
+        found
     }
 
     /// Runs the words of `language` in the order of their lengths, until one length shows a difference.
@@ -306,43 +244,43 @@ impl<S: Semiring + Clone> Search<'_, S> {
         most: usize,
         budget: &mut Budget,
     ) -> Findings {
-        let (route, mut words, mut tried) = (self.cascade.route_to(0), Vec::new(), 0);
+        let differs = self.comparison.differs;
+        let mut words = Vec::new();
+        let mut tried = 0;
         for length in lengths.clone() {
             let visited = language.visit(&self.atoms, length, budget, |word, budget| {
-                let found =
-                    route.try_words(self.spellings(word), self.comparison.differs, budget)?;
+                let spellings = self.spellings(word);
+                let found = self.inputs.try_words(spellings, differs, budget)?;
                 words.extend(found.map(|witness| witness.input));
                 tried += 1;
                 Ok(words.len() < MOST_WORDS && tried < most)
             });
             if visited.is_err() || !words.is_empty() || tried >= most {
-                return Findings {
-                    words,
-                    clear_below: length,
-                };
+                return Findings::new(words, length);
             }
         }
-        Findings {
-            words,
-            clear_below: lengths.end,
-        }
+        Findings::new(words, lengths.end)
     }
 
-    /// A word for `atoms`, and for each atom that recurs, one in which that one is another symbol.
+    /// A spelling of `word`, and for each atom that recurs, one in which that one is another symbol.
     fn spellings(&self, word: &[AtomId]) -> impl Iterator<Item = Word> {
-        let example = |atom: AtomId, variant: usize| self.cascade.atoms.example(atom, variant);
-        let varies = move |&at: &usize| {
-            example(word[at], 0) != example(word[at], 1)
-                && word.iter().filter(|&&it| it == word[at]).count() > 1
-        };
-        [usize::MAX]
-            .into_iter()
-            .chain((0..word.len()).filter(varies))
-            .map(move |varied| {
-                word.iter()
-                    .enumerate()
-                    .filter_map(|(at, &atom)| example(atom, usize::from(at == varied)))
-                    .collect()
-            })
+        let example = |at: usize, varies| self.cascade.atoms.example(word[at], usize::from(varies));
+        let recurs = |at: usize| word.iter().filter(|&&atom| atom == word[at]).count() > 1;
+        let can_vary = move |&at: &usize| example(at, false) != example(at, true) && recurs(at);
+        let varied = (0..word.len()).filter(can_vary).map(Some);
+        [None].into_iter().chain(varied).map(move |varied| {
+            let symbols = (0..word.len()).filter_map(|at| example(at, Some(at) == varied));
+            symbols.collect()
+        })
     }
+}
+
+/// A language that holds every input that arrives as a word of `target`.
+fn inputs_for(route: &Route, target: &Target, budget: &mut Budget) -> Done<Language> {
+    let graph = target.graph.as_ref().ok_or(OutOfBudget)?;
+    let view = &route.cascade.atoms.view(target.classes);
+    let arriving = Language::of_target(Paths { graph, view }, budget)?;
+    (0..route.stages.len()).try_rfold(arriving, |language, step| {
+        language.preimage(route.paths(step, budget), budget)
+    })
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use rulelint_fst::{
-    Boolean, Budget, Builder, EPSILON, Error, Fst, Property, Semiring, StateId, Tape,
-    disagreements, first_difference, is_ambiguous, project, two_outputs,
+    Boolean, Budget, EPSILON, Error, Fst, Property, Semiring, StateId, Tape, disagreements,
+    first_difference, is_ambiguous, project, two_outputs,
 };
 use rulelint_symbols::Classes;
 
 use super::target::{MARK, Target};
+use crate::draft::Draft;
 use crate::transducer::{BuildError, Composer, Transducer};
 use crate::{Machine, SymbolSet};
 
@@ -29,35 +30,21 @@ impl Contrast {
             runs.map(|machines| Composer::new(semiring, machines, supplied).compose_all(budget));
         let (classes, both) = Transducer::over_joint_classes([&old?, &new?], budget)?;
         let both = both.map(|fst| Transducer::new(classes.clone(), fst).restricted(supplied));
-        let by_paths = paths_of_one_alone(semiring, both.each_ref().map(|it| &it.fst), budget)?;
-        if !by_paths
-            .all_transitions()
-            .any(|(_, arc)| arc.output == MARK)
-        {
-            return Ok(Self {
-                classes,
-                marking: by_paths,
+        let mut marking = paths_of_one_alone(semiring, [&both[0].fst, &both[1].fst], budget)?;
+        if marking.all_transitions().all(|(_, arc)| arc.output != MARK) {
+            return Ok(Self { classes, marking });
+        }
+
+        // Paths that differ may still give the same results.
+        let [(old, symbols), (new, _)] = both.map(|run| run.over_examples(supplied));
+        let compare = |budget: &mut Budget| by_results(semiring, [old, new], budget);
+        if let Ok(Some(closer)) = budget.lend(budget.left() / 2, compare) {
+            marking = closer;
+            marking.relabel(|input, output| match input {
+                EPSILON => (EPSILON, output),
+                _ => (classes.of(symbols[input as usize]), output),
             });
         }
-        let [(old, symbols), (new, _)] = both.each_ref().map(|it| it.over_examples(supplied));
-        let marking = match budget.lend(budget.left() / 2, |budget| {
-            by_results(semiring, [old, new], budget)
-        }) {
-            Ok(Some(mut marking)) => {
-                marking.relabel(|input, output| {
-                    (
-                        if input == EPSILON {
-                            input
-                        } else {
-                            classes.of(symbols[input as usize])
-                        },
-                        output,
-                    )
-                });
-                marking
-            }
-            _ => by_paths,
-        };
         Ok(Self { classes, marking })
     }
 
@@ -72,10 +59,8 @@ fn by_results<S: Semiring>(
     both: [Fst<S::Weight>; 2],
     budget: &mut Budget,
 ) -> Result<Option<Fst<()>>, Error> {
-    let [old_inputs, new_inputs] = both
-        .each_ref()
-        .map(|fst| project(fst.map_weights(|_| Boolean.one()), Tape::Input));
-    let mut is_plain = first_difference(&Boolean, old_inputs, new_inputs, budget)?.is_none();
+    let inputs = |side: usize| project(both[side].map_weights(|_| Boolean.one()), Tape::Input);
+    let mut is_plain = first_difference(&Boolean, inputs(0), inputs(1), budget)?.is_none();
     for fst in &both {
         is_plain = is_plain
             && (!is_ambiguous(fst, budget)?
@@ -87,9 +72,8 @@ fn by_results<S: Semiring>(
     if is_plain {
         return disagreements(semiring, old, new, budget).map(Some);
     }
-    Ok(first_difference(semiring, old, new, budget)?
-        .is_none()
-        .then(Fst::new))
+    let difference = first_difference(semiring, old, new, budget)?;
+    Ok(difference.is_none().then(Fst::new))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -106,77 +90,49 @@ fn paths_of_one_alone<S: Semiring>(
     both: [&Fst<S::Weight>; 2],
     budget: &mut Budget,
 ) -> Result<Fst<()>, Error> {
+    use Progress::{Alike, Parted, Parting};
     if both[0] == both[1] {
         return Ok(Fst::new());
     }
-    let mut marking = Builder::new(Progress::Alike([StateId::START; 2]));
-    while let Some((id, progress)) = marking.next_state() {
+    let mut marking = Draft::new(Alike([StateId::START; 2]), ());
+    while let Some(progress) = marking.next_state() {
         match progress {
-            Progress::Alike(states) => {
-                let sides = [0, 1].into_iter().flat_map(|side| {
-                    both[side]
-                        .transitions(states[side])
-                        .iter()
-                        .map(move |arc| (side, arc))
-                });
-                let mut arcs: Vec<_> = sides.collect();
+            Alike(states) => {
+                let leaving = |side: usize| both[side].transitions(states[side]).iter();
+                let sided = (0..2).flat_map(|side| leaving(side).map(move |arc| (side, arc)));
+                let mut arcs = Vec::from_iter(sided);
                 arcs.sort_by_key(|(_, arc)| (arc.input, arc.output));
                 for group in
-                    arcs.chunk_by(|(_, a), (_, b)| (a.input, a.output) == (b.input, b.output))
+                    arcs.chunk_by(|(_, a), (_, b)| a.input == b.input && a.output == b.output)
                 {
-                    match group {
-                        [(0, a), (1, b)] if semiring.is_close(&a.weight, &b.weight) => {
-                            marking.add(
-                                id,
-                                a.input,
-                                EPSILON,
-                                (),
-                                Progress::Alike([a.target, b.target]),
-                            );
-                        }
-                        _ => group.iter().for_each(|&(side, arc)| {
-                            marking.add(
-                                id,
-                                arc.input,
-                                EPSILON,
-                                (),
-                                Progress::Parting(side, Some(arc.target)),
-                            )
-                        }),
+                    if let [(0, a), (1, b)] = group
+                        && semiring.is_close(&a.weight, &b.weight)
+                    {
+                        marking.add(a.input, EPSILON, Alike([a.target, b.target]));
+                        continue;
+                    }
+                    for &(side, arc) in group {
+                        marking.add(arc.input, EPSILON, Parting(side, Some(arc.target)));
                     }
                 }
-                let [a, b] = [0, 1].map(|side| {
-                    both[side]
-                        .final_weight(states[side])
-                        .cloned()
-                        .unwrap_or(semiring.zero())
-                });
-                if !semiring.is_close(&a, &b) {
-                    marking.add(id, EPSILON, EPSILON, (), Progress::Parting(0, None));
+
+                let zero = &semiring.zero();
+                let ending = |side: usize| both[side].final_weight(states[side]).unwrap_or(zero);
+                if !semiring.is_close(ending(0), ending(1)) {
+                    marking.add(EPSILON, EPSILON, Parting(0, None));
                 }
             }
-            Progress::Parting(side, state) => {
-                marking.add(id, EPSILON, MARK, (), Progress::Parted(side, state))
-            }
-            Progress::Parted(side, state) => {
-                for arc in state
-                    .iter()
-                    .flat_map(|&state| both[side].transitions(state))
-                {
-                    marking.add(
-                        id,
-                        arc.input,
-                        EPSILON,
-                        (),
-                        Progress::Parted(side, Some(arc.target)),
-                    );
+            Parting(side, state) => marking.add(EPSILON, MARK, Parted(side, state)),
+            Parted(side, state) => {
+                for arc in state.map_or(&[][..], |state| both[side].transitions(state)) {
+                    marking.add(arc.input, EPSILON, Parted(side, Some(arc.target)));
                 }
                 if state.is_none_or(|state| both[side].is_final(state)) {
-                    marking.fst.set_final(id, ());
+                    marking.accept();
                 }
             }
         }
-        budget.spend(8 + 4 * marking.fst.transitions(id).len())?;
+        budget.spend(8 + 4 * marking.added())?;
     }
-    Ok(marking.fst)
+    Ok(marking.fst())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rulelint_symbols::EDGE;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::atoms::{AtomId, Atoms};
 use super::bits::Bits;
@@ -47,34 +47,31 @@ impl Stages {
     /// The first from `stage` on, in the block of `stage`.
     #[inline]
     pub fn first_from(&self, stage: usize) -> Option<usize> {
-        let (start, first) = (stage - stage % BLOCK, stage % BLOCK / 64);
+        let start = stage - stage % BLOCK;
+        let first = stage % BLOCK / 64;
         (first..LANES).find_map(|lane| {
-            let bits = self.0[lane]
-                & if lane == first {
-                    u64::MAX << (stage % 64)
-                } else {
-                    u64::MAX
-                };
+            let skipped = if lane == first { stage % 64 } else { 0 };
+            let bits = self.0[lane] & u64::MAX << skipped;
             (bits != 0).then(|| start + lane * 64 + bits.trailing_zeros() as usize)
         })
     }
 
     /// Those of `range`, which lies in one block, ascending.
     fn within(self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        let from = move |stage: usize| {
-            self.first_from(stage)
-                .filter(|it| stage < range.end && *it < range.end)
-        };
-        std::iter::successors(from(range.start), move |&stage| from(stage + 1))
+        let from = move |stage| (stage < range.end).then(|| self.first_from(stage))?;
+        let all = std::iter::successors(from(range.start), move |&stage| from(stage + 1));
+        all.take_while(move |&stage| stage < range.end)
     }
 }
 
 impl Index {
     pub fn new(atoms: &Atoms, machines: &[Arc<Machine>]) -> Self {
-        let (atom_count, mut rows) = (atoms.count(), Vec::new());
+        let atom_count = atoms.count();
+        let mut rows = Vec::new();
         let mut members: FxHashMap<&SymbolSet, Bits> = FxHashMap::default();
         for block in machines.chunks(BLOCK) {
-            let (mut own, mut any) = (vec![Row::default(); atom_count], Row::default());
+            let mut own = vec![Row::default(); atom_count];
+            let mut any = Row::default();
             for (stage, machine) in block.iter().enumerate() {
                 let Trigger(places) = machine.trigger();
                 for (at, place) in places.iter().enumerate() {
@@ -113,19 +110,14 @@ impl Index {
         window: &[Bits],
     ) -> impl Iterator<Item = usize> + use<> {
         let rows = self.block_of(range.start);
-        let row = |atoms: &Bits| {
-            atoms.iter().fold(Row::default(), |all, atom| {
-                either(&all, &rows[atom as usize])
-            })
-        };
-        let own: SmallVec<[Row; 16]> = [rows[EDGE as usize]]
-            .into_iter()
-            .chain(window.iter().map(row))
-            .collect();
-        sites(&Framed::new(1..=window.len() as AtomId).0, |at| {
-            &own[at as usize]
-        })
-        .within(range)
+        let add = |all: Row, atom: AtomId| either(&all, &rows[atom as usize]);
+        // Here the window's positions play the part of atoms, numbered from one.
+        let mut own: SmallVec<[Row; 16]> = smallvec![rows[EDGE as usize]];
+        for atoms in window {
+            own.push(atoms.iter().fold(Row::default(), add));
+        }
+        let positions = Framed::new(1..=window.len() as AtomId);
+        sites(&positions.0, |at| &own[at as usize]).within(range)
     }
 }
 
@@ -145,13 +137,12 @@ fn either(first: &Row, second: &Row) -> Row {
     std::array::from_fn(|at| first[at].or(&second[at]))
 }
 
+/// The stages whose trigger fits somewhere in a word.
 #[inline]
 fn sites<'r>(framed: &[AtomId], row: impl Fn(AtomId) -> &'r Row) -> Stages {
-    framed
-        .windows(PLACES)
-        .fold(Stages::default(), |all, around| {
-            let here =
-                (1..PLACES).fold(row(around[0])[0], |here, at| here.and(&row(around[at])[at]));
-            all.or(&here)
-        })
+    let stretches = framed.windows(PLACES);
+    stretches.fold(Stages::default(), |all, around| {
+        let here = (1..PLACES).fold(row(around[0])[0], |here, at| here.and(&row(around[at])[at]));
+        all.or(&here)
+    })
 }

@@ -1,11 +1,14 @@
 //! Regular sets of words over atoms, as minimal automata that read from the right. In that
 //! direction a stage's transducer has nothing to guess about what follows.
 
-use rulelint_fst::{Budget, Dfa, Interner, Label, OutOfBudget, StateId};
+use std::hash::Hash;
+
+use rulelint_fst::{Budget, Dfa, Intern, Interner, Label, StateId};
 use rulelint_symbols::EDGE;
 use rustc_hash::FxHashSet;
 
-use super::atoms::{AtomId, View};
+use super::atoms::{AtomId, Paths};
+use crate::Done;
 use crate::graph::{Graph, NOTHING, Node, Toward};
 
 #[derive(Clone, PartialEq)]
@@ -15,42 +18,39 @@ pub(super) struct Language {
     dfa: Dfa<bool>,
 }
 
+/// A label for each of `keys`, and the key of each label. Equal keys share one.
+fn labelled<K: Eq + Hash>(keys: impl Iterator<Item = K>) -> (Vec<Label>, Interner<K>) {
+    let mut distinct = Interner::default();
+    (keys.map(|key| distinct.intern(key)).collect(), distinct)
+}
+
 impl Language {
-    /// The words that are not empty: for a target, those that it marks.
-    pub fn nonempty(atom_count: usize, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    /// The words that are not empty.
+    pub fn nonempty(atom_count: usize, budget: &mut Budget) -> Done<Self> {
         let dfa = Dfa::explore(false, 1, budget, |&has_read, successors, _| {
             successors.push(true);
             Ok(has_read)
         })?;
-        Ok(Self {
-            label_of: vec![0; atom_count],
-            dfa,
-        })
+        let label_of = vec![0; atom_count];
+        Ok(Self { label_of, dfa })
     }
 
-    fn canonical(
-        labels: &[Label],
-        dfa: &Dfa<bool>,
-        budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
+    /// The words for which `target` writes a mark.
+    pub fn of_target(target: Paths, budget: &mut Budget) -> Done<Self> {
+        Self::nonempty(target.view.class_of.len(), budget)?.preimage(target, budget)
+    }
+
+    /// With the fewest states and labels, so that equal languages are equal values.
+    fn canonical(labels: &[Label], dfa: &Dfa<bool>, budget: &mut Budget) -> Done<Self> {
         let dfa = dfa.minimize(budget)?;
-        let (mut columns, mut kept) = (Interner::default(), Vec::new());
-        let renumbered: Vec<Label> = (0..dfa.width() as Label)
-            .map(|label| {
-                let (index, is_new) = columns.insert_full(
-                    dfa.states()
-                        .map(|it| dfa.next(it, label))
-                        .collect::<Vec<_>>(),
-                );
-                kept.extend(is_new.then_some(label));
-                index as Label
-            })
-            .collect();
+        let column = |label| Vec::from_iter(dfa.states().map(|state| dfa.next(state, label)));
+        let (renumbered, _) = labelled((0..dfa.width() as Label).map(column));
+        let mut kept = Vec::new();
+        for (old, &new) in (0..).zip(&renumbered) {
+            kept.extend((new as usize == kept.len()).then_some(old));
+        }
         Ok(Self {
-            label_of: labels
-                .iter()
-                .map(|&label| renumbered[label as usize])
-                .collect(),
+            label_of: labels.iter().map(|&old| renumbered[old as usize]).collect(),
             dfa: dfa.select_labels(&kept),
         })
     }
@@ -75,25 +75,15 @@ impl Language {
 
     /// A shortest word made of `atoms`, the earlier ones preferred.
     pub fn shortest(&self, atoms: &[AtomId]) -> Option<Vec<AtomId>> {
+        let label = |&atom: &AtomId| self.label_of[atom as usize];
         let mut atom_of = vec![EDGE; self.dfa.width()];
-        atoms
-            .iter()
-            .rev()
-            .for_each(|&atom| atom_of[self.label_of[atom as usize] as usize] = atom);
-        let labels: Interner<Label> = atoms
-            .iter()
-            .map(|&atom| self.label_of[atom as usize])
-            .collect();
-        let string = self
-            .dfa
-            .shortest(&Vec::from_iter(labels), |&accepts| accepts)?;
-        Some(
-            string
-                .into_iter()
-                .rev()
-                .map(|label| atom_of[label as usize])
-                .collect(),
-        )
+        for atom in atoms.iter().rev() {
+            atom_of[label(atom) as usize] = *atom;
+        }
+        let labels = Vec::from_iter(Interner::from_iter(atoms.iter().map(label)));
+        let backwards = self.dfa.shortest(&labels, |&accepts| accepts)?;
+        let word = backwards.iter().rev().map(|&label| atom_of[label as usize]);
+        Some(word.collect())
     }
 
     /// Calls `visit` on each word of this length that is made of `atoms`, until it returns false.
@@ -102,27 +92,24 @@ impl Language {
         atoms: &[AtomId],
         length: usize,
         budget: &mut Budget,
-        mut visit: impl FnMut(&[AtomId], &mut Budget) -> Result<bool, OutOfBudget>,
-    ) -> Result<(), OutOfBudget> {
+        mut visit: impl FnMut(&[AtomId], &mut Budget) -> Done<bool>,
+    ) -> Done<()> {
         // For each number of atoms, the states from which so many lead to a word.
-        let mut leads = vec![Vec::from_iter(
-            self.dfa.states().map(|state| self.accepts_at(state)),
-        )];
+        let accepting = self.dfa.states().map(|state| self.accepts_at(state));
+        let mut leads = vec![Vec::from_iter(accepting)];
         for rest in 0..length {
             budget.spend(self.dfa.state_count() * atoms.len() / 4)?;
-            let goes_on = |state: StateId| {
-                atoms
-                    .iter()
-                    .any(|&atom| leads[rest][self.before(state, atom).index()])
-            };
+            let leads_on = |state, atom| leads[rest][self.before(state, atom).index()];
+            let goes_on = |state| atoms.iter().any(|&atom| leads_on(state, atom));
             leads.push(self.dfa.states().map(goes_on).collect());
         }
+
         let mut word = vec![EDGE; length];
         let mut stack = Vec::from_iter(leads[length][0].then_some((StateId::START, length, EDGE)));
         while let Some((state, rest, atom)) = stack.pop() {
-            word.get_mut(rest)
-                .into_iter()
-                .for_each(|place| *place = atom);
+            if rest < length {
+                word[rest] = atom;
+            }
             if rest == 0 {
                 if !visit(&word, budget)? {
                     break;
@@ -130,82 +117,50 @@ impl Language {
                 continue;
             }
             budget.spend(atoms.len())?;
-            let steps = atoms
-                .iter()
-                .rev()
-                .map(|&atom| (self.before(state, atom), rest - 1, atom));
+            let step = |&atom: &AtomId| (self.before(state, atom), rest - 1, atom);
+            let steps = atoms.iter().rev().map(step);
             stack.extend(steps.filter(|(next, ..)| leads[rest - 1][next.index()]));
         }
         Ok(())
     }
 
     /// Without the words that hold `part`, or with `whole` only without that one word.
-    pub fn without(
-        &self,
-        part: &[AtomId],
-        whole: bool,
-        budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
-        let distinct = |(atom, &label): (AtomId, &Label)| {
-            (label, Some(atom).filter(|atom| part.contains(atom)))
-        };
-        let mut joint = Interner::default();
-        let labels: Vec<Label> = (0..)
-            .zip(&self.label_of)
-            .map(|it| joint.insert_full(distinct(it)).0 as Label)
-            .collect();
+    pub fn without(&self, part: &[AtomId], whole: bool, budget: &mut Budget) -> Done<Self> {
+        let named = (0..).map(|atom| part.contains(&atom).then_some(atom));
+        let (labels, joint) = labelled(self.label_of.iter().copied().zip(named));
+
         // The second part of a key holds the lengths of the ends of `part` that have just been read.
-        let dfa = Dfa::explore(
-            (StateId::START, vec![0]),
-            joint.len(),
-            budget,
-            |(state, lengths), successors, _| {
-                let is_found = lengths.contains(&part.len());
-                successors.extend(joint.iter().map(|&(label, atom)| {
-                    let goes_on = |&&length: &&usize| {
-                        atom.is_some() && part.iter().rev().nth(length).copied() == atom
-                    };
-                    let longer = lengths.iter().filter(goes_on).map(|length| length + 1);
-                    let lengths = if is_found && !whole {
-                        vec![part.len()]
-                    } else {
-                        longer.chain((!whole).then_some(0)).collect()
-                    };
-                    (self.dfa.next(*state, label), lengths)
-                }));
-                Ok(self.accepts_at(*state) && !is_found)
-            },
-        )?;
+        let start = (StateId::START, vec![0]);
+        let dfa = Dfa::explore(start, joint.len(), budget, |(state, lengths), row, _| {
+            let is_found = lengths.contains(&part.len());
+            for &(label, atom) in &joint {
+                let goes_on = |&&length: &&usize| {
+                    atom.is_some() && part.iter().rev().nth(length).copied() == atom
+                };
+                let longer = lengths.iter().filter(goes_on).map(|length| length + 1);
+                let lengths = match is_found && !whole {
+                    true => vec![part.len()],
+                    false => longer.chain((!whole).then_some(0)).collect(),
+                };
+                row.push((self.dfa.next(*state, label), lengths));
+            }
+            Ok(self.accepts_at(*state) && !is_found)
+        })?;
         Self::canonical(&labels, &dfa, budget)
     }
 
     /// The words for which `graph` writes a word of this language.
-    pub fn preimage(
-        &self,
-        graph: &Graph,
-        view: &View,
-        budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
-        let mut joint = Interner::default();
-        let pairs = view
-            .class_of
-            .iter()
-            .copied()
-            .zip(self.label_of.iter().copied());
-        let labels: Vec<Label> = pairs
-            .map(|pair| joint.insert_full(pair).0 as Label)
-            .collect();
+    pub fn preimage(&self, Paths { graph, view }: Paths, budget: &mut Budget) -> Done<Self> {
+        let (labels, joint) = labelled(view.class_of.iter().zip(&self.label_of));
         // For each class of the graph: the joint labels in it, with this language's label for each.
         let mut parts = vec![Vec::new(); view.atoms_of.len()];
-        for (index, &(class, label)) in joint.iter().enumerate().filter(|(_, pair)| pair.0 != EDGE)
-        {
-            parts[class as usize].push((index, label));
+        for (index, &(&class, &label)) in joint.iter().enumerate() {
+            parts[class as usize].extend((class != EDGE).then_some((index, label)));
         }
-        let dead = self
-            .dfa
-            .states()
-            .find(|&state| !self.accepts_at(state) && self.dfa.is_sink(state));
+        let is_dead = |&state: &StateId| !self.accepts_at(state) && self.dfa.is_sink(state);
+        let dead = self.dfa.states().find(is_dead);
 
+        // A state of the result is a set of pairs: a node of the graph, and a state of this language.
         let mut seen = FxHashSet::default();
         let mut close = |mut stack: Vec<(Node, StateId)>, budget: &mut Budget| {
             let mut subset = Vec::new();
@@ -216,12 +171,9 @@ impl Language {
                 }
                 budget.spend(2)?;
                 for link in graph.silent(node, Toward::Start) {
+                    let before = |&(_, label): &(_, _)| (link.from, self.dfa.next(state, label));
                     match parts.get(link.output as usize) {
-                        Some(parts) => stack.extend(
-                            parts
-                                .iter()
-                                .map(|part| (link.from, self.dfa.next(state, part.1))),
-                        ),
+                        Some(parts) => stack.extend(parts.iter().map(before)),
                         None => stack.push((link.from, state)),
                     }
                 }
@@ -230,32 +182,24 @@ impl Language {
             subset.sort_unstable();
             Ok(subset)
         };
-        let start = close(
-            graph.finals().map(|node| (node, StateId::START)).collect(),
-            budget,
-        )?;
-        let dfa = Dfa::explore(start, joint.len(), budget, |subset, successors, budget| {
+
+        let ends = graph.finals().map(|node| (node, StateId::START));
+        let start = close(ends.collect(), budget)?;
+        let accepts = |&(node, state): &(Node, _)| node == Graph::START && self.accepts_at(state);
+        let dfa = Dfa::explore(start, joint.len(), budget, |subset, row, budget| {
             let mut moved = vec![Vec::new(); joint.len()];
             for &(node, state) in subset {
                 for link in graph.reading(node, Toward::Start) {
                     for &(index, label) in parts.get(link.input as usize).into_iter().flatten() {
-                        moved[index].push((
-                            link.from,
-                            if link.output == NOTHING {
-                                state
-                            } else {
-                                self.dfa.next(state, label)
-                            },
-                        ));
+                        let next = (link.output != NOTHING).then(|| self.dfa.next(state, label));
+                        moved[index].push((link.from, next.unwrap_or(state)));
                     }
                 }
             }
             for stack in moved {
-                successors.push(close(stack, budget)?);
+                row.push(close(stack, budget)?);
             }
-            Ok(subset
-                .iter()
-                .any(|&(node, state)| node == Graph::START && self.accepts_at(state)))
+            Ok(subset.iter().any(accepts))
         })?;
         Self::canonical(&labels, &dfa, budget)
     }

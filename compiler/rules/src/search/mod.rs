@@ -3,41 +3,42 @@
 //! Three methods are tried in turn, and none composes the cascade:
 //!
 //! 1. [`Route::try_words`] runs likely words.
-//! 2. [`regress`] and [`seek`] follow a window of symbols back through the stages. They are fast on
-//!    long cascades of local rules, and may give up.
+//! 2. [`windows`] follows a few adjacent symbols back through the stages. It is fast on long
+//!    cascades of local rules, and may give up.
 //! 3. [`pull_back`] takes the whole language back stage by stage. It is exact, and may be large.
 //!
 //! Whichever finds a word, it counts only after it has been run.
+//!
+//! A *route* is the stages that a word passes on its way, and a *step* is a place among those.
+//! An *atom* is a class of symbols that no stage of the whole cascade tells apart.
 
 mod atoms;
-mod backwards;
 mod bits;
 mod compare;
 mod contrast;
 mod difference;
-mod feed;
-mod flank;
 mod index;
 mod language;
-mod methods;
 mod pull_back;
-mod regress;
 mod route;
 mod samples;
-mod seek;
 mod target;
-mod window;
+mod windows;
 
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
-use self::atoms::{Atoms, View};
+use rulelint_fst::Budget;
+
+use self::atoms::{Atoms, Paths, View};
 pub use self::compare::{Comparison, Differences};
 use self::index::Index;
 pub use self::route::{MOST_FOLLOWED, Outcome, Route, Test, Witness, some_results};
 pub use self::target::{Outline, Target};
-use crate::bimachine::Effect;
 use crate::{Machine, Spelling};
+
+/// The window search gets one of so many parts of a budget.
+const WINDOWS_SHARE: u64 = 8;
 
 /// The stages of a grammar, prepared for searching.
 pub struct Cascade<'a> {
@@ -90,8 +91,21 @@ impl<'a> Cascade<'a> {
             from_text: false,
         }
     }
+}
 
-    fn view(&self, stage: usize) -> &View {
-        self.views[stage].get_or_init(|| self.atoms.view(&self.machines[stage].classes))
+impl Route<'_> {
+    /// Looks for an input that arrives as a word that passes `test`. `target` must hold all such words.
+    pub fn search(&self, target: &Target, test: Test, budget: &mut Budget) -> Outcome {
+        let Some(graph) = &target.graph else {
+            return Outcome::Never(Vec::new());
+        };
+        let view = &self.cascade.atoms.view(target.classes);
+        let target = Paths { graph, view };
+
+        let by_windows = |budget: &mut Budget| windows::search(self, target, test, budget);
+        match budget.lend(budget.left() / WINDOWS_SHARE, by_windows) {
+            Ok(settled) if !settled.is_unknown() => settled,
+            _ => pull_back::search(self, target, test, budget).unwrap_or(Outcome::Unknown),
+        }
     }
 }

@@ -7,13 +7,12 @@ use std::rc::Rc;
 use rulelint_fst::{Budget, EPSILON, OutOfBudget, StateId, reverse};
 use rustc_hash::FxHashSet;
 
-use super::atoms::{AtomId, View};
+use super::atoms::Paths;
 use super::language::Language;
 use super::samples::Sampler;
-use super::{Effect, Outcome, Route, Test, Witness};
+use super::{Outcome, Route, Test, Witness};
 use crate::bimachine::Record;
-use crate::graph::Graph;
-use crate::{Symbol, Word};
+use crate::{Done, Symbol, Word};
 
 /// How many words of the last language may fail their run, which they can only where a transducer
 /// or the target says more than is true.
@@ -23,20 +22,14 @@ const WORK_PER_TRANSITION: u64 = 16;
 
 pub(super) fn search(
     route: &Route,
-    target: &Graph,
-    view: &View,
+    target: Paths,
     test: Test,
     budget: &mut Budget,
-) -> Result<Outcome, OutOfBudget> {
+) -> Done<Outcome> {
     let atoms = &route.cascade.atoms;
-    let usable: Vec<AtomId> = atoms
-        .by_legibility
-        .iter()
-        .copied()
-        .filter(|&atom| route.allowed.contains(atom))
-        .collect();
-    let mut language =
-        Rc::new(Language::nonempty(atoms.count(), budget)?.preimage(target, view, budget)?);
+    let usable = route.starting_atoms();
+    let mut language = Rc::new(Language::of_target(target, budget)?);
+
     // What each step must write for the search to succeed, the last step first.
     let mut wanted = Vec::new();
     let mut obstacles = Vec::new();
@@ -44,8 +37,7 @@ pub(super) fn search(
         if language.is_empty() {
             break;
         }
-        let graph = &Effect::of(route.machine(step), budget).graph;
-        let earlier = language.preimage(graph, route.cascade.view(stage), budget)?;
+        let earlier = language.preimage(route.paths(step, budget), budget)?;
         wanted.push(language.clone());
         if earlier == *language {
             continue;
@@ -58,10 +50,9 @@ pub(super) fn search(
         }
         // The stages that are left often let a word through as it is.
         if let Some(word) = language.shortest(&usable) {
-            let mut sampler = Sampler::new(route);
-            if let Some(witness) =
-                route.try_words([(); 2].map(|()| sampler.finish(&word)), test, budget)?
-            {
+            let mut sampler = Sampler::new(route, 0);
+            let guesses = [sampler.finish(&word), sampler.finish(&word)];
+            if let Some(witness) = route.try_words(guesses, test, budget)? {
                 return Ok(Outcome::Reached(witness));
             }
         }
@@ -69,26 +60,22 @@ pub(super) fn search(
 
     let mut failures = 0;
     while failures < MOST_FAILURES {
-        let Some(word) = language.shortest(&usable) else {
-            return Ok(if failures == 0 {
-                Outcome::Never(obstacles)
-            } else {
-                Outcome::Unknown
-            });
+        let word = match language.shortest(&usable) {
+            Some(word) => word,
+            None if failures == 0 => return Ok(Outcome::Never(obstacles)),
+            None => break,
         };
-        if let Some(part) = atoms
-            .unreadable_part(route.cascade.spelling, &word)
-            .filter(|_| route.from_text)
+        if route.from_text
+            && let Some(part) = atoms.unreadable_part(route.cascade.spelling, &word)
         {
             language = Rc::new(language.without(&word[part], false, budget)?);
             continue;
         }
+
+        // First with one symbol for each atom, and then with two in turn.
         for stride in 0..2 {
-            let symbols = word
-                .iter()
-                .enumerate()
-                .filter_map(|(at, &atom)| atoms.example(atom, at * stride));
-            let input: Word = symbols.collect();
+            let example = |(at, &atom)| atoms.example(atom, at * stride);
+            let input: Word = word.iter().enumerate().filter_map(example).collect();
             if route.admits(&input)
                 && let Some(arrived) = run_toward(route, &input, &wanted, budget)?
                 && test(&arrived, budget)?
@@ -108,7 +95,7 @@ fn run_toward(
     input: &[Symbol],
     wanted: &[Rc<Language>],
     budget: &mut Budget,
-) -> Result<Option<Word>, OutOfBudget> {
+) -> Done<Option<Word>> {
     let mut word = input.to_vec();
     'steps: for (step, language) in wanted.iter().rev().enumerate() {
         let machine = route.machine(step);
@@ -118,6 +105,7 @@ fn run_toward(
             word = only;
             continue;
         }
+
         let lattice = reverse(&machine.lattice(&word, None, budget)?, None);
         let mut seen = FxHashSet::default();
         let mut queue = VecDeque::from([(StateId::START, StateId::START, Word::new())]);
@@ -129,15 +117,11 @@ fn run_toward(
             for arc in lattice.transitions(at) {
                 budget.spend(ending.len() + 1)?;
                 let symbol = (arc.input != EPSILON).then(|| Symbol::from_label(arc.input));
-                let next = symbol.map_or(state, |symbol| {
-                    language.before(state, route.cascade.atoms.of(symbol))
-                });
+                let atom = symbol.map(|symbol| route.cascade.atoms.of(symbol));
+                let next = atom.map_or(state, |atom| language.before(state, atom));
                 if seen.insert((arc.target, next)) {
-                    queue.push_back((
-                        arc.target,
-                        next,
-                        ending.iter().copied().chain(symbol).collect(),
-                    ));
+                    let longer = ending.iter().copied().chain(symbol).collect();
+                    queue.push_back((arc.target, next, longer));
                 }
             }
         }

@@ -1,14 +1,16 @@
-//! The way to a stage: running words along it, and searching it.
+//! The way to a stage: the stages before it, and running words through them.
 
-use rulelint_fst::{Boolean, Budget, OutOfBudget, best_strings, remove_epsilon};
+use rulelint_fst::{Boolean, Budget, OutOfBudget, remove_epsilon};
 use smallvec::SmallVec;
 
 use super::Cascade;
+use super::atoms::{AtomId, Paths, View};
 use super::bits::Bits;
 use super::index::{BLOCK, Framed, Stages};
-use crate::bimachine::Record;
+use crate::bimachine::{Effect, Record};
 use crate::ir::Order;
-use crate::{Machine, Symbol, Word};
+use crate::transducer::lattice::list;
+use crate::{Done, Machine, Symbol, Word};
 
 /// How many of a word's results are followed when it is tried.
 pub const MOST_FOLLOWED: usize = 8;
@@ -24,7 +26,7 @@ pub struct Witness {
 pub type Outcome = rulelint_fst::Outcome<Witness, Vec<usize>>;
 
 /// Runs the stage in question on a word, and tells whether the thing of interest happens.
-pub type Test<'t> = &'t dyn Fn(&[Symbol], &mut Budget) -> Result<bool, OutOfBudget>;
+pub type Test<'t> = &'t dyn Fn(&[Symbol], &mut Budget) -> Done<bool>;
 
 pub struct Route<'c> {
     pub(super) cascade: &'c Cascade<'c>,
@@ -40,17 +42,34 @@ impl Route<'_> {
         &self.cascade.machines[self.stages[step]]
     }
 
+    pub(super) fn view(&self, step: usize) -> &View {
+        let view = || self.cascade.atoms.view(&self.machine(step).classes);
+        self.cascade.views[self.stages[step]].get_or_init(view)
+    }
+
+    pub(super) fn paths(&self, step: usize, budget: &Budget) -> Paths<'_> {
+        let graph = &Effect::of(self.machine(step), budget).graph;
+        let view = self.view(step);
+        Paths { graph, view }
+    }
+
+    /// The atoms that the route can start with, the most legible first.
+    pub(super) fn starting_atoms(&self) -> Vec<AtomId> {
+        let all = self.cascade.atoms.by_legibility.iter().copied();
+        all.filter(|&atom| self.allowed.contains(atom)).collect()
+    }
+
     pub(super) fn is_idle(&self, step: usize) -> bool {
         self.from_text && self.cascade.idle[self.stages[step]].get()
     }
 
     /// Whether the route can start with `word`.
     pub fn admits(&self, word: &[Symbol]) -> bool {
-        word.iter()
-            .all(|&symbol| self.allowed.contains(self.cascade.atoms.of(symbol)))
-            && (!self.from_text || self.cascade.spelling.is_readable(word))
-            && (self.cascade.spelling.width() == 1
-                || self.cascade.spelling.complete(word.to_vec()) == word)
+        let spelling = self.cascade.spelling;
+        let is_allowed = |&symbol: &Symbol| self.allowed.contains(self.cascade.atoms.of(symbol));
+        word.iter().all(is_allowed)
+            && (!self.from_text || spelling.is_readable(word))
+            && (spelling.width() == 1 || spelling.complete(word.to_vec()) == word)
     }
 
     /// Some of the words that `input` becomes. `watch` sees each stage that may change them, with
@@ -60,18 +79,19 @@ impl Route<'_> {
         input: &[Symbol],
         budget: &mut Budget,
         watch: impl FnMut(usize, &[Word], &[Word]),
-    ) -> Result<Vec<Word>, OutOfBudget> {
+    ) -> Done<Vec<Word>> {
         self.run_from(0, input, budget, watch)
     }
 
-    pub(super) fn run_from(
+    fn run_from(
         &self,
         mut step: usize,
         input: &[Symbol],
         budget: &mut Budget,
         mut watch: impl FnMut(usize, &[Word], &[Word]),
-    ) -> Result<Vec<Word>, OutOfBudget> {
-        let (mut words, mut next) = (vec![input.to_vec()], vec![Word::new()]);
+    ) -> Done<Vec<Word>> {
+        let mut words = vec![input.to_vec()];
+        let mut next = vec![Word::new()];
         let mut record = Record::default();
         // Making the word and testing its result count too.
         budget.spend(8 + 2 * input.len())?;
@@ -95,18 +115,15 @@ impl Route<'_> {
         mut step: usize,
         words: &[Word],
         budget: &mut Budget,
-    ) -> Result<Option<usize>, OutOfBudget> {
+    ) -> Done<Option<usize>> {
         let Cascade { atoms, index, .. } = self.cascade;
-        let framed: SmallVec<[Framed; 1]> = words
-            .iter()
-            .map(|word| Framed::new(word.iter().map(|&symbol| atoms.of(symbol))))
-            .collect();
+        let frame = |word: &Word| Framed::new(word.iter().map(|&symbol| atoms.of(symbol)));
+        let framed: SmallVec<[Framed; 1]> = words.iter().map(frame).collect();
         let cost = words.iter().map(|word| word.len() / 2 + 1).sum();
         while let Some(&first) = self.stages.get(step) {
             budget.spend(cost)?;
-            let firing = framed.iter().fold(Stages::default(), |all, word| {
-                all.or(&index.firing(first, word))
-            });
+            let each = framed.iter().map(|word| index.firing(first, word));
+            let firing = each.fold(Stages::default(), |all, own| all.or(&own));
             let end = (first / BLOCK + 1) * BLOCK;
             while let Some(&stage) = self.stages.get(step).filter(|&&stage| stage < end) {
                 match firing.first_from(stage).unwrap_or(end) {
@@ -124,7 +141,7 @@ impl Route<'_> {
             [first, .., last] if last - first + 1 == self.stages.len() => {
                 stage.saturating_sub(*first).min(self.stages.len())
             }
-            stages => stages.partition_point(|&it| it < stage),
+            stages => stages.partition_point(|&earlier| earlier < stage),
         }
     }
 
@@ -134,12 +151,26 @@ impl Route<'_> {
         words: impl IntoIterator<Item = Word>,
         test: Test,
         budget: &mut Budget,
-    ) -> Result<Option<Witness>, OutOfBudget> {
+    ) -> Done<Option<Witness>> {
         for input in words.into_iter().filter(|word| self.admits(word)) {
-            for arrived in self.run(&input, budget, |_, _, _| ())? {
-                if test(&arrived, budget)? {
-                    return Ok(Some(Witness { input, arrived }));
-                }
+            if let Some(arrived) = self.arrival(0, &input, test, budget)? {
+                return Ok(Some(Witness { input, arrived }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The first word that passes `test`, of those that `word` becomes from `step` on.
+    pub(super) fn arrival(
+        &self,
+        step: usize,
+        word: &[Symbol],
+        test: Test,
+        budget: &mut Budget,
+    ) -> Done<Option<Word>> {
+        for arrived in self.run_from(step, word, budget, |_, _, _| ())? {
+            if test(&arrived, budget)? {
+                return Ok(Some(arrived));
             }
         }
         Ok(None)
@@ -147,19 +178,17 @@ impl Route<'_> {
 
     /// Drops the symbols that a witness does not need.
     pub fn shorten(&self, mut witness: Witness, test: Test, budget: &mut Budget) -> Witness {
+        let spelling = self.cascade.spelling;
+        let width = spelling.width();
         loop {
             let input = &witness.input;
-            let (spelling, width) = (self.cascade.spelling, self.cascade.spelling.width());
-            let without =
-                |gap: usize, length: usize| [&input[..gap], &input[gap + length..]].concat();
+            let without = |gap: usize, length| [&input[..gap], &input[gap + length..]].concat();
+            let tokens = (0..input.len()).step_by(width);
+            let shorter = tokens.map(|gap| without(gap, width));
             // A token that has to stay may still lose a feature.
-            let plainer = (0..input.len())
-                .filter(|_| width > 1)
-                .map(|gap| spelling.complete(without(gap, 1)));
-            let shorter = (0..input.len())
-                .step_by(width)
-                .map(|gap| without(gap, width))
-                .chain(plainer.filter(|it| it != input));
+            let features = (0..input.len()).filter(|_| width > 1);
+            let plainer = features.map(|gap| spelling.complete(without(gap, 1)));
+            let shorter = shorter.chain(plainer.filter(|word| word != input));
             // The empty word makes a poor example.
             match self.try_words(shorter.filter(|word| !word.is_empty()), test, budget) {
                 Ok(Some(shorter)) => witness = shorter,
@@ -170,11 +199,7 @@ impl Route<'_> {
 }
 
 /// The results of `words` at one stage, or about [`MOST_FOLLOWED`] of them.
-pub fn some_results(
-    machine: &Machine,
-    words: &[Word],
-    budget: &mut Budget,
-) -> Result<Vec<Word>, OutOfBudget> {
+pub fn some_results(machine: &Machine, words: &[Word], budget: &mut Budget) -> Done<Vec<Word>> {
     let stage = machine.stage();
     // The unchanged word is the likeliest to still be what it was made for.
     let may_stay = stage.order == Order::Single && stage.rules[0].optional;
@@ -189,12 +214,8 @@ pub fn some_results(
         } else {
             let lattice = machine.lattice(word, None, budget)?.map_weights(|_| 1.0);
             let lattice = remove_epsilon(&Boolean, lattice, budget).map_err(|_| OutOfBudget)?;
-            let strings =
-                best_strings(&Boolean, &lattice, MOST_FOLLOWED - results.len(), budget)?.strings;
-            strings
-                .into_iter()
-                .map(|(labels, _)| Symbol::word(labels))
-                .collect()
+            let listed = list(&Boolean, &lattice, MOST_FOLLOWED - results.len(), budget)?;
+            listed.words.into_iter().map(|(word, _)| word).collect()
         };
         for result in own {
             if !results.contains(&result) {

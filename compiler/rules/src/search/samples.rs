@@ -16,23 +16,25 @@ const LONGEST_SAMPLE: usize = 4096;
 /// Of the rules that write a part's symbols, the latest ones.
 const MOST_FEEDERS: usize = 256;
 
+/// The guesses before this one take the most legible atoms, and then the most inert.
+pub(super) const FIRST_RANDOM: usize = 2;
+
 /// The first guess is the plainest; later ones vary it, always in the same way.
 pub(super) struct Sampler<'r> {
     route: &'r Route<'r>,
     rng: Rng,
-    pub attempt: usize,
+    /// The number of the guess that is being made.
+    attempt: usize,
 }
 
 impl Route<'_> {
     /// Guesses at words that `rule` matches, without end.
     pub fn samples<'r>(&'r self, rule: &'r Rule) -> impl Iterator<Item = Word> {
-        let mut sampler = Sampler::new(self);
+        let mut sampler = Sampler::new(self, 0);
         std::iter::repeat_with(move || {
             let mut atoms = Vec::new();
-            sampler
-                .parts(rule)
-                .into_iter()
-                .for_each(|part| sampler.pattern(part, &mut atoms));
+            let parts = sampler.parts(rule);
+            sampler.patterns(parts, &mut atoms);
             sampler.finish(&atoms)
         })
     }
@@ -46,33 +48,18 @@ impl Route<'_> {
             let may_write = |&step: &usize| {
                 self.machine(step).footprint.writes.meets(signature) && !self.is_idle(step)
             };
-            let earlier = (0..self.stages.len())
-                .rev()
-                .filter(may_write)
-                .flat_map(|step| &self.machine(step).stage().rules);
-            let feeding = earlier
-                .filter(|writer| writer.written().iter().any(|symbol| named.contains(symbol)));
+            let steps = (0..self.stages.len()).rev().filter(may_write);
+            let earlier = steps.flat_map(|step| &self.machine(step).stage().rules);
+            let feeding = earlier.filter(|writer| writer.written().meets(&named));
             feeders.insert(part, feeding.take(MOST_FEEDERS).collect());
         }
-        let mut sampler = Sampler::new(self);
+
+        let mut sampler = Sampler::new(self, 0);
         std::iter::repeat_with(move || {
             let mut atoms = Vec::new();
             for part in sampler.parts(rule) {
-                let count = if feeders[part].is_empty() {
-                    0
-                } else {
-                    sampler.rng.usize(..3)
-                };
-                let chosen: Vec<&Rule> = (0..count)
-                    .filter_map(|_| sampler.one_of(&feeders[part]).copied())
-                    .collect();
-                let pieces: Vec<&Pattern> = chosen
-                    .into_iter()
-                    .flat_map(|feeder| sampler.parts(feeder))
-                    .collect();
-                for piece in if count == 0 { vec![part] } else { pieces } {
-                    sampler.pattern(piece, &mut atoms);
-                }
+                let pieces = sampler.fed_parts(part, &feeders[part]);
+                sampler.patterns(pieces, &mut atoms);
             }
             sampler.finish(&atoms)
         })
@@ -80,20 +67,31 @@ impl Route<'_> {
 }
 
 impl<'r> Sampler<'r> {
-    pub fn new(route: &'r Route<'r>) -> Self {
+    pub fn new(route: &'r Route<'r>, attempt: usize) -> Self {
         Self {
             route,
             rng: Rng::with_seed(0),
-            attempt: 0,
+            attempt,
         }
     }
 
-    fn one_of<'i, T>(&mut self, items: &'i [T]) -> Option<&'i T> {
-        items.get(if self.attempt == 0 {
-            0
-        } else {
-            self.rng.usize(..items.len().max(1))
+    /// Words that hold `window`, without end.
+    pub fn spellings(mut self, window: &[Bits]) -> impl Iterator<Item = Word> {
+        std::iter::repeat_with(move || {
+            let atoms = Vec::from_iter(window.iter().filter_map(|choices| self.atom(choices)));
+            self.finish(&atoms)
         })
+    }
+
+    fn is_random(&self) -> bool {
+        self.attempt >= FIRST_RANDOM
+    }
+
+    fn one_of<'i, T>(&mut self, items: &'i [T]) -> Option<&'i T> {
+        match self.attempt {
+            0 => items.first(),
+            _ => items.get(self.rng.usize(..items.len().max(1))),
+        }
     }
 
     /// A left context of `rule`, a focus and the right context.
@@ -104,63 +102,61 @@ impl<'r> Sampler<'r> {
         })
     }
 
+    /// `part` itself, or the parts of one or two of its `feeders`.
+    fn fed_parts<'p>(&mut self, part: &'p Pattern, feeders: &[&'p Rule]) -> Vec<&'p Pattern> {
+        let Some(count @ 1..) = (!feeders.is_empty()).then(|| self.rng.usize(..3)) else {
+            return vec![part];
+        };
+        let chosen = Vec::from_iter((0..count).filter_map(|_| self.one_of(feeders)));
+        chosen.iter().flat_map(|rule| self.parts(rule)).collect()
+    }
+
     /// An atom of `choices`, one that an input can hold if there is one.
-    pub fn atom(&mut self, choices: &Bits) -> Option<AtomId> {
-        let allowed = choices.intersection(&self.route.allowed);
-        let choices = if allowed.is_empty() {
-            choices
-        } else {
-            &allowed
+    fn atom(&mut self, choices: &Bits) -> Option<AtomId> {
+        let allowed = &choices.intersection(&self.route.allowed);
+        let choices = if allowed.is_empty() { choices } else { allowed };
+        let order = match self.attempt {
+            0 => &self.route.cascade.atoms.by_legibility,
+            1 => &self.route.cascade.atoms.by_inertness,
+            FIRST_RANDOM.. => {
+                let count = choices.iter().count();
+                return choices.iter().nth(self.rng.usize(..count.max(1)));
+            }
         };
-        if self.attempt > 1 {
-            return choices
-                .iter()
-                .nth(self.rng.usize(..choices.iter().count().max(1)));
+        let mut preferred = [EDGE].iter().chain(order).copied();
+        preferred.find(|&atom| choices.contains(atom))
+    }
+
+    /// Adds a string of each of `all` to `atoms`.
+    fn patterns<'p>(
+        &mut self,
+        all: impl IntoIterator<Item = &'p Pattern>,
+        atoms: &mut Vec<AtomId>,
+    ) {
+        for pattern in all {
+            if atoms.len() <= LONGEST_SAMPLE {
+                with_stack(|| self.pattern(pattern, atoms));
+            }
         }
-        let atoms = &self.route.cascade.atoms;
-        let order = if self.attempt == 0 {
-            &atoms.by_legibility
-        } else {
-            &atoms.by_inertness
-        };
-        [EDGE]
-            .iter()
-            .chain(order)
-            .copied()
-            .find(|&atom| choices.contains(atom))
     }
 
     fn pattern(&mut self, pattern: &Pattern, atoms: &mut Vec<AtomId>) {
-        if atoms.len() > LONGEST_SAMPLE {
-            return;
-        }
-        with_stack(|| match pattern {
+        match pattern {
             Pattern::Set(set) => atoms.extend(self.atom(&self.route.cascade.atoms.of_set(set))),
             Pattern::Edge => atoms.push(EDGE),
-            Pattern::Choice(items) => self
-                .one_of(items)
-                .into_iter()
-                .for_each(|item| self.pattern(item, atoms)),
-            Pattern::Intersection(pair) => self
-                .one_of(&pair[..])
-                .into_iter()
-                .for_each(|it| self.pattern(it, atoms)),
-            Pattern::Difference(pair) => self.pattern(&pair[0], atoms),
-            Pattern::Repeat { body, min, max, .. } => {
-                let extra = if self.attempt == 0 {
-                    0
-                } else {
-                    self.rng.u32(..3)
-                };
-                (0..(min + extra).min(max.unwrap_or(u32::MAX)))
-                    .for_each(|_| self.pattern(body, atoms));
+            Pattern::Choice(_) | Pattern::Intersection(_) => {
+                let chosen = self.one_of(pattern.children());
+                self.patterns(chosen, atoms);
             }
-            Pattern::Look { negated, .. } if *negated || (self.attempt > 1 && self.rng.bool()) => {}
-            _ => pattern
-                .children()
-                .iter()
-                .for_each(|child| self.pattern(child, atoms)),
-        })
+            Pattern::Difference(pair) => self.patterns(&pair[..1], atoms),
+            Pattern::Repeat { body, min, max, .. } => {
+                let extra = (self.attempt > 0).then(|| self.rng.u32(..3));
+                let rounds = (min + extra.unwrap_or(0)).min(max.unwrap_or(u32::MAX));
+                self.patterns((0..rounds).map(|_| &**body), atoms);
+            }
+            Pattern::Look { negated, .. } if *negated || (self.is_random() && self.rng.bool()) => {}
+            _ => self.patterns(pattern.children(), atoms),
+        }
     }
 
     /// Spells `atoms` out. From the second guess on, an end without an edge gets a symbol that
@@ -187,13 +183,7 @@ impl<'r> Sampler<'r> {
     }
 
     fn symbol(&mut self, atom: AtomId) -> Option<Symbol> {
-        self.route.cascade.atoms.example(
-            atom,
-            if self.attempt > 1 {
-                self.rng.usize(..2)
-            } else {
-                0
-            },
-        )
+        let variant = self.is_random().then(|| self.rng.usize(..2));
+        self.route.cascade.atoms.example(atom, variant.unwrap_or(0))
     }
 }

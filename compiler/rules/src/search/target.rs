@@ -1,13 +1,13 @@
 //! The inputs of one stage on which something of interest happens.
 
-use rulelint_fst::{Budget, EPSILON, Fst, Label, OutOfBudget, StateId, connect};
+use rulelint_fst::{Budget, EPSILON, Fst, Label, connect};
 use rulelint_symbols::Classes;
 
 use super::difference::{self, Comparison};
 use crate::bimachine::{Note, Unfolded, Unfolding};
 use crate::graph::Graph;
 use crate::ir::RuleId;
-use crate::{Event, Machine, Symbol};
+use crate::{Done, Event, Machine, Symbol};
 
 /// What a target's transducer writes where the thing happens. It writes nothing else.
 pub(super) const MARK: Label = rulelint_fst::PARTED;
@@ -40,12 +40,10 @@ impl<'m> Target<'m> {
     }
 
     /// The words with two results.
-    pub fn ambiguity(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    pub fn ambiguity(machine: &'m Machine, budget: &mut Budget) -> Done<Self> {
         let unfolded = machine.unfold(Unfolding::default(), budget)?;
-        Ok(Self::new(
-            machine,
-            difference::words(machine, &unfolded, Comparison::Itself, budget)?,
-        ))
+        let words = difference::words(machine, &unfolded, Comparison::Itself, budget)?;
+        Ok(Self::new(machine, words))
     }
 
     /// The words whose results change when `rule` is taken out. With `counting`, the number of
@@ -57,25 +55,16 @@ impl<'m> Target<'m> {
         counting: bool,
         local: bool,
         budget: &mut Budget,
-    ) -> Result<Self, OutOfBudget> {
-        let unfolded = machine.unfold(
-            Unfolding {
-                tokens: true,
-                skipping: local,
-                without: Some(rule),
-                ..Default::default()
-            },
-            budget,
-        )?;
-        Ok(Self::new(
-            machine,
-            difference::words(
-                machine,
-                &unfolded,
-                Comparison::Without { counting, local },
-                budget,
-            )?,
-        ))
+    ) -> Done<Self> {
+        let options = Unfolding {
+            skipping: local,
+            without: Some(rule),
+            ..Unfolding::TOKENS
+        };
+        let unfolded = machine.unfold(options, budget)?;
+        let comparison = Comparison::Without { counting, local };
+        let words = difference::words(machine, &unfolded, comparison, budget)?;
+        Ok(Self::new(machine, words))
     }
 }
 
@@ -86,23 +75,20 @@ pub struct Outline<'m> {
 }
 
 impl<'m> Outline<'m> {
-    pub fn new(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    pub fn new(machine: &'m Machine, budget: &mut Budget) -> Done<Self> {
         let unfolded = machine.unfold(Unfolding::TOKENS, budget)?;
         Ok(Self { machine, unfolded })
     }
 
     /// For a machine with only some rules of a block: the scan may arrive at any position, because
     /// the missing rules may have led it there.
-    pub fn of_part(machine: &'m Machine, budget: &mut Budget) -> Result<Self, OutOfBudget> {
+    pub fn of_part(machine: &'m Machine, budget: &mut Budget) -> Done<Self> {
         let options = Unfolding {
-            tokens: true,
             skipping: true,
-            ..Default::default()
+            ..Unfolding::TOKENS
         };
-        Ok(Self {
-            machine,
-            unfolded: machine.unfold(options, budget)?,
-        })
+        let unfolded = machine.unfold(options, budget)?;
+        Ok(Self { machine, unfolded })
     }
 
     /// Every way in which a site can end, and perhaps others.
@@ -111,35 +97,21 @@ impl<'m> Outline<'m> {
     }
 
     /// The words with a site that ends as `wanted` says.
-    pub fn target(
-        &self,
-        wanted: impl Fn(&Event) -> bool,
-        budget: &mut Budget,
-    ) -> Result<Target<'m>, OutOfBudget> {
-        let Unfolded {
-            fst: source,
-            events,
-            ..
-        } = &self.unfolded;
-        let is_wanted: Vec<bool> = events.iter().map(wanted).collect();
+    pub fn target(&self, wanted: impl Fn(&Event) -> bool, budget: &mut Budget) -> Done<Target<'m>> {
+        let source = &self.unfolded.fst;
+        let is_wanted: Vec<bool> = self.events().map(wanted).collect();
         let mut fst = Fst::with_states(source.state_count());
         for state in source.states() {
             budget.spend(source.transitions(state).len())?;
             for arc in source.transitions(state) {
                 let is_marked = matches!(arc.weight, Note::End(event) if is_wanted[event as usize]);
-                fst.add(
-                    state,
-                    arc.input,
-                    if is_marked { MARK } else { EPSILON },
-                    (),
-                    arc.target,
-                );
+                let output = if is_marked { MARK } else { EPSILON };
+                fst.add(state, arc.input, output, (), arc.target);
+            }
+            if source.is_final(state) {
+                fst.set_final(state, ());
             }
         }
-        source
-            .states()
-            .filter(|&state| source.is_final(state))
-            .for_each(|state: StateId| fst.set_final(state, ()));
         Ok(Target::new(self.machine, fst))
     }
 }

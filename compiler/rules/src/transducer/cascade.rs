@@ -20,11 +20,8 @@ pub fn supplied_symbols(inputs: &SymbolSet, machines: &[Arc<Machine>]) -> Vec<Sy
         let known = &supplied[supplied.len() - 1];
         let written = machine.stage().written();
         let is_new = written.iter().any(|symbol| !known.contains(symbol));
-        supplied.push(if is_new {
-            known.union(&written)
-        } else {
-            known.clone()
-        });
+        let more = is_new.then(|| known.union(&written));
+        supplied.push(more.unwrap_or_else(|| known.clone()));
     }
     supplied
 }

@@ -38,9 +38,8 @@ impl Obstacle {
     }
 
     pub fn words(&self, rounds: usize) -> [Word; 2] {
-        self.endings
-            .each_ref()
-            .map(|ending| [&self.prefix[..], &self.cycle.repeat(rounds), ending].concat())
+        let word = |ending: &Word| [&self.prefix[..], &self.cycle.repeat(rounds), ending].concat();
+        self.endings.each_ref().map(word)
     }
 }
 

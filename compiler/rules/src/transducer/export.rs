@@ -1,9 +1,9 @@
 //! From classes to single symbols, as other tools need them.
 
-use rulelint_fst::{Budget, EPSILON, Fst, Label, OTHER, OutOfBudget, Transition, connect};
+use rulelint_fst::{Budget, EPSILON, Fst, Label, OTHER, Transition, connect};
 
 use super::Transducer;
-use crate::{Symbol, SymbolSet};
+use crate::{Done, Symbol, SymbolSet};
 
 /// The symbols that get transitions of their own.
 pub struct Alphabet {
@@ -20,11 +20,7 @@ impl<W: Clone> Transducer<W> {
     }
 
     /// The machine whose labels are [`Symbol::code`]s. The alphabet may not hold U+0000, which is ε there.
-    pub fn spelled_out(
-        &self,
-        alphabet: &Alphabet,
-        budget: &mut Budget,
-    ) -> Result<Fst<W>, OutOfBudget> {
+    pub fn spelled_out(&self, alphabet: &Alphabet, budget: &mut Budget) -> Done<Fst<W>> {
         let codes = |members: &SymbolSet| {
             let named = members.intersection(&alphabet.symbols);
             named.iter().map(Symbol::code).collect()

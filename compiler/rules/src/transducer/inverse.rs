@@ -5,13 +5,13 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rulelint_fst::{
-    Budget, Builder, EPSILON, Error, Fst, OutOfBudget, Property, Semiring, StateId, Transition,
-    connect, optimize,
+    Budget, Builder, EPSILON, Error, Fst, Property, Semiring, StateId, Transition, connect,
+    optimize,
 };
 
 use super::lattice::{list, signature_of};
 use super::{BuildError, Composer, Transducer, supplied_symbols};
-use crate::{Machine, Normalization, Results, Spelling, Symbol, SymbolSet};
+use crate::{Done, Machine, Normalization, Results, Spelling, Symbol, SymbolSet};
 
 /// Where a rule rewrites any of more symbols than this, only some stand for them.
 const MOST_CHOICES: usize = 1024;
@@ -200,7 +200,7 @@ impl<W: Clone> Step<W> {
         semiring: &S,
         lattice: &Fst<W>,
         budget: &mut Budget,
-    ) -> Result<(Fst<W>, bool), OutOfBudget> {
+    ) -> Done<(Fst<W>, bool)> {
         let Transducer { classes, fst } = &self.transducer;
         let mut preimage = Builder::new((StateId::START, StateId::START));
         // The states behind a class of which not all symbols were tried.

@@ -1,14 +1,14 @@
 //! Running words through transducers. Many words at once are a *lattice*: an acceptor over symbols.
 
 use rulelint_fst::{
-    Budget, Builder, EPSILON, Error, Fst, Label, OutOfBudget, Semiring, StateId, Transition,
-    best_strings, remove_epsilon,
+    Budget, Builder, EPSILON, Error, Fst, Label, Semiring, StateId, Transition, best_strings,
+    remove_epsilon,
 };
 use rulelint_symbols::ClassId;
 
 use super::Transducer;
 use crate::signature::Signature;
-use crate::{Symbol, Word};
+use crate::{Done, Symbol, Word};
 
 pub struct Results<W> {
     /// Best first.
@@ -40,7 +40,7 @@ pub(crate) fn list<S: Semiring>(
     lattice: &Fst<S::Weight>,
     count: usize,
     budget: &mut Budget,
-) -> Result<Results<S::Weight>, OutOfBudget> {
+) -> Done<Results<S::Weight>> {
     let best = best_strings(semiring, lattice, count, budget)?;
     let word = |(labels, weight)| (Symbol::word(labels), weight);
     Ok(Results {
@@ -65,10 +65,8 @@ pub(crate) fn all_words<S: Semiring>(
 
 /// `lattice` must have no ε-transition.
 pub(crate) fn signature_of<W>(lattice: &Fst<W>) -> Signature {
-    lattice
-        .all_transitions()
-        .map(|(_, arc)| Signature::of_word(&[Symbol::from_label(arc.input)]))
-        .collect()
+    let arcs = lattice.all_transitions();
+    Signature::from_iter(arcs.map(|(_, arc)| Signature::of_symbol(Symbol::from_label(arc.input))))
 }
 
 /// The `count` best results of transducers that feed each other.
@@ -196,7 +194,7 @@ impl<W: Clone> Transducer<W> {
         semiring: &S,
         lattice: &Fst<W>,
         budget: &mut Budget,
-    ) -> Result<Fst<W>, OutOfBudget> {
+    ) -> Done<Fst<W>> {
         let label = |symbol: Option<Symbol>| -> Label { symbol.map_or(EPSILON, Symbol::label) };
         let mut image = Builder::new((StateId::START, StateId::START));
         while let Some((state, (at, within))) = image.next_state() {

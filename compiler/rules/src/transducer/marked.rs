@@ -43,10 +43,8 @@ impl<S: Semiring> Semiring for Marked<S> {
         }
     }
     fn divide(&self, a: &Self::Weight, b: &Self::Weight) -> Option<Self::Weight> {
-        Some((
-            self.0.divide(&a.0, &b.0).filter(|_| b.1.is_subset(&a.1))?,
-            &a.1 - &b.1,
-        ))
+        let quotient = self.0.divide(&a.0, &b.0)?;
+        b.1.is_subset(&a.1).then(|| (quotient, &a.1 - &b.1))
     }
     fn common_divisor(&self, a: &Self::Weight, b: &Self::Weight) -> Self::Weight {
         (self.0.common_divisor(&a.0, &b.0), self.shared(a, b))

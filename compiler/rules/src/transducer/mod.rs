@@ -196,9 +196,8 @@ impl<W: Clone> Transducer<W> {
         let kept = self.classes.within(symbols);
         let is_kept = |input| input == EPSILON || kept.binary_search(&input).is_ok();
         for state in self.fst.states() {
-            self.fst
-                .transitions_mut(state)
-                .retain(|arc| is_kept(arc.input));
+            let transitions = self.fst.transitions_mut(state);
+            transitions.retain(|arc| is_kept(arc.input));
         }
         connect(&mut self.fst);
         self

@@ -95,6 +95,7 @@ pub(super) struct Right {
     /// The ops that have been tried for single transitions.
     tried: usize,
     rows: Option<Box<rows::Rows>>,
+    marks: Marks,
 }
 
 impl Right {
@@ -107,10 +108,11 @@ impl Right {
     }
 
     /// The state at the end of the word.
-    pub fn end(&mut self, machine: &Machine, marks: &mut Marks) -> RightState {
+    pub fn end(&mut self, machine: &Machine) -> RightState {
         if self.subsets.is_empty() {
             let nothing = Position::new(&machine.program, &[], &[]);
-            self.intern(machine, retreat(machine, nothing, EDGE, marks));
+            let subset = retreat(machine, nothing, EDGE, &mut self.marks);
+            self.intern(machine, subset);
         }
         RightState(0)
     }
@@ -123,13 +125,12 @@ impl Right {
         (state, view): (RightState, View),
         class: ClassId,
         left: &Left,
-        marks: &mut Marks,
     ) -> RightState {
         let slot = state.0 as usize * machine.classes.count() + class as usize;
         let table = self.tables.get(view.0 as usize);
         match table.and_then(|table| table.get(slot)) {
             Some(&known) if known != UNKNOWN => known,
-            _ => self.build(machine, (state, view), class, left, marks),
+            _ => self.build(machine, (state, view), class, left),
         }
     }
 
@@ -139,16 +140,17 @@ impl Right {
         (state, view): (RightState, View),
         class: ClassId,
         left: &Left,
-        marks: &mut Marks,
     ) -> RightState {
         let slot = state.0 as usize * machine.classes.count() + class as usize;
         self.tried += machine.index.cost(class);
         if self.prefers_rows(machine) && class != EDGE {
-            self.fill_row(machine, (state, view), left, marks);
+            self.fill_row(machine, (state, view), left);
             return self.tables[view.0 as usize][slot];
         }
-        let behind = Position::new(&machine.program, self.viable(state), left.holding_in(view));
-        let found = self.intern(machine, retreat(machine, behind, class, marks));
+        let viable = &self.subsets[state.0 as usize];
+        let behind = Position::new(&machine.program, viable, left.holding_in(view));
+        let subset = retreat(machine, behind, class, &mut self.marks);
+        let found = self.intern(machine, subset);
         self.table_with(view, slot + 1)[slot] = found;
         found
     }

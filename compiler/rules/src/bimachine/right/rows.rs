@@ -3,9 +3,10 @@
 //! Most ops succeed or fail whatever stands behind them. So a row is that of the state in which
 //! nothing is viable, changed at the classes of the few ops that depend on this state.
 
-use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_fst::Budget;
 
 use super::{Right, RightState, retreat};
+use crate::Done;
 use crate::bimachine::Machine;
 use crate::bimachine::left::{Left, View};
 use crate::bimachine::position::Position;
@@ -52,11 +53,10 @@ impl Right {
         &mut self,
         machine: &Machine,
         left: &Left,
-        marks: &mut Marks,
         budget: &mut Budget,
-    ) -> Result<Vec<RightState>, OutOfBudget> {
+    ) -> Done<Vec<RightState>> {
         self.start_rows(dependents(&machine.program, budget)?);
-        self.end(machine, marks);
+        self.end(machine);
 
         let width = machine.classes.count();
         let mut table = Vec::new();
@@ -64,7 +64,7 @@ impl Right {
         while done < self.state_count() {
             for view in left.views() {
                 let place = (RightState(done as u32), view);
-                budget.spend(self.fill_row(machine, place, left, marks))?;
+                budget.spend(self.fill_row(machine, place, left))?;
                 table.extend(&self.tables[view.0 as usize][done * width..][1..width]);
             }
             done += 1;
@@ -78,7 +78,6 @@ impl Right {
         machine: &Machine,
         (state, view): (RightState, View),
         left: &Left,
-        marks: &mut Marks,
     ) -> usize {
         let mut rows = self.rows.take().expect("the dependents are known");
         let program = &machine.program;
@@ -88,14 +87,11 @@ impl Right {
         rows.plain.resize(view_count, Vec::new());
         if rows.plain[view.0 as usize].is_empty() {
             let behind = Position::new(program, &[], holding);
-            let plain = |class| (retreat(machine, behind, class, marks), None);
+            let plain = |class| (retreat(machine, behind, class, &mut self.marks), None);
             rows.plain[view.0 as usize].extend(machine.classes.all().map(plain));
         }
-        rows.find_changes(
-            machine,
-            Position::new(program, self.viable(state), holding),
-            marks,
-        );
+        let behind = Position::new(program, &self.subsets[state.0 as usize], holding);
+        rows.find_changes(machine, behind, &mut self.marks);
 
         let first = state.0 as usize * width;
         let mut work = width;
@@ -157,7 +153,7 @@ fn merge(mut plain: &[OpId], changes: &[(OpId, bool)], subset: &mut Vec<OpId>) {
     subset.extend_from_slice(plain);
 }
 
-fn dependents(program: &Program, budget: &mut Budget) -> Result<Vec<Vec<OpId>>, OutOfBudget> {
+fn dependents(program: &Program, budget: &mut Budget) -> Done<Vec<Vec<OpId>>> {
     let mut dependents = vec![Vec::new(); program.ops.len()];
     let mut seen = Marks::default();
     let mut stack = Vec::new();
