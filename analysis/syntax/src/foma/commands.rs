@@ -72,14 +72,10 @@ pub(super) fn behind<'l>(spelling: &str, mut line: &'l str) -> Option<&'l str> {
         }
         let pattern = word.trim_end_matches('?');
         let (least, more) = pattern.split_once('|').unwrap_or((pattern, ""));
-        let (written, rest) = line.split_at(
-            line.find([' ', '\t', '<', '>', '#', '!', ';', '\n', '\r'])
-                .unwrap_or(line.len()),
-        );
-        if written
-            .strip_prefix(least)
-            .is_some_and(|it| more.starts_with(it))
-        {
+        let end = line.find([' ', '\t', '<', '>', '#', '!', ';', '\n', '\r']);
+        let (written, rest) = line.split_at(end.unwrap_or(line.len()));
+        let ending = written.strip_prefix(least);
+        if ending.is_some_and(|ending| more.starts_with(ending)) {
             line = rest.trim_start_matches([' ', '\t']);
         } else if pattern == word {
             return None;
@@ -91,11 +87,7 @@ pub(super) fn behind<'l>(spelling: &str, mut line: &'l str) -> Option<&'l str> {
 /// The command with which a line starts, and the rest of the line.
 pub(super) fn find(line: &str) -> Option<(Command, &str)> {
     COMMANDS.iter().find_map(|(spellings, command)| {
-        Some((
-            command.clone(),
-            spellings
-                .split(", ")
-                .find_map(|spelling| behind(spelling, line))?,
-        ))
+        let rest = spellings.split(", ").find_map(|own| behind(own, line))?;
+        Some((command.clone(), rest))
     })
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::regex;
-use super::tokens::{error, line_end};
+use super::tokens::{self, error, line_end};
 use super::tree::{Expression, Name, Remarks};
 
 #[derive(Clone, Debug, Default)]
@@ -42,6 +42,7 @@ enum Section {
     Entries,
 }
 
+/// Its methods return where reading is to go on.
 struct Parser<'a> {
     text: &'a str,
     lexc: Lexc,
@@ -60,11 +61,7 @@ pub fn parse(text: &str) -> Lexc {
     };
     let mut at = 0;
     while let Some(&byte) = text.as_bytes().get(at) {
-        at = if byte.is_ascii_whitespace() {
-            at + 1
-        } else {
-            parser.step(at, byte)
-        };
+        at = parser.step(at, byte);
     }
     parser.abandon();
     parser.lexc
@@ -91,15 +88,11 @@ fn starts_sublexicon(line: &str) -> bool {
 impl Parser<'_> {
     fn word_end(&self, mut at: usize) -> usize {
         let bytes = self.text.as_bytes();
-        while let Some(&byte) = bytes
-            .get(at)
-            .filter(|&&it| it == b'%' || is_plain(it.into()))
+        while let Some(&byte) = bytes.get(at)
+            && (byte == b'%' || is_plain(byte.into()))
         {
-            at += if byte == b'%' && bytes.get(at + 1).is_some_and(u8::is_ascii) {
-                2
-            } else {
-                1
-            };
+            let escapes = byte == b'%' && bytes.get(at + 1).is_some_and(u8::is_ascii);
+            at += 1 + usize::from(escapes);
         }
         at
     }
@@ -109,36 +102,41 @@ impl Parser<'_> {
     }
 
     /// Reports the rest of the line, and skips it.
-    fn refuse(&mut self, range: Range<usize>, message: String, help: Option<&str>) -> usize {
+    fn refuse(&mut self, range: Range<usize>, message: &str, help: Option<&str>) -> usize {
         let end = line_end(self.text, range.start);
         self.pending.clear();
         self.lexc.remarks.errors.push(error(range, message, help));
         end
     }
 
+    fn regex(&mut self, at: usize, closer: char) -> (Expression, usize) {
+        let remarks = &mut self.lexc.remarks;
+        let tokens = tokens::read(self.text, at, closer, starts_sublexicon, remarks);
+        let end = tokens.range.end;
+        (regex::parse(self.text, tokens, remarks), end)
+    }
+
     fn step(&mut self, at: usize, byte: u8) -> usize {
-        let (text, end) = (self.text, self.word_end(at));
         match (byte, self.section) {
+            _ if byte.is_ascii_whitespace() => at + 1,
+            _ if byte == b'%' || is_plain(byte.into()) => self.word(at..self.word_end(at)),
             (b'!', _) => {
-                self.lexc.remarks.comments.push(at..line_end(text, at));
-                line_end(text, at)
+                let end = line_end(self.text, at);
+                self.lexc.remarks.comments.push(at..end);
+                end
             }
-            _ if end > at => self.word(at..end),
             (b';', Section::Entries) => self.finish(at),
             (b'<', Section::Entries) => {
-                let (expression, end) =
-                    regex::parse(text, at + 1, '>', starts_sublexicon, &mut self.lexc.remarks);
+                let (expression, end) = self.regex(at + 1, '>');
                 self.pending.push(Form::Regex(expression.into()));
                 end
             }
             (b'"', Section::Entries) if let Some(end) = self.gloss_end(at) => end,
             _ => {
                 let sign = char::from(byte);
-                self.refuse(
-                    at..at + 1,
-                    format!("`{sign}` can't stand here"),
-                    Some(&format!("for the character itself, write `%{sign}`")),
-                )
+                let help = format!("for the character itself, write `%{sign}`");
+                let message = format!("`{sign}` can't stand here");
+                self.refuse(at..at + 1, &message, Some(&help))
             }
         }
     }
@@ -146,52 +144,39 @@ impl Parser<'_> {
     /// A text in quotes may stand before an entry's `;`.
     fn gloss_end(&self, at: usize) -> Option<usize> {
         let end = at + 2 + self.text[at + 1..line_end(self.text, at)].find('"')?;
-        self.text[self.behind_blanks(end)..]
-            .starts_with(';')
-            .then_some(end)
+        let rest = &self.text[self.behind_blanks(end)..];
+        rest.starts_with(';').then_some(end)
     }
 
     fn word(&mut self, range: Range<usize>) -> usize {
-        let (word, next) = (&self.text[range.clone()], self.behind_blanks(range.end));
+        let word = &self.text[range.clone()];
+        let next = self.behind_blanks(range.end);
+        let rest = &self.text[next..];
         match (word, self.section) {
             ("Multichar_Symbols", _) => self.open(Section::Symbols),
-            ("Definitions", _) if !self.text[next..].starts_with(';') => {
-                self.open(Section::Definitions)
-            }
+            ("Definitions", _) if !rest.starts_with(';') => self.open(Section::Definitions),
             ("LEXICON" | "Lexicon", _) if self.word_end(next) > next => {
                 self.open(Section::Entries);
-                let name = next..self.word_end(next);
+                let end = self.word_end(next);
                 self.lexc.sublexicons.push(Sublexicon {
-                    range: range.start..name.end,
-                    name: name.clone(),
+                    range: range.start..end,
+                    name: next..end,
                     entries: Vec::new(),
                 });
-                return name.end;
+                return end;
             }
             (_, Section::Entries) => self.pending.push(Form::Text(range.clone())),
             (_, Section::Symbols) => self.lexc.symbols.push(range.clone()),
-            (_, Section::Definitions) if self.text[next..].starts_with('=') => {
-                let (body, end) = regex::parse(
-                    self.text,
-                    next + 1,
-                    ';',
-                    starts_sublexicon,
-                    &mut self.lexc.remarks,
-                );
-                self.lexc.definitions.push((
-                    Name {
-                        text: word.into(),
-                        range,
-                    },
-                    body,
-                ));
+            (_, Section::Definitions) if rest.starts_with('=') => {
+                let (body, end) = self.regex(next + 1, ';');
+                self.lexc.definitions.push((Name::new(word, range), body));
                 return end;
             }
             (_, Section::Definitions) => {
-                return self.refuse(range, "expected `=` behind this name".into(), None);
+                return self.refuse(range, "expected `=` behind this name", None);
             }
             (_, Section::None) => {
-                let message = "expected `Multichar_Symbols`, `Definitions` or `LEXICON`".into();
+                let message = "expected `Multichar_Symbols`, `Definitions` or `LEXICON`";
                 return self.refuse(range, message, Some("a comment starts with `!`"));
             }
         }
@@ -205,31 +190,26 @@ impl Parser<'_> {
 
     /// Says that what is pending makes no entry.
     fn abandon(&mut self) {
-        self.pending.retain(|it| self.text[it.range()] != *"END");
+        self.pending
+            .retain(|form| self.text[form.range()] != *"END");
         if let Some((first, last)) = self.pending.first().zip(self.pending.last()) {
             let help = "an entry is a form, a continuation class and `;`; a space in a form is written `% `";
-            self.lexc.remarks.ignored.push(error(
-                first.range().start..last.range().end,
-                "foma drops this, because no `;` ends it",
-                Some(help),
-            ));
+            let message = "foma drops this, because no `;` ends it";
+            let range = first.range().start..last.range().end;
+            self.lexc.remarks.ignore(range, message, Some(help));
         }
         self.pending.clear();
     }
 
+    /// Makes an entry of what is pending, at its `;`.
     fn finish(&mut self, at: usize) -> usize {
         let Some(Form::Text(continuation)) = self.pending.pop() else {
-            self.refuse(
-                at..at + 1,
-                "expected a continuation class before this `;`".into(),
-                Some("`#` ends the word"),
-            );
+            let message = "expected a continuation class before this `;`";
+            self.refuse(at..at + 1, message, Some("`#` ends the word"));
             return at + 1;
         };
-        let form = self
-            .pending
-            .pop()
-            .unwrap_or(Form::Text(continuation.start..continuation.start));
+        let empty = Form::Text(continuation.start..continuation.start);
+        let form = self.pending.pop().unwrap_or(empty);
         self.abandon();
         if let Some(sublexicon) = self.lexc.sublexicons.last_mut() {
             sublexicon.range.end = at + 1;

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::tokens::{self, Token, error};
+use rulelint_fst::with_stack;
+
+use super::tokens::{Token, Tokens, error};
 use super::tree::*;
 use crate::SyntaxError;
 
@@ -43,69 +45,50 @@ struct Parser<'a> {
     remarks: &'a mut Remarks,
 }
 
-/// The expression from `at` to `closer`, and the place behind it.
-pub(super) fn parse(
-    text: &str,
-    at: usize,
-    closer: char,
-    starts_anew: fn(&str) -> bool,
-    remarks: &mut Remarks,
-) -> (Expression, usize) {
-    let tokens::Tokens {
-        all,
-        end,
-        error: fault,
-    } = tokens::read(text, at, closer, starts_anew, remarks);
-    let range = all
-        .first()
-        .zip(all.last())
-        .map_or(at..end, |(first, last)| first.1.start..last.1.end);
-    let unsupported = all.iter().find_map(|it| {
-        if let Token::Unsupported(what) = it.0 {
-            Some(what)
-        } else {
-            None
-        }
-    });
-    if unsupported.is_none() || fault.is_some() {
-        let mut parser = Parser {
-            text,
-            tokens: &all,
-            at: 0,
-            depth: 0,
-            remarks,
-        };
-        let parsed = match fault {
-            Some(fault) => Err(fault),
-            None if all.is_empty() => Err(error(range.clone(), "expected an expression", None)),
-            None => parser.whole(),
-        };
-        match parsed {
-            Ok(expression) => return (expression, end),
-            Err(error) => remarks.errors.push(error),
-        }
-    }
-    let names = all.into_iter().filter_map(|(token, range)| match token {
-        Token::Atom(Kind::Word { text, .. }) => Some(Name { text, range }),
-        Token::Function(text) => Some(Name {
-            text,
-            range: range.start..range.end - 1,
-        }),
+/// The expression that `tokens` of `text` make. After an error it is [`Kind::Broken`].
+pub(super) fn parse(text: &str, tokens: Tokens, remarks: &mut Remarks) -> Expression {
+    let range = match (tokens.all.first(), tokens.all.last()) {
+        (Some((_, first)), Some((_, last))) => first.start..last.end,
+        _ => tokens.range,
+    };
+    let unsupported = tokens.all.iter().find_map(|(token, _)| match token {
+        Token::Unsupported(what) => Some(*what),
         _ => None,
     });
-    (
-        Expression::new(range, Kind::Broken(unsupported, names.collect())),
-        end,
-    )
+
+    let mut parser = Parser {
+        text,
+        tokens: &tokens.all,
+        at: 0,
+        depth: 0,
+        remarks,
+    };
+    let fault = match tokens.error {
+        None if tokens.all.is_empty() => Some(error(range.clone(), "expected an expression", None)),
+        None if unsupported.is_none() => match parser.whole() {
+            Ok(expression) => return expression,
+            Err(fault) => Some(fault),
+        },
+        fault => fault,
+    };
+    remarks.errors.extend(fault);
+
+    let name = |(token, range): (Token, Range<usize>)| match token {
+        Token::Atom(Kind::Word { text, .. }) => Some(Name::new(text, range)),
+        Token::Function(text) => Some(Name::new(text, range.start..range.end - 1)),
+        _ => None,
+    };
+    let names = tokens.all.into_iter().filter_map(name).collect();
+    Expression::new(range, Kind::Broken(unsupported, names))
 }
 
 impl Parser<'_> {
     fn peek(&self) -> Option<&Token> {
-        self.tokens.get(self.at).map(|it| &it.0)
+        self.tokens.get(self.at).map(|(token, _)| token)
     }
 
     fn is_at(&self, sign: &str) -> bool {
-        matches!(self.peek(), Some(Token::Sign(it)) if *it == sign)
+        matches!(self.peek(), Some(Token::Sign(next)) if *next == sign)
     }
 
     fn eat(&mut self, sign: &str) -> bool {
@@ -114,7 +97,7 @@ impl Parser<'_> {
         is_there
     }
 
-    /// That of the next token, or of the last.
+    /// The range of the next token, or of the last.
     fn here(&self) -> Range<usize> {
         self.tokens[self.at.min(self.tokens.len() - 1)].1.clone()
     }
@@ -129,139 +112,110 @@ impl Parser<'_> {
 
     fn expected<T>(&self, what: &str) -> Parsed<T> {
         let found = &self.text[self.here()];
-        Err(match self.peek() {
-            None => error(
-                self.here(),
-                format!("expected {what} behind `{found}`"),
-                None,
-            ),
-            Some(token) => {
-                let help = match token {
-                    Token::Arrow(_) => Some("rules are joined by `.o.`, `,` or `,,`".into()),
-                    _ if found.chars().count() == 1 => {
-                        Some(format!("for the symbol, write `%{found}` or `\"{found}\"`"))
-                    }
-                    _ => None,
-                };
-                error(
-                    self.here(),
-                    format!("expected {what}, and found `{found}`"),
-                    help.as_deref(),
-                )
-            }
-        })
+        let Some(token) = self.peek() else {
+            let message = format!("expected {what} behind `{found}`");
+            return Err(error(self.here(), &message, None));
+        };
+        let escapes = format!("for the symbol, write `%{found}` or `\"{found}\"`");
+        let help = match token {
+            Token::Arrow(_) => Some("rules are joined by `.o.`, `,` or `,,`"),
+            _ => (found.chars().count() == 1).then_some(&*escapes),
+        };
+        let message = format!("expected {what}, and found `{found}`");
+        Err(error(self.here(), &message, help))
     }
 
     fn expect(&mut self, sign: &str) -> Parsed<()> {
-        if self.eat(sign) {
-            Ok(())
-        } else {
-            self.expected(&format!("`{sign}`"))
+        match self.eat(sign) {
+            true => Ok(()),
+            false => self.expected(&format!("`{sign}`")),
         }
     }
 
     fn deeper(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth > DEEPEST {
-            Err(error(
-                self.here(),
-                format!("this is nested more than {DEEPEST} deep"),
-                None,
-            ))
-        } else {
-            Ok(())
+            let message = format!("this is nested more than {DEEPEST} deep");
+            return Err(error(self.here(), &message, None));
         }
+        Ok(())
     }
 
     fn whole(&mut self) -> Parsed {
         let expression = self.chain(0)?;
-        if self.peek().is_some() {
-            self.expected("an operator or the end")
-        } else {
-            Ok(expression)
+        match self.peek() {
+            Some(_) => self.expected("an operator or the end"),
+            None => Ok(expression),
         }
+    }
+
+    fn starts_term(&self) -> bool {
+        use Token::{Atom, Function, Sign};
+        let starts =
+            |next: &Token| matches!(next, Atom(_) | Function(_) | Sign("[" | "(" | "\\" | "`"));
+        self.peek().is_some_and(starts)
     }
 
     fn starts_operand(&self) -> bool {
-        matches!(
-            self.peek(),
-            Some(
-                Token::Atom(_)
-                    | Token::Function(_)
-                    | Token::Prefix(_)
-                    | Token::Sign("[" | "(" | "\\" | "`")
-            )
-        )
+        self.starts_term() || matches!(self.peek(), Some(Token::Prefix(_)))
     }
 
+    /// Operands with the operators of one of the [`LEVELS`] between them.
     fn chain(&mut self, level: usize) -> Parsed {
         let operand = |parser: &mut Self| match level {
             0 => parser.rules(),
-            _ if level + 1 == LEVELS.len() => parser.prefixed(),
+            _ if level + 1 == LEVELS.len() => with_stack(|| parser.prefixed()),
             _ => parser.chain(level + 1),
         };
-        let (start, first, mut rest) = (self.here().start, operand(self)?, Vec::new());
+        let has_no_sign = LEVELS[level] == [Binary::Concatenate];
+        let start = self.here().start;
+        let first = operand(self)?;
+
+        let mut rest = Vec::new();
         loop {
             let operator = match self.peek() {
                 Some(&Token::Infix(operator)) if LEVELS[level].contains(&operator) => operator,
-                _ if LEVELS[level] == [Binary::Concatenate] && self.starts_operand() => {
-                    Binary::Concatenate
-                }
-                _ => break,
+                _ if has_no_sign && self.starts_operand() => Binary::Concatenate,
+                _ if rest.is_empty() => return Ok(first),
+                _ => return Ok(self.made(start, Kind::Chain(first.into(), rest))),
             };
-            self.at += usize::from(operator != Binary::Concatenate);
+            self.at += usize::from(!has_no_sign);
             rest.push((operator, operand(self)?));
         }
-        Ok(if rest.is_empty() {
-            first
-        } else {
-            self.made(start, Kind::Chain(first.into(), rest))
-        })
     }
 
+    /// A part of a rule, if one stands here.
     fn optional(&mut self) -> Parsed<Option<Expression>> {
         self.starts_operand().then(|| self.chain(1)).transpose()
     }
 
+    /// Parallel rules, a restriction, or else just what might have started them.
     fn rules(&mut self) -> Parsed {
-        let (start, first) = (
-            self.here().start,
-            if self.is_at("[.") {
-                None
-            } else {
-                Some(self.chain(1)?)
-            },
-        );
-        let mut first = match first {
-            Some(first) if self.eat("=>") => {
+        let start = self.here().start;
+        let first = match (!self.is_at("[.")).then(|| self.chain(1)).transpose()? {
+            Some(centre) if self.eat("=>") => {
                 let mut contexts = Vec::new();
                 while contexts.is_empty() || self.eat(",") {
                     let left = self.optional()?;
                     contexts.push(self.context(left)?);
                 }
-                return Ok(self.made(start, Kind::Restrict(first.into(), contexts)));
+                return Ok(self.made(start, Kind::Restrict(centre.into(), contexts)));
             }
-            Some(first) if !matches!(self.peek(), Some(Token::Arrow(_))) => return Ok(first),
-            first => first,
+            Some(only) if !matches!(self.peek(), Some(Token::Arrow(_))) => return Ok(only),
+            focus => focus,
         };
-        let mut groups = vec![self.group(
-            Group {
-                range: start..start,
-                ..Group::default()
-            },
-            first.take(),
-        )?];
+
+        let empty_at = |start| Group {
+            range: start..start,
+            ..Group::default()
+        };
+        let mut groups = vec![self.group(empty_at(start), first)?];
         while self.eat(",,") {
-            let (start, first) = (self.here().start, self.optional()?);
+            let empty = empty_at(self.here().start);
+            let first = self.optional()?;
             // Contexts without a rule go to the rules before them.
-            let open = groups.pop_if(|it| self.is_at("_") && !it.contexts.is_empty());
-            groups.push(self.group(
-                open.unwrap_or(Group {
-                    range: start..start,
-                    ..Group::default()
-                }),
-                first,
-            )?);
+            let open = groups.pop_if(|last| self.is_at("_") && !last.contexts.is_empty());
+            groups.push(self.group(open.unwrap_or(empty), first)?);
         }
         Ok(self.made(start, Kind::Rules(groups)))
     }
@@ -271,40 +225,36 @@ impl Parser<'_> {
         Ok([left, self.optional()?])
     }
 
+    /// Adds rules and contexts to `group`. The first of them starts with `operand`, which has been read.
     fn group(&mut self, mut group: Group, mut operand: Option<Expression>) -> Parsed<Group> {
-        let (start, mut item_start) = (group.range.start, group.range.start);
+        let mut start = group.range.start;
         loop {
             if self.is_at("_") && !group.contexts.is_empty() {
                 group.contexts.push(self.context(operand)?);
             } else {
-                let rule = self.rule(item_start, operand)?;
+                let rule = self.rule(start, operand)?;
                 if !group.contexts.is_empty() {
                     let message = "foma gives this rule the contexts before it, and gives its contexts to the rules before it";
-                    self.remarks.ignored.push(error(
-                        rule.range.clone(),
-                        message,
-                        Some("part rules that have contexts of their own with `,,`"),
-                    ));
+                    let help = "part rules that have contexts of their own with `,,`";
+                    self.remarks.ignore(rule.range.clone(), message, Some(help));
                 }
                 group.rules.push(rule);
                 if let Some(&Token::Direction(lower)) = self.peek() {
                     self.at += 1;
-                    group.lower = if group.contexts.is_empty() {
-                        lower
-                    } else {
-                        group.lower
-                    };
+                    if group.contexts.is_empty() {
+                        group.lower = lower;
+                    }
                     let left = self.optional()?;
                     group.contexts.push(self.context(left)?);
                 }
             }
+
             if !self.eat(",") {
-                return Ok(Group {
-                    range: self.since(start),
-                    ..group
-                });
+                group.range = self.since(group.range.start);
+                return Ok(group);
             }
-            (item_start, operand) = (self.here().start, self.optional()?);
+            start = self.here().start;
+            operand = self.optional()?;
         }
     }
 
@@ -338,12 +288,14 @@ impl Parser<'_> {
         })
     }
 
+    /// A term with its prefix and postfix operators.
     fn prefixed(&mut self) -> Parsed {
-        let (start, depth) = (self.here().start, self.depth);
+        let start = self.here().start;
+        let depth = self.depth;
         self.deeper()?;
         let mut expression = if let Some(&Token::Prefix(operator)) = self.peek() {
             self.at += 1;
-            let operand = self.prefixed()?;
+            let operand = with_stack(|| self.prefixed())?;
             self.made(start, Kind::Unary(operator, operand.into()))
         } else {
             self.term()?
@@ -365,11 +317,7 @@ impl Parser<'_> {
 
     fn term(&mut self) -> Parsed {
         let Range { start, end } = self.here();
-        let Some(token) = self
-            .peek()
-            .filter(|it| self.starts_operand() && !matches!(it, Token::Prefix(_)))
-            .cloned()
-        else {
+        let Some(token) = self.peek().filter(|_| self.starts_term()).cloned() else {
             return self.expected("a symbol, a name or `[`");
         };
         self.at += 1;
@@ -381,26 +329,18 @@ impl Parser<'_> {
                     arguments.push(self.chain(0)?);
                 }
                 self.expect(")")?;
-                Kind::Call(
-                    Name {
-                        text,
-                        range: start..end - 1,
-                    },
-                    arguments,
-                )
+                Kind::Call(Name::new(text, start..end - 1), arguments)
             }
             Token::Sign("\\") => {
                 self.deeper()?;
-                Kind::Unary(Unary::OtherSymbol, self.term()?.into())
+                Kind::Unary(Unary::OtherSymbol, with_stack(|| self.term())?.into())
             }
             Token::Sign("`") => {
                 self.expect("[")?;
-                let kind = Kind::Substitute(
-                    self.chain(0)?.into(),
-                    [self.substituted()?, self.substituted()?],
-                );
+                let net = self.chain(0)?;
+                let symbols = [self.substituted()?, self.substituted()?];
                 self.expect("]")?;
-                kind
+                Kind::Substitute(net.into(), symbols)
             }
             Token::Sign("(") => {
                 let inner = self.chain(0)?;

@@ -38,37 +38,28 @@ pub fn is_plain_name(name: &str) -> bool {
 /// Without the `%` before escaped characters.
 pub fn unescape(text: &str) -> String {
     let mut characters = text.chars();
-    std::iter::from_fn(|| {
-        characters.next().map(|it| {
-            if it == '%' {
-                characters.next().unwrap_or(it)
-            } else {
-                it
-            }
-        })
-    })
-    .collect()
+    let next = || match characters.next()? {
+        '%' => characters.next().or(Some('%')),
+        other => Some(other),
+    };
+    std::iter::from_fn(next).collect()
 }
 
-/// `\uXXXX` is the only escape between quotes.
+/// Resolves `\uXXXX`, which is the only escape between quotes.
 fn unquote(mut text: &str) -> String {
+    let is_hex = |digits: &&str| digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+    let decode = |digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
     let mut plain = String::new();
     while let Some((before, rest)) = text.split_once("\\u") {
-        let digits = rest
-            .get(..4)
-            .filter(|it| it.bytes().all(|it| it.is_ascii_hexdigit()));
-        let character = digits.and_then(|it| char::from_u32(u32::from_str_radix(it, 16).ok()?));
+        let character = rest.get(..4).filter(is_hex).and_then(decode);
         plain += before;
         plain += &character.map_or("\\u".into(), String::from);
-        text = if character.is_some() {
-            &rest[4..]
-        } else {
-            rest
-        };
+        text = character.map_or(rest, |_| &rest[4..]);
     }
     plain + text
 }
 
+/// Each with its [`Arrow::sides`], [`Arrow::longest`] and [`Arrow::from_the_right`].
 const ARROWS: [(&str, [bool; 2], Option<bool>, bool); 11] = [
     ("<->", [true, true], None, false),
     ("@->", [true, false], Some(true), false),
@@ -83,20 +74,17 @@ const ARROWS: [(&str, [bool; 2], Option<bool>, bool); 11] = [
     ("@<", [false, true], Some(false), true),
 ];
 
+const TWO_LEVEL: Token = Token::Unsupported("the two-level direction `|||`");
+const LOGIC: Token = Token::Unsupported("first-order logic");
+
 /// A longer spelling stands before its beginnings.
 const FIXED: &[(&[&str], Token)] = &[
     (&[".#."], Token::Atom(Kind::Boundary)),
     (&["\"\"", "[]", "ε"], Token::Atom(Kind::EmptyString)),
     (&["∅"], Token::Atom(Kind::EmptySet)),
     (&["Σ"], Token::Atom(Kind::Any)),
-    (
-        &["|||"],
-        Token::Unsupported("the two-level direction `|||`"),
-    ),
-    (
-        &["∀", "∃", "∈", "≠"],
-        Token::Unsupported("first-order logic"),
-    ),
+    (&["|||"], TWO_LEVEL),
+    (&["∀", "∃", "∈", "≠"], LOGIC),
     (&["///"], Token::Infix(Binary::RightQuotient)),
     (&["\\\\\\"], Token::Infix(Binary::LeftQuotient)),
     (&["/\\/"], Token::Infix(Binary::InterleaveQuotient)),
@@ -145,16 +133,12 @@ const BUILT_IN: &str = "S isunambiguous isidentity isfunctional notid lm lowerun
 
 pub(super) struct Tokens {
     pub all: Vec<(Token, Range<usize>)>,
-    /// Behind the closing sign, or where reading is to go on.
-    pub end: usize,
+    /// To behind the closing sign, or to where reading is to go on.
+    pub range: Range<usize>,
     pub error: Option<SyntaxError>,
 }
 
-pub(super) fn error(
-    range: Range<usize>,
-    message: impl Into<String>,
-    help: Option<&str>,
-) -> SyntaxError {
+pub(super) fn error(range: Range<usize>, message: &str, help: Option<&str>) -> SyntaxError {
     SyntaxError {
         range,
         message: message.into(),
@@ -162,118 +146,100 @@ pub(super) fn error(
     }
 }
 
-pub(super) fn line_end(text: &str, at: usize) -> usize {
-    text[at..]
-        .find(['\n', '\r'])
-        .map_or(text.len(), |it| at + it)
+impl Remarks {
+    pub(super) fn ignore(&mut self, range: Range<usize>, message: &str, help: Option<&str>) {
+        self.ignored.push(error(range, message, help));
+    }
 }
 
-/// Reads from `at` to `closer`. A line that `starts_anew` ends an expression whose closer is missing.
+pub(super) fn line_end(text: &str, at: usize) -> usize {
+    let length = text[at..].find(['\n', '\r']);
+    length.map_or(text.len(), |length| at + length)
+}
+
+/// Reads from `start` to `closer`. A line that `starts_anew` ends an expression whose closer is missing.
 pub(super) fn read(
     text: &str,
-    mut at: usize,
+    start: usize,
     closer: char,
     starts_anew: fn(&str) -> bool,
     remarks: &mut Remarks,
 ) -> Tokens {
-    let (mut all, mut fault, start) = (Vec::<(Token, Range<usize>)>::new(), None, at);
-    loop {
+    let mut all: Vec<(Token, Range<usize>)> = Vec::new();
+    let mut fault = None;
+    let mut at = start;
+    let end = loop {
         let rest = &text[at..];
-        let Some(first) = rest
-            .chars()
-            .next()
-            .filter(|&it| !matches!(it, '\n' | '\r') || !starts_anew(&rest[1..]))
-        else {
-            let last = all.last().map_or(start..start, |it| it.1.clone());
-            let missing = error(last, format!("expected `{closer}` behind this"), None);
-            return Tokens {
-                all,
-                end: at,
-                error: fault.or(Some(missing)),
-            };
+        let is_cut_off = rest.strip_prefix(['\n', '\r']).is_some_and(starts_anew);
+        let Some(first) = rest.chars().next().filter(|_| !is_cut_off) else {
+            let last = all.last().map_or(start..start, |(_, last)| last.clone());
+            let message = format!("expected `{closer}` behind this");
+            fault.get_or_insert(error(last, &message, None));
+            break at;
         };
+
         if first.is_ascii_whitespace() {
             at += 1;
         } else if matches!(first, '#' | '!') {
             remarks.comments.push(at..line_end(text, at));
             at = line_end(text, at);
         } else if first == closer && !rest.starts_with(">@") {
-            return Tokens {
-                all,
-                end: at + 1,
-                error: fault,
-            };
+            break at + 1;
         } else if let Some((token, length)) = token(rest) {
             if matches!(token, Token::Arrow(_)) && rest[..length].contains('→') {
                 let message =
                     "foma reads `→` as logical implication, and not as the arrow of a rule";
-                remarks
-                    .ignored
-                    .push(error(at..at + length, message, Some("write `->`")));
+                remarks.ignore(at..at + length, message, Some("write `->`"));
             }
             all.push((token, at..at + length));
             at += length;
+        } else if matches!(first, '"' | '{') {
+            let message = format!("this `{first}` is not closed on its line");
+            let help = format!("for the character itself, write `%{first}`");
+            fault.get_or_insert(error(at..at + 1, &message, Some(&help)));
+            at += 1;
         } else {
-            let range = at..at + first.len_utf8();
-            at = range.end;
-            if matches!(first, '"' | '{') {
-                let help = format!("for the character itself, write `%{first}`");
-                fault = fault.or(Some(error(
-                    range,
-                    format!("this `{first}` is not closed on its line"),
-                    Some(&help),
-                )));
-            } else {
-                let shown = first.escape_debug();
-                let help = format!("for the symbol, write `%{shown}` or `\"{shown}\"`");
-                remarks.ignored.push(error(
-                    range,
-                    format!("foma drops this `{shown}`"),
-                    Some(&help),
-                ));
-            }
+            let shown = first.escape_debug();
+            let message = format!("foma drops this `{shown}`");
+            let help = format!("for the symbol, write `%{shown}` or `\"{shown}\"`");
+            remarks.ignore(at..at + first.len_utf8(), &message, Some(&help));
+            at += first.len_utf8();
         }
+    };
+    Tokens {
+        all,
+        range: start..end,
+        error: fault,
     }
 }
 
+/// The token with which `text` starts, and its length. So it is with the functions below.
 fn token(text: &str) -> Option<(Token, usize)> {
-    let length = word_length(text);
-    if length > 0 && !text.starts_with("=>") {
-        let word = &text[..length];
-        return Some(match word {
-            _ if text[length..].starts_with('(') && !word.contains('%') => {
-                (Token::Function(word.into()), length + 1)
-            }
-            "0" => (Token::Atom(Kind::EmptyString), 1),
-            "?" => (Token::Atom(Kind::Any), 1),
-            _ => (
-                Token::Atom(Kind::Word {
-                    text: unescape(word),
-                    is_escaped: word.contains('%'),
-                }),
-                length,
-            ),
-        });
-    }
-    let fixed = || {
-        let mut all = FIXED
-            .iter()
-            .flat_map(|(spellings, token)| spellings.iter().map(move |it| (it, token)));
-        all.find(|it| text.starts_with(it.0))
-            .map(|(spelling, token)| (token.clone(), spelling.len()))
-    };
-    let sign = || {
-        let sign = SIGNS
-            .iter()
-            .find(|&&it| text.starts_with(it) && (it != "[." || !text.starts_with("[.#")))?;
-        Some((Token::Sign(sign), sign.len()))
-    };
-    enclosed(text)
+    word(text)
+        .or_else(|| enclosed(text))
         .or_else(|| arrow(text))
         .or_else(|| power(text))
         .or_else(|| built_in(text))
-        .or_else(fixed)
-        .or_else(sign)
+        .or_else(|| fixed(text))
+        .or_else(|| sign(text))
+}
+
+fn word(text: &str) -> Option<(Token, usize)> {
+    let (word, rest) = text.split_at(word_length(text));
+    let is_escaped = word.contains('%');
+    let kind = match word {
+        _ if word.is_empty() || text.starts_with("=>") => return None,
+        _ if rest.starts_with('(') && !is_escaped => {
+            return Some((Token::Function(word.into()), word.len() + 1));
+        }
+        "0" => Kind::EmptyString,
+        "?" => Kind::Any,
+        _ => Kind::Word {
+            text: unescape(word),
+            is_escaped,
+        },
+    };
+    Some((Token::Atom(kind), word.len()))
 }
 
 fn word_length(text: &str) -> usize {
@@ -287,98 +253,79 @@ fn word_length(text: &str) -> usize {
 }
 
 fn enclosed(text: &str) -> Option<(Token, usize)> {
-    let inside = |opener: &str, closer: char| {
+    let between = |opener: &str, closer: char, kind: &dyn Fn(&str) -> Kind| {
         let rest = text.strip_prefix(opener)?;
-        let end = rest
-            .find([closer, '\n', '\r'])
-            .filter(|&it| it > 0 && rest[it..].starts_with(closer))?;
-        Some((&rest[..end], opener.len() + end + 1))
+        let end = rest.find([closer, '\n', '\r'])?;
+        let is_closed = end > 0 && rest[end..].starts_with(closer);
+        is_closed.then(|| (Token::Atom(kind(&rest[..end])), opener.len() + end + 1))
     };
-    let file = || {
-        FILES.iter().find_map(|&(opener, kind)| {
-            inside(opener, '"').map(|it| (Kind::File(kind, it.0.into()), it.1))
-        })
-    };
-    let quoted = inside("\"", '"').map(|it| (Kind::Quoted(unquote(it.0)), it.1));
-    let (kind, length) = quoted
-        .or_else(|| inside("{", '}').map(|it| (Kind::Braced(it.0.into()), it.1)))
-        .or_else(file)?;
-    Some((Token::Atom(kind), length))
+    let file = |(opener, kind)| between(opener, '"', &|name| Kind::File(kind, name.into()));
+    between("\"", '"', &|inside| Kind::Quoted(unquote(inside)))
+        .or_else(|| between("{", '}', &|inside| Kind::Braced(inside.into())))
+        .or_else(|| FILES.into_iter().find_map(file))
 }
 
 fn arrow(text: &str) -> Option<(Token, usize)> {
-    let (optional, inner) = text
-        .strip_prefix('(')
-        .map_or((false, text), |it| (true, it));
-    let behind = |spelling: &str| {
+    let optional = text.starts_with('(');
+    let inner = &text[usize::from(optional)..];
+    let spelt_as = |(spelling, sides, longest, from_the_right): (&str, _, _, _)| {
         let typographic = || {
             let (before, after) = spelling.split_once("->")?;
-            inner
-                .strip_prefix(before)?
-                .strip_prefix('→')?
-                .strip_prefix(after)
+            let rest = inner.strip_prefix(before)?;
+            rest.strip_prefix('→')?.strip_prefix(after)
         };
         let rest = inner.strip_prefix(spelling).or_else(typographic)?;
-        if optional {
-            rest.strip_prefix(')')
-        } else {
-            Some(rest)
-        }
+        let rest = rest.strip_prefix(if optional { ")" } else { "" })?;
+        let arrow = Arrow {
+            sides,
+            optional,
+            longest,
+            from_the_right,
+        };
+        Some((Token::Arrow(arrow), text.len() - rest.len()))
     };
-    ARROWS
-        .iter()
-        .find_map(|&(spelling, sides, longest, from_the_right)| {
-            let length = text.len() - behind(spelling)?.len();
-            Some((
-                Token::Arrow(Arrow {
-                    sides,
-                    optional,
-                    longest,
-                    from_the_right,
-                }),
-                length,
-            ))
-        })
+    ARROWS.into_iter().find_map(spelt_as)
 }
 
+/// `^2`, `^>2`, `^<2` or `^{2,3}`.
 fn power(text: &str) -> Option<(Token, usize)> {
     fn number(text: &str) -> Option<(u32, &str)> {
-        let rest = text.trim_start_matches(|it: char| it.is_ascii_digit());
-        (rest.len() < text.len()).then(|| {
-            (
-                text[..text.len() - rest.len()].parse().unwrap_or(u32::MAX),
-                rest,
-            )
-        })
+        let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        (!digits.is_empty()).then(|| (digits.parse().unwrap_or(u32::MAX), rest))
     }
+
     let rest = text.strip_prefix('^')?;
-    let (least, most, rest) = match rest.split_at_checked(1) {
-        Some((">", rest)) => number(rest).map(|(it, rest)| (it.saturating_add(1), None, rest))?,
-        Some(("<", rest)) => {
-            number(rest).map(|(it, rest)| (0, Some(it.saturating_sub(1)), rest))?
+    let (count, behind) = number(rest.strip_prefix(['>', '<', '{']).unwrap_or(rest))?;
+    let (least, most, rest) = match rest.chars().next()? {
+        '>' => (count.saturating_add(1), None, behind),
+        '<' => (0, Some(count.saturating_sub(1)), behind),
+        '{' => {
+            let second = behind.trim_start_matches(' ').strip_prefix(',')?;
+            let (most, rest) = number(second.trim_start_matches(' '))?;
+            (count.min(most), Some(most), rest.strip_prefix('}')?)
         }
-        Some(("{", rest)) => {
-            let (least, rest) = number(rest)?;
-            let (most, rest) = number(
-                rest.trim_start_matches(' ')
-                    .strip_prefix(',')?
-                    .trim_start_matches(' '),
-            )?;
-            (least.min(most), Some(most), rest.strip_prefix('}')?)
-        }
-        _ => number(rest).map(|(it, rest)| (it, Some(it), rest))?,
+        _ => (count, Some(count), behind),
     };
-    Some((
-        Token::Postfix(Unary::Repeat(least, most)),
-        text.len() - rest.len(),
-    ))
+    let repeat = Token::Postfix(Unary::Repeat(least, most));
+    Some((repeat, text.len() - rest.len()))
 }
 
 fn built_in(text: &str) -> Option<(Token, usize)> {
     let rest = text.strip_prefix('_')?;
-    let name = BUILT_IN.split(' ').find(|name| {
-        rest.strip_prefix(name)
-            .is_some_and(|it| it.starts_with('('))
-    })?;
+    let is_called = |name: &&str| rest.starts_with(name) && rest[name.len()..].starts_with('(');
+    let name = BUILT_IN.split(' ').find(is_called)?;
     Some((Token::Function(format!("_{name}")), name.len() + 2))
+}
+
+fn fixed(text: &str) -> Option<(Token, usize)> {
+    FIXED.iter().find_map(|(spellings, token)| {
+        let spelling = spellings.iter().find(|&own| text.starts_with(own))?;
+        Some((token.clone(), spelling.len()))
+    })
+}
+
+fn sign(text: &str) -> Option<(Token, usize)> {
+    let fits = |&sign: &&str| text.starts_with(sign) && (sign != "[." || !text.starts_with("[.#"));
+    let sign = SIGNS.into_iter().find(fits)?;
+    Some((Token::Sign(sign), sign.len()))
 }

@@ -1,4 +1,9 @@
+//! What the parsers return. All ranges are in bytes.
+
+use std::fmt::{self, Debug};
 use std::ops::Range;
+
+use rulelint_fst::with_stack;
 
 use crate::SyntaxError;
 
@@ -29,6 +34,13 @@ pub struct Statement {
 pub struct Name {
     pub text: String,
     pub range: Range<usize>,
+}
+
+impl Name {
+    pub(super) fn new(text: impl Into<String>, range: Range<usize>) -> Self {
+        let text = text.into();
+        Self { text, range }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -84,7 +96,8 @@ pub enum FileKind {
     Prolog,
 }
 
-#[derive(Clone, Debug)]
+/// Brackets and postfix operators together nest tens of thousands deep, so every walk over an
+/// expression grows the stack as it needs, and the traits that would be derived are written out.
 pub struct Expression {
     pub range: Range<usize>,
     /// With the square brackets around it.
@@ -96,6 +109,26 @@ impl Expression {
     pub(super) fn new(range: Range<usize>, kind: Kind) -> Self {
         let outer = range.clone();
         Self { range, outer, kind }
+    }
+}
+
+impl Clone for Expression {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.range.clone(), with_stack(|| self.kind.clone()));
+        copy.outer = self.outer.clone();
+        copy
+    }
+}
+
+impl Debug for Expression {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        with_stack(|| (&self.range, &self.outer, &self.kind).fmt(formatter))
+    }
+}
+
+impl Drop for Expression {
+    fn drop(&mut self) {
+        with_stack(|| self.kind = Kind::EmptySet);
     }
 }
 

@@ -7,10 +7,18 @@ use crate::SyntaxError;
 
 pub(super) type Scanned<T> = Result<T, SyntaxError>;
 
-/// A character of the rules, and where it is written.
+pub(super) fn error(range: Range<usize>, message: &str, help: Option<&str>) -> SyntaxError {
+    SyntaxError {
+        range,
+        message: message.into(),
+        help: help.map(String::from),
+    }
+}
+
+/// A character of the rules, and where it is written. In XML, that may be a whole entity.
 #[derive(Clone, Copy)]
 pub(super) struct Letter {
-    character: char,
+    pub character: char,
     start: u32,
     end: u32,
 }
@@ -24,21 +32,10 @@ impl Letter {
         }
     }
 
-    pub fn is(&self, character: char) -> bool {
-        self.character == character
-    }
-
-    pub fn is_space(&self) -> bool {
-        is_space(self.character)
-    }
-
-    pub fn ends_line(&self) -> bool {
-        is_line_end(self.character)
-    }
-
+    /// Those of a `text` that starts at `offset` of its file.
     pub fn all(text: &str, offset: usize) -> impl Iterator<Item = Self> {
-        text.char_indices()
-            .map(move |(at, it)| Self::new(it, offset + at..offset + at + it.len_utf8()))
+        let letter = move |(at, own)| Self::new(own, offset + at..offset + at + own.len_utf8());
+        text.char_indices().map(letter)
     }
 }
 
@@ -63,14 +60,19 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(unicode_ident::is_xid_start) && text.chars().all(continues_name)
 }
 
+/// Its places count letters, and only its ranges count bytes.
 pub(super) struct Scanner<'a> {
     pub letters: &'a [Letter],
     pub at: usize,
 }
 
 impl Scanner<'_> {
+    fn rest(&self) -> impl Iterator<Item = char> {
+        self.letters[self.at..].iter().map(|next| next.character)
+    }
+
     pub fn peek(&self) -> Option<char> {
-        self.letters.get(self.at).map(|it| it.character)
+        self.letters.get(self.at).map(|next| next.character)
     }
 
     pub fn next(&mut self) -> Option<char> {
@@ -78,11 +80,7 @@ impl Scanner<'_> {
     }
 
     pub fn is_at(&self, text: &str) -> bool {
-        self.letters[self.at..]
-            .iter()
-            .map(|it| it.character)
-            .take(text.chars().count())
-            .eq(text.chars())
+        self.rest().take(text.chars().count()).eq(text.chars())
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
@@ -92,55 +90,42 @@ impl Scanner<'_> {
     }
 
     pub fn take_while(&mut self, mut test: impl FnMut(char) -> bool) -> String {
-        std::iter::from_fn(|| self.peek().filter(|&it| test(it)).inspect(|_| self.at += 1))
-            .collect()
+        let taken = String::from_iter(self.rest().take_while(|&next| test(next)));
+        self.at += taken.chars().count();
+        taken
+    }
+
+    /// What stands before `end`, or else the rest of the line.
+    pub fn take_until(&mut self, end: char) -> String {
+        self.take_while(|next| next != end && !is_line_end(next))
     }
 
     pub fn skip_spaces(&mut self) {
-        self.at += self.letters[self.at..]
-            .iter()
-            .take_while(|it| is_space(it.character))
-            .count();
+        self.at += self.rest().take_while(|&next| is_space(next)).count();
     }
 
     /// In bytes of the file, from the letter `first` to here.
     pub fn since(&self, first: usize) -> Range<usize> {
-        let end = self
-            .letters
-            .get(self.at.max(first + 1) - 1)
-            .or(self.letters.last())
-            .map_or(0, |it| it.end as usize);
-        self.letters.get(first).map_or(end, |it| it.start as usize)..end
+        let last = self.letters.get(self.at.max(first + 1) - 1);
+        let end = last.or(self.letters.last()).map_or(0, |last| last.end);
+        let start = self.letters.get(first).map_or(end, |first| first.start);
+        start as usize..end as usize
     }
 
-    pub fn error<T>(
-        &self,
-        first: usize,
-        message: impl Into<String>,
-        help: Option<&str>,
-    ) -> Scanned<T> {
-        Err(SyntaxError {
-            range: self.since(first),
-            message: message.into(),
-            help: help.map(String::from),
-        })
+    pub fn error<T>(&self, first: usize, message: &str, help: Option<&str>) -> Scanned<T> {
+        Err(error(self.since(first), message, help))
     }
 
-    /// Empty if none stands here.
-    pub fn name(&mut self) -> String {
-        if self.peek().is_some_and(unicode_ident::is_xid_start) {
-            self.take_while(continues_name)
-        } else {
-            String::new()
-        }
+    pub fn name(&mut self) -> Option<String> {
+        let is_there = self.peek().is_some_and(unicode_ident::is_xid_start);
+        is_there.then(|| self.take_while(continues_name))
     }
 
     fn digits(&mut self, radix: u32, least: usize, most: usize) -> Option<u32> {
         let mut room = 0..most;
-        let digits = self.take_while(|it| it.is_digit(radix) && room.next().is_some());
-        u32::from_str_radix(&digits, radix)
-            .ok()
-            .filter(|_| digits.len() >= least)
+        let digits = self.take_while(|next| next.is_digit(radix) && room.next().is_some());
+        let number = u32::from_str_radix(&digits, radix).ok();
+        number.filter(|_| digits.len() >= least)
     }
 
     fn escaped_code(&mut self) -> Option<u32> {
@@ -154,48 +139,41 @@ impl Scanner<'_> {
                 self.digits(8, 1, 3)?
             }
             'c' if self.peek().is_some() => u32::from(self.next()?) & 0x1f,
-            other => "abtnvfr"
-                .find(other)
-                .map_or(if other == 'e' { 0x1b } else { other.into() }, |it| {
-                    7 + it as u32
-                }),
+            'e' => 0x1b,
+            // C's escapes, in the order of their codes.
+            other if let Some(place) = "abtnvfr".find(other) => 7 + place as u32,
+            other => other.into(),
         })
     }
 
-    /// Behind a backslash.
+    /// Reads what stands behind a backslash. Two escapes may be a pair of surrogates.
     pub fn escape(&mut self) -> Scanned<char> {
-        let (first, mut code) = (self.at - 1, self.escaped_code());
-        if let Some(high @ 0xd800..0xdc00) = code.filter(|_| self.is_at("\\")) {
-            self.at += 1;
-            code = self
-                .escaped_code()
-                .filter(|it| (0xdc00..0xe000).contains(it))
-                .map(|low| 0x10000 + (high - 0xd800) * 0x400 + low - 0xdc00);
+        let first = self.at - 1;
+        let mut code = self.escaped_code();
+        if let Some(high @ 0xd800..0xdc00) = code
+            && self.eat("\\")
+        {
+            let is_low = |code: &u32| (0xdc00..0xe000).contains(code);
+            let low = self.escaped_code().filter(is_low);
+            code = low.map(|low| 0x10000 + (high - 0xd800) * 0x400 + low - 0xdc00);
         }
-        code.and_then(char::from_u32).map_or_else(
-            || {
-                self.error(
-                    first,
-                    "this escape stands for no character",
-                    Some("write `\\u` and four hex digits, or `\\x{…}`"),
-                )
-            },
-            Ok,
-        )
+        let help = "write `\\u` and four hex digits, or `\\x{…}`";
+        match code.and_then(char::from_u32) {
+            Some(character) => Ok(character),
+            None => self.error(first, "this escape stands for no character", Some(help)),
+        }
     }
 
-    /// Behind an opening quote. Two quotes stand for one.
+    /// Reads what stands behind an opening quote. Two quotes stand for one.
     pub fn quoted(&mut self) -> Scanned<String> {
-        let (first, mut text) = (self.at - 1, String::new());
+        let first = self.at - 1;
+        let mut text = String::new();
         loop {
-            text += &self.take_while(|it| it != '\'' && !is_line_end(it));
+            text += &self.take_until('\'');
             if !self.eat("'") {
                 self.at = first + 1;
-                return self.error(
-                    first,
-                    "this quote is not closed on its line",
-                    Some("for the character itself, write `\\'`"),
-                );
+                let help = "for the character itself, write `\\'`";
+                return self.error(first, "this quote is not closed on its line", Some(help));
             } else if !self.eat("'") {
                 return Ok(text);
             }
@@ -204,81 +182,70 @@ impl Scanner<'_> {
     }
 
     pub fn is_at_set(&self) -> bool {
-        ["[", "\\p", "\\P", "\\N"].iter().any(|it| self.is_at(it))
+        self.is_at("[") || self.is_at_property()
+    }
+
+    fn is_at_property(&self) -> bool {
+        let openers = ["[:", "\\p", "\\P", "\\N"];
+        openers.iter().any(|opener| self.is_at(opener))
     }
 
     fn property(&mut self) -> Scanned<SetToken> {
-        let (first, is_posix) = (self.at, self.is_at("[:"));
+        let first = self.at;
         let kind = self.letters[first + 1].character;
         self.at += 2;
         self.skip_spaces();
-        let (is_negated, is_open) = if is_posix {
-            (self.eat("^"), true)
-        } else {
-            (kind == 'P', self.eat("{"))
-        };
-        let query =
-            self.take_while(|it| !is_line_end(it) && it != if is_posix { ':' } else { '}' });
+
+        let is_posix = kind == ':';
+        let is_negated = kind == 'P' || (is_posix && self.eat("^"));
+        let is_open = is_posix || self.eat("{");
+        let mut query = self.take_until(if is_posix { ':' } else { '}' });
         if !is_open || !self.eat(if is_posix { ":]" } else { "}" }) {
             self.at = first + 2;
-            return self.error(
-                first,
-                "a property is written `[:Name:]` or `\\p{Name}`",
-                None,
-            );
+            let message = "a property is written `[:Name:]` or `\\p{Name}`";
+            return self.error(first, message, None);
+        } else if kind == 'N' {
+            query.insert_str(0, "name=");
         }
-        Ok(SetToken::Property {
-            query: if kind == 'N' {
-                format!("name={query}")
-            } else {
-                query
-            },
-            is_negated,
-        })
+        Ok(SetToken::Property { query, is_negated })
     }
 
-    /// A line that ends like a statement ends a set that was never closed.
-    fn ends_statement(&self) -> bool {
-        let mut rest = self.letters[self.at..]
-            .iter()
-            .map(|it| it.character)
-            .skip_while(|&it| it == ' ' || it == '\t');
+    /// Whether only blanks and a comment are left of the line.
+    fn is_at_line_end(&self) -> bool {
+        let mut rest = self.rest().skip_while(|next| matches!(next, ' ' | '\t'));
         rest.next()
-            .is_none_or(|it| is_line_end(it) || (it == '#' && rest.next() == Some(' ')))
+            .is_none_or(|next| is_line_end(next) || (next == '#' && rest.next() == Some(' ')))
     }
 
     pub fn set(&mut self) -> Scanned<Vec<Placed<SetToken>>> {
-        let (opening, mut tokens, mut depth, mut is_in_string) = (self.at, Vec::new(), 0, false);
+        let opening = self.at;
+        let mut tokens = Vec::new();
+        let mut depth = 0;
+        let mut is_in_string = false;
         while depth > 0 || tokens.is_empty() {
             self.skip_spaces();
-            let (first, is_property) = (
-                self.at,
-                !is_in_string && self.is_at_set() && (self.is_at("[:") || self.is_at("\\")),
-            );
-            let token = match if is_property {
-                None
-            } else {
-                Some(
-                    self.next()
-                        .filter(|&it| it != ';' || !self.ends_statement()),
-                )
-            } {
-                None => self.property()?,
-                Some(None) => {
+            let first = self.at;
+            if !is_in_string && self.is_at_property() {
+                tokens.push((self.property()?, self.since(first)));
+                continue;
+            }
+
+            // A line that ends like a statement ends a set that was never closed.
+            let next = self.next();
+            let token = match next.filter(|&next| next != ';' || !self.is_at_line_end()) {
+                None => {
                     self.at = opening + 1;
                     return self.error(opening, "this `[` is never closed", None);
                 }
-                Some(Some('\\')) => SetToken::Escaped(self.escape()?),
-                Some(Some('$')) if self.peek().is_some_and(unicode_ident::is_xid_start) => {
-                    SetToken::Variable(self.name())
-                }
-                Some(Some(character)) => {
-                    depth += if is_in_string {
-                        0
-                    } else {
-                        i32::from(character == '[') - i32::from(character == ']')
-                    };
-                    is_in_string = character == '{' || (is_in_string && character != '}');
+                Some('\\') => SetToken::Escaped(self.escape()?),
+                Some('$') if let Some(name) = self.name() => SetToken::Variable(name),
+                Some(character) => {
+                    match character {
+                        '{' | '}' => is_in_string = character == '{',
+                        '[' if !is_in_string => depth += 1,
+                        ']' if !is_in_string => depth -= 1,
+                        _ => {}
+                    }
                     SetToken::Bare(character)
                 }
             };
@@ -287,37 +254,29 @@ impl Scanner<'_> {
         Ok(tokens)
     }
 
-    /// Nothing if there is neither a filter nor a name.
+    /// Reads `[filter] source-target/variant`. Nothing if there is neither a filter nor a name.
     pub fn id(&mut self) -> Scanned<Option<Id>> {
-        let (mut id, mut text, mut place) = (
-            Id {
-                filter: None,
-                name: None,
-            },
-            String::new(),
-            None::<Range<usize>>,
-        );
+        let mut filter = None;
+        let mut text = String::new();
+        let mut place: Option<Range<usize>> = None;
         loop {
             self.skip_spaces();
             let first = self.at;
-            if id.filter.is_none() && self.is_at_set() {
-                id.filter = Some(self.set()?);
-                continue;
-            } else if let Some(sign) = self
-                .peek()
-                .filter(|&it| "-/".contains(it) && !text.contains(it))
-            {
-                self.at += 1;
-                text.push(sign);
-            } else if text.is_empty() || text.ends_with(['-', '/']) {
-                text += &self.name();
+            match self.peek() {
+                _ if filter.is_none() && self.is_at_set() => {
+                    filter = Some(self.set()?);
+                    continue;
+                }
+                Some(sign @ ('-' | '/')) if !text.contains(sign) => text.extend(self.next()),
+                _ if text.is_empty() || text.ends_with(['-', '/']) => text.extend(self.name()),
+                _ => {}
             }
             if self.at == first {
-                id.name = place.map(|range| (Name::new(&text), range));
-                return Ok(Some(id).filter(|it| it.filter.is_some() || it.name.is_some()));
+                let name = place.map(|range| (Name::new(&text), range));
+                return Ok((filter.is_some() || name.is_some()).then_some(Id { filter, name }));
             }
-            place =
-                Some(place.map_or(self.since(first).start, |it| it.start)..self.since(first).end);
+            let part = self.since(first);
+            place = Some(place.map_or(part.start, |place| place.start)..part.end);
         }
     }
 }

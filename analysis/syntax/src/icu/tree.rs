@@ -1,3 +1,5 @@
+//! What the parser returns.
+
 use std::ops::Range;
 
 use crate::SyntaxError;
@@ -105,13 +107,8 @@ impl Name {
 
 impl std::fmt::Display for Name {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(
-            out,
-            "{}-{}{}{}",
-            self.source,
-            self.target,
-            if self.variant.is_empty() { "" } else { "/" },
-            self.variant
-        )
+        let slash = if self.variant.is_empty() { "" } else { "/" };
+        write!(out, "{}-{}", self.source, self.target)?;
+        write!(out, "{slash}{}", self.variant)
     }
 }

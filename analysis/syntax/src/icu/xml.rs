@@ -10,7 +10,7 @@ use quick_xml::events::{Event, attributes::Attributes};
 use quick_xml::{Error, Reader};
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::scanner::Letter;
+use super::scanner::{Letter, error};
 use super::tree::{Header, Rules};
 use crate::SyntaxError;
 
@@ -271,14 +271,6 @@ impl Walk<'_> {
     fn is_in_rule(&self) -> bool {
         let innermost = self.open.last().cloned();
         innermost.is_some_and(|name| &self.text[name] == "tRule")
-    }
-}
-
-fn error(range: Range<usize>, message: &str, help: Option<&str>) -> SyntaxError {
-    SyntaxError {
-        range,
-        message: message.into(),
-        help: help.map(String::from),
     }
 }
 
