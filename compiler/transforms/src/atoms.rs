@@ -26,7 +26,7 @@ pub(crate) fn sets_of(rule: &Rule) -> Vec<SymbolSet> {
             sets.push(SymbolSet::single(*character));
         }
     }
-    for part in [&rule.before, &rule.key, &rule.after] {
+    for part in rule.patterns() {
         Element::walk(part, &mut |element| match element {
             Element::Char(character) => sets.push(SymbolSet::single(*character)),
             Element::Set(set) => {

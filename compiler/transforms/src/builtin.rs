@@ -129,11 +129,9 @@ impl Builtin {
         let mapper = CaseMapper::new();
         let root = &LanguageIdentifier::UNKNOWN;
         let title = |text: &str| {
-            let titled = mapper.titlecase_segment_with_only_case_data_to_string(
-                text,
-                root,
-                Default::default(),
-            );
+            let options = Default::default();
+            let titled =
+                mapper.titlecase_segment_with_only_case_data_to_string(text, root, options);
             titled.into_owned()
         };
         let mut starts_word =

@@ -1,6 +1,9 @@
 //! The patterns on one side of the cursor as an automaton that reads towards the cursor. Its state tells, for
 //! each point in a pattern, whether the rest matches from here. So a repetition that gives nothing back, and a
 //! set that takes its longest string, are plain choices on what is already known.
+//!
+//! Each such point is a *gate*. The key `a b?` has "read `b`", "if that holds go on behind it, else here",
+//! and "read `a`, then that choice". A state is the set of the gates that hold.
 
 use rulelint_fst::{Budget, Intern, Interner};
 use rulelint_symbols::SymbolSet;

@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 
 use crate::{Element, Pass, Rule};
 
+/// A longer rule is not looked for as the beginning of another.
+const LONGEST_MASK: usize = 1000;
+
 /// Two sets or repetitions are the same to ICU only if one variable stands for both.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Identity {
@@ -47,7 +50,7 @@ impl Pass {
         let rules = self.rules.iter().enumerate();
         for (index, rule) in rules.filter(|(_, rule)| !rule.starts().is_empty()) {
             let own = ahead(rule);
-            let lengths = 0..=own.len().min(1000);
+            let lengths = 0..=own.len().min(LONGEST_MASK);
             let rivals = lengths.filter_map(|length| earlier.get(&own[..length]));
             let masking = rivals
                 .flatten()

@@ -11,9 +11,8 @@ pub const EDGE: char = '\u{ffff}';
 pub(crate) fn example(set: &SymbolSet) -> Option<char> {
     const MOST_EXAMINED: usize = 128;
     let examined = set.iter().take(MOST_EXAMINED);
-    examined
-        .min_by_key(|symbol| symbol.illegibility())?
-        .as_char()
+    let best = examined.min_by_key(|symbol| symbol.illegibility());
+    best?.as_char()
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -28,10 +27,8 @@ impl Set {
     pub fn new(characters: &SymbolSet, strings: BTreeSet<Vec<char>>) -> Self {
         let mut strings = Vec::from_iter(strings.into_iter().filter(|string| string.len() > 1));
         strings.sort_by_key(|string| std::cmp::Reverse(string.len()));
-        let ascii = characters
-            .iter()
-            .map(Symbol::code)
-            .take_while(|&code| code < 128);
+        let codes = characters.iter().map(Symbol::code);
+        let ascii = codes.take_while(|&code| code < 128);
         Self {
             characters: characters.intersection(&all_characters()),
             strings,

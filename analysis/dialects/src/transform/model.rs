@@ -29,11 +29,8 @@ impl Model for Transform {
     }
 
     fn own_diagnostics(&self, cx: Context) -> Vec<Diagnostic> {
-        let refusals = self
-            .ways
-            .iter()
-            .map(|way| verdicts::of_way(cx, self, way).1);
-        refusals.flatten().collect()
+        let refusals = |way| verdicts::of_way(cx, self, way).1;
+        self.ways.iter().flat_map(refusals).collect()
     }
 
     /// The way back is a grammar of its own, so `options.upward` has been seen to.
@@ -78,14 +75,8 @@ impl Model for Transform {
     /// ICU treats `::` steps otherwise once the last rule between them is gone.
     fn survives_removal(&self, _: Context, draft: Context) -> bool {
         let passes = |way: &Way| way.whole.own_passes().count();
-        let draft = draft.model_as::<Self>();
-        draft.is_some_and(|draft| {
-            draft
-                .ways
-                .iter()
-                .map(passes)
-                .eq(self.ways.iter().map(passes))
-        })
+        let counts = |own: &Self| Vec::from_iter(own.ways.iter().map(passes));
+        draft.model_as().map(counts) == Some(counts(self))
     }
 
     fn suspects<'a>(&self, versions: [Context<'a>; 2], _: u64) -> Option<Suspects<'a>> {
@@ -105,11 +96,8 @@ impl Model for Transform {
     fn preview(&self, cx: Context, cursor: &Span) -> Option<(Span, Vec<Preview>)> {
         let mut rules = self.origins.iter().flat_map(|origin| &origin.rules);
         let (span, _) = rules.find(|(rule, _)| rule.contains(cursor) && cursor.start < rule.end)?;
-        let previews = self
-            .ways
-            .iter()
-            .filter_map(|way| preview::preview(cx, self, way, span));
-        Some((span.clone(), previews.collect()))
+        let preview = |way| preview::preview(cx, self, way, span);
+        Some((span.clone(), self.ways.iter().filter_map(preview).collect()))
     }
 
     fn letters(&self, _: Context) -> Vec<Letters> {
@@ -117,7 +105,7 @@ impl Model for Transform {
         for (stage, pass) in self.main().whole.own_passes().enumerate() {
             for (index, rule) in pass.rules.iter().enumerate() {
                 let mut letters = Letters::new(self.span(pass.tag, index), stage);
-                for part in [&rule.before, &rule.key, &rule.after] {
+                for part in rule.patterns() {
                     Element::walk(part, &mut |element| match element {
                         Element::Char(character) => _ = letters.reads.insert(*character),
                         Element::Set(set) => letters.reads.extend(typed([&set.characters])),

@@ -14,8 +14,8 @@ use crate::{Builtin, Set};
 /// The number by which the caller knows a pass or a built-in step.
 pub type Tag = usize;
 
-/// A part of a pattern. Lowering nests these, and pieces, at most a hundred deep, for which any
-/// stack has room.
+/// A part of a pattern. Lowering nests these, and pieces, at most two hundred deep, for which
+/// any stack has room.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Element {
     Char(char),
@@ -85,6 +85,10 @@ impl Element {
         }
     }
 
+    pub(crate) fn is_segment(&self, number: usize) -> bool {
+        matches!(self, Self::Segment(own, _) if *own == number)
+    }
+
     /// The first of `elements`, or of all inside them, that passes `test`.
     pub(crate) fn find<'a>(
         elements: &'a [Self],
@@ -131,11 +135,7 @@ impl Element {
                 true
             }
             Self::Set(set) => {
-                all.extend(
-                    set.strings
-                        .iter()
-                        .map(|string| SymbolSet::single(string[0])),
-                );
+                all.extend(set.strings.iter().map(|own| SymbolSet::single(own[0])));
                 all.push(set.characters.clone());
                 true
             }
@@ -154,11 +154,16 @@ impl Rule {
             .unwrap_or_else(all_characters)
     }
 
-    pub(crate) fn segment(&self, number: usize) -> Option<&Element> {
-        let is_wanted =
-            |element: &Element| matches!(element, Element::Segment(own, _) if *own == number);
-        let mut parts = [&self.before, &self.key, &self.after].into_iter();
-        parts.find_map(|part| Element::find(part, &is_wanted))
+    /// The left context, the key and the right context.
+    pub fn patterns(&self) -> [&[Element]; 3] {
+        [&self.before, &self.key, &self.after]
+    }
+
+    /// The pattern of a segment. It is empty if that stands on the rule's other side.
+    pub(crate) fn segment(&self, number: usize) -> &[Element] {
+        let find = |part| Element::find(part, &|element| element.is_segment(number));
+        let segment = self.patterns().into_iter().find_map(find);
+        segment.map_or(&[], Element::parts)
     }
 
     /// Whether it has no context and no anchor.

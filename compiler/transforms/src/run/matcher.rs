@@ -52,16 +52,10 @@ impl<const BEHIND: bool> Matcher<'_, BEHIND> {
     }
 
     #[inline]
-    fn literal(
-        &mut self,
-        character: char,
-        Place {
-            height,
-            is_on_last_half,
-        }: Place,
-    ) -> Option<Place> {
+    fn literal(&mut self, character: char, place: Place) -> Option<Place> {
+        let height = place.height;
         *self.has_met_floor |= !BEHIND && height == self.floor;
-        let is_seen = !BEHIND || is_on_last_half || character <= EDGE;
+        let is_seen = !BEHIND || place.is_on_last_half || character <= EDGE;
         (is_seen && height > self.floor && self.stack[height - 1] == character).then(|| Place {
             height: height - 1,
             is_on_last_half: BEHIND,
@@ -87,17 +81,16 @@ impl<const BEHIND: bool> Matcher<'_, BEHIND> {
             height: place.height - 1,
             is_on_last_half: place.is_on_last_half && next > EDGE,
         };
-        set.strings
-            .iter()
-            .find_map(string)
-            .or_else(|| set.contains(next).then(single))
+        let longest = set.strings.iter().find_map(string);
+        longest.or_else(|| set.contains(next).then(single))
     }
 
     fn nested(&mut self, element: &Element, start: Place) -> Option<Place> {
         let first = self.sequence(element.parts(), start);
         match element {
             &Element::Segment(number, _) => {
-                let (capture, end) = (&mut self.captures[number], first?);
+                let capture = &mut self.captures[number];
+                let end = first?;
                 // The rightmost round of a repetition counts, but one at the start of the text undoes that.
                 if !BEHIND || capture.is_none() || start.height == 0 {
                     *capture = (!BEHIND || start.height > 0).then_some(Capture {
@@ -107,11 +100,8 @@ impl<const BEHIND: bool> Matcher<'_, BEHIND> {
                 }
                 first
             }
-            Element::Repeat {
-                body,
-                optional,
-                many,
-            } => {
+            Element::Repeat { optional, many, .. } => {
+                let body = element.parts();
                 let Some(mut end) = first else {
                     return optional.then_some(start);
                 };

@@ -166,11 +166,8 @@ impl Text {
                 ahead: &self.ahead,
             });
         }
-        if self.behind.len() > self.most_characters {
-            Err(Endless::Growth)
-        } else {
-            Ok(())
-        }
+        let fits = self.behind.len() <= self.most_characters;
+        fits.then_some(()).ok_or(Endless::Growth)
     }
 
     /// What belongs to no script goes with the runs on both sides of it.

@@ -49,10 +49,8 @@ impl Text {
         let index = pass.index();
         let floor = self.ahead.len();
         let run = &self.behind[start..];
-        let Some(idle) = run
-            .iter()
-            .position(|&next| !index.candidates(next).is_empty())
-        else {
+        let may_apply = |&next: &char| !index.candidates(next).is_empty();
+        let Some(idle) = run.iter().position(may_apply) else {
             return Ok(());
         };
         let units = run.len() + run.iter().filter(|next| next.len_utf16() > 1).count();
@@ -164,11 +162,8 @@ impl Text {
         self.pieces(&rule.output[..rule.cursor])?;
         let cursor = self.behind.len();
         self.pieces(&rule.output[rule.cursor..])?;
-        if self.behind.len() + self.ahead.len() > self.most_characters {
-            Err(Endless::Growth)
-        } else {
-            Ok((start, cursor))
-        }
+        let fits = self.behind.len() + self.ahead.len() <= self.most_characters;
+        fits.then_some((start, cursor)).ok_or(Endless::Growth)
     }
 
     #[inline]

@@ -1,68 +1,65 @@
 //! All texts that may stand ahead of the cursor. A *node* stands for those that the rules can't tell apart, and
 //! its edges lead to what is left of them behind their first character.
+//!
+//! With the one rule `ab > x;` there are four: the end of the run, the texts that start with "ab", those
+//! that start with "b", and all others. They are found from the right, as the circuit reads.
 
-use rulelint_fst::{Budget, Dfa, Interner, StateId};
+use std::ops::Index;
+
+use rulelint_fst::{Budget, Dfa, Interner, OutOfBudget, StateId};
 use rustc_hash::FxHashMap;
 
-use super::Done;
-use super::local::Reached;
+use super::rivals::Reached;
+use super::slots::Slot;
+use crate::Done;
 use crate::atoms::Atom;
-use crate::circuit::{Circuit, State};
+use crate::circuit::{Circuit, GateId, State};
 
 pub(super) type NodeId = u32;
-/// Reads from the right.
+/// A set of texts, as an automaton that reads from the right.
 pub(super) type Language = Dfa<bool>;
 
 const NODE_COST: usize = 8;
 /// Where more than this is put back on top of what was put back, the node forgets what the input was.
 const DEEPEST: u32 = 5;
 
-/// A part of an output.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Slot {
-    pub atoms: Vec<Atom>,
-    pub optional: bool,
-    pub many: bool,
-}
-
+#[derive(Default)]
 pub(super) struct Node {
     pub state: State,
     /// The first is on a shortest way to the end of the run.
     pub edges: Vec<(Atom, NodeId)>,
     /// How many slots have been put back above the input.
-    pub depth: u32,
+    depth: u32,
     /// At the end of the run, a text that may stand behind it, reversed.
     pub outside: Option<Vec<Atom>>,
+}
+
+impl Node {
+    /// Whether its first character is of the input, and has not been put back.
+    pub fn is_input(&self) -> bool {
+        self.depth == 0
+    }
 }
 
 pub(super) struct Ahead<'a> {
     pub circuit: Circuit,
     pub nodes: Vec<Node>,
+    /// The circuit's states at the end of the run.
     ends: Vec<Reached>,
     /// Those that the run may hold at any time.
     letters: &'a [Atom],
     /// For each state, the node of all texts of those letters.
     free: FxHashMap<State, NodeId>,
+    /// The answers of [`Self::push`].
     pushed: FxHashMap<(Slot, NodeId), Vec<NodeId>>,
 }
 
-/// All strings of `letters` in which no `forbidden` pair stands, whose second is among `seconds`.
-pub(super) fn strings_of(
-    width: usize,
-    letters: &[Atom],
-    seconds: &[Atom],
-    forbidden: impl Fn(Atom, Atom) -> bool,
-    budget: &mut Budget,
-) -> Done<Language> {
-    Dfa::explore(Some(None), width, budget, |&state, row, _| {
-        row.resize(width, None);
-        for &atom in letters.iter().filter(|&&it| {
-            state.is_some_and(|next: Option<Atom>| next.is_none_or(|next| !forbidden(it, next)))
-        }) {
-            row[atom as usize] = Some(seconds.contains(&atom).then_some(atom));
-        }
-        Ok(state.is_some())
-    })
+impl Index<NodeId> for Ahead<'_> {
+    type Output = Node;
+
+    fn index(&self, node: NodeId) -> &Node {
+        &self.nodes[node as usize]
+    }
 }
 
 impl<'a> Ahead<'a> {
@@ -77,134 +74,99 @@ impl<'a> Ahead<'a> {
         }
     }
 
+    /// Where a key that has got to `gate` goes on behind a node's first character, unless it ends here.
+    pub fn onward(&self, node: NodeId, gate: GateId) -> Option<GateId> {
+        self.circuit.onward(self[node].state, gate)
+    }
+
+    fn new_node(&mut self, state: State, depth: u32) -> NodeId {
+        self.nodes.push(Node {
+            state,
+            depth,
+            ..Node::default()
+        });
+        self.nodes.len() as NodeId - 1
+    }
+
     /// Adds the nodes for the endings of a language's texts, and returns those for whole texts, the shortest first.
     pub fn add(&mut self, language: &Language, budget: &mut Budget) -> Done<Vec<NodeId>> {
-        let is_dead = Vec::from_iter(
-            language
-                .states()
-                .map(|it| !language.verdict(it) && language.is_sink(it)),
-        );
-        let (first, mut places, mut seen) = (
-            self.nodes.len(),
-            vec![StateId::START; self.ends.len()],
-            FxHashMap::default(),
-        );
-        self.nodes.extend(self.ends.iter().map(|it| Node {
-            state: it.0,
-            edges: Vec::new(),
-            depth: 0,
-            outside: Some(it.1.clone()),
-        }));
+        let is_dead = |place| !language.verdict(place) && language.is_sink(place);
+        let is_dead = Vec::from_iter(language.states().map(is_dead));
+
+        // Each new node, with the state of the language that its texts lead to.
+        let mut found = Vec::new();
+        for Reached { state, text, .. } in self.ends.clone() {
+            let end = self.new_node(state, 0);
+            self.nodes[end as usize].outside = Some(text);
+            found.push((end, StateId::START));
+        }
+        let mut seen = FxHashMap::default();
         let mut done = 0;
-        while let Some(&place) = places.get(done) {
-            for &atom in self
-                .letters
-                .iter()
-                .filter(|&&it| !is_dead[language.next(place, it).index()])
-            {
-                let (state, place) = (
-                    self.circuit
-                        .step(self.nodes[first + done].state, atom, budget)?,
-                    language.next(place, atom),
-                );
-                let node = *seen.entry((state, place)).or_insert(self.nodes.len());
-                if node == self.nodes.len() {
-                    self.nodes.push(Node {
-                        state,
-                        edges: Vec::new(),
-                        depth: 0,
-                        outside: None,
-                    });
-                    places.push(place);
+        while let Some(&(rest, place)) = found.get(done) {
+            for &atom in self.letters {
+                let place = language.next(place, atom);
+                if is_dead[place.index()] {
+                    continue;
                 }
-                self.nodes[node]
-                    .edges
-                    .push((atom, (first + done) as NodeId));
+                let state = self.circuit.step(self[rest].state, atom, budget)?;
+                let node = *seen.entry((state, place)).or_insert_with(|| {
+                    found.push((self.nodes.len() as NodeId, place));
+                    self.new_node(state, 0)
+                });
+                self.nodes[node as usize].edges.push((atom, rest));
             }
             budget.spend(NODE_COST)?;
             done += 1;
         }
-        Ok((self.ends.len()..places.len())
-            .filter(|&it| *language.verdict(places[it]))
-            .map(|it| (first + it) as NodeId)
-            .collect())
+
+        let whole = |&(node, place): &_| language.verdict(place).then_some(node);
+        Ok(found[self.ends.len()..].iter().filter_map(whole).collect())
     }
 
+    /// The node of all texts that lead to `state`, whatever the input may be.
     fn free_node(&mut self, state: State, budget: &mut Budget) -> Done<NodeId> {
         if self.free.is_empty() {
-            let width = self.letters.iter().max().map_or(1, |&it| it as usize + 1);
-            let all = self.add(
-                &Dfa::from_rows(vec![StateId::START; width], vec![true]),
-                budget,
-            )?;
-            self.free = all
-                .into_iter()
-                .map(|node| (self.nodes[node as usize].state, node))
-                .collect();
+            let width = self.letters.iter().max().map_or(1, |last| last + 1);
+            let everything = Dfa::from_rows(vec![StateId::START; width as usize], vec![true]);
+            for node in self.add(&everything, budget)? {
+                self.free.insert(self[node].state, node);
+            }
         }
-        self.free
-            .get(&state)
-            .copied()
-            .ok_or(rulelint_fst::OutOfBudget)
+        self.free.get(&state).copied().ok_or(OutOfBudget)
     }
 
     /// The nodes for what a slot may put before the texts of `base`.
     pub fn push(&mut self, slot: &Slot, base: NodeId, budget: &mut Budget) -> Done<Vec<NodeId>> {
-        if let Some(known) = self.pushed.get(&(slot.clone(), base)) {
+        let key = (slot.clone(), base);
+        if let Some(known) = self.pushed.get(&key) {
             return Ok(known.clone());
         }
-        let depth = self.nodes[base as usize].depth + if slot.many { DEEPEST / 2 + 1 } else { 1 };
-        let (mut all, mut own, mut done) = (Interner::from_iter([base]), FxHashMap::default(), 0);
+        let depth = self[base].depth + if slot.many { DEEPEST / 2 + 1 } else { 1 };
+        let mut bases = Interner::from_iter([base]);
         let mut found = Interner::from_iter(slot.optional.then_some(base));
-        while let Some(&below) = all.get_index(done).filter(|_| slot.many || done == 0) {
+        let mut added = FxHashMap::default();
+
+        let mut done = 0;
+        while let Some(&below) = bases.get_index(done) {
             for &atom in &slot.atoms {
-                let state = self
-                    .circuit
-                    .step(self.nodes[below as usize].state, atom, budget)?;
+                let state = self.circuit.step(self[below].state, atom, budget)?;
                 let node = if depth > DEEPEST {
                     self.free_node(state, budget)?
                 } else {
-                    *own.entry(state).or_insert(self.nodes.len() as NodeId)
+                    let count = self.nodes.len();
+                    let add = || self.new_node(state, depth);
+                    let node = *added.entry(state).or_insert_with(add);
+                    budget.spend(NODE_COST * (self.nodes.len() - count))?;
+                    self.nodes[node as usize].edges.push((atom, below));
+                    node
                 };
-                if node as usize == self.nodes.len() {
-                    budget.spend(NODE_COST)?;
-                    self.nodes.push(Node {
-                        state,
-                        edges: Vec::new(),
-                        depth,
-                        outside: None,
-                    });
-                }
-                self.nodes[node as usize]
-                    .edges
-                    .extend((depth <= DEEPEST).then_some((atom, below)));
-                all.insert(node);
+                bases.extend(slot.many.then_some(node));
                 found.insert(node);
             }
             done += 1;
         }
-        Ok(self
-            .pushed
-            .entry((slot.clone(), base))
-            .or_insert(found.into_iter().collect())
-            .clone())
-    }
-
-    /// The shortest input that is left at a node, and the text behind the run.
-    pub fn rest(nodes: &[Node], mut node: NodeId) -> [Vec<Atom>; 2] {
-        let mut input = Vec::new();
-        loop {
-            let Node {
-                edges,
-                depth,
-                outside,
-                ..
-            } = &nodes[node as usize];
-            if let Some(outside) = outside {
-                return [input, outside.iter().rev().copied().collect()];
-            }
-            input.extend((*depth == 0).then_some(edges[0].0));
-            node = edges[0].1;
-        }
+        let found = Vec::from_iter(found);
+        self.pushed.insert(key, found.clone());
+        Ok(found)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rulelint_fst::Interner;
 
-use super::local::Site;
+use super::rivals::Site;
 use super::{RuleId, Survey};
 use crate::{Change, Step, Tag, Text};
 
@@ -22,6 +22,7 @@ pub enum Cause {
     Filtered(char),
     /// These steps and rules come first. With what they make of the text.
     Bled(Vec<(Tag, Option<usize>)>, String),
+    /// Nothing that it matches arrives, and no one step is to blame.
     Unsupplied,
 }
 
@@ -32,82 +33,79 @@ pub struct Death {
     pub meant: Option<String>,
 }
 
-impl Site {
-    pub fn text(&self) -> Vec<char> {
-        [&self.before[..], &self.ahead].concat()
+impl Death {
+    pub(super) fn new(cause: Cause, site: Option<&Site>) -> Self {
+        let meant = site.map(|site| String::from_iter(site.text()));
+        Self { cause, meant }
     }
 }
 
 impl Survey<'_> {
-    /// `is_starved` says that it is proved that what it needs ahead of the cursor never arrives.
-    pub(super) fn death(&self, id: RuleId, sites: &[Site], is_starved: bool) -> Death {
-        let own = Vec::from_iter(sites.iter().map(|site| (site, self.own_cause(id, site))));
-        let (site, cause) = match own.iter().find(|it| it.1.is_none()).unwrap_or(&own[0]) {
-            (site, Some(cause)) if !is_starved => (site, cause.clone()),
-            (site, _) => (site, self.earlier_cause(id, site)),
-        };
-        Death {
-            cause,
-            meant: Some(String::from_iter(site.text())),
+    /// Blames the earlier steps if the rule's pass alone lets it apply at one of `sites`, and else that pass.
+    pub(super) fn death(&self, id: RuleId, sites: &[Site]) -> Death {
+        let causes = sites.iter().map(|site| self.cause_in_pass(id, site));
+        match causes.collect::<Option<Vec<_>>>().as_deref() {
+            Some([]) => Death::new(Cause::Unsupplied, None),
+            Some([cause, ..]) => Death::new(cause.clone(), sites.first()),
+            None => self.starvation(id, sites),
         }
     }
 
-    /// Nothing if the rule applies when its pass is run alone.
-    fn own_cause(&self, (step, rule): RuleId, site: &Site) -> Option<Cause> {
-        let (mut fired, mut text) = (Vec::new(), Text::default());
-        let mut note = |it: Change| {
-            fired.extend(
-                it.rule
-                    .map(|rule| (rule, it.ahead.len(), it.ahead.len() + it.old.len())),
-            )
-        };
-        let output = String::from_iter(text.watch(&self.steps[step], site.text(), &mut note).ok()?);
-        fired.iter().all(|it| it.0 != rule).then_some(())?;
-        let earlier = || fired.iter().filter(|it| it.2 > site.ahead.len());
-        let rules = |all: &mut dyn Iterator<Item = &(usize, usize, usize)>| {
-            Vec::from_iter(Interner::from_iter(all.map(|it| it.0)))
-        };
-        let (consuming, writing) = (
-            rules(&mut earlier().filter(|it| it.1 < site.ahead.len())),
-            rules(&mut earlier()),
-        );
-        if consuming.is_empty() {
-            (!writing.is_empty()).then_some(Cause::Rewritten(writing, output))
-        } else {
-            Some(Cause::Consumed(consuming))
-        }
+    /// Blames the earlier steps. It shows that on a site at which the pass alone is not in the way, if it can.
+    pub(super) fn starvation(&self, id: RuleId, sites: &[Site]) -> Death {
+        let is_clear = |site: &&Site| self.cause_in_pass(id, site).is_none();
+        let site = sites.iter().find(is_clear).unwrap_or(&sites[0]);
+        Death::new(self.earlier_cause(id.step, site), Some(site))
     }
 
-    fn earlier_cause(&self, (step, _): RuleId, site: &Site) -> Cause {
-        let (chain, mut changes, mut text) = (
-            Step::Chain(self.steps[..step].to_vec()),
-            Interner::default(),
-            Text::default(),
-        );
-        let filter = if let Step::Filtered(filter, _) = self.whole {
-            Some(filter)
-        } else {
-            None
-        };
-        let earlier = filter.map_or(chain.clone(), |filter| {
-            Step::Filtered(filter.clone(), Arc::new(chain))
-        });
-        let arrived = text
-            .watch(&earlier, site.text(), &mut |it| {
-                _ = changes.insert((it.tag, it.rule))
-            })
-            .unwrap_or_default();
-        let run = &site.ahead[..site.ahead.len() - site.outside[1]];
-        let is_kept_out = |it: &&char| {
-            filter.is_some_and(|filter| !filter.contains(**it))
-                && !self.arriving(step).contains((**it).into())
-        };
-        match run.iter().find(is_kept_out) {
-            Some(&character) => Cause::Filtered(character),
-            None if arrived != site.text() && !changes.is_empty() => {
-                Cause::Bled(changes.into_iter().collect(), String::from_iter(arrived))
+    /// What the rules further left do to a site. Nothing if the rule applies when its pass is run alone.
+    fn cause_in_pass(&self, id: RuleId, site: &Site) -> Option<Cause> {
+        let mut has_applied = false;
+        let mut writing = Interner::default();
+        let mut consuming = Interner::default();
+        let mut note = |change: Change| {
+            has_applied |= change.rule == Some(id.rule);
+            // Places are counted from the end, where the text is still as it was.
+            if change.ahead.len() + change.old.len() > site.ahead.len() {
+                writing.extend(change.rule);
+                let takes_key = change.ahead.len() < site.ahead.len();
+                consuming.extend(change.rule.filter(|_| takes_key));
             }
-            None => Cause::Unsupplied,
+        };
+        let mut text = Text::default();
+        let output = text.watch(&self.steps[id.step], site.text(), &mut note);
+        let output = String::from_iter(output.ok()?);
+
+        if has_applied || writing.is_empty() {
+            None
+        } else if consuming.is_empty() {
+            Some(Cause::Rewritten(Vec::from_iter(writing), output))
+        } else {
+            Some(Cause::Consumed(Vec::from_iter(consuming)))
         }
+    }
+
+    /// What the filter and the steps before `step` do to a site.
+    fn earlier_cause(&self, step: usize, site: &Site) -> Cause {
+        let mut earlier = Step::Chain(self.steps[..step].to_vec());
+        if let Step::Filtered(filter, _) = self.whole {
+            let run = &site.ahead[..site.ahead.len() - site.outside[1]];
+            let arrives =
+                |own: char| filter.contains(own) || self.arriving(step).contains(own.into());
+            if let Some(&character) = run.iter().find(|&&own| !arrives(own)) {
+                return Cause::Filtered(character);
+            }
+            earlier = Step::Filtered(filter.clone(), Arc::new(earlier));
+        }
+
+        let mut changes = Interner::default();
+        let mut note = |change: Change| _ = changes.insert((change.tag, change.rule));
+        let mut text = Text::default();
+        let arrived = text.watch(&earlier, site.text(), &mut note);
+        let arrived = arrived.unwrap_or_default();
+        if arrived == site.text() || changes.is_empty() {
+            return Cause::Unsupplied;
+        }
+        Cause::Bled(Vec::from_iter(changes), String::from_iter(arrived))
     }
 }

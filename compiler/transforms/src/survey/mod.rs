@@ -1,9 +1,17 @@
-//! What can be said of the rules of a transform's own passes. A witness has always been run. For each rule, in
-//! this order:
+//! Whether each rule of a transform can ever apply: an input that has been run, or a proof that there is none.
 //!
-//! 1. Its own text is tried.
-//! 2. [`local`] looks at one position: which rules outrank it, and which characters can be there.
-//! 3. [`cascade`] follows all texts through all passes.
+//! Three questions are asked of a rule, the cheapest first. Each settles most of what is left:
+//!
+//! 1. Does it apply to its own text? `guess` runs "ab" for `a } b > x;`.
+//! 2. Can it win at one position? `rivals` finds that it can't below `a > y;`. Nor can it if `letters`
+//!    finds that no `b` arrives.
+//! 3. Does the cursor ever stop there? For `c { a > x;` it does not beside `ca > y;`, which starts further
+//!    left. `cascade` builds each pass as a `graph`, on what the pass before it may write.
+//!
+//! `blame` then finds the reason to give for a rule that never applies.
+//!
+//! The *run* is the stretch of the text that passes the transform's filter. Keys match within it, and
+//! contexts also see what is *outside*. A *site* is a text with the cursor in it.
 
 mod ahead;
 mod blame;
@@ -11,24 +19,20 @@ mod cascade;
 mod graph;
 mod guess;
 mod letters;
-mod local;
 mod outputs;
+mod rivals;
+mod slots;
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
-use rulelint_fst::{Budget, OutOfBudget};
+use rulelint_fst::Budget;
 use rulelint_symbols::SymbolSet;
 use rustc_hash::FxHashMap;
 
 pub use self::blame::{Cause, Death};
-use self::local::{Contest, Scope, Site};
+use self::guess::Rank;
+use self::rivals::{Contest, Scope, Site};
 use crate::{Done, Pass, Rule, Step, Tag, Text, all_characters};
-
-/// The place of a pass among the steps, and of a rule in it.
-type RuleId = (usize, usize);
-/// Whether the run was given up, whether it was for another rule, and its length. Less is better.
-type Rank = (bool, bool, usize);
 
 /// An input on which a rule applies, or why there is none.
 pub type Outcome = rulelint_fst::Outcome<String, Death>;
@@ -42,73 +46,86 @@ pub struct Judgement {
     pub endless_on: Option<String>,
 }
 
+/// The place of a pass among the steps, and of a rule in it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct RuleId {
+    step: usize,
+    rule: usize,
+}
+
+/// The text before the run, the run, and the text behind it.
+type Framed<T> = [Vec<T>; 3];
+
+/// What has been learnt of a transform so far.
 struct Survey<'a> {
     whole: &'a Step,
     steps: &'a [Step],
-    /// Of the passes among the steps.
+    /// The place of each pass among the steps.
     places: FxHashMap<Tag, usize>,
     /// What may stand next to a run.
     outside: SymbolSet,
+    /// For each step and for the end, the characters that may arrive there.
     letters: Vec<OnceCell<SymbolSet>>,
+    /// For each step, a character that it turns into each of those that it writes.
     sources: Vec<OnceCell<FxHashMap<char, char>>>,
-    inputs: FxHashMap<RuleId, (Rank, Vec<char>)>,
-    loops: BTreeMap<RuleId, Vec<char>>,
+    /// The best input on which each rule has applied.
+    witnesses: FxHashMap<RuleId, (Rank, Vec<char>)>,
+    /// The shortest input on which each rule has kept its pass from ending.
+    loops: FxHashMap<RuleId, Vec<char>>,
     text: Text,
     limit: u64,
     interrupt: &'a dyn Fn(),
 }
 
-/// `whole` is a chain, perhaps filtered. Its own passes are those that are steps of that chain. `limit` is the
-/// budget of one question.
+/// Judges each rule of the passes that are steps of `whole`, which is a chain and perhaps filtered. `limit`
+/// is the budget of one question.
 pub fn judge(whole: &Step, limit: u64, interrupt: &dyn Fn()) -> Vec<Judgement> {
     let (outside, inner) = match whole {
         Step::Filtered(_, inner) if inner.retreats() => (all_characters(), &**inner),
-        Step::Filtered(filter, inner) => {
-            (all_characters().difference(&filter.characters), &**inner)
-        }
+        Step::Filtered(own, inner) => (all_characters().difference(&own.characters), &**inner),
         _ => (SymbolSet::default(), whole),
     };
-    let steps = if let Step::Chain(steps) = inner {
-        steps
-    } else {
-        std::slice::from_ref(inner)
+    let steps = match inner {
+        Step::Chain(steps) => steps,
+        _ => std::slice::from_ref(inner),
     };
-    let passes = steps.iter().enumerate();
-    let passes = Vec::from_iter(passes.filter_map(|(place, step)| Some((place, step.as_pass()?))));
+    let mut places = FxHashMap::default();
+    let mut ids = Vec::new();
+    for (step, pass) in passes(steps) {
+        places.insert(pass.tag, step);
+        ids.extend((0..pass.rules.len()).map(|rule| RuleId { step, rule }));
+    }
+
     let mut survey = Survey {
         whole,
         steps,
-        places: passes.iter().map(|it| (it.1.tag, it.0)).collect(),
+        places,
         outside,
         letters: vec![OnceCell::new(); steps.len() + 1],
         sources: vec![OnceCell::new(); steps.len()],
-        inputs: FxHashMap::default(),
-        loops: BTreeMap::new(),
+        witnesses: FxHashMap::default(),
+        loops: FxHashMap::default(),
         text: Text::default(),
         limit,
         interrupt,
     };
-    let ids = Vec::from_iter(
-        passes
-            .iter()
-            .flat_map(|it| (0..it.1.rules.len()).map(|rule| (it.0, rule))),
-    );
-    let mut deaths = survey.deaths(&ids);
-    let judgement = |id: RuleId| {
-        let fires = survey
-            .inputs
-            .get(&id)
-            .map(|it| Outcome::Reached(String::from_iter(&it.1)));
-        Some(Judgement {
-            tag: survey.pass(id.0)?.tag,
-            rule: id.1,
-            verdict: fires
-                .or(deaths.remove(&id).map(Outcome::Never))
-                .unwrap_or(Outcome::Unknown),
-            endless_on: survey.loops.get(&id).map(String::from_iter),
-        })
+    let mut deaths = survey.search(&ids);
+    let judgement = |id: RuleId| Judgement {
+        tag: survey.pass(id).tag,
+        rule: id.rule,
+        verdict: match survey.witnesses.get(&id) {
+            Some((_, input)) => Outcome::Reached(String::from_iter(input)),
+            None => deaths.remove(&id).map_or(Outcome::Unknown, Outcome::Never),
+        },
+        endless_on: survey.loops.get(&id).map(String::from_iter),
     };
-    ids.into_iter().filter_map(judgement).collect()
+    ids.into_iter().map(judgement).collect()
+}
+
+/// Those of `steps` that are passes, each with its place.
+fn passes(steps: &[Step]) -> impl Iterator<Item = (usize, &Pass)> {
+    let all = steps.iter().enumerate();
+    all.filter_map(|(place, step)| Some((place, step.as_pass()?)))
 }
 
 impl<'a> Survey<'a> {
@@ -117,124 +134,88 @@ impl<'a> Survey<'a> {
         Budget::interruptible(self.limit, self.interrupt)
     }
 
-    fn pass(&self, step: usize) -> Option<&'a Pass> {
-        self.steps[step].as_pass()
+    fn pass(&self, id: RuleId) -> &'a Pass {
+        let pass = self.steps[id.step].as_pass();
+        pass.expect("only a pass has rules")
     }
 
-    fn rule(&self, (step, rule): RuleId) -> &'a Rule {
-        &self.pass(step).expect("only a pass has rules").rules[rule]
+    fn rule(&self, id: RuleId) -> &'a Rule {
+        &self.pass(id).rules[id.rule]
     }
 
-    fn deaths(&mut self, ids: &[RuleId]) -> FxHashMap<RuleId, Death> {
+    /// Asks the three questions. Returns the rules that never apply, and keeps witnesses for the others.
+    fn search(&mut self, ids: &[RuleId]) -> FxHashMap<RuleId, Death> {
         for &id in ids {
             (self.interrupt)();
-            self.try_plainly(id);
+            self.try_own_text(id);
         }
-        let (mut deaths, mut open) = (FxHashMap::default(), Vec::new());
+
+        let mut deaths = FxHashMap::default();
+        let mut open = Vec::new();
         for &id in ids {
-            if !self.inputs.contains_key(&id) {
-                match self.at_one_position(id) {
-                    Ok(Err(death)) => _ = deaths.insert(id, death),
-                    sites => open.push((id, sites.ok().and_then(Result::ok).unwrap_or_default())),
+            if !self.witnesses.contains_key(&id) {
+                match self.at_one_position(id).unwrap_or(Ok(Vec::new())) {
+                    Ok(sites) => open.push((id, sites)),
+                    Err(death) => _ = deaths.insert(id, death),
                 }
             }
         }
-        open.retain(|it| !self.inputs.contains_key(&it.0));
-        let Some(Ok(cascade)) = open.last().map(|it| self.cascade(it.0.0)) else {
+        open.retain(|(id, _)| !self.witnesses.contains_key(id));
+
+        let Some(Ok(cascade)) = open.last().map(|(last, _)| self.cascade(last.step)) else {
             return deaths;
         };
         for (id, sites) in open {
-            match cascade.may_choose(id) {
-                Some(false) if sites.is_empty() => {
-                    _ = deaths.insert(
-                        id,
-                        Death {
-                            cause: Cause::Unsupplied,
-                            meant: None,
-                        },
-                    )
-                }
-                Some(false) => _ = deaths.insert(id, self.death(id, &sites, false)),
-                _ if self.inputs.contains_key(&id) => {}
-                _ => _ = self.try_sites(&cascade, id),
+            if cascade.never_chooses(id) {
+                deaths.insert(id, self.death(id, &sites));
+            } else if !self.witnesses.contains_key(&id) {
+                self.try_choices(&cascade, id);
             }
         }
         deaths
     }
 
-    /// The texts on which a rule would win, unless it is seen here that it never applies.
+    /// The sites at which a rule would win, or why it never applies. Each contest allows fewer
+    /// characters around the cursor than the one before, so the first that is lost tells the reason.
     fn at_one_position(&mut self, id: RuleId) -> Done<Result<Vec<Site>, Death>> {
-        let (Some(pass), budget) = (self.pass(id.0), &mut self.budget()) else {
-            return Err(OutOfBudget);
-        };
-        let outside = if self.outside.is_empty() {
-            SymbolSet::default()
-        } else {
-            all_characters()
-        };
-        let anywhere = Scope {
+        let pass = self.pass(id);
+        let budget = &mut self.budget();
+        let mut scope = Scope {
             behind: all_characters(),
             ahead: all_characters(),
-            outside,
+            outside: match self.outside.is_empty() {
+                true => SymbolSet::default(),
+                false => all_characters(),
+            },
         };
-        let meant = match local::contest(pass, id.1, &anywhere, budget)? {
+        let meant = match scope.contest(pass, id.rule, budget)? {
             Contest::Won(sites) => sites,
             Contest::Lost(rivals) => {
-                let meant = local::alone(pass, id.1, &anywhere, budget)?
-                    .first()
-                    .map(|it| String::from_iter(it.text()));
-                return Ok(Err(Death {
-                    cause: if rivals.is_empty() {
-                        Cause::Impossible
-                    } else {
-                        Cause::Outranked(rivals)
-                    },
-                    meant,
-                }));
+                let cause = match rivals.is_empty() {
+                    true => Cause::Impossible,
+                    false => Cause::Outranked(rivals),
+                };
+                let sites = scope.sites(pass, &[id.rule], budget)?;
+                return Ok(Err(Death::new(cause, sites.first())));
             }
         };
         if meant.iter().any(|site| self.run(id, &site.text())) {
             return Ok(Ok(meant));
         }
-        let starved = Scope {
-            ahead: letters::inside(pass, self.arriving(id.0)),
-            outside: self.outside.clone(),
-            ..anywhere
+
+        scope.ahead = letters::inside(pass, self.arriving(id.step));
+        scope.outside = self.outside.clone();
+        let Contest::Won(arriving) = scope.contest(pass, id.rule, budget)? else {
+            return Ok(Err(self.starvation(id, &meant)));
         };
-        let Contest::Won(mut sites) = local::contest(pass, id.1, &starved, budget)? else {
-            return Ok(Err(self.death(id, &meant, true)));
+
+        // A left context reads what the pass has written.
+        scope.behind = self.arriving(id.step + 1).clone();
+        let Contest::Won(mut sites) = scope.contest(pass, id.rule, budget)? else {
+            return Ok(Err(self.death(id, &arriving)));
         };
-        match local::contest(
-            pass,
-            id.1,
-            &Scope {
-                behind: self.arriving(id.0 + 1).clone(),
-                ..starved
-            },
-            budget,
-        )? {
-            Contest::Won(more) => _ = sites.splice(..0, more),
-            Contest::Lost(_) => return Ok(Err(self.death(id, &sites, false))),
-        }
-        for Site {
-            before,
-            ahead,
-            outside: [first, last],
-        } in &sites
-        {
-            let ((outside, written), (rest, behind)) =
-                (before.split_at(*first), ahead.split_at(ahead.len() - last));
-            let runs = [
-                [written, rest].concat(),
-                [&self.before_step(id.0, written), rest].concat(),
-            ];
-            if runs
-                .into_iter()
-                .any(|run| self.try_arrival(id, &[outside.to_vec(), run, behind.to_vec()]))
-            {
-                break;
-            }
-        }
+        sites.extend(arriving);
+        _ = sites.iter().any(|site| self.try_site(id, site));
         Ok(Ok(sites))
     }
 }
