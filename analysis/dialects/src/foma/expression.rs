@@ -1,33 +1,32 @@
-//! Expressions. The rarer operators are spelt out in the common ones.
+//! From an expression to its term: names, symbols and calls.
 
-use rulelint_nets::{Op, Reader, Side, Symbol, TermId};
-use rulelint_syntax::foma::{Binary, Expression, Kind, Name, Unary};
+use rulelint_base::{Code, Diagnostic, Span, wording};
+use rulelint_fst::with_stack;
+use rulelint_nets::{Op, Reader, Symbol, TermId};
+use rulelint_syntax::foma::{Binary, Expression, Kind, Name};
 
-use super::{Function, Lowering, MOST_TERMS};
+use super::stack::symbol;
+use super::{BindingId, Call, Function, Lowering};
 use crate::lints::captured_letter;
 use crate::script::{Literal, slips};
-use rulelint_base::{Code, Diagnostic, Span, wording};
 
+/// With definitions and calls written out.
+const MOST_TERMS: usize = 2_000_000;
 const DEEPEST_TERM: u32 = 20_000;
 const DEEPEST_CALL: usize = 100;
+/// In a list with so many plain letters for each name, the names are taken to be meant as letters.
+const LETTERS_PER_NAME: usize = 3;
 
 impl Lowering<'_> {
-    fn add(&mut self, op: Op, operands: &[TermId]) -> TermId {
-        self.script.terms.add(op, operands)
-    }
-
+    /// The value of the parameter or definition that a name at `span` stands for. Notes the use.
     pub(super) fn resolve(&mut self, name: &str, span: &Span) -> Option<TermId> {
-        let parameters = self.calls.last().map_or(&[][..], |it| &it.1);
-        let parameter = parameters
-            .iter()
-            .find(|it| self.script.bindings[it.0].name == name)
-            .copied();
-        let (binding, term) = parameter.or_else(|| {
-            self.names
-                .get(name)
-                .and_then(|&it| Some((it, self.script.bindings[it].term?)))
-        })?;
-        self.script.bindings[binding].is_used = true;
+        let bindings = &mut self.script.bindings;
+        let arguments = self.calls.last().map_or(&[][..], |call| &call.arguments);
+        let is_named = |&&(parameter, _): &&(BindingId, _)| bindings[parameter].name == name;
+        let argument = arguments.iter().find(is_named).copied();
+        let defined = |&binding: &BindingId| Some((binding, bindings[binding].term?));
+        let (binding, term) = argument.or_else(|| self.names.get(name).and_then(defined))?;
+        bindings[binding].is_used = true;
         self.script.references.push((span.clone(), binding));
         Some(term)
     }
@@ -35,28 +34,89 @@ impl Lowering<'_> {
     pub(super) fn expression(&mut self, expression: &Expression) -> TermId {
         let span = self.span(&expression.range);
         if self.script.terms.count() > MOST_TERMS {
-            self.give_up(
-                span,
-                format!("with its calls written out, it has more than {MOST_TERMS} parts"),
-            );
+            let cause = format!("with its calls written out, it has more than {MOST_TERMS} parts");
+            self.give_up(span, cause);
             return self.add(Op::Broken, &[]);
         }
-        let mut term = self.unplaced(expression, &span);
+
+        let mut term = with_stack(|| self.term(&expression.kind, &span));
         if self.script.terms.depth(term) > DEEPEST_TERM {
-            term = self.broken(Diagnostic::syntax(
-                span.clone(),
-                format!("with its definitions, this is nested more than {DEEPEST_TERM} deep"),
-            ));
+            let message =
+                format!("with its definitions, this is nested more than {DEEPEST_TERM} deep");
+            term = self.broken(Diagnostic::syntax(span.clone(), message));
         }
         self.script.spans.entry(term).or_insert(span);
         term
     }
 
+    /// Like [`Self::expression`], for an operator that makes nothing of `∅`.
+    pub(super) fn operand(&mut self, expression: &Expression) -> TermId {
+        if matches!(expression.kind, Kind::EmptySet) {
+            let span = self.span(&expression.range);
+            let message = "`∅` is the empty set, which matches nothing";
+            let warning = Diagnostic::new(Code::ConfusableSymbol, span.clone(), message)
+                .help("for the empty string write `0`, and for a symbol `\"∅\"`");
+            self.report(warning.corrected(span, Some("0")));
+        }
+        self.expression(expression)
+    }
+
+    fn term(&mut self, kind: &Kind, span: &Span) -> TermId {
+        match kind {
+            Kind::Word { text, .. } if let Some(term) = self.resolve(text, span) => term,
+            Kind::Word { text, is_escaped } => self.literal(text, !is_escaped),
+            Kind::Quoted(text) => self.literal(text, false),
+            Kind::Braced(text) => {
+                let slip = slips::invisible_in(span, text, "these braces");
+                self.grammar.diagnostics.extend(slip);
+                self.add(Op::Word(Reader::default().read(text)), &[])
+            }
+            Kind::EmptyString => self.script.terms.empty_string(),
+            Kind::EmptySet => self.add(Op::Union, &[]),
+            Kind::Any => self.add(Op::Any, &[]),
+            Kind::Boundary => self.add(Op::Word(vec![Symbol::BOUNDARY]), &[]),
+            Kind::File(kind, name) => self.file(*kind, name, span.clone()),
+            Kind::Unary(operator, operand) => {
+                let operand = self.operand(operand);
+                self.unary(*operator, operand)
+            }
+            Kind::Chain(first, rest) => {
+                let is_list = rest.iter().all(|(sign, _)| *sign == Binary::Union);
+                let mut lower = |operand| match is_list {
+                    true => self.expression(operand),
+                    false => self.operand(operand),
+                };
+                let first_term = lower(first);
+                let terms = Vec::from_iter(rest.iter().map(|(sign, own)| (*sign, lower(own))));
+                let operands = rest.iter().map(|(_, operand)| operand);
+                self.find_captured_letters([&**first].into_iter().chain(operands), is_list);
+                self.chain(first_term, &terms)
+            }
+            Kind::Call(name, arguments) => self.call(name, arguments),
+            Kind::Substitute(net, [old, new]) => {
+                let net = self.expression(net);
+                self.add(Op::Substitute(symbol(old), symbol(new)), &[net])
+            }
+            Kind::Rules(groups) => self.rules(groups, span),
+            Kind::Restrict(centre, contexts) => {
+                let mut operands = vec![self.operand(centre)];
+                operands.extend(contexts.iter().flat_map(|context| self.context(context)));
+                self.add(Op::Restrict, &operands)
+            }
+            Kind::Broken(unsupported, names) => {
+                names.iter().for_each(|name| self.note_mention(name));
+                match unsupported {
+                    Some(what) => self.unsupported(span.clone(), what),
+                    None => self.add(Op::Broken, &[]),
+                }
+            }
+        }
+    }
+
     fn literal(&mut self, name: &str, is_bare: bool) -> TermId {
-        let symbol = if name == ".#." {
-            Symbol::BOUNDARY
-        } else {
-            Symbol::new(name)
+        let symbol = match name {
+            ".#." => Symbol::BOUNDARY,
+            _ => Symbol::new(name),
         };
         let term = self.add(Op::Word(vec![symbol]), &[]);
         self.script.literals.push(Literal {
@@ -67,319 +127,95 @@ impl Lowering<'_> {
         term
     }
 
-    fn unplaced(&mut self, expression: &Expression, span: &Span) -> TermId {
-        match &expression.kind {
-            Kind::Word { text, is_escaped } => match self.resolve(text, span) {
-                Some(term) => term,
-                None => self.literal(text, !is_escaped),
-            },
-            Kind::Quoted(text) => self.literal(text, false),
-            Kind::Braced(text) => {
-                self.grammar
-                    .diagnostics
-                    .extend(slips::invisible_in(span, text, "these braces"));
-                self.add(Op::Word(Reader::default().read(text)), &[])
-            }
-            Kind::EmptyString => self.script.terms.empty_string(),
-            Kind::EmptySet => self.add(Op::Union, &[]),
-            Kind::Any => self.add(Op::Any, &[]),
-            Kind::Boundary => self.add(Op::Word(vec![Symbol::BOUNDARY]), &[]),
-            Kind::File(kind, name) => self.file(
-                *kind,
-                &Name {
-                    text: name.clone(),
-                    range: expression.range.clone(),
-                },
-            ),
-            Kind::Unary(operator, operand) => {
-                let operand = self.operand(operand);
-                self.unary(*operator, operand)
-            }
-            Kind::Chain(first, rest) => {
-                let is_list = rest.iter().all(|it| it.0 == Binary::Union);
-                let written =
-                    Vec::from_iter([&**first].into_iter().chain(rest.iter().map(|it| &it.1)));
-                let terms = Vec::from_iter(written.iter().map(|it| {
-                    if is_list {
-                        self.expression(it)
-                    } else {
-                        self.operand(it)
-                    }
-                }));
-                self.captured_letters(&written, is_list);
-                self.chain(
-                    terms[0],
-                    &Vec::from_iter(rest.iter().map(|it| it.0).zip(terms[1..].iter().copied())),
-                )
-            }
-            Kind::Call(name, arguments) => self.call(name, arguments),
-            Kind::Substitute(net, [old, new]) => {
-                let net = self.expression(net);
-                self.add(
-                    Op::Substitute(super::stack::symbol(old), super::stack::symbol(new)),
-                    &[net],
-                )
-            }
-            Kind::Rules(groups) => self.rules(groups, span),
-            Kind::Restrict(centre, contexts) => {
-                let centre = self.operand(centre);
-                let sides = contexts.iter().flat_map(|it| self.context(it));
-                let operands = Vec::from_iter([centre].into_iter().chain(sides));
-                self.add(Op::Restrict, &operands)
-            }
-            Kind::Broken(unsupported, names) => {
-                for name in names {
-                    let span = self.span(&name.range);
-                    for function in self
-                        .functions
-                        .iter()
-                        .filter(|it| it.0.0 == name.text)
-                        .map(|it| it.1)
-                    {
-                        self.script
-                            .references
-                            .push((span.clone(), function.binding));
-                    }
-                    // What it would have done with a net is not known, so anything may arrive there.
-                    let term = self.resolve(&name.text, &span);
-                    self.script.roots.extend(term);
-                }
-                match unsupported {
-                    Some(what) => self.unsupported(span.clone(), what),
-                    None => self.add(Op::Broken, &[]),
-                }
-            }
+    /// Notes a name in an expression that could not be read.
+    fn note_mention(&mut self, name: &Name) {
+        let span = self.span(&name.range);
+        for ((defined, _), function) in &self.functions {
+            let reference = (*defined == name.text).then(|| (span.clone(), function.binding));
+            self.script.references.extend(reference);
         }
+        // What it would have done with a net is not known, so anything may arrive there.
+        let term = self.resolve(&name.text, &span);
+        self.script.roots.extend(term);
     }
 
-    /// Of an operator that makes nothing of `∅`.
-    pub(super) fn operand(&mut self, expression: &Expression) -> TermId {
-        if matches!(expression.kind, Kind::EmptySet) {
-            let span = self.span(&expression.range);
-            let message = "`∅` is the empty set, which matches nothing";
-            let warning = Diagnostic::new(Code::ConfusableSymbol, span.clone(), message)
-                .help("for the empty string write `0`, and for a symbol `\"∅\"`")
-                .corrected(span, Some("0"));
-            self.report(warning);
-        }
-        self.expression(expression)
-    }
-
-    /// A one-letter name among letters of its case, or with a `%` that is meant to make it a letter.
-    fn captured_letters(&mut self, operands: &[&Expression], is_list: bool) {
-        let letters = operands.iter().filter_map(|operand| {
-            let Kind::Word { text, is_escaped } = &operand.kind else {
-                return None;
-            };
-            let letter = text
-                .chars()
-                .next()
-                .filter(|it| it.is_alphabetic() && it.len_utf8() == text.len())?;
-            Some((
-                letter,
-                *is_escaped,
-                self.names.get(text).copied(),
-                &operand.range,
-            ))
-        });
-        let letters = Vec::from_iter(letters);
-        let mut found = Vec::new();
-        for &(letter, is_escaped, binding, range) in &letters {
-            let Some(binding) = binding.map(|it| &self.script.bindings[it]) else {
-                continue;
-            };
-            let (names, plain): (Vec<&(char, _, Option<usize>, _)>, Vec<_>) = letters
-                .iter()
-                .filter(|it| it.0.is_uppercase() == letter.is_uppercase())
-                .partition(|it| it.2.is_some());
-            let is_itself = binding.term.is_some_and(
-                |it| matches!(&self.script.terms[it], Op::Word(word) if *word == [Symbol::of_char(letter)]),
-            );
-            if !is_itself && (is_escaped || (is_list && plain.len() >= 3 * names.len())) {
-                found.push(captured_letter::report(
-                    self.span(range),
-                    binding,
-                    is_escaped,
-                ));
+    /// Reports a one-letter name among letters of its case, or with a `%` that is meant to make it a letter.
+    fn find_captured_letters<'e>(
+        &mut self,
+        operands: impl Iterator<Item = &'e Expression>,
+        is_list: bool,
+    ) {
+        // For the small letters and the capitals, how many are plain, and how many are names.
+        let mut counts = [[0; 2]; 2];
+        let mut names = Vec::new();
+        for operand in operands {
+            if let Kind::Word { text, is_escaped } = &operand.kind
+                && let Ok(letter) = text.parse::<char>()
+                && letter.is_alphabetic()
+            {
+                let binding = self.names.get(text).map(|&own| &self.script.bindings[own]);
+                counts[usize::from(letter.is_uppercase())][usize::from(binding.is_some())] += 1;
+                names.extend(binding.map(|own| (letter, *is_escaped, own, &operand.range)));
             }
         }
-        self.grammar.diagnostics.extend(found);
+
+        for (letter, is_escaped, binding, range) in names {
+            let [plain, named] = counts[usize::from(letter.is_uppercase())];
+            let value = binding.term.map(|term| &self.script.terms[term]);
+            let is_itself =
+                matches!(value, Some(Op::Word(word)) if *word == [Symbol::of_char(letter)]);
+            if !is_itself && (is_escaped || (is_list && plain >= LETTERS_PER_NAME * named)) {
+                let found = captured_letter::report(self.span(range), binding, is_escaped);
+                self.grammar.diagnostics.push(found);
+            }
+        }
     }
 
     fn call(&mut self, name: &Name, arguments: &[Expression]) -> TermId {
-        let (span, arguments) = (
-            self.span(&name.range),
-            Vec::from_iter(arguments.iter().map(|it| self.expression(it))),
-        );
-        let function = self
-            .functions
-            .get(&(name.text.clone(), arguments.len()))
-            .cloned();
-        let Some(function) = function else {
-            self.script.roots.extend(
-                arguments
-                    .iter()
-                    .filter(|&&it| self.script.terms.has_rules(it)),
-            );
-            return match (&*name.text, &arguments[..]) {
-                ("_closeu", &[net]) => self.add(Op::Close, &[net]),
-                (text, _) if text.starts_with('_') => {
-                    self.unsupported(span, &format!("`{text}()`"))
-                }
-                (text, _) => {
-                    let message = format!(
-                        "there is no function {} with {}",
-                        wording::code(text),
-                        wording::count(arguments.len(), "argument")
-                    );
-                    let error = Diagnostic::new(Code::UndefinedName, span, message);
-                    self.broken(error.help("for an optional part, put a space before the `(`"))
-                }
-            };
+        let span = self.span(&name.range);
+        let arguments = Vec::from_iter(arguments.iter().map(|own| self.expression(own)));
+        let key = (name.text.clone(), arguments.len());
+        let Some(function) = self.functions.get(&key).cloned() else {
+            return self.call_undefined(&name.text, span, &arguments);
         };
-        self.script.bindings[function.binding].is_used = true;
-        self.script
-            .references
-            .push((span.clone(), function.binding));
-        if self.calls.len() == DEEPEST_CALL || self.calls.iter().any(|it| it.0 == function.binding)
-        {
-            return self.broken(Diagnostic::syntax(
-                span,
-                format!(
-                    "{} calls itself, or is called too deep",
-                    wording::code(&name.text)
-                ),
-            ));
+
+        let binding = function.binding;
+        self.script.bindings[binding].is_used = true;
+        self.script.references.push((span.clone(), binding));
+        if self.calls.len() == DEEPEST_CALL || self.calls.iter().any(|own| own.binding == binding) {
+            let name = wording::code(&name.text);
+            let message = format!("{name} calls itself, or is called too deep");
+            return self.broken(Diagnostic::syntax(span, message));
         }
-        self.expand(&function, &arguments)
+        self.expand(&function, arguments)
     }
 
-    pub(super) fn expand(&mut self, function: &Function, arguments: &[TermId]) -> TermId {
-        self.calls.push((
-            function.binding,
-            function
-                .parameters
-                .iter()
-                .copied()
-                .zip(arguments.iter().copied())
-                .collect(),
-        ));
+    /// A call of a function that is built in, or that does not exist.
+    fn call_undefined(&mut self, name: &str, span: Span, arguments: &[TermId]) -> TermId {
+        let has_rules = |term: &&TermId| self.script.terms.has_rules(**term);
+        self.script.roots.extend(arguments.iter().filter(has_rules));
+        if name == "_closeu" && arguments.len() == 1 {
+            return self.add(Op::Close, arguments);
+        } else if name.starts_with('_') {
+            return self.unsupported(span, &format!("`{name}()`"));
+        }
+
+        let count = wording::count(arguments.len(), "argument");
+        let message = format!("there is no function {} with {count}", wording::code(name));
+        let error = Diagnostic::new(Code::UndefinedName, span, message);
+        self.broken(error.help("for an optional part, put a space before the `(`"))
+    }
+
+    /// Lowers a function's body, with `values` for its parameters.
+    pub(super) fn expand(&mut self, function: &Function, values: Vec<TermId>) -> TermId {
+        self.calls.push(Call {
+            binding: function.binding,
+            arguments: function.parameters.iter().copied().zip(values).collect(),
+        });
         self.files.push(function.file.clone());
         let term = self.expression(&function.body);
         self.files.pop();
         self.calls.pop();
         term
-    }
-
-    pub(super) fn unary(&mut self, operator: Unary, operand: TermId) -> TermId {
-        let terms = &mut self.script.terms;
-        let op = match operator {
-            Unary::Repeat(least, most) => Op::Repeat(least, most),
-            Unary::Reverse => Op::Reverse,
-            Unary::Invert => Op::Invert,
-            Unary::Upper => Op::Project(Side::Upper),
-            Unary::Lower => Op::Project(Side::Lower),
-            Unary::EliminateFlags => Op::Unflag(None),
-            Unary::Close => Op::Close,
-            Unary::Complement => return terms.complement(operand),
-            Unary::Contains => return terms.containing(operand),
-            Unary::ContainsOne => return terms.containing_one(operand),
-            Unary::OtherSymbol => {
-                let any = terms.add(Op::Any, &[]);
-                return terms.add(Op::Minus, &[any, operand]);
-            }
-            Unary::ContainsAtMostOne => {
-                let (one, some) = (terms.containing_one(operand), terms.containing(operand));
-                let none = terms.complement(some);
-                return terms.add(Op::Union, &[one, none]);
-            }
-        };
-        terms.add(op, &[operand])
-    }
-
-    pub(super) fn binary(&mut self, operator: Binary, left: TermId, right: TermId) -> TermId {
-        let op = match operator {
-            Binary::Compose | Binary::Union | Binary::Concatenate => {
-                return self.chain(left, &[(operator, right)]);
-            }
-            Binary::Cross => Op::Cross,
-            Binary::Shuffle => Op::Shuffle,
-            Binary::Intersect => Op::Intersect,
-            Binary::Minus => Op::Minus,
-            Binary::Ignore => Op::Ignore,
-            Binary::PreferUpper => Op::Prefer { lenient: false },
-            _ => return self.derived(operator, left, right),
-        };
-        self.add(op, &[left, right])
-    }
-
-    fn derived(&mut self, operator: Binary, left: TermId, right: TermId) -> TermId {
-        let (flags_pass, terms) = (self.flags_pass, &mut self.script.terms);
-        let (all, empty, marker) = (
-            terms.everything(),
-            terms.empty_string(),
-            terms.add(Op::Word(vec![Symbol::MARKER]), &[]),
-        );
-        let remainder = |terms: &mut rulelint_nets::Terms, whole, eraser| {
-            let rest = terms.add(Op::Compose, &[whole, eraser]);
-            terms.add(Op::Project(Side::Lower), &[rest])
-        };
-        match operator {
-            Binary::Lenient => {
-                let strict = terms.compose(&[left, right], flags_pass);
-                terms.add(Op::Prefer { lenient: true }, &[strict, left])
-            }
-            Binary::PreferLower => {
-                let inverses = [left, right].map(|it| terms.add(Op::Invert, &[it]));
-                let preferred = terms.add(Op::Prefer { lenient: false }, &inverses);
-                terms.add(Op::Invert, &[preferred])
-            }
-            Binary::Precedes | Binary::Follows => {
-                let wrong = if operator == Binary::Precedes {
-                    [all, right, all, left, all]
-                } else {
-                    [all, left, all, right, all]
-                };
-                let wrong = terms.add(Op::Concatenate, &wrong);
-                terms.complement(wrong)
-            }
-            Binary::Equivalent => {
-                let ways = [[left, right], [right, left]].map(|[first, second]| {
-                    let not = terms.complement(first);
-                    terms.add(Op::Union, &[not, second])
-                });
-                self.add(Op::Intersect, &ways)
-            }
-            Binary::IgnoreInside => {
-                let (marked, padded) = (
-                    terms.add(Op::Ignore, &[left, marker]),
-                    terms.add(Op::Ignore, &[all, marker]),
-                );
-                let at_ends =
-                    [[marker, padded], [padded, marker]].map(|it| terms.add(Op::Concatenate, &it));
-                let inside = at_ends
-                    .into_iter()
-                    .fold(marked, |rest, it| terms.add(Op::Minus, &[rest, it]));
-                terms.add(Op::Splice(Symbol::MARKER), &[inside, right])
-            }
-            Binary::InterleaveQuotient => {
-                let erased = terms.add(Op::Cross, &[right, empty]);
-                let eraser = terms.add(Op::Shuffle, &[erased, all]);
-                remainder(terms, left, eraser)
-            }
-            _ => {
-                let is_left = operator == Binary::LeftQuotient;
-                let erased = terms.add(Op::Cross, &[if is_left { left } else { right }, empty]);
-                let eraser = terms.add(
-                    Op::Concatenate,
-                    &if is_left {
-                        [erased, all]
-                    } else {
-                        [all, erased]
-                    },
-                );
-                remainder(terms, if is_left { right } else { left }, eraser)
-            }
-        }
     }
 }

@@ -3,57 +3,50 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rulelint_nets::{Lexicon, Op, Symbol, TermId};
+use rulelint_base::db::{Db, File};
+use rulelint_base::{Code, Diagnostic, Related, Span};
+use rulelint_nets::{Lexicon, Op, Symbol, TermId, Word};
 use rulelint_syntax::foma::lexc::Form;
-use rulelint_syntax::foma::{self as syntax, FileKind, Name};
+use rulelint_syntax::foma::{self as syntax, FileKind};
 
 use super::lexicon::{self, lexicon_of};
 use super::{Lowering, Saved};
-use rulelint_base::db::{Db, File};
-use rulelint_base::{Code, Diagnostic, Related, Span};
+
+/// So many folders above a script may be the one in which foma is started.
+pub(super) const FOLDERS_ABOVE: usize = 2;
 
 /// foma looks in the folder in which it is started. That is taken to be the first script's, or else the folder
-/// of the script that names the file, or one of the two above the first.
+/// of the script that names the file, or one of those above the first.
 pub(super) fn locate(db: &dyn Db, first: &Path, current: &Path, name: &str) -> PathBuf {
     let beside = |script: &Path| db.resolve(&script.parent().unwrap_or(script).join(name));
-    let places = [first, current]
-        .into_iter()
-        .chain(first.ancestors().skip(1).take(2));
-    places
-        .map(beside)
-        .find(|path| db.file(path).content(db).is_ok())
-        .unwrap_or_else(|| beside(first))
+    let above = first.ancestors().skip(1).take(FOLDERS_ABOVE);
+    let mut paths = [first, current].into_iter().chain(above).map(beside);
+    let found = paths.find(|path| db.file(path).content(db).is_ok());
+    found.unwrap_or_else(|| beside(first))
 }
 
 /// A word on each line. If `is_spaced`, spaces part the symbols, and two lines without a gap are a pair.
 #[salsa::tracked(no_eq)]
 fn word_list(db: &dyn Db, file: File, is_spaced: bool) -> Arc<Lexicon> {
-    let (mut lexicon, Ok(source)) = (Lexicon::default(), file.content(db)) else {
-        return Arc::default();
+    let symbol = |name: &str| match name {
+        "" => None,
+        "0" => Some(Symbol::EPSILON),
+        "%0" => Some(Symbol::of_char('0')),
+        _ => Some(Symbol::new(name)),
     };
-    let symbol = |name| match name {
-        "0" => Symbol::EPSILON,
-        "%0" => Symbol::of_char('0'),
-        _ => Symbol::new(name),
-    };
-    let mut lines = source.lines().map(|it| it.1);
-    while let Some(line) = lines.find(|it| !it.is_empty()) {
-        let sides = if is_spaced {
-            [
-                line,
-                lines.next().filter(|it| !it.is_empty()).unwrap_or(line),
-            ]
-            .map(|it| {
-                it.split(' ')
-                    .filter(|it| !it.is_empty())
-                    .map(symbol)
-                    .collect()
-            })
+    let spaced = |line: &str| Word::from_iter(line.split(' ').filter_map(symbol));
+
+    let mut lexicon = Lexicon::default();
+    let lines = file.content(db).iter().flat_map(|source| source.lines());
+    let mut lines = lines.map(|(_, line)| line);
+    while let Some(upper) = lines.find(|line| !line.is_empty()) {
+        if is_spaced {
+            let lower = lines.next().filter(|line| !line.is_empty());
+            lexicon.add(0, [&spaced(upper), &spaced(lower.unwrap_or(upper))], None);
         } else {
-            let word = Vec::from_iter(line.chars().map(Symbol::of_char));
-            [word.clone(), word]
-        };
-        lexicon.add(0, [&sides[0], &sides[1]], None);
+            let word = Word::from_iter(upper.chars().map(Symbol::of_char));
+            lexicon.add(0, [&word, &word], None);
+        }
     }
     Arc::new(lexicon)
 }
@@ -61,119 +54,106 @@ fn word_list(db: &dyn Db, file: File, is_spaced: bool) -> Arc<Lexicon> {
 impl Lowering<'_> {
     /// Where foma would write a file.
     pub(super) fn target(&self, name: &str) -> PathBuf {
-        self.db
-            .resolve(&self.files[0].with_file_name("").join(name))
+        let folder = self.files[0].with_file_name("");
+        self.db.resolve(&folder.join(name))
     }
 
-    pub(super) fn link(&mut self, name: &Name) -> (PathBuf, Span) {
-        let span = self.span(&name.range);
-        let path = locate(self.db, &self.files[0], &span.file, &name.text);
+    /// Finds the file whose name stands at `span`, and keeps that for the editor.
+    pub(super) fn link(&mut self, name: &str, span: &Span) -> PathBuf {
+        let path = locate(self.db, &self.files[0], &span.file, name);
         self.script.links.push((span.clone(), path.clone()));
-        (path, span)
+        path
     }
 
-    pub(super) fn file(&mut self, kind: FileKind, name: &Name) -> TermId {
-        let span = self.span(&name.range);
-        match kind {
+    pub(super) fn is_reading(&self, path: &Path) -> bool {
+        self.files.iter().any(|file| **file == *path)
+    }
+
+    /// The net in the file whose name stands at `span`.
+    pub(super) fn file(&mut self, kind: FileKind, name: &str, span: Span) -> TermId {
+        let path = match kind {
             FileKind::Binary => {
-                return match self.saved.get(&self.target(&name.text)) {
+                return match self.saved.get(&self.target(name)) {
                     Some(Saved::Stack(nets)) if !nets.is_empty() => nets[0],
                     _ => self.unsupported(span, "reading foma's binary files"),
                 };
             }
             FileKind::Att => return self.unsupported(span, "`read att`"),
             FileKind::Prolog => return self.unsupported(span, "`read prolog`"),
-            _ => {}
-        }
-        let (path, _) = self.link(name);
+            _ => self.link(name, &span),
+        };
         if kind == FileKind::Lexc {
             return self.lexc(&path, Some(&span));
-        } else if self.files.iter().any(|it| **it == *path) {
-            return self.broken(Diagnostic::syntax(
-                span,
-                "this file is already being read, so foma would never end",
-            ));
+        } else if self.is_reading(&path) {
+            let message = "this file is already being read, so foma would never end";
+            return self.broken(Diagnostic::syntax(span, message));
         }
         let Some(source) = self.text(&path, Some(&span)) else {
-            return self.script.terms.add(Op::Broken, &[]);
+            return self.add(Op::Broken, &[]);
         };
         if kind != FileKind::Regex {
-            let words =
-                word_list(self.db, self.db.file(&path), kind == FileKind::SpacedText).clone();
-            return self.script.terms.add(Op::Lexicon(words), &[]);
+            let words = word_list(self.db, self.db.file(&path), kind == FileKind::SpacedText);
+            return self.add(Op::Lexicon(words.clone()), &[]);
         }
+
         let (expression, remarks) = syntax::parse_regex(source.text());
         self.files.push(path.into());
-        self.remark(&source, &remarks, std::iter::empty());
+        self.remark(&source, &remarks, &[]);
         let term = self.expression(&expression);
         self.files.pop();
         term
     }
 
     pub(super) fn lexc(&mut self, path: &Path, named_at: Option<&Span>) -> TermId {
-        let read = self
-            .text(path, named_at)
-            .filter(|_| !self.files.iter().any(|it| **it == *path))
-            .and_then(|source| {
-                let drafted = self
-                    .grammar
-                    .draft_of(path)
-                    .map(|_| Arc::new(lexicon::read(&path.into(), &source)));
-                drafted.or_else(|| lexicon_of(self.db, self.db.file(path)).clone())
-            });
+        let source = self.text(path, named_at).filter(|_| !self.is_reading(path));
+        let read = source.and_then(|source| match self.grammar.draft_of(path) {
+            Some(_) => Some(Arc::new(lexicon::read(&path.into(), &source))),
+            None => lexicon_of(self.db, self.db.file(path)).clone(),
+        });
         let Some(file) = read else {
-            return self.script.terms.add(Op::Broken, &[]);
+            return self.add(Op::Broken, &[]);
         };
+        let lexc = &file.syntax;
         self.files.push(path.into());
-        self.remark(&file.source, &file.syntax.remarks, std::iter::empty());
+        self.remark(&file.source, &lexc.remarks, &[]);
         for diagnostic in &file.diagnostics {
-            // Lexicons are often copies of each other, so a tag is reported once, with all that lack it.
-            let is_same = |it: &&mut Diagnostic| {
-                it.code == Code::UndeclaredTag
-                    && it.message == diagnostic.message
-                    && it.span != diagnostic.span
-            };
-            match self.grammar.diagnostics.iter_mut().find(is_same) {
-                Some(first) => first.related.push(Related {
-                    span: diagnostic.span.clone(),
-                    message: "nor is it in this lexicon's".into(),
-                }),
-                None => self.report(diagnostic.clone()),
-            }
+            self.report_in_lexicon(diagnostic);
         }
-        for (name, body) in &file.syntax.definitions {
+
+        for (name, body) in &lexc.definitions {
             let term = self.expression(body);
             self.define(name, term, self.span(&(name.range.start..body.range.end)));
         }
-        let mut nets = Vec::from_iter(file.nets.iter().filter_map(|&(sublexicon, entry)| {
-            let Form::Regex(body) = &file.syntax.sublexicons[sublexicon].entries[entry].form else {
-                return None;
-            };
-            Some(self.expression(body))
-        }));
+        let mut nets = Vec::new();
+        for &(sublexicon, entry) in &file.nets {
+            if let Form::Regex(body) = &lexc.sublexicons[sublexicon].entries[entry].form {
+                nets.push(self.expression(body));
+            }
+        }
         // With entries missing, no rule could be called dead.
-        nets.extend(
-            (!file.syntax.remarks.errors.is_empty())
-                .then(|| self.script.terms.add(Op::Broken, &[])),
-        );
-        let term = self
-            .script
-            .terms
-            .add(Op::Lexicon(file.lexicon.clone()), &nets);
+        if !lexc.remarks.errors.is_empty() {
+            nets.push(self.add(Op::Broken, &[]));
+        }
+
+        let term = self.add(Op::Lexicon(file.lexicon.clone()), &nets);
         if named_at.is_none() {
-            self.script.spans.insert(
-                term,
-                self.span(
-                    &file
-                        .syntax
-                        .sublexicons
-                        .first()
-                        .map_or(0..0, |it| it.name.clone()),
-                ),
-            );
+            let first = lexc.sublexicons.first().map_or(&(0..0), |own| &own.name);
+            self.script.spans.insert(term, self.span(first));
         }
         self.script.lexicons.push((term, file));
         self.files.pop();
         term
+    }
+
+    /// Lexicons are often copies of each other, so a tag is reported once, with all that lack it.
+    fn report_in_lexicon(&mut self, new: &Diagnostic) {
+        let is_same = |old: &&mut Diagnostic| {
+            old.code == Code::UndeclaredTag && old.message == new.message && old.span != new.span
+        };
+        let label = "nor is it in this lexicon's";
+        match self.grammar.diagnostics.iter_mut().find(is_same) {
+            Some(first) => first.related.push(Related::new(&new.span, label)),
+            None => self.report(new.clone()),
+        }
     }
 }

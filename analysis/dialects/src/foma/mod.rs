@@ -4,27 +4,28 @@
 mod expression;
 mod files;
 mod lexicon;
+mod operators;
 mod readers;
 mod rules;
 mod stack;
 mod view;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rulelint_base::db::{Db, File};
+use rulelint_base::grammar::{Tool, allowed_codes};
+use rulelint_base::{Code, Diagnostic, Grammar, Model, Source, Span, wording};
+use rulelint_fst::{Interner, with_stack};
 use rulelint_nets::{Op, TermId};
-use rulelint_syntax::foma::{
-    self as syntax, Command, Expression, FileKind, Name, Remarks, Statement,
-};
+use rulelint_syntax::foma::{self as syntax, Command, Expression, FileKind, Name, Remarks};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::readers::entry_scripts;
 pub(crate) use self::view::view;
 use crate::reading::{Candidate, Likeness, Part, Request};
 use crate::script::{Binding, BindingKind, Script};
-use rulelint_base::db::{Db, File};
-use rulelint_base::grammar::{Tool, allowed_codes};
-use rulelint_base::{Code, Diagnostic, Grammar, Model, Source, Span, wording};
 
 pub(crate) const EXTENSIONS: &[&str] = &["foma", "xfst", "xfscript"];
 pub(crate) const LEXC_EXTENSION: &str = "lexc";
@@ -33,8 +34,7 @@ const FOMA: Tool = Tool {
     reads_any_white_space: false,
 };
 
-/// With definitions and calls written out.
-const MOST_TERMS: usize = 2_000_000;
+/// With the files that are read several times written out.
 const MOST_STATEMENTS: usize = 1_000_000;
 
 #[salsa::tracked(no_eq)]
@@ -42,18 +42,28 @@ fn parse(db: &dyn Db, file: File) -> syntax::Script {
     syntax::parse(file.content(db).as_ref().map_or("", |source| source.text()))
 }
 
+/// A place among the script's bindings.
+type BindingId = usize;
+
 struct Function {
-    binding: usize,
+    binding: BindingId,
     file: Arc<Path>,
-    parameters: Vec<usize>,
+    parameters: Vec<BindingId>,
     body: Expression,
+}
+
+/// A function whose body is being lowered.
+struct Call {
+    binding: BindingId,
+    /// Each parameter with its value.
+    arguments: Vec<(BindingId, TermId)>,
 }
 
 /// What `save` has kept.
 #[derive(Clone)]
 enum Saved {
     Stack(Vec<TermId>),
-    Names(FxHashMap<String, usize>),
+    Names(FxHashMap<String, BindingId>),
 }
 
 struct Lowering<'a> {
@@ -62,37 +72,31 @@ struct Lowering<'a> {
     script: Script,
     /// The file that is being read, behind those that have led to it.
     files: Vec<Arc<Path>>,
-    names: FxHashMap<String, usize>,
+    names: FxHashMap<String, BindingId>,
     /// By name and number of parameters.
     functions: FxHashMap<(String, usize), Arc<Function>>,
-    /// The calls under way: the function's binding, and its parameters' with their values.
-    calls: Vec<(usize, Vec<(usize, TermId)>)>,
+    calls: Vec<Call>,
     stack: Vec<TermId>,
     saved: FxHashMap<PathBuf, Saved>,
+    /// `set flag-is-epsilon ON`
     flags_pass: bool,
+    /// How many have been run.
     statements: usize,
     has_quit: bool,
 }
 
 /// By the lines that start a definition.
-pub(crate) fn recognise_script(
-    &Candidate {
-        source, is_named, ..
-    }: &Candidate,
-) -> Option<Likeness> {
+pub(crate) fn recognise_script(candidate: &Candidate) -> Option<Likeness> {
+    let source = candidate.source;
     let definitions = lines_starting(source, &["define ", "def "]);
     let has_statements = definitions + lines_starting(source, &["regex ", "read regex "]) > 0;
     let is_whole = || syntax::parse(source.text()).remarks.errors.len() <= definitions / 10;
-    (has_statements && (is_named || is_whole())).then_some(Likeness::Strong)
+    (has_statements && (candidate.is_named || is_whole())).then_some(Likeness::Strong)
 }
 
-pub(crate) fn recognise_lexicon(
-    &Candidate {
-        source, is_named, ..
-    }: &Candidate,
-) -> Option<Likeness> {
-    let header = if is_named { "LEXICON " } else { "LEXICON Root" };
-    (lines_starting(source, &[header]) > 0).then_some(Likeness::Strong)
+pub(crate) fn recognise_lexicon(candidate: &Candidate) -> Option<Likeness> {
+    let header = format!("LEXICON {}", wording::when(!candidate.is_named, "Root"));
+    (lines_starting(candidate.source, &[&header]) > 0).then_some(Likeness::Strong)
 }
 
 /// None count in a file that ends no statement.
@@ -103,23 +107,14 @@ fn lines_starting(source: &Source, starts: &[&str]) -> usize {
 }
 
 pub(crate) fn lower_script(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> {
-    lower(request, grammar, |lowering| {
-        lowering.source(request.path, None)
-    })
+    lower(request, grammar, false)
 }
 
 pub(crate) fn lower_lexicon(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> {
-    lower(request, grammar, |lowering| {
-        let lexicon = lowering.lexc(request.path, None);
-        lowering.stack.push(lexicon);
-    })
+    lower(request, grammar, true)
 }
 
-fn lower(
-    request: &Request,
-    grammar: &mut Grammar,
-    read: impl FnOnce(&mut Lowering),
-) -> Box<dyn Model> {
+fn lower(request: &Request, grammar: &mut Grammar, is_lexicon: bool) -> Box<dyn Model> {
     let Request { db, path, part, .. } = *request;
     grammar.tool = Some(FOMA);
     let mut lowering = Lowering {
@@ -136,13 +131,16 @@ fn lower(
         statements: 0,
         has_quit: false,
     };
-    read(&mut lowering);
+    if is_lexicon {
+        let lexicon = lowering.lexc(path, None);
+        lowering.stack.push(lexicon);
+    } else {
+        lowering.source(path, None);
+    }
 
-    let net = match part {
-        Part::Net(name) => Some(name.as_str()),
-        _ => None,
-    };
-    let script = lowering.finish(path, net);
+    lowering.expand_uncalled();
+    lowering.script.main = lowering.main_net(path, part);
+    let script = lowering.finish();
     note_uses(&script, grammar);
     Box::new(script)
 }
@@ -151,27 +149,17 @@ fn lower(
 fn note_uses(script: &Script, grammar: &mut Grammar) {
     let down = script.trials.iter().filter(|trial| !trial.upward);
     grammar.samples.extend(down.map(|trial| trial.word.clone()));
-    let used = script.bindings.iter().filter(|binding| binding.is_used);
-    grammar
-        .borrowed
-        .extend(used.map(|binding| binding.span.clone()));
+    for used in script.bindings.iter().filter(|binding| binding.is_used) {
+        grammar.borrowed.push(used.span.clone());
+    }
     if script.is_in_doubt || only_defines(script) {
         return;
     }
 
     // A file that is read twice gives two bindings at one place.
-    for Binding {
-        name,
-        span,
-        is_used,
-        ..
-    } in &script.bindings
-    {
-        if !is_used && !grammar.borrowed.contains(span) {
-            let below = script
-                .bindings
-                .iter()
-                .skip_while(|other| other.span != *span);
+    for Binding { name, span, .. } in script.bindings.iter().filter(|own| !own.is_used) {
+        if !grammar.borrowed.contains(span) {
+            let below = script.bindings.iter().skip_while(|own| own.span != *span);
             let mut namesakes = below.filter(|other| other.name == *name && other.span != *span);
             let later = namesakes.find(|other| other.kind == BindingKind::Net);
             grammar.add_unused(wording::code(name), span, later.map(|own| own.span.clone()));
@@ -182,20 +170,21 @@ fn note_uses(script: &Script, grammar: &mut Grammar) {
 /// Whether the main net is just the last of some definitions, which are there for other scripts.
 fn only_defines(script: &Script) -> bool {
     script.main.is_none_or(|main| {
-        let mut named = script
-            .references
-            .iter()
-            .map(|(_, own)| &script.bindings[*own].span);
+        let mut named = script.uses_of_names().map(|(_, binding)| &binding.span);
         let mut operands = script.terms.operands(main).iter();
-        script
-            .name_of(main)
-            .is_some_and(|last| named.all(|span| *span != last.span))
+        let is_unnamed = |last: &Binding| named.all(|span| *span != last.span);
+        script.name_of(main).is_some_and(is_unnamed)
             && operands.all(|&operand| script.name_of(operand).is_none())
     })
 }
 
 impl Lowering<'_> {
-    fn span(&self, range: &std::ops::Range<usize>) -> Span {
+    fn add(&mut self, op: Op, operands: &[TermId]) -> TermId {
+        self.script.terms.add(op, operands)
+    }
+
+    /// A stretch of the file that is being read.
+    fn span(&self, range: &Range<usize>) -> Span {
         Span::new(&self.files[self.files.len() - 1], range.clone())
     }
 
@@ -206,16 +195,13 @@ impl Lowering<'_> {
     /// Reports something that leaves a net unknown.
     fn broken(&mut self, diagnostic: Diagnostic) -> TermId {
         self.report(diagnostic);
-        self.script.terms.add(Op::Broken, &[])
+        self.add(Op::Broken, &[])
     }
 
     fn unsupported(&mut self, span: Span, what: &str) -> TermId {
-        let diagnostic = Diagnostic::new(
-            Code::Unsupported,
-            span,
-            format!("rulelint does not implement {what}"),
-        );
-        self.broken(diagnostic.note("the nets that are made of this one can't be run, and the rules behind it are judged by themselves"))
+        let message = format!("rulelint does not implement {what}");
+        let note = "the nets that are made of this one can't be run, and the rules behind it are judged by themselves";
+        self.broken(Diagnostic::new(Code::Unsupported, span, message).note(note))
     }
 
     fn text(&mut self, path: &Path, named_at: Option<&Span>) -> Option<Arc<Source>> {
@@ -223,56 +209,39 @@ impl Lowering<'_> {
         self.grammar.read(self.db, path, named_at)
     }
 
-    /// `units` are the statements and rules of the current file, which an `allow` before their first line covers whole.
-    fn remark(
-        &mut self,
-        source: &Source,
-        remarks: &Remarks,
-        units: impl Iterator<Item = std::ops::Range<usize>> + Clone,
-    ) {
-        for (code, all) in [
-            (Code::Syntax, &remarks.errors),
-            (Code::IgnoredText, &remarks.ignored),
-        ] {
-            for error in all {
-                self.report(Diagnostic::from_parser(
-                    code,
-                    self.span(&error.range),
-                    error,
-                ));
-            }
+    /// Reports what the parser has said of the current file, and reads its `allow` comments. One that
+    /// stands before the first line of one of the `units`, its statements and rules, covers that whole.
+    fn remark(&mut self, source: &Source, remarks: &Remarks, units: &[Range<usize>]) {
+        let errors = remarks.errors.iter().map(|error| (Code::Syntax, error));
+        let ignored = remarks.ignored.iter().map(|own| (Code::IgnoredText, own));
+        for (code, error) in errors.chain(ignored) {
+            let span = self.span(&error.range);
+            self.report(Diagnostic::from_parser(code, span, error));
         }
+
+        let text = source.text();
+        let is_code = |line: &Range<usize>| {
+            let first = text[line.clone()].trim_start().chars().next();
+            line.start == text.len() || !matches!(first, None | Some('#' | '!'))
+        };
         for comment in &remarks.comments {
-            let Some(codes) = allowed_codes(&source.text()[comment.clone()]) else {
-                continue;
-            };
-            let is_code = |line: &usize| {
-                let range = source.line_range(*line);
-                range.start == source.text().len()
-                    || !source.text()[range]
-                        .trim_start()
-                        .chars()
-                        .next()
-                        .is_none_or(|it| "#!".contains(it))
-            };
-            let line = source.line_range((source.line(comment.start)..).find(is_code).unwrap_or(1));
-            let end = units
-                .clone()
-                .filter(|unit| line.contains(&unit.start))
-                .map(|unit| unit.end)
-                .fold(line.end, usize::max);
-            self.grammar
-                .allow(codes, &self.span(comment), &self.span(&(line.start..end)));
+            if let Some(codes) = allowed_codes(&text[comment.clone()]) {
+                let mut lines = (source.line(comment.start)..).map(|line| source.line_range(line));
+                let line = lines.find(is_code).unwrap_or_default();
+                let covered = units.iter().filter(|unit| line.contains(&unit.start));
+                let end = covered.map(|unit| unit.end).fold(line.end, usize::max);
+                let scope = self.span(&(line.start..end));
+                self.grammar.allow(codes, &self.span(comment), &scope);
+            }
         }
     }
 
+    /// Runs the statements of a script.
     fn source(&mut self, path: &Path, named_at: Option<&Span>) {
-        if let Some(span) = named_at.filter(|_| self.files.iter().any(|it| **it == *path)) {
+        if let Some(span) = named_at.filter(|_| self.is_reading(path)) {
             self.script.is_in_doubt = true;
-            return self.report(Diagnostic::syntax(
-                span.clone(),
-                "this script is already being read, so foma would never end",
-            ));
+            let message = "this script is already being read, so foma would never end";
+            return self.report(Diagnostic::syntax(span.clone(), message));
         }
         let Some(source) = self.text(path, named_at) else {
             return self.script.is_in_doubt = true;
@@ -280,45 +249,40 @@ impl Lowering<'_> {
         let parsed = self.grammar.parsed(self.db, path, parse, syntax::parse);
         self.files.push(path.into());
         let first_rule = self.script.rules.len();
-        for statement in parsed.statements.iter() {
+
+        for statement in &parsed.statements {
+            let span = self.span(&statement.range);
             self.statements += 1;
             if self.statements == MOST_STATEMENTS {
-                self.give_up(
-                    self.span(&statement.range),
-                    format!("more than {MOST_STATEMENTS} statements have been read"),
-                );
-            } else if !self.has_quit {
-                self.statement(statement);
-            } else {
+                let cause = format!("more than {MOST_STATEMENTS} statements have been read");
+                self.give_up(span, cause);
+            } else if self.has_quit {
                 break;
+            } else {
+                self.statement(&statement.command, &statement.argument, span);
             }
         }
-        let rules = self.script.rules[first_rule..]
-            .iter()
-            .flat_map(|it| &it.rules)
-            .filter(|it| *it.file == *path);
-        let units = Vec::from_iter(
-            rules
-                .map(Span::range)
-                .chain(parsed.statements.iter().map(|it| it.range.clone())),
-        );
-        self.remark(&source, &parsed.remarks, units.iter().cloned());
+
+        let mut units = Vec::from_iter(parsed.statements.iter().map(|own| own.range.clone()));
+        for set in &self.script.rules[first_rule..] {
+            let own = set.rules.iter().filter(|rule| *rule.file == *path);
+            units.extend(own.map(Span::range));
+        }
+        self.remark(&source, &parsed.remarks, &units);
         self.files.pop();
     }
 
     fn give_up(&mut self, span: Span, cause: String) {
         if !std::mem::replace(&mut self.has_quit, true) {
-            self.report(Diagnostic::syntax(
-                span,
-                format!("this script is too large: {cause}"),
-            ));
+            let message = format!("this script is too large: {cause}");
+            self.report(Diagnostic::syntax(span, message));
         }
         self.script.is_in_doubt = true;
     }
 
-    fn statement(&mut self, statement: &Statement) {
-        let (span, argument) = (self.span(&statement.range), &statement.argument);
-        match &statement.command {
+    fn statement(&mut self, command: &Command, argument: &Name, span: Span) {
+        let text = &argument.text;
+        match command {
             Command::Define {
                 name,
                 parameters: Some(parameters),
@@ -336,62 +300,53 @@ impl Lowering<'_> {
                 self.stack.push(term);
             }
             Command::Source => {
-                let (path, span) = self.link(argument);
-                self.source(&path, Some(&span));
+                let named_at = self.span(&argument.range);
+                let path = self.link(text, &named_at);
+                with_stack(|| self.source(&path, Some(&named_at)));
             }
             Command::Read(FileKind::Binary)
-                if let Some(Saved::Stack(nets)) = self.saved.get(&self.target(&argument.text)) =>
+                if let Some(Saved::Stack(nets)) = self.saved.get(&self.target(text)) =>
             {
                 self.stack.extend(nets);
             }
             Command::Read(kind) => {
-                let term = self.file(*kind, argument);
+                let term = self.file(*kind, text, self.span(&argument.range));
                 self.script.spans.entry(term).or_insert(span);
                 self.stack.push(term);
             }
             Command::SaveStack => {
                 self.script.roots.extend(&self.stack);
-                self.saved.insert(
-                    self.target(&argument.text),
-                    Saved::Stack(self.stack.clone()),
-                );
+                let saved = Saved::Stack(self.stack.clone());
+                self.saved.insert(self.target(text), saved);
             }
             Command::SaveDefined => {
                 for &binding in self.names.values() {
                     self.script.bindings[binding].is_used = true;
                     self.script.roots.extend(self.script.bindings[binding].term);
                 }
-                self.saved.insert(
-                    self.target(&argument.text),
-                    Saved::Names(self.names.clone()),
-                );
+                let saved = Saved::Names(self.names.clone());
+                self.saved.insert(self.target(text), saved);
             }
-            Command::LoadDefined => match self.saved.get(&self.target(&argument.text)) {
+            Command::LoadDefined => match self.saved.get(&self.target(text)) {
                 Some(Saved::Names(names)) => self.names.extend(names.clone()),
                 _ => {
                     self.unsupported(span, "reading foma's binary files");
                     self.script.is_in_doubt = true;
                 }
             },
-            Command::Undefine => {
-                _ = self
-                    .names
-                    .remove(argument.text.trim_end_matches([';', ' ']))
-            }
-            Command::Set => self.set(&argument.text, span),
+            Command::Undefine => _ = self.names.remove(text.trim_end_matches([';', ' '])),
+            Command::Set => self.set(text, span),
             Command::Idle => {}
             Command::Quit => self.has_quit = true,
             Command::Unknown => self.script.is_in_doubt = true,
-            command => self.stack_command(command, argument, span),
+            _ => self.stack_command(command, argument, span),
         }
     }
 
     fn set(&mut self, setting: &str, span: Span) {
         let mut words = setting.split_whitespace();
-        let (name, is_on) = (
-            words.next().unwrap_or(""),
-            matches!(words.next(), Some("ON" | "on" | "1")),
-        );
+        let name = words.next().unwrap_or("");
+        let is_on = matches!(words.next(), Some("ON" | "on" | "1"));
         match (name, is_on) {
             ("flag-is-epsilon", _) => self.flags_pass = is_on,
             ("obey-flags", false) | ("lexc-align" | "show-flags", true) => {
@@ -404,108 +359,76 @@ impl Lowering<'_> {
         }
     }
 
-    fn bind(
-        &mut self,
-        kind: BindingKind,
-        name: &Name,
-        statement: Span,
-        term: Option<TermId>,
-    ) -> usize {
-        let (span, name) = (self.span(&name.range), name.text.clone());
+    fn bind(&mut self, kind: BindingKind, name: &Name, statement: &Span) -> BindingId {
         self.script.bindings.push(Binding {
             kind,
-            name,
-            span,
-            statement,
-            term,
+            name: name.text.clone(),
+            span: self.span(&name.range),
+            statement: statement.clone(),
+            term: None,
             is_used: kind == BindingKind::Parameter,
         });
         self.script.bindings.len() - 1
     }
 
     fn define(&mut self, name: &Name, term: TermId, statement: Span) {
-        let binding = self.bind(BindingKind::Net, name, statement, Some(term));
+        let binding = self.bind(BindingKind::Net, name, &statement);
+        self.script.bindings[binding].term = Some(term);
         self.names.insert(name.text.clone(), binding);
     }
 
     fn function(&mut self, name: &Name, parameters: &[Name], body: &Expression, statement: Span) {
-        let parameters = Vec::from_iter(
-            parameters
-                .iter()
-                .map(|it| self.bind(BindingKind::Parameter, it, statement.clone(), None)),
-        );
-        let (binding, file) = (
-            self.bind(BindingKind::Function, name, statement.clone(), None),
-            statement.file,
-        );
-        self.functions.insert(
-            (name.text.clone(), parameters.len()),
-            Arc::new(Function {
-                binding,
-                file,
-                parameters,
-                body: body.clone(),
-            }),
-        );
+        let bind = |parameter| self.bind(BindingKind::Parameter, parameter, &statement);
+        let function = Function {
+            parameters: parameters.iter().map(bind).collect(),
+            binding: self.bind(BindingKind::Function, name, &statement),
+            file: statement.file,
+            body: body.clone(),
+        };
+        let key = (name.text.clone(), parameters.len());
+        self.functions.insert(key, Arc::new(function));
     }
 
-    fn finish(mut self, path: &Arc<Path>, net: Option<&str>) -> Script {
-        let mut uncalled = Vec::from_iter(
-            self.functions
-                .values()
-                .filter(|it| !self.script.bindings[it.binding].is_used)
-                .cloned(),
-        );
-        uncalled.sort_by_key(|it| it.binding);
+    /// Finds the names in the bodies of the functions that nothing has called.
+    fn expand_uncalled(&mut self) {
+        let mut uncalled = Vec::from_iter(self.functions.values().cloned());
+        uncalled.retain(|function| !self.script.bindings[function.binding].is_used);
+        uncalled.sort_by_key(|function| function.binding);
         for function in uncalled {
-            // This finds the names in its body.
-            let arguments = Vec::from_iter(
-                function
-                    .parameters
-                    .iter()
-                    .map(|_| self.script.terms.add(Op::Broken, &[])),
-            );
-            self.expand(&function, &arguments);
+            let unknown = |_| self.add(Op::Broken, &[]);
+            let values = function.parameters.iter().map(unknown).collect();
+            self.expand(&function, values);
         }
-        let last = self
-            .script
-            .bindings
-            .iter()
-            .rposition(|it| it.kind == BindingKind::Net);
-        let chosen = net.map_or(last.filter(|_| self.stack.is_empty()), |name| {
-            self.names.get(name).copied()
-        });
-        if let Some(name) = net.filter(|_| chosen.is_none()) {
-            let near = wording::nearest(name, self.names.keys().map(String::as_str))
-                .map(|it| format!("did you mean {}?", wording::code(it)));
-            let message = format!("this script defines no net {}", wording::code(name));
-            self.report(
-                Diagnostic::new(Code::UndefinedName, Span::new(path, 0..0), message)
-                    .maybe_help(near),
-            );
-        }
-        let Self {
-            mut script, stack, ..
-        } = self;
-        chosen
-            .into_iter()
-            .for_each(|it| script.bindings[it].is_used = true);
-        script.main = chosen.map_or(stack.last().copied().filter(|_| net.is_none()), |it| {
-            script.bindings[it].term
-        });
-        let unused = script
-            .bindings
-            .iter()
-            .filter(|it| !it.is_used)
-            .filter_map(|it| it.term);
+    }
+
+    /// The net that is asked for by name, or else the top of the stack, or else the last definition.
+    fn main_net(&mut self, path: &Arc<Path>, part: &Part) -> Option<TermId> {
+        let is_net = |binding: &Binding| binding.kind == BindingKind::Net;
+        let chosen = match part {
+            Part::Net(name) if let Some(&binding) = self.names.get(name) => binding,
+            Part::Net(name) => {
+                let near = wording::nearest(name, self.names.keys().map(String::as_str));
+                let message = format!("this script defines no net {}", wording::code(name));
+                let error = Diagnostic::new(Code::UndefinedName, Span::new(path, 0..0), message);
+                self.report(error.maybe_help(near.map(wording::did_you_mean)));
+                return None;
+            }
+            _ if let Some(&top) = self.stack.last() => return Some(top),
+            _ => self.script.bindings.iter().rposition(is_net)?,
+        };
+        self.script.bindings[chosen].is_used = true;
+        self.script.bindings[chosen].term
+    }
+
+    fn finish(self) -> Script {
+        let mut script = self.script;
+        let unused = script.bindings.iter().filter(|binding| !binding.is_used);
         script.roots.sort();
-        let all = script
-            .main
-            .into_iter()
-            .chain(script.roots.iter().copied())
-            .chain(stack)
-            .chain(unused);
-        script.roots = rulelint_fst::Interner::from_iter(all).into_iter().collect();
+        let mut roots = Interner::from_iter(script.main);
+        roots.extend(script.roots.iter().copied().chain(self.stack));
+        roots.extend(unused.filter_map(|binding| binding.term));
+        script.roots = Vec::from_iter(roots);
+
         script.references.sort();
         script.references.dedup();
         script

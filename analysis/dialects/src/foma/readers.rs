@@ -2,27 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
+use rulelint_base::db::Db;
 use rulelint_fst::Interner;
 use rulelint_syntax::foma::{Command, FileKind};
 
-use super::files::locate;
+use super::files::{FOLDERS_ABOVE, locate};
 use super::{EXTENSIONS, parse};
-use rulelint_base::db::Db;
-
-/// So many folders above a file are searched for scripts that read it.
-const FOLDERS_ABOVE: usize = 2;
 
 /// The scripts and lexicons that a script reads, directly or not.
 fn read_by(db: &dyn Db, script: &Path) -> Interner<PathBuf> {
-    let (mut all, mut waiting) = (Interner::default(), vec![script.to_owned()]);
+    let mut all = Interner::default();
+    let mut waiting = vec![script.to_owned()];
     while let Some(current) = waiting.pop() {
         for statement in &parse(db, db.file(&current)).statements {
-            if matches!(
-                statement.command,
-                Command::Source | Command::Read(FileKind::Lexc)
-            ) {
+            let is_script = matches!(statement.command, Command::Source);
+            if is_script || matches!(statement.command, Command::Read(FileKind::Lexc)) {
                 let path = locate(db, script, &current, &statement.argument.text);
-                if all.insert(path.clone()) && matches!(statement.command, Command::Source) {
+                if all.insert(path.clone()) && is_script {
                     waiting.push(path);
                 }
             }
@@ -35,13 +31,9 @@ fn read_by(db: &dyn Db, script: &Path) -> Interner<PathBuf> {
 pub(crate) fn entry_scripts(db: &dyn Db, file: &Path) -> Vec<PathBuf> {
     let mut readers = Vec::new();
     for folder in file.ancestors().skip(1).take(1 + FOLDERS_ABOVE) {
-        for script in db
-            .list(folder, EXTENSIONS)
-            .iter()
-            .filter(|&script| script != file)
-        {
-            readers.push((script, read_by(db, script)));
-        }
+        let is_other = |&script: &&PathBuf| script != file;
+        let scripts = db.list(folder, EXTENSIONS).iter().filter(is_other);
+        readers.extend(scripts.map(|script| (script, read_by(db, script))));
     }
     readers.retain(|(_, read)| read.contains(file));
 

@@ -1,20 +1,19 @@
 //! Replace rules.
 
+use rulelint_base::Span;
 use rulelint_nets::{Arrow, Choice, Group, Op, Replace, Rule, Side, TermId};
 use rulelint_syntax::foma::{self as syntax, Context, Expression, Replacement};
 
 use super::Lowering;
 use crate::script::RuleSet;
-use rulelint_base::Span;
 
 impl Lowering<'_> {
     /// Where a rule expects a language and gets a relation, foma takes its lower side.
     fn language(&mut self, expression: &Expression) -> TermId {
         let term = self.operand(expression);
-        if matches!(self.script.terms[term], Op::Word(_)) {
-            term
-        } else {
-            self.script.terms.add(Op::Project(Side::Lower), &[term])
+        match self.script.terms[term] {
+            Op::Word(_) => term,
+            _ => self.add(Op::Project(Side::Lower), &[term]),
         }
     }
 
@@ -25,41 +24,30 @@ impl Lowering<'_> {
         })
     }
 
-    pub(super) fn rules(&mut self, groups: &[syntax::Group], span: &Span) -> TermId {
-        let (mut replace, mut spans) = (
-            Replace {
-                rules: Vec::new(),
-                groups: Vec::new(),
-            },
-            Vec::new(),
-        );
-        for (index, group) in groups.iter().enumerate() {
+    pub(super) fn rules(&mut self, written: &[syntax::Group], span: &Span) -> TermId {
+        let mut rules = Vec::new();
+        let mut groups = Vec::new();
+        let mut spans = Vec::new();
+        for (index, group) in written.iter().enumerate() {
+            // The span of a rule that has its contexts to itself holds them.
+            let is_alone = group.rules.len() == 1;
             for rule in &group.rules {
-                replace.rules.push(self.rule(rule, index));
-                spans.push(self.span(if group.rules.len() == 1 {
-                    &group.range
-                } else {
-                    &rule.range
-                }));
+                rules.push(self.rule(rule, index));
+                spans.push(self.span(if is_alone { &group.range } else { &rule.range }));
             }
-            let written = if group.contexts.is_empty() {
-                &[[None, None]][..]
-            } else {
-                &group.contexts
+            let contexts = match &group.contexts[..] {
+                [] => vec![self.context(&[None, None])],
+                all => all.iter().map(|context| self.context(context)).collect(),
             };
-            let contexts = written.iter().map(|it| self.context(it)).collect();
-            replace.groups.push(Group {
-                contexts,
-                sides: group
-                    .lower
-                    .map(|it| if it { Side::Lower } else { Side::Upper }),
-            });
+            let side = |is_lower| if is_lower { Side::Lower } else { Side::Upper };
+            let sides = group.lower.map(side);
+            groups.push(Group { contexts, sides });
         }
+
+        let replace = Replace { rules, groups };
         if replace.is_mixed() {
-            return self.unsupported(
-                span.clone(),
-                "parallel rules that choose their matches in different directions",
-            );
+            let what = "parallel rules that choose their matches in different directions";
+            return self.unsupported(span.clone(), what);
         }
         let term = self.script.terms.replace(&replace);
         self.script.rules.push(RuleSet { term, rules: spans });
@@ -67,58 +55,45 @@ impl Lowering<'_> {
     }
 
     fn rule(&mut self, rule: &syntax::Rule, group: usize) -> Rule {
-        let written = if matches!(rule.replacement, Replacement::None) {
-            self.operand(&rule.focus)
-        } else {
-            self.language(&rule.focus)
+        let upper = match rule.replacement {
+            Replacement::None => self.operand(&rule.focus),
+            _ => self.language(&rule.focus),
         };
-        let (pairs, upper, lower) = match &rule.replacement {
+        let (pairs, lower) = match &rule.replacement {
             Replacement::Plain(replacement) => {
                 let lower = self.language(replacement);
-                (
-                    self.script.terms.add(Op::Cross, &[written, lower]),
-                    written,
-                    Some(lower),
-                )
+                (self.add(Op::Cross, &[upper, lower]), lower)
             }
             Replacement::Markup(around) => {
-                let (around, terms) = (self.context(around), &mut self.script.terms);
-                let empty = terms.empty_string();
-                let [before, after] = around.map(|it| terms.add(Op::Cross, &[empty, it]));
-                (
-                    terms.add(Op::Concatenate, &[before, written, after]),
-                    written,
-                    None,
-                )
+                let around = self.context(around);
+                let empty = self.script.terms.empty_string();
+                let [before, after] = around.map(|mark| self.add(Op::Cross, &[empty, mark]));
+                let pairs = self.add(Op::Concatenate, &[before, upper, after]);
+                (pairs, pairs)
             }
-            Replacement::None => (written, written, None),
+            Replacement::None => (upper, upper),
         };
-        let terms = &mut self.script.terms;
-        let foci = [(upper, Side::Upper), (lower.unwrap_or(pairs), Side::Lower)]
-            .into_iter()
-            .zip(rule.arrow.sides)
-            .filter(|it| it.1);
-        let foci =
-            Vec::from_iter(foci.map(|((term, side), _)| terms.add(Op::Project(side), &[term])));
+
+        let [is_down, is_up] = rule.arrow.sides;
+        let upper = is_down.then(|| self.add(Op::Project(Side::Upper), &[upper]));
+        let lower = is_up.then(|| self.add(Op::Project(Side::Lower), &[lower]));
+        let focus = match &Vec::from_iter(upper.into_iter().chain(lower))[..] {
+            [only] => *only,
+            both => self.add(Op::Union, both),
+        };
         let arrow = Arrow {
-            choice: rule.arrow.longest.map_or(Choice::All, |longest| {
-                if longest {
-                    Choice::Longest
-                } else {
-                    Choice::Shortest
-                }
-            }),
+            choice: match rule.arrow.longest {
+                None => Choice::All,
+                Some(true) => Choice::Longest,
+                Some(false) => Choice::Shortest,
+            },
             optional: rule.arrow.optional,
-            upward: !rule.arrow.sides[0],
+            upward: !is_down,
             from_the_right: rule.arrow.from_the_right,
         };
         Rule {
             pairs,
-            focus: if let [only] = foci[..] {
-                only
-            } else {
-                terms.add(Op::Union, &foci)
-            },
+            focus,
             arrow,
             once: rule.once,
             group,

@@ -2,24 +2,30 @@
 
 use std::path::{Path, PathBuf};
 
+use rulelint_base::db::{Db, File};
 use rulelint_syntax::icu::{self as syntax, Header, Name};
 use rulelint_transforms::{Builtin, Form, Hex, properties};
 use rustc_hash::FxHashMap;
-
-use rulelint_base::db::{Db, File};
 
 /// The built-in steps that are offered, and that a name may be a slip for.
 pub(super) const COMMON_STEPS: [&str; 9] = [
     "NFC", "NFD", "NFKC", "NFKD", "Lower", "Upper", "Title", "Null", "Remove",
 ];
 
-/// A file, and whether its rules are to be run backwards.
-pub(super) type Entry = (PathBuf, bool);
+/// A file in one direction.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Entry {
+    pub path: PathBuf,
+    pub is_back: bool,
+}
+
+/// The source, the target and the variant of a name, in the form in which they are compared.
+type Key = [String; 3];
 
 pub(super) enum Known {
     Builtin(Builtin),
     Null,
-    /// ICU has it.
+    /// ICU has it, and rulelint does not.
     Unsupported,
 }
 
@@ -29,8 +35,7 @@ fn header(db: &dyn Db, file: File) -> Option<Header> {
 }
 
 pub(super) fn built_in(name: &Name) -> Option<Known> {
-    let [source, target, variant] =
-        [&name.source, &name.target, &name.variant].map(|it| it.to_lowercase());
+    let [source, target, variant] = parts(name).map(str::to_lowercase);
     Some(Known::Builtin(match (&*source, &*target, &*variant) {
         ("any", "null", _) => return Some(Known::Null),
         ("hex" | "name", "any", _) | ("any", "fcc" | "fcd", _) | ("any", "hex", "plain") => {
@@ -56,34 +61,43 @@ pub(super) fn built_in(name: &Name) -> Option<Known> {
     }))
 }
 
+/// What ICU runs for `name` on the way back.
 pub(super) fn inverse(name: &Name) -> Name {
-    const PAIRS: &str = "Null:Null Remove:Null Upper:Lower Lower:Upper Title:Lower NFC:NFD NFD:NFC NFKC:NFKD NFKD:NFKC FCC:NFD FCD:FCD";
-    let pair = PAIRS
-        .split(' ')
-        .filter_map(|it| it.split_once(':'))
-        .find(|it| it.0.eq_ignore_ascii_case(&name.target));
-    pair.filter(|_| name.source.eq_ignore_ascii_case("any"))
-        .map_or(name.reversed(), |it| Name {
-            target: it.1.into(),
-            ..name.clone()
-        })
+    let target = match &*name.target.to_ascii_lowercase() {
+        _ if !name.source.eq_ignore_ascii_case("any") => return name.reversed(),
+        "null" | "remove" => "Null",
+        "upper" | "title" => "Lower",
+        "lower" => "Upper",
+        "nfc" | "fcc" => "NFD",
+        "nfd" => "NFC",
+        "nfkc" => "NFKD",
+        "nfkd" => "NFKC",
+        "fcd" => "FCD",
+        _ => return name.reversed(),
+    };
+    let mut inverse = name.clone();
+    inverse.target = target.into();
+    inverse
+}
+
+pub(super) fn parts(name: &Name) -> [&str; 3] {
+    [&name.source, &name.target, &name.variant]
 }
 
 /// Case does not count, nor which of its two names a script is called by.
-fn key(name: &Name) -> [String; 3] {
-    [&name.source, &name.target, &name.variant]
-        .map(|it| properties::script(it).map_or(it.to_lowercase(), |it| format!("{it:?}")))
+fn key(parts: [&str; 3]) -> Key {
+    parts.map(|part| properties::script(part).map_or(part.to_lowercase(), |own| format!("{own:?}")))
 }
 
 /// A language's name, and what is left of it as its last parts are dropped.
 fn fallbacks(part: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(part), |it| Some(it.rsplit_once('_')?.0))
+    std::iter::successors(Some(part), |longer| Some(longer.rsplit_once('_')?.0))
 }
 
 /// The transforms in some folders. An earlier folder wins.
 #[derive(Default)]
 pub(super) struct Catalogue {
-    entries: FxHashMap<[String; 3], Entry>,
+    entries: FxHashMap<Key, Entry>,
     pub names: Vec<Name>,
 }
 
@@ -92,32 +106,13 @@ impl Catalogue {
         let mut catalogue = Self::default();
         for folder in folders {
             for path in db.list(folder, &["xml"]) {
-                let Some(Header {
-                    name,
-                    directions,
-                    aliases,
-                }) = header(db, db.file(path))
-                else {
-                    continue;
-                };
-                for (way, own) in [name.clone(), name.reversed()]
-                    .into_iter()
-                    .enumerate()
-                    .filter(|it| directions[it.0])
-                {
-                    aliases[way]
-                        .iter()
-                        .filter(|it| !it.contains("-t-"))
-                        .map(|it| Name::new(it))
-                        .chain([own])
-                        .for_each(|it| catalogue.add(it, path, way == 1));
+                if let Some(header) = header(db, db.file(path)) {
+                    catalogue.add_xml(header, path);
                 }
             }
             for is_back in [false, true] {
                 for path in db.list(folder, &["txt", "icu", "translit"]) {
-                    for name in
-                        names_of_file(&path.file_stem().unwrap_or_default().to_string_lossy())
-                    {
+                    for name in names_of_file(path) {
                         catalogue.add(if is_back { name.reversed() } else { name }, path, is_back);
                     }
                 }
@@ -126,38 +121,42 @@ impl Catalogue {
         catalogue
     }
 
+    fn add_xml(&mut self, header: &Header, path: &Path) {
+        let names = [header.name.clone(), header.name.reversed()];
+        for (way, name) in names.into_iter().enumerate() {
+            if header.directions[way] {
+                let is_no_language_tag = |alias: &&String| !alias.contains("-t-");
+                let aliases = header.aliases[way].iter().filter(is_no_language_tag);
+                for name in aliases.map(|alias| Name::new(alias)).chain([name]) {
+                    self.add(name, path, way == 1);
+                }
+            }
+        }
+    }
+
     fn add(&mut self, name: Name, path: &Path, is_back: bool) {
-        self.entries
-            .entry(key(&name))
-            .or_insert_with(|| (path.into(), is_back));
+        let path = path.into();
+        let known = self.entries.entry(key(parts(&name)));
+        known.or_insert(Entry { path, is_back });
         self.names.push(name);
     }
 
-    pub fn find(&self, name: &Name) -> Option<&Entry> {
-        let plain = |source: &str, target: &str| {
-            key(&Name {
-                source: source.into(),
-                target: target.into(),
-                variant: String::new(),
-            })
-        };
-        let mut looser = fallbacks(&name.target)
-            .flat_map(|target| fallbacks(&name.source).map(move |source| plain(source, target)));
-        self.entries
-            .get(&key(name))
-            .or_else(|| looser.find_map(|it| self.entries.get(&it)))
+    /// The transform with these [`parts`], or else with the nearest name that has no variant.
+    pub fn find(&self, parts @ [source, target, _]: [&str; 3]) -> Option<&Entry> {
+        let with = |target| fallbacks(source).map(move |source| [source, target, ""]);
+        let mut names = [parts].into_iter().chain(fallbacks(target).flat_map(with));
+        names.find_map(|name| self.entries.get(&key(name)))
     }
 }
 
 /// `Greek-Latin-BGN`, or as in ICU's own data `Grek_Latn` and `es_es_FONIPA`.
-fn names_of_file(stem: &str) -> Vec<Name> {
-    let written = match stem.splitn(3, '-').collect::<Vec<_>>()[..] {
+fn names_of_file(path: &Path) -> Vec<Name> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let written = match Vec::from_iter(stem.splitn(3, '-'))[..] {
         [source, target, variant] => format!("{source}-{target}/{variant}"),
-        _ => stem.into(),
+        _ => stem.to_string(),
     };
-    let splits = stem
-        .match_indices('_')
-        .filter(|_| !stem.contains('-'))
-        .map(|(at, _)| format!("{}-{}", &stem[..at], &stem[at + 1..]));
-    splits.chain([written]).map(|it| Name::new(&it)).collect()
+    let cuts = stem.match_indices('_').filter(|_| !stem.contains('-'));
+    let splits = cuts.map(|(at, _)| format!("{}-{}", &stem[..at], &stem[at + 1..]));
+    splits.chain([written]).map(|own| Name::new(&own)).collect()
 }

@@ -1,16 +1,27 @@
 //! The dialect `icu`: from a file's statements to the steps of each direction.
+//!
+//! A file alternates between *rows* of `::` steps and *stretches* of other statements. The rules of
+//! a stretch make one pass.
 
 mod catalogue;
 mod rule;
 mod set;
 mod steps;
+mod variables;
 mod view;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use rulelint_syntax::icu::{self as syntax, Placed, Rules, SetToken, Statement, Token};
-use rulelint_transforms::{Pass, Rule, Set, Step};
+use rulelint_base::config::Link;
+use rulelint_base::db::{Db, File};
+use rulelint_base::files::extension;
+use rulelint_base::grammar::{Tool, allowed_codes};
+use rulelint_base::{Code, Diagnostic, Grammar, Model, Source, Span};
+use rulelint_fst::with_stack;
+use rulelint_syntax::icu::{self as syntax, Placed, Rules, Statement, Token};
+use rulelint_transforms::{Pass, Rule, Set, Step, Tag};
 use rustc_hash::FxHashMap;
 
 use self::catalogue::{Catalogue, Entry};
@@ -18,11 +29,6 @@ use self::rule::Item;
 pub(crate) use self::view::view;
 use crate::reading::{Candidate, Likeness, Part, Request};
 use crate::transform::{Origin, Transform, Variable, Way};
-use rulelint_base::config::Link;
-use rulelint_base::db::{Db, File};
-use rulelint_base::files::extension;
-use rulelint_base::grammar::{Tool, allowed_codes};
-use rulelint_base::{Code, Diagnostic, Grammar, Model, Span, wording};
 
 const ICU: Tool = Tool {
     name: "ICU",
@@ -30,6 +36,8 @@ const ICU: Tool = Tool {
 };
 /// So many lines are looked at to tell whether a file is a transform.
 const MOST_EXAMINED: usize = 2_000;
+/// The first and the last character that ICU stands in for sets, unless a file names others.
+const RESERVED: [u32; 2] = [0xf000, 0xf8ff];
 
 /// It has been reported.
 struct Broken;
@@ -38,9 +46,8 @@ type Filter = (Arc<Set>, Span);
 
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn Db, file: File) -> Arc<Rules> {
-    Arc::new(syntax::parse(
-        file.content(db).as_ref().map_or("", |it| it.text()),
-    ))
+    let text = file.content(db).as_ref().map_or("", |source| source.text());
+    Arc::new(syntax::parse(text))
 }
 
 /// What all files of a transform share.
@@ -48,20 +55,23 @@ struct Lowering<'a> {
     db: &'a dyn Db,
     grammar: &'a mut Grammar,
     transform: Transform,
+    /// By the folder of the file that asks.
     catalogues: FxHashMap<PathBuf, Arc<Catalogue>>,
     /// The files that are being read, the first one first.
     open: Vec<Entry>,
-    /// With the number of steps, if those of all files are written out.
+    /// The files that have been read, each with what it adds to `size`.
     done: FxHashMap<Entry, (Step, usize)>,
+    /// The number of steps, if those of all files are written out.
     size: usize,
+    /// The diagnostics of the direction that is being read.
     found: Vec<Diagnostic>,
 }
 
-struct Run {
+struct Stretch {
     /// The `::` step above it.
     above: Option<Span>,
     /// How many steps come before its pass, and how many with it.
-    steps: std::ops::Range<usize>,
+    steps: Range<usize>,
 }
 
 /// One file in one direction.
@@ -69,33 +79,39 @@ struct Reading<'a, 'b> {
     all: &'a mut Lowering<'b>,
     file: Arc<Path>,
     is_back: bool,
-    /// The value is missing where the definition is broken.
+    /// Each with its place among the `variables`. The value is missing where the definition is broken.
     values: FxHashMap<String, (usize, Option<Vec<Item>>)>,
     variables: Vec<Variable>,
-    /// ICU stands these characters in for sets.
     reserved: [u32; 2],
+    /// The set of `.`. To ICU's check for masking, all of a file's are one.
     dot: Option<Arc<Set>>,
+    filter: Option<Filter>,
     steps: Vec<Step>,
-    /// The `::` steps since the last other statement, each with its filter.
-    block: Vec<(Step, Option<Filter>)>,
-    /// Of the statements between the `::` steps.
-    runs: Vec<Run>,
-    /// The last `::` step, if none of the other statements has followed it.
+    stretches: Vec<Stretch>,
+    /// The row that is being read. Each step has its filter with it.
+    row: Vec<(Step, Option<Filter>)>,
+    /// The last `::` step of that row.
     last_step: Option<Span>,
-    /// Of the pass that is being read.
-    rules: Vec<(Rule, (Span, bool))>,
+    pass: OpenPass,
+}
+
+/// The pass that is being read.
+#[derive(Default)]
+struct OpenPass {
+    rules: Vec<Rule>,
+    /// For each rule, with whether it holds in both directions.
+    spans: Vec<(Span, bool)>,
     /// The characters before a cursor that ICU4C reads again.
     read_again: Vec<(Span, Vec<char>)>,
     has_gaps: bool,
-    filter: Option<Filter>,
 }
 
 /// By its elements, or by the lines that end a statement of ICU's.
 pub(crate) fn recognise(candidate: &Candidate) -> Option<Likeness> {
     let text = candidate.source.text();
     if extension(candidate.path) == "xml" {
-        return (text.contains("<tRule") || text.contains("<transform "))
-            .then_some(Likeness::Strong);
+        let has_element = text.contains("<tRule") || text.contains("<transform ");
+        return has_element.then_some(Likeness::Strong);
     }
 
     let lines = candidate.source.lines().map(|(_, line)| line.trim());
@@ -105,25 +121,18 @@ pub(crate) fn recognise(candidate: &Candidate) -> Option<Likeness> {
 
     let are_most = 2 * statements >= lines.len();
     let is_whole = || syntax::parse(text).errors.len() <= statements / 4;
-    let is_likely = || {
-        if candidate.is_named {
-            are_most || is_whole()
-        } else {
-            are_most && is_whole()
-        }
+    let is_likely = || match candidate.is_named {
+        true => are_most || is_whole(),
+        false => are_most && is_whole(),
     };
     (statements > 0 && is_likely()).then_some(Likeness::Strong)
 }
 
 fn ends_a_statement(line: &str) -> bool {
-    let mut behind_ends = line
-        .match_indices(';')
-        .map(|(at, _)| line[at + 1..].trim_start());
+    let is_last = |(at, _)| matches!(line[at + 1..].trim_start().chars().next(), None | Some('#'));
     let has_sign =
         line.starts_with("::") || line.starts_with('$') || line.contains(['>', '<', '→', '←', '↔']);
-    has_sign
-        && !line.contains("->")
-        && behind_ends.any(|rest| rest.is_empty() || rest.starts_with('#'))
+    has_sign && !line.contains("->") && line.match_indices(';').any(is_last)
 }
 
 pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> {
@@ -131,92 +140,50 @@ pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> 
     let is_back = *request.part == Part::WayBack;
     grammar.tool = Some(ICU);
 
-    let (catalogues, done, transform) = (
-        FxHashMap::default(),
-        FxHashMap::default(),
-        Transform::default(),
-    );
     let mut lowering = Lowering {
         db,
         grammar,
-        transform,
-        catalogues,
+        transform: Transform::default(),
+        catalogues: FxHashMap::default(),
         open: Vec::new(),
-        done,
+        done: FxHashMap::default(),
         size: 0,
         found: Vec::new(),
     };
     let rules = lowering.rules_of(path, None);
-    let has_way_back = rules.header.as_ref().map_or_else(
-        || {
-            rules
-                .statements
-                .iter()
-                .any(|it| matches!(it.0, Statement::Rule([_, true], _)))
-        },
-        |it| it.directions[1],
-    );
-    for is_back in [is_back]
-        .into_iter()
-        .chain((!is_back && has_way_back).then_some(true))
-    {
-        // A file's errors are found when it is read, and each way needs its own.
-        lowering.done.clear();
-        let (whole, filter) = lowering.file(path, is_back, None);
-        let found = std::mem::take(&mut lowering.found);
-        let errors = Vec::from_iter(
-            found
-                .iter()
-                .filter(|it| it.code.prevents_running())
-                .cloned(),
-        );
-        lowering.grammar.diagnostics.extend(
-            found
-                .into_iter()
-                .filter(|it| it.span.file == *path || it.code.prevents_running()),
-        );
-        lowering.transform.ways.push(Way {
-            is_back,
-            whole,
-            filter,
-            errors,
-            judgements: OnceLock::new(),
-        });
+    let goes_back = |(own, _): &Placed<_>| matches!(own, Statement::Rule([_, true], _));
+    let has_way_back = match &rules.header {
+        Some(header) => header.directions[1],
+        None => rules.statements.iter().any(goes_back),
+    };
+    lowering.add_way(path, is_back);
+    if has_way_back && !is_back {
+        lowering.add_way(path, true);
     }
-    let Lowering {
-        transform, grammar, ..
-    } = lowering;
-    if let Some(source) = grammar
-        .draft_of(path)
-        .or(db.file(path).content(db).as_ref().ok())
-        .cloned()
-    {
-        for comment in &rules.comments {
-            let Some(codes) = allowed_codes(&source.text()[comment.clone()]) else {
-                continue;
-            };
-            let mut below = rules
-                .statements
-                .iter()
-                .map(|it| &it.1)
-                .skip_while(|it| it.end < comment.start);
-            let first = below.next().unwrap_or(comment);
-            let last = below
-                .take_while(|it| source.line(it.start) == source.line(first.start))
-                .last()
-                .unwrap_or(first);
-            grammar.allow(
-                codes,
-                &Span::new(path, comment.clone()),
-                &Span::new(path, first.start..last.end),
-            );
-        }
+
+    let transform = lowering.transform;
+    let saved = db.file(path).content(db).as_ref().ok();
+    if let Some(source) = grammar.draft_of(path).or(saved).cloned() {
+        read_allowances(grammar, path, &source, &rules);
     }
     for unused in transform.variables.iter().filter(|own| own.uses.is_empty()) {
-        let title = wording::code(&format!("${}", unused.name));
-        grammar.add_unused(title, &unused.span, None);
+        grammar.add_unused(variables::title(&unused.name), &unused.span, None);
     }
     Box::new(transform)
+}
+
+/// An `allow` comment covers the statements that start on the line of the next one.
+fn read_allowances(grammar: &mut Grammar, path: &Arc<Path>, source: &Source, rules: &Rules) {
+    for comment in &rules.comments {
+        if let Some(codes) = allowed_codes(&source.text()[comment.clone()]) {
+            let ranges = rules.statements.iter().map(|(_, range)| range);
+            let mut below = ranges.skip_while(|range| range.end < comment.start);
+            let first = below.next().unwrap_or(comment);
+            let beside = below.take_while(|own| source.line(own.start) == source.line(first.start));
+            let scope = Span::new(path, first.start..beside.last().unwrap_or(first).end);
+            grammar.allow(codes, &Span::new(path, comment.clone()), &scope);
+        }
+    }
 }
 
 /// The file of tests that CLDR has for the way that is run.
@@ -235,105 +202,114 @@ pub(crate) fn cldr_tests(&Request { db, path, part, .. }: &Request) -> Option<Li
 }
 
 impl Lowering<'_> {
+    fn add_way(&mut self, file: &Path, is_back: bool) {
+        // A file's errors are found when it is read, and each way needs its own.
+        self.done.clear();
+        let path = file.into();
+        let (whole, filter) = self.file(&Entry { path, is_back }, None);
+
+        let mut errors = self.found.clone();
+        errors.retain(|found| found.code.prevents_running());
+        self.found
+            .retain(|found| *found.span.file == *file || found.code.prevents_running());
+        self.grammar.diagnostics.append(&mut self.found);
+        self.transform.ways.push(Way {
+            is_back,
+            whole,
+            filter,
+            errors,
+            judgements: OnceLock::new(),
+        });
+    }
+
     fn rules_of(&mut self, path: &Path, named_at: Option<&Span>) -> Arc<Rules> {
         self.grammar.add_file(path);
-        match self.grammar.text(self.db, path, named_at) {
-            Ok(source) if self.grammar.draft_of(path).is_some() => {
-                Arc::new(syntax::parse(source.text()))
-            }
-            Ok(_) => parse(self.db, self.db.file(path)).clone(),
-            Err(error) => {
-                self.found.push(*error);
-                Arc::new(Rules {
-                    statements: vec![(Statement::Broken(Vec::new()), 0..0)],
-                    ..Rules::default()
-                })
-            }
+        if let Err(error) = self.grammar.text(self.db, path, named_at) {
+            self.found.push(*error);
+            let mut rules = Rules::default();
+            rules.statements.push((Statement::Broken(Vec::new()), 0..0));
+            return Arc::new(rules);
         }
+        let draft = |text: &str| Arc::new(syntax::parse(text));
+        Arc::clone(&self.grammar.parsed(self.db, path, parse, draft))
     }
 
-    /// With the place of its filter.
-    fn file(
-        &mut self,
-        path: &Path,
-        is_back: bool,
-        named_at: Option<&Span>,
-    ) -> (Step, Option<Span>) {
-        let (rules, file) = (self.rules_of(path, named_at), Arc::<Path>::from(path));
+    /// The step that a file is, and the place of its filter.
+    fn file(&mut self, entry: &Entry, named_at: Option<&Span>) -> (Step, Option<Span>) {
+        let rules = self.rules_of(&entry.path, named_at);
+        let file = Arc::from(&*entry.path);
         for error in &rules.errors {
             let span = Span::new(&file, error.range.clone());
-            self.found
-                .push(Diagnostic::from_parser(Code::Syntax, span, error));
+            let error = Diagnostic::from_parser(Code::Syntax, span, error);
+            self.found.push(error);
         }
-        self.open.push((path.into(), is_back));
-        let (values, variables, steps) = (FxHashMap::default(), Vec::new(), Vec::new());
-        let mut reading = Reading {
+
+        self.open.push(entry.clone());
+        let reading = Reading {
             all: self,
             file,
-            is_back,
-            values,
-            variables,
-            reserved: [0xf000, 0xf8ff],
+            is_back: entry.is_back,
+            values: FxHashMap::default(),
+            variables: Vec::new(),
+            reserved: RESERVED,
             dot: None,
-            steps,
-            block: Vec::new(),
-            runs: Vec::new(),
-            last_step: None,
-            rules: Vec::new(),
-            read_again: Vec::new(),
-            has_gaps: false,
             filter: None,
+            steps: Vec::new(),
+            stretches: Vec::new(),
+            row: Vec::new(),
+            last_step: None,
+            pass: OpenPass::default(),
         };
-        for (index, statement) in rules.statements.iter().enumerate() {
-            reading.statement(
-                statement,
-                index
-                    == if is_back {
-                        rules.statements.len() - 1
-                    } else {
-                        0
-                    },
-            );
-        }
-        reading.end_pass();
-        reading.end_block(
-            rules
-                .statements
-                .iter()
-                .all(|it| matches!(it.0, Statement::Step { .. })),
-        );
-        reading.drop_lone_filter(&rules);
-        reading.swap_on_the_way_back(&rules);
-        let Reading {
-            mut steps,
-            filter,
-            variables,
-            ..
-        } = reading;
-        if is_back {
-            steps.reverse();
-        }
+        let (chain, filter) = with_stack(|| reading.read(&rules.statements));
         self.open.pop();
-        if self.open.is_empty() {
-            self.transform.variables = variables;
-        }
         match filter {
-            Some((set, span)) => (
-                Step::Filtered(set, Arc::new(Step::Chain(steps))),
-                Some(span),
-            ),
-            None => (Step::Chain(steps), None),
+            Some((set, span)) => (Step::Filtered(set, Arc::new(chain)), Some(span)),
+            None => (chain, None),
         }
     }
 
-    fn origin(&mut self, span: Span, rules: Vec<(Span, bool)>) -> usize {
+    /// Counts a pass or a built-in step, and keeps where it is written.
+    fn new_tag(&mut self, span: Span, rules: Vec<(Span, bool)>) -> Tag {
+        self.size += 1;
         self.transform.origins.push(Origin { span, rules });
         self.transform.origins.len() - 1
     }
 }
 
+fn is_step((statement, _): &Placed<Statement>) -> bool {
+    matches!(statement, Statement::Step { .. })
+}
+
 impl Reading<'_, '_> {
-    fn span(&self, range: &std::ops::Range<usize>) -> Span {
+    /// The chain of the file's steps, and the filter for them all.
+    fn read(mut self, statements: &[Placed<Statement>]) -> (Step, Option<Filter>) {
+        for (index, statement) in statements.iter().enumerate() {
+            let outermost = if self.is_back {
+                statements.len() - 1
+            } else {
+                0
+            };
+            self.statement(statement, index == outermost);
+        }
+        self.end_pass();
+        self.end_row(statements.iter().all(is_step));
+
+        self.drop_lone_filter(statements);
+        if self.is_back {
+            self.swap_on_the_way_back(statements);
+            self.steps.reverse();
+        }
+        if self.is_first_file() {
+            self.all.transform.variables = self.variables;
+        }
+        (Step::Chain(self.steps), self.filter)
+    }
+
+    fn is_first_file(&self) -> bool {
+        self.all.open.len() == 1
+    }
+
+    fn span(&self, range: &Range<usize>) -> Span {
         Span::new(&self.file, range.clone())
     }
 
@@ -342,70 +318,53 @@ impl Reading<'_, '_> {
         Err(Broken)
     }
 
-    fn error<T>(
-        &mut self,
-        range: &std::ops::Range<usize>,
-        message: impl Into<String>,
-    ) -> Lowered<T> {
+    fn error<T>(&mut self, range: &Range<usize>, message: impl Into<String>) -> Lowered<T> {
         self.refuse(Diagnostic::syntax(self.span(range), message))
     }
 
+    /// Reports what ICU takes otherwise than it looks.
+    fn misread(&mut self, span: Span, message: &str, help: &str) {
+        let warning = Diagnostic::new(Code::IgnoredText, span, message);
+        self.all.found.push(warning.help(help));
+    }
+
     /// `is_outermost` says that no statement comes before it in this direction.
-    fn statement(&mut self, (statement, range): &Placed<Statement>, is_outermost: bool) {
-        let tokens = match statement {
-            Statement::Rule(_, halves) => &halves[..],
-            Statement::Definition(_, tokens) | Statement::Broken(tokens) => {
-                std::slice::from_ref(tokens)
-            }
-            _ => &[],
-        };
-        tokens
-            .iter()
-            .flatten()
-            .for_each(|token| self.note_uses(token));
-        if !matches!(statement, Statement::Step { .. }) {
-            self.end_block(false);
-            if self.runs.is_empty() || self.last_step.is_some() {
-                self.runs.push(Run {
-                    above: self.last_step.take(),
-                    steps: self.steps.len()..self.steps.len(),
-                });
+    fn statement(&mut self, placed: &Placed<Statement>, is_outermost: bool) {
+        let (statement, range) = placed;
+        self.note_uses(statement);
+        if !is_step(placed) {
+            self.end_row(false);
+            if self.stretches.is_empty() || self.last_step.is_some() {
+                let above = self.last_step.take();
+                let steps = self.steps.len()..self.steps.len();
+                self.stretches.push(Stretch { above, steps });
             }
         }
+
         match statement {
             Statement::Rule(arrow, halves) => match self.rule(*arrow, halves, range) {
-                Ok(rule) => self.rules.extend(rule.map(|it| {
-                    (
-                        it,
-                        (Span::new(&self.file, range.clone()), *arrow == [true; 2]),
-                    )
-                })),
-                Err(Broken) => self.has_gaps = true,
+                Ok(Some(rule)) => {
+                    let is_two_way = *arrow == [true; 2];
+                    self.pass.rules.push(rule);
+                    self.pass.spans.push((self.span(range), is_two_way));
+                }
+                Ok(None) => {}
+                Err(Broken) => self.pass.has_gaps = true,
             },
             Statement::Definition(name, tokens) => self.define(name, tokens, range),
             Statement::Step { forth, back } => {
                 self.end_pass();
                 self.last_step = Some(self.span(range));
-                self.step(
-                    [
-                        forth.as_ref(),
-                        back.as_ref().map_or(forth.as_ref(), Option::as_ref),
-                    ],
-                    back.is_none(),
-                    range,
-                    is_outermost,
-                );
+                let ids = [forth, back.as_ref().unwrap_or(forth)].map(Option::as_ref);
+                self.step(ids, back.is_none(), self.span(range), is_outermost);
             }
             Statement::VariableRange(range) => self.reserved = *range,
             Statement::Broken(tokens) => {
-                self.has_gaps = true;
+                self.pass.has_gaps = true;
                 // It may have been meant to define its first variable, or to end the pass.
                 match tokens.first() {
-                    Some((Token::Variable(name), _)) => {
-                        _ = self
-                            .values
-                            .entry(name.clone())
-                            .or_insert((usize::MAX, None))
+                    Some((Token::Variable(name), _)) if !self.values.contains_key(name) => {
+                        self.values.insert(name.clone(), (usize::MAX, None));
                     }
                     None => self.end_pass(),
                     _ => {}
@@ -414,124 +373,27 @@ impl Reading<'_, '_> {
         }
     }
 
-    fn note_uses(&mut self, (token, range): &Placed<Token>) {
-        let inner = if let Token::Set(tokens) = token {
-            &tokens[..]
-        } else {
-            &[]
-        };
-        let inner = inner.iter().filter_map(|it| {
-            if let SetToken::Variable(name) = &it.0 {
-                Some((name, &it.1))
-            } else {
-                None
-            }
-        });
-        for (name, range) in inner.chain(if let Token::Variable(name) = token {
-            Some((name, range))
-        } else {
-            None
-        }) {
-            let span = self.span(&(range.start + 1..range.end));
-            self.values
-                .get(name)
-                .and_then(|it| self.variables.get_mut(it.0))
-                .into_iter()
-                .for_each(|it| it.uses.push(span.clone()));
-        }
-    }
-
-    fn define(
-        &mut self,
-        (name, place): &Placed<String>,
-        tokens: &[Placed<Token>],
-        range: &std::ops::Range<usize>,
-    ) {
-        if let Some(earlier) = self
-            .values
-            .get(name)
-            .and_then(|it| self.variables.get(it.0))
-        {
-            let error = Diagnostic::syntax(
-                self.span(place),
-                format!("{} is already defined", wording::code(&format!("${name}"))),
-            );
-            return self.all.found.push(error.related(&earlier.span, "here"));
-        }
-        let value = self.value(tokens, range).ok();
-        let set =
-            if let Some([Item::Match(rulelint_transforms::Element::Set(set))]) = value.as_deref() {
-                Some(set.clone())
-            } else {
-                None
-            };
-        self.values
-            .insert(name.clone(), (self.variables.len(), value));
-        let (span, statement) = (self.span(&(place.start + 1..place.end)), self.span(range));
-        self.variables.push(Variable {
-            name: name.clone(),
-            span,
-            statement,
-            uses: Vec::new(),
-            set,
-        });
-    }
-
-    fn variable(&mut self, name: &str, range: &std::ops::Range<usize>) -> Lowered<Vec<Item>> {
-        if let Some((_, value)) = self.values.get(name) {
-            return value.clone().ok_or(Broken);
-        }
-        let near = wording::nearest(name, self.variables.iter().map(|it| &*it.name))
-            .map(|it| format!("${it}"));
-        let error = Diagnostic::new(
-            Code::UndefinedName,
-            self.span(range),
-            format!(
-                "{} is not defined above",
-                wording::code(&format!("${name}"))
-            ),
-        );
-        self.refuse(
-            error
-                .maybe_help(
-                    near.as_ref()
-                        .map(|it| format!("did you mean {}?", wording::code(it))),
-                )
-                .corrected(self.span(range), near),
-        )
-    }
-
     fn end_pass(&mut self) {
-        let ((rules, spans), has_gaps): ((Vec<_>, Vec<(Span, _)>), _) = (
-            self.rules.drain(..).unzip(),
-            std::mem::take(&mut self.has_gaps),
-        );
-        if !rules.is_empty() || has_gaps {
-            let tag = self.all.origin(
-                spans.first().map_or(self.span(&(0..0)), |it| it.0.clone()),
-                spans,
-            );
-            self.all.size += 1;
-            let pass = Pass::new(tag, rules, has_gaps);
-            for (span, _) in self
-                .read_again
-                .drain(..)
-                .filter(|it| it.1.iter().any(|&it| pass.may_apply_at(it)))
-            {
-                let warning = Diagnostic::new(
-                    Code::IgnoredText,
-                    span,
-                    "ICU4C puts this cursor before the characters in front of it, and reads them again",
-                );
-                self.all
-                    .found
-                    .push(warning.note("that happens in an output with a segment or a function"));
+        let open = std::mem::take(&mut self.pass);
+        let first = match open.spans.first() {
+            Some((first, _)) => first.clone(),
+            None if open.has_gaps => self.span(&(0..0)),
+            None => return,
+        };
+        let tag = self.all.new_tag(first, open.spans);
+        let pass = Pass::new(tag, open.rules, open.has_gaps);
+
+        for (span, characters) in open.read_again {
+            if characters.iter().any(|&own| pass.may_apply_at(own)) {
+                let message = "ICU4C puts this cursor before the characters in front of it, and reads them again";
+                let warning = Diagnostic::new(Code::IgnoredText, span, message)
+                    .note("that happens in an output with a segment or a function");
+                self.all.found.push(warning);
             }
-            self.steps.push(Step::Pass(Arc::new(pass)));
-            self.runs
-                .last_mut()
-                .into_iter()
-                .for_each(|run| run.steps.end = self.steps.len());
+        }
+        self.steps.push(Step::Pass(Arc::new(pass)));
+        if let Some(stretch) = self.stretches.last_mut() {
+            stretch.steps.end = self.steps.len();
         }
     }
 }

@@ -14,7 +14,7 @@ use rulelint_syntax::icu::{Placed, Rules, SetToken, Statement, Token, is_name};
 use rulelint_transforms::{EDGE, characters};
 
 use super::catalogue::COMMON_STEPS;
-use super::parse;
+use super::{parse, variables};
 use crate::transform::{Transform, Variable};
 
 pub(crate) fn view(file: OpenFile) -> Box<dyn View + '_> {
@@ -52,9 +52,8 @@ impl TransformView<'_> {
     }
 
     fn describe_variable(&self, offset: usize) -> Option<Description> {
-        let (variable, name) = self
-            .variable_at(offset)
-            .filter(|(_, name)| offset < name.end)?;
+        let touched = self.variable_at(offset);
+        let (variable, name) = touched.filter(|(_, name)| offset < name.end)?;
         let mut text = vec![markdown::code(&self.file.excerpt(&variable.statement))];
         if let Some(set) = &variable.set {
             let count = set.characters.len() + set.strings.len() - usize::from(set.contains(EDGE));
@@ -62,15 +61,11 @@ impl TransformView<'_> {
             let strings = set.strings.iter().map(String::from_iter);
             let members = markdown::members(strings.chain(single.map(String::from)), count);
             let ends = wording::when(set.contains(EDGE), ", and both ends of the text");
-            text.push(format!(
-                "{}{ends}: {members}",
-                wording::count(count, "member")
-            ));
+            let count = wording::count(count, "member");
+            text.push(format!("{count}{ends}: {members}"));
         }
-        Some(Description::new(
-            self.file.span(name.start - 1..name.end),
-            text,
-        ))
+        let span = self.file.span(name.start - 1..name.end);
+        Some(Description::new(span, text))
     }
 }
 
@@ -84,10 +79,7 @@ impl View for TransformView<'_> {
             let name = markdown::code(&wording::file_name(path));
             Description::new(span.clone(), vec![format!("The transform in {name}.")])
         });
-        self.describe_variable(offset)
-            .into_iter()
-            .chain(step)
-            .collect()
+        Vec::from_iter(self.describe_variable(offset).into_iter().chain(step))
     }
 
     fn completions(&self, offset: usize) -> Vec<Completion> {
@@ -114,10 +106,9 @@ impl View for TransformView<'_> {
     fn highlights(&self) -> Vec<(Range<usize>, Highlight)> {
         let mut all = Vec::new();
         let mut add = |range: &Range<usize>, kind| all.push((range.clone(), kind));
-        self.rules
-            .comments
-            .iter()
-            .for_each(|range| add(range, Highlight::Comment));
+        for comment in &self.rules.comments {
+            add(comment, Highlight::Comment);
+        }
         for (statement, _) in &self.rules.statements {
             match statement {
                 Statement::Rule(_, halves) => halves.iter().for_each(|half| colour(half, &mut add)),
@@ -176,23 +167,18 @@ impl View for TransformView<'_> {
     }
 
     fn rename(&self, offset: usize, new: &str, _: &[PathBuf]) -> Result<Vec<Edit>, String> {
-        let (old, _) = self
-            .variable_at(offset)
-            .ok_or("there is no variable here")?;
+        let touched = self.variable_at(offset);
+        let (old, _) = touched.ok_or("there is no variable here")?;
         let new = new.trim_start_matches('$');
         if !is_name(new) {
             let rule = "start with a letter, and go on with letters, digits and `_`";
-            return Err(format!(
-                "{} can't be a name here: {rule}",
-                wording::code(new)
-            ));
+            let name = wording::code(new);
+            return Err(format!("{name} can't be a name here: {rule}"));
         } else if new != old.name && self.transform().variables.iter().any(|own| own.name == new) {
-            let name = wording::code(&format!("${new}"));
-            return Err(format!("{name} is already defined"));
+            return Err(format!("{} is already defined", variables::title(new)));
         }
-        Ok(Vec::from_iter(
-            places(old).map(|span| Edit::new(span.clone(), new)),
-        ))
+        let edits = places(old).map(|span| Edit::new(span.clone(), new));
+        Ok(edits.collect())
     }
 
     /// A rule that still fires in its other direction stays.
@@ -215,13 +201,9 @@ impl View for TransformView<'_> {
             return None;
         };
         let others = blamed.iter().filter_map(|span| self.statement_with(span));
-        let (_, target) = others.min_by_key(|(_, range)| range.start)?;
-        Some(Reordering::above(
-            self.file.source,
-            own.clone(),
-            target.clone(),
-            "",
-        ))
+        let ranges = others.map(|(_, range)| range.clone());
+        let target = ranges.min_by_key(|range| range.start)?;
+        Some(Reordering::above(self.file.source, own.clone(), target, ""))
     }
 }
 

@@ -82,17 +82,12 @@ fn compare<'a>(versions: [Version; 2], units: u64) -> Result<Suspects<'a>, &'sta
     // Where only one of them knows a longer symbol, they cut the same text differently.
     for [(_, longer), (other, others_longer)] in [[&built[0], &built[1]], [&built[1], &built[0]]] {
         let read = other.symbols_on(Side::Upper);
-        for symbol in longer
-            .iter()
-            .filter(|own| !others_longer.contains(own) && !own.is_flag())
-        {
+        let is_own = |symbol: &&Symbol| !others_longer.contains(symbol) && !symbol.is_flag();
+        for symbol in longer.iter().filter(is_own) {
             let name = symbol.name();
-            let is_spelt = name
-                .chars()
-                .all(|letter| read.contains(&Symbol::of_char(letter)));
-            let has_part = read
-                .iter()
-                .any(|part| part.is_multichar() && name.contains(&part.name()));
+            let is_spelt = name.chars().all(|own| read.contains(&Symbol::of_char(own)));
+            let is_part = |part: &Symbol| part.is_multichar() && name.contains(&part.name());
+            let has_part = read.iter().any(is_part);
             suspects.are_all &= !other.is_open(Side::Upper) && !is_spelt && !has_part;
             words.push(vec![*symbol]);
         }
@@ -102,10 +97,9 @@ fn compare<'a>(versions: [Version; 2], units: u64) -> Result<Suspects<'a>, &'sta
     let mut letters = ('a'..='z').rev().chain('α'..).map(Symbol::of_char);
     let unnamed =
         letters.find(|&letter| old.symbols().chain(new.symbols()).all(|own| own != letter));
-    let concrete = |symbol| {
-        unnamed
-            .filter(|_| symbol == Symbol::OTHER)
-            .unwrap_or(symbol)
+    let concrete = |symbol| match symbol {
+        Symbol::OTHER => unnamed.unwrap_or(symbol),
+        _ => symbol,
     };
     let text = |word: Word| text_of(&Word::from_iter(word.into_iter().map(concrete)));
     suspects.words = Vec::from_iter(Interner::from_iter(words.into_iter().map(text)));

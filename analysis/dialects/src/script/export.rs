@@ -156,9 +156,8 @@ fn write_openfst(
 
     let has_longer = !labels.longer.is_empty();
     let has_flags = labels.longer.iter().any(|symbol| symbol.is_flag());
-    export
-        .notes
-        .extend(net.is_open(Side::Upper).then(|| CLOSED_NOTE.into()));
+    let is_open = net.is_open(Side::Upper);
+    export.notes.extend(is_open.then(|| CLOSED_NOTE.into()));
     export.notes.extend(has_longer.then(|| LABELS_NOTE.into()));
     export.notes.extend(has_flags.then(|| FLAGS_NOTE.into()));
     let document = formats::document(builder.fst, has_longer.then_some(labels.names));
@@ -190,19 +189,15 @@ fn graph(net: &Net, script: &Script, term: TermId) -> Graph {
     for ([from, to], read, written) in net.edges_by_class() {
         let mut label = listed(read);
         label.extend(written.map(|written| format!(":{}", listed(written))));
-        arrows
-            .entry((from as usize, to as usize))
-            .or_default()
-            .push(label);
+        let ends = (from as usize, to as usize);
+        arrows.entry(ends).or_default().push(label);
     }
 
     let name = script.name_of(term).map(|own| wording::escape(&own.name));
-    let states = 0..net.state_count() as u32;
+    let ending = |state| net.is_final(state).then(String::new);
     Graph {
         title: name.unwrap_or("the net".into()),
-        endings: states
-            .map(|state| net.is_final(state).then(String::new))
-            .collect(),
+        endings: (0..net.state_count() as u32).map(ending).collect(),
         arrows,
     }
 }
@@ -218,8 +213,6 @@ fn listed(mut symbols: Vec<Symbol>) -> String {
     }
     symbols.sort_by_key(|&symbol| symbol != Symbol::OTHER);
     let names = symbols.iter().take(MOST_LISTED).map(name);
-    format!(
-        "[{}]",
-        wording::series(names, " ", symbols.len() <= MOST_LISTED)
-    )
+    let series = wording::series(names, " ", symbols.len() <= MOST_LISTED);
+    format!("[{series}]")
 }

@@ -85,10 +85,8 @@ impl Judge<'_> {
         for (done, written) in all.iter().enumerate() {
             self.cx.db.set_progress(done, all.len());
             if let Err(failure) = self.evaluator.net(written.uses[0].stage) {
-                let span = self
-                    .script
-                    .culprit(failure)
-                    .unwrap_or(&written.set.rules[0]);
+                let culprit = self.script.culprit(failure);
+                let span = culprit.unwrap_or(&written.set.rules[0]);
                 findings.leave_open(span, "anything about this net, which is too large to build");
                 continue;
             }
@@ -123,26 +121,19 @@ impl Judge<'_> {
 
     /// `0 -> x`. Inside other operations, that is a known way to make candidates.
     fn find_endless_insertions(&self, written: &Written, findings: &mut Findings) {
-        for (index, rule) in self
-            .script
-            .parallel_rules(written.set.term)
-            .iter()
-            .enumerate()
-        {
-            let may_be_endless =
-                !rule.once && !rule.arrow.upward && self.survey.inserts(rule.pairs);
+        let survey = &self.survey;
+        let rules = self.script.parallel_rules(written.set.term);
+        for (index, rule) in rules.iter().enumerate() {
+            let may_be_endless = !rule.once && !rule.arrow.upward && survey.inserts(rule.pairs);
             if may_be_endless
                 && let Some((at, witness)) = self.example(written, index)
                 && let Some(outputs) =
-                    self.survey
-                        .shortest_outputs(at.stage, &witness.arrived, SHOWN_INSERTIONS)
+                    survey.shortest_outputs(at.stage, &witness.arrived, SHOWN_INSERTIONS)
                 && outputs.endless
-                && self.survey.stays_endless(&witness)
+                && survey.stays_endless(&witness)
             {
-                let span = written.set.rules[index].clone();
-                findings
-                    .endless_insertions
-                    .push((span, witness, outputs.words));
+                let found = (written.set.rules[index].clone(), witness, outputs.words);
+                findings.endless_insertions.push(found);
             }
         }
     }

@@ -105,6 +105,12 @@ impl Script {
         all.filter(|binding| binding.kind == BindingKind::Net)
     }
 
+    /// Each place where a name is used, with the definition that it means there.
+    pub fn uses_of_names(&self) -> impl Iterator<Item = (&Span, &Binding)> {
+        let all = self.references.iter();
+        all.map(|(place, binding)| (place, &self.bindings[*binding]))
+    }
+
     /// The definition whose whole value a term is.
     pub fn name_of(&self, term: TermId) -> Option<&Binding> {
         self.definitions()
@@ -113,11 +119,8 @@ impl Script {
 
     /// The definition in which something is written.
     pub fn holder_of(&self, span: &Span) -> Option<&Binding> {
-        let mut holders = self
-            .bindings
-            .iter()
-            .filter(|own| own.statement.contains(span));
-        holders.find(|binding| binding.kind != BindingKind::Parameter)
+        let mut all = self.bindings.iter();
+        all.find(|own| own.kind != BindingKind::Parameter && own.statement.contains(span))
     }
 
     /// A stage as it is written, without what lets flags pass.
@@ -197,11 +200,8 @@ impl Script {
 
     /// Where a net is written that could not be built.
     pub fn culprit(&self, Failure(key): Failure) -> Option<&Span> {
-        let fitting = self
-            .spans
-            .iter()
-            .filter(|(term, _)| self.terms.key(**term) == key);
-        let first = fitting.map(|(_, span)| span).min();
+        let fits = |(term, span): (&TermId, _)| (self.terms.key(*term) == key).then_some(span);
+        let first = self.spans.iter().filter_map(fits).min();
         first.or_else(|| self.spans.get(&self.main?))
     }
 }

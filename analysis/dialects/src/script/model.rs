@@ -17,10 +17,8 @@ use crate::transform::Transform;
 
 impl Model for Script {
     fn rules(&self) -> Vec<Span> {
-        let sound = self
-            .rules
-            .iter()
-            .filter(|set| !self.terms.is_broken(set.term));
+        let is_sound = |set: &&RuleSet| !self.terms.is_broken(set.term);
+        let sound = self.rules.iter().filter(is_sound);
         let spans = Interner::from_iter(sound.flat_map(|set| &set.rules));
         spans.into_iter().cloned().collect()
     }
@@ -86,10 +84,8 @@ impl Model for Script {
     }
 
     fn suspects<'a>(&self, versions: [Context<'a>; 2], budget: u64) -> Option<Suspects<'a>> {
-        let has_transform = versions
-            .iter()
-            .any(|version| version.model_as::<Transform>().is_some());
-        (!has_transform).then(|| diff::suspects(versions, budget))
+        let is_transform = |version: &Context| version.model_as::<Transform>().is_some();
+        (!versions.iter().any(is_transform)).then(|| diff::suspects(versions, budget))
     }
 
     fn export(
@@ -104,12 +100,8 @@ impl Model for Script {
     fn picture(&self, cx: Context, cursor: &Span) -> Result<String, String> {
         let is_here = |span: &Span| cx.is_on_line(span, cursor);
         let rules = self.rules.iter().find(|set| set.rules.iter().any(is_here));
-        let definition = || {
-            self.bindings
-                .iter()
-                .find(|own| is_here(&own.statement))?
-                .term
-        };
+        let mut bindings = self.bindings.iter();
+        let definition = || bindings.find(|own| is_here(&own.statement))?.term;
         let net = self.sound(rules.map(|set| set.term).or_else(definition));
         let net = net.ok_or("there is no rule or definition without errors on this line")?;
 
@@ -120,10 +112,8 @@ impl Model for Script {
 
     fn preview(&self, cx: Context, cursor: &Span) -> Option<(Span, Vec<Preview>)> {
         let place_in = |set: &RuleSet| set.rules.iter().position(|rule| rule.contains(cursor));
-        let (set, rule) = self
-            .rules
-            .iter()
-            .find_map(|set| Some((set, place_in(set)?)))?;
+        let mut sets = self.rules.iter();
+        let (set, rule) = sets.find_map(|set| Some((set, place_in(set)?)))?;
         let preview = preview::preview(cx, self, set, rule..rule + 1);
         Some((set.rules[rule].clone(), vec![preview]))
     }

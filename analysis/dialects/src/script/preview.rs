@@ -18,10 +18,9 @@ const MOST_VARIANTS: usize = 4;
 
 /// Of some of the parallel `rules` of a set.
 pub(crate) fn preview(cx: Context, script: &Script, set: &RuleSet, rules: Range<usize>) -> Preview {
-    let subject = if rules.len() == 1 {
-        "This rule"
-    } else {
-        "These rules"
+    let subject = match rules.len() {
+        1 => "This rule",
+        _ => "These rules",
     };
     let mut preview = Preview::new(subject, Status::Unknown, Vec::new());
     Judge::of(cx, script, &script.roots, |judge| {
@@ -32,11 +31,10 @@ pub(crate) fn preview(cx: Context, script: &Script, set: &RuleSet, rules: Range<
             return;
         };
 
-        let generated = rules.clone().take(MOST_ROWS);
         preview.rows = judge.sample_rows(&set.rules[rules.clone()]);
-        preview
-            .rows
-            .extend(generated.filter_map(|rule| judge.generated_row(written, rule)));
+        for rule in rules.clone().take(MOST_ROWS) {
+            preview.rows.extend(judge.generated_row(written, rule));
+        }
         let is_dead = |rule| judge.survey.fires(&written.uses, rule).is_never();
         if preview.rows.is_empty() && rules.into_iter().all(is_dead) {
             preview.status = Status::Dead;

@@ -53,11 +53,8 @@ impl<'a> Runner<'a> {
         let count = self.words_so_far.replace(self.words_so_far.get() + 1);
         let is_due = count >= STAGED_WORDS || text.len() > LONGEST_STAGED || needs_net;
         if is_due && let Some(program) = self.program.get_or_init(|| self.build()) {
-            let interrupt = || {
-                self.source
-                    .iter()
-                    .for_each(|(cx, ..)| cx.db.stop_if_cancelled())
-            };
+            let db = self.source.map(|(cx, ..)| cx.db);
+            let interrupt = || db.iter().for_each(|db| db.stop_if_cancelled());
             let found = program.apply(text, most, &mut Budget::interruptible(units, &interrupt));
             return found.map(outputs).or(Err(ApplyError::NetTooLarge));
         }
@@ -95,9 +92,8 @@ pub(super) fn staged(
     most: usize,
 ) -> Result<Outputs, ApplyError> {
     let found = evaluator.outputs(net, &read(evaluator, net, text)?, upward, most);
-    Ok(outputs(
-        found.or(Err(ApplyError::NetTooLarge))?.into_texts(),
-    ))
+    let found = found.or(Err(ApplyError::NetTooLarge))?;
+    Ok(outputs(found.into_texts()))
 }
 
 fn outputs(found: Listing<String>) -> Outputs {
@@ -123,19 +119,16 @@ pub(crate) fn trace(
     let net = script.sound(net).ok_or(ApplyError::NoNet)?;
     script.evaluating(cx, |evaluator| {
         let word = read(evaluator, net, text)?;
-        let mut found = evaluator
-            .outputs(net, &word, false, most)
-            .or(Err(ApplyError::NetTooLarge))?;
+        let found = evaluator.outputs(net, &word, false, most);
+        let mut found = found.or(Err(ApplyError::NetTooLarge))?;
         found.words.sort_by_key(|output| text_of(output));
         found.words.dedup_by_key(|output| text_of(output));
 
         let steps =
             |moves: Vec<Move>| Vec::from_iter(moves.iter().flat_map(|own| step(script, own)));
         let way = |output: &Word| {
-            (
-                text_of(output),
-                evaluator.derive(net, &word, output).map(steps),
-            )
+            let moves = evaluator.derive(net, &word, output);
+            (text_of(output), moves.map(steps))
         };
         let ways = found.words.iter().map(way).collect();
         Ok(Trace::plain(text, ways, found.complete))
@@ -143,25 +136,16 @@ pub(crate) fn trace(
 }
 
 /// A move as users see it. Nothing for a stage that is written nowhere.
-pub(super) fn step(
-    script: &Script,
-    Move {
-        stage,
-        before,
-        after,
-        sites,
-    }: &Move,
-) -> Option<Step> {
+pub(super) fn step(script: &Script, made: &Move) -> Option<Step> {
+    let Move { stage, sites, .. } = made;
     let mut firings = Vec::new();
     if let Some(set) = script.rules_of(*stage) {
-        firings.extend(
-            sites
-                .iter()
-                .map(|site| (site.input.start + 1, set.rules[site.rule].clone())),
-        );
+        for site in sites {
+            firings.push((site.input.start + 1, set.rules[site.rule].clone()));
+        }
     }
-    let before = marked(before, sites.iter().map(|site| site.input.clone()));
-    let after = marked(after, sites.iter().map(|site| site.output.clone()));
+    let before = marked(&made.before, sites.iter().map(|site| site.input.clone()));
+    let after = marked(&made.after, sites.iter().map(|site| site.output.clone()));
     let mut step = Step::new(firings, before, after);
 
     let whole = script.span_of(*stage);

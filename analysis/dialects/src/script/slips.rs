@@ -9,8 +9,8 @@ use rulelint_nets::{Op, Symbol, TermId, is_combining};
 use rulelint_symbols::is_combining_mark;
 use rustc_hash::FxHashSet;
 
+use super::BindingKind;
 use super::judge::Judge;
-use super::{BindingKind, Literal};
 use crate::letters::is_invisible;
 
 /// Each symbol is in at most one of the lists, with its place.
@@ -61,10 +61,8 @@ impl Judge<'_> {
         let roles = self.roles();
         let known = self.known_symbols(&roles);
         let [written, matched] = [&roles.written, &roles.matched].map(|terms| {
-            let literals = script
-                .literals
-                .iter()
-                .filter(|own| terms.contains(&own.term));
+            let all = script.literals.iter();
+            let literals = all.filter(|literal| terms.contains(&literal.term));
             FxHashSet::from_iter(literals.map(|literal| literal.symbol))
         });
         // Without a lexicon, any symbol may come with the input.
@@ -72,15 +70,9 @@ impl Judge<'_> {
         let has_lexicon = is_sound && self.survey.ends_closed(0) && !script.lexicons.is_empty();
 
         let mut slips = Slips::default();
-        for (
-            &Literal {
-                term,
-                symbol,
-                is_bare,
-            },
-            span,
-        ) in script.placed_literals()
-        {
+        for (literal, span) in script.placed_literals() {
+            let symbol = literal.symbol;
+            let is_bare = literal.is_bare;
             let name = symbol.name();
             if is_bare
                 && let Some(found) =
@@ -99,10 +91,8 @@ impl Judge<'_> {
             let is_spelt_in_lexicon =
                 |letter: char| !letter.is_uppercase() && known.contains(&Symbol::of_char(letter));
             let span = span.clone();
-            if is_bare
-                && let Some(cause) =
-                    self.undefined(&span, &name, is_passed_on, roles.stages.contains(&term))
-            {
+            let is_stage = roles.stages.contains(&literal.term);
+            if is_bare && let Some(cause) = self.undefined(&span, &name, is_passed_on, is_stage) {
                 slips.undefined.push((span, name, cause));
             } else if may_be_glued && is_looked_for {
                 slips.glued.push((span, name, Glued::NeverWritten));
@@ -110,11 +100,10 @@ impl Judge<'_> {
                 slips.glued.push((span, name, Glued::NeverMatched));
             } else if is_bare
                 && !is_matched
-                && let Some(rule) = self.later_rule_for_a_letter(term, &name)
+                && let Some(rule) = self.later_rule_for_a_letter(literal.term, &name)
             {
-                slips
-                    .glued
-                    .push((span, name, Glued::HidesLetter(rule.clone())));
+                let cause = Glued::HidesLetter(rule.clone());
+                slips.glued.push((span, name, cause));
             } else if has_lexicon && is_looked_for {
                 slips.unknown.push((span, name));
             }
@@ -127,20 +116,17 @@ impl Judge<'_> {
     fn roles(&self) -> Roles {
         let terms = &self.script.terms;
         // A class that nothing uses supplies no symbol.
-        let is_entry = |root| {
-            self.script
-                .name_of(root)
-                .is_none_or(|own| own.is_used || terms.has_rules(root))
-        };
-        let mut waiting =
-            Vec::from_iter(self.script.roots.iter().map(|&root| (root, is_entry(root))));
+        let mut waiting = Vec::from_iter(self.script.roots.iter().map(|&root| {
+            let binding = self.script.name_of(root);
+            let is_entry = binding.is_none_or(|own| own.is_used || terms.has_rules(root));
+            (root, is_entry)
+        }));
 
         let mut roles = Roles::default();
         while let Some((term, is_written)) = waiting.pop() {
-            let seen = if is_written {
-                &mut roles.written
-            } else {
-                &mut roles.matched
+            let seen = match is_written {
+                true => &mut roles.written,
+                false => &mut roles.matched,
             };
             if !seen.insert(term) {
                 continue;
@@ -148,12 +134,8 @@ impl Judge<'_> {
             if let Op::Replace(_) = terms[term]
                 && let Some((_, replace)) = terms.rules_of(term)
             {
-                waiting.extend(
-                    replace
-                        .rules
-                        .iter()
-                        .map(|rule| (rule.pairs, rule.arrow.upward)),
-                );
+                let rules = replace.rules.iter();
+                waiting.extend(rules.map(|rule| (rule.pairs, rule.arrow.upward)));
                 let contexts = replace.groups.iter().flat_map(|group| &group.contexts);
                 waiting.extend(contexts.flatten().map(|&side| (side, false)));
                 continue;
@@ -166,9 +148,9 @@ impl Judge<'_> {
                     _ => is_written,
                 };
                 waiting.push((operand, writes));
-                roles
-                    .stages
-                    .extend(matches!(terms[term], Op::Compose).then_some(operand));
+            }
+            if matches!(terms[term], Op::Compose) {
+                roles.stages.extend(terms.operands(term));
             }
         }
         roles
@@ -231,11 +213,8 @@ impl Judge<'_> {
             _ => false,
         };
         let rule_in = |stage: TermId| {
-            let rule = self
-                .script
-                .parallel_rules(stage)
-                .iter()
-                .position(has_letter)?;
+            let rules = self.script.parallel_rules(stage);
+            let rule = rules.iter().position(has_letter)?;
             self.script.rules_of(stage)?.rules.get(rule)
         };
 
@@ -245,10 +224,8 @@ impl Judge<'_> {
             let place = operands.iter().position(|part| holders.contains(part))?;
             holders.insert(whole);
             let later = matches!(terms[whole], Op::Compose).then_some(&operands[place + 1..])?;
-            terms
-                .parts(later.iter().copied())
-                .into_iter()
-                .find_map(rule_in)
+            let parts = terms.parts(later.iter().copied());
+            parts.into_iter().find_map(rule_in)
         })
     }
 

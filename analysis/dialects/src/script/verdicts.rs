@@ -2,7 +2,7 @@
 
 use rulelint_base::verdict::{Proof, Verdicts};
 use rulelint_base::{quote, wording};
-use rulelint_nets::survey::{Death, Witness};
+use rulelint_nets::survey::{Death, Use, Witness};
 use rulelint_nets::{Side, Symbol, TermId, Word};
 
 use super::judge::{Judge, Written};
@@ -18,9 +18,7 @@ impl Judge<'_> {
             let with_flags = String::from_iter(word.iter().map(|symbol| symbol.name()));
             let help =
                 "to let rules see past flags, write `set flag-is-epsilon ON` above the composition";
-            proof
-                .notes
-                .push(format!("{} gets here", quote(&with_flags)));
+            proof.notes = vec![format!("{} gets here", quote(&with_flags))];
             proof.helps.push(help.into());
             return verdicts.dead.push(proof);
         }
@@ -28,17 +26,17 @@ impl Judge<'_> {
         let proof = match self.survey.death(&written.uses, rule) {
             Death::Impossible => because("no string has its focus between its contexts"),
             Death::Bled(stage, example) => self.bled(written, rule, stage, example),
-            Death::Unsupplied(word) if let Some(symbol) = self.missing(written, rule, &word) => {
+            Death::Unsupplied(word)
+                if let Some(symbol) = self.missing(&written.uses, rule, &word) =>
+            {
                 let name = wording::code(&symbol.name());
                 because(&format!("no word has {name} by the time it gets here"))
             }
             Death::Unsupplied(word) => {
                 let mut proof =
                     because("no word has its focus between its contexts by the time it gets here");
-                proof.notes = vec![format!(
-                    "it would apply to a string such as {}",
-                    shown(&word)
-                )];
+                let word = shown(&word);
+                proof.notes = vec![format!("it would apply to a string such as {word}")];
                 proof
             }
             Death::Shadowed(rivals, witness) => {
@@ -50,11 +48,8 @@ impl Judge<'_> {
                     proof.blame(&written.set.rules[rival], "this rule takes its matches");
                 }
                 if let Some(witness) = witness {
-                    self.show(
-                        &mut proof,
-                        &witness,
-                        format!("it is meant for {}", arrival(&witness)),
-                    );
+                    let text = format!("it is meant for {}", arrival(&witness));
+                    self.show(&mut proof, &witness, text);
                 }
                 return verdicts.shadowed.push(proof);
             }
@@ -86,20 +81,14 @@ impl Judge<'_> {
             None => "refuses it".into(),
         };
         let input = quote(&witness.input);
-        self.show(
-            &mut proof,
-            &witness,
-            format!("it is meant for {input}, but {title} {fate}"),
-        );
+        let text = format!("it is meant for {input}, but {title} {fate}");
+        self.show(&mut proof, &witness, text);
 
         if self.script.rules_of(stage).is_some() {
-            let is_upward = self.script.parallel_rules(written.set.term)[rule]
-                .arrow
-                .upward;
-            let rest = if is_upward {
-                "; as it is, it only refuses words"
-            } else {
-                ", or remove it"
+            let rules = self.script.parallel_rules(written.set.term);
+            let rest = match rules[rule].arrow.upward {
+                true => "; as it is, it only refuses words",
+                false => ", or remove it",
             };
             proof.helps.push(format!("apply it before {title}{rest}"));
         }
@@ -112,19 +101,13 @@ impl Judge<'_> {
     }
 
     /// A symbol of `word` that every match needs, and that gets to none of the rule's uses.
-    fn missing(
-        &self,
-        Written { uses, .. }: &Written,
-        rule: usize,
-        word: &[Symbol],
-    ) -> Option<Symbol> {
+    fn missing(&self, uses: &[Use], rule: usize, word: &[Symbol]) -> Option<Symbol> {
         let stage = uses[0].stage;
         let named = self.evaluator.net(stage).ok()?.symbols_on(Side::Upper);
         word.iter().copied().find(|&symbol| {
-            let may_arrive = uses
-                .iter()
-                .any(|at| self.survey.may_arrive(at.place, symbol));
-            !may_arrive && named.contains(&symbol) && self.survey.needs(stage, rule, symbol)
+            let may_arrive = |at: &Use| self.survey.may_arrive(at.place, symbol);
+            let is_missing = !uses.iter().any(may_arrive) && named.contains(&symbol);
+            is_missing && self.survey.needs(stage, rule, symbol)
         })
     }
 }

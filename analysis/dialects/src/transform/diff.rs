@@ -23,9 +23,8 @@ pub(super) fn suspects<'a>(versions: [Context; 2]) -> Suspects<'a> {
     }
 
     let mut words = Interner::default();
-    let transforms = versions
-        .iter()
-        .filter(|cx| cx.model_as::<Transform>().is_some());
+    let is_transform = |cx: &&Context| cx.model_as::<Transform>().is_some();
+    let transforms = versions.iter().filter(is_transform);
     for example in transforms.flat_map(|&cx| cx.model.examples(cx)) {
         if let Status::Fires(word) = example.status {
             words.insert(word);

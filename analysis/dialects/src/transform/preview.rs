@@ -24,14 +24,10 @@ pub(super) fn preview(
     preview.is_back = way.is_back;
 
     let row = |word: &str, origin| {
-        let derivation = run::trace(cx, transform, way, word)
-            .ok()?
-            .derivations
-            .pop()?;
-        let step = derivation
-            .steps?
-            .into_iter()
-            .find(|step| step.rules.contains(span))?;
+        let mut trace = run::trace(cx, transform, way, word).ok()?;
+        let derivation = trace.derivations.pop()?;
+        let mut steps = derivation.steps?.into_iter();
+        let step = steps.find(|step| step.rules.contains(span))?;
         let end = Outputs::new([derivation.output], true);
         Some(Row::of_step(word, origin, &step, Some(Ok(end))))
     };
@@ -47,10 +43,9 @@ pub(super) fn preview(
     };
     if preview.status != Status::Dead && way.is_back == transform.main().is_back {
         let samples = cx.grammar.samples.iter().take(MOST_SAMPLES_TRIED);
-        let shown = samples.filter(applies).take(MOST_ROWS);
-        preview
-            .rows
-            .extend(shown.flat_map(|word| row(word, Origin::Sample)));
+        for word in samples.filter(applies).take(MOST_ROWS) {
+            preview.rows.extend(row(word, Origin::Sample));
+        }
     }
 
     if let Status::Fires(word) = &preview.status {

@@ -39,9 +39,8 @@ impl<'a> Runner<'a> {
     fn output(&self, input: &str) -> Result<String, ApplyError> {
         let mut text = self.text.borrow_mut();
         let output = text.apply(&self.transform.main().whole, input.chars());
-        output
-            .map(String::from_iter)
-            .map_err(|cause| failure(self.cx, self.transform, cause))
+        let output = output.map_err(|cause| failure(self.cx, self.transform, cause))?;
+        Ok(String::from_iter(output))
     }
 }
 
@@ -53,13 +52,12 @@ impl Run for Runner<'_> {
     fn rewrite(&self, text: &str, out: &mut Vec<u8>) -> Option<()> {
         let start = out.len();
         let fuse = |_| self.transform.main().whole.fused();
-        self.bulk
-            .rewrite(text, &self.spelling, out, fuse)
-            .or_else(|| {
-                out.truncate(start);
-                out.extend(self.output(text).ok()?.as_bytes());
-                Some(())
-            })
+        let fused = self.bulk.rewrite(text, &self.spelling, out, fuse);
+        if fused.is_none() {
+            out.truncate(start);
+            out.extend(self.output(text).ok()?.as_bytes());
+        }
+        Some(())
     }
 }
 

@@ -65,18 +65,14 @@ impl Wording<'_> {
         let mut proof = Proof::new(&filter, "rule", None);
         proof.subject = Subject::Filter(dead.len());
         for own in dead.iter().take(MOST_BLAMED) {
-            proof.blame(
-                self.transform.span(own.tag, own.rule),
-                "this is one of them",
-            );
+            let span = self.transform.span(own.tag, own.rule);
+            proof.blame(span, "this is one of them");
         }
         let lacking = Interner::from_iter(dead.into_iter().filter_map(kept_out));
         let lacking = wording::list(lacking.into_iter().map(wording::numbered));
         let flag = wording::when(self.way.is_back, " --up");
         proof.notes.push(format!("it lacks {lacking}"));
-        proof
-            .helps
-            .push(format!("`rulelint examples{flag}` lists them"));
+        proof.helps = vec![format!("`rulelint examples{flag}` lists them")];
         Some(proof)
     }
 
@@ -104,9 +100,8 @@ impl Wording<'_> {
             proof.helps.push(help);
         } else if let Cause::Outranked(_) = cause {
             let line = self.cx.line(&proof.blamed[0].span, span);
-            proof
-                .helps
-                .push(format!("move it above {line}, or remove it"));
+            let help = format!("move it above {line}, or remove it");
+            proof.helps.push(help);
         }
         proof
     }
@@ -194,9 +189,8 @@ impl Wording<'_> {
     /// The first line of the filter, which may be very long.
     fn filter(&self) -> Option<Span> {
         let mut span = self.way.filter.clone()?;
-        span.end = span
-            .end
-            .min(self.cx.source(&span.file)?.line_around(span.start).end);
+        let line = self.cx.source(&span.file)?.line_around(span.start);
+        span.end = span.end.min(line.end);
         Some(span)
     }
 }

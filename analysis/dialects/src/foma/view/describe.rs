@@ -67,32 +67,25 @@ impl ScriptView<'_> {
     }
 
     fn derivation(&self, script: &Script, net: TermId, word: String) -> Detail {
-        let trace = run::trace(
-            self.file.context(),
-            script,
-            Some(net),
-            &word,
-            MOST_DERIVATIONS,
-        );
+        let cx = self.file.context();
+        let trace = run::trace(cx, script, Some(net), &word, MOST_DERIVATIONS);
         Detail::Derivation(word, trace)
     }
 
     fn members(&self, script: &Script, term: TermId) -> Option<String> {
         let net = script.evaluating(self.file.context(), |evaluator| evaluator.net(term).ok())?;
-        Some(
-            match net.members(MOST_MEMBERS + 1).filter(|all| !all.endless) {
-                Some(all) if all.words.is_empty() => "It matches nothing.".into(),
-                Some(all) if !net.is_open(Side::Upper) => {
-                    let count = all.words.len();
-                    let members =
-                        markdown::members(all.words.iter().map(|word| text_of(word)), count);
-                    match all.complete {
-                        true => format!("{}: {members}", wording::count(count, "member")),
-                        false => format!("Its shortest members: {members}"),
-                    }
+        let listing = net.members(MOST_MEMBERS + 1).filter(|all| !all.endless);
+        Some(match listing {
+            Some(all) if all.words.is_empty() => "It matches nothing.".into(),
+            Some(all) if !net.is_open(Side::Upper) => {
+                let count = all.words.len();
+                let members = markdown::members(all.words.iter().map(|word| text_of(word)), count);
+                match all.complete {
+                    true => format!("{}: {members}", wording::count(count, "member")),
+                    false => format!("Its shortest members: {members}"),
                 }
-                _ => format!("A net of {}.", wording::count(net.state_count(), "state")),
-            },
-        )
+            }
+            _ => format!("A net of {}.", wording::count(net.state_count(), "state")),
+        })
     }
 }

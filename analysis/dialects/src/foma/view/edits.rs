@@ -49,9 +49,9 @@ impl<'a> ScriptView<'a> {
                     // What stands before another operator of the same rank is one of its operands.
                     let composed = rest.iter().take_while(|(sign, _)| *sign == Binary::Compose);
                     operands.truncate(1 + composed.count());
-                    layout
-                        .compositions
-                        .extend((operands.len() > 1).then_some(operands));
+                    if operands.len() > 1 {
+                        layout.compositions.push(operands);
+                    }
                 }
                 _ => {}
             }
@@ -96,12 +96,10 @@ impl Layout<'_> {
         let statement = self.statements.iter().find(defines)?;
 
         let mut parts = vec![Part::statement(statement.range.clone())];
-        for (place, binding) in &self.script.references {
-            if self.script.bindings[*binding].span == *span {
-                parts.push(
-                    self.operand(&place.range())
-                        .filter(|_| place.file == span.file)?,
-                );
+        for (place, binding) in self.script.uses_of_names() {
+            if binding.span == *span {
+                let operand = self.operand(&place.range());
+                parts.push(operand.filter(|_| place.file == span.file)?);
             }
         }
         Some(parts)
@@ -110,18 +108,13 @@ impl Layout<'_> {
     /// In the first composition that has the rule at `span` behind what is `blamed`.
     pub fn reordering(&self, span: &Span, blamed: &Span) -> Option<Reordering> {
         self.compositions.iter().find_map(|operands| {
-            let own = operands
-                .iter()
-                .position(|operand| self.is_rule(operand, span))?;
-            let target = operands[..own]
-                .iter()
-                .find(|operand| self.leads_to(operand, blamed))?;
+            let own = operands.iter().position(|own| self.is_rule(own, span))?;
+            let mut earlier = operands[..own].iter();
+            let target = earlier.find(|operand| self.leads_to(operand, blamed))?;
+            let line = self.file.source.line(target.range.start);
             let destination = match &target.kind {
                 Kind::Word { text, .. } => format!("before {}", wording::code(text)),
-                _ => format!(
-                    "before the one on line {}",
-                    self.file.source.line(target.range.start)
-                ),
+                _ => format!("before the one on line {line}"),
             };
             Some(Reordering {
                 moved: self.operand(&operands[own].range)?,
@@ -134,14 +127,11 @@ impl Layout<'_> {
     /// Whether `operand` is the parallel rules with the one at `span`, or their name.
     fn is_rule(&self, operand: &Expression, span: &Span) -> bool {
         let place = self.file.span(operand.range.clone());
-        let mut named = self.named_in(&place).filter_map(|binding| binding.term);
+        let named = self.named_in(&place);
+        let mut sets = named.filter_map(|binding| self.script.rules_of(binding.term?));
         match operand.kind {
             Kind::Rules(_) => place.contains(span),
-            Kind::Word { .. } => named.any(|term| {
-                self.script
-                    .rules_of(term)
-                    .is_some_and(|set| set.rules.contains(span))
-            }),
+            Kind::Word { .. } => sets.any(|set| set.rules.contains(span)),
             _ => false,
         }
     }
@@ -151,30 +141,21 @@ impl Layout<'_> {
         let mut places = Interner::from_iter([self.file.span(operand.range.clone())]);
         let mut done = 0;
         while let Some(place) = places.get_index(done).cloned() {
-            places.extend(
-                self.named_in(&place)
-                    .map(|binding| binding.statement.clone()),
-            );
+            places.extend(self.named_in(&place).map(|own| own.statement.clone()));
             done += 1;
         }
         places.iter().any(|place| place.contains(span))
     }
 
     fn named_in(&self, place: &Span) -> impl Iterator<Item = &Binding> {
-        let inside = self
-            .script
-            .references
-            .iter()
-            .filter(|(name, _)| place.contains(name));
-        inside.map(|(_, binding)| &self.script.bindings[*binding])
+        let uses = self.script.uses_of_names();
+        uses.filter_map(|(name, binding)| place.contains(name).then_some(binding))
     }
 
     /// The operand of a composition that is written at `range`, with its brackets.
     fn operand(&self, range: &Range<usize>) -> Option<Part> {
         self.compositions.iter().find_map(|operands| {
-            let own = operands
-                .iter()
-                .position(|operand| operand.range == *range)?;
+            let own = operands.iter().position(|own| own.range == *range)?;
             let all = Vec::from_iter(operands.iter().map(|operand| operand.outer.clone()));
             Some(self.among(&all, own, COMPOSE))
         })
@@ -183,10 +164,8 @@ impl Layout<'_> {
     /// One of several parts that an operator joins. It takes along the operator on its own line.
     fn among(&self, all: &[Range<usize>], own: usize, operator: &'static str) -> Part {
         let range = all[own].clone();
-        let line = self.file.source.line_around(range.start);
-        let leads_line = self.file.source.text()[line]
-            .trim_start()
-            .starts_with(operator);
+        let line = &self.file.source.text()[self.file.source.line_around(range.start)];
+        let leads_line = line.trim_start().starts_with(operator);
         let cut = match all.get(own + 1) {
             Some(next) if own == 0 || !leads_line => range.start..next.start,
             _ => all[own - 1].end..range.end,

@@ -62,17 +62,11 @@ impl<'a> ScriptView<'a> {
         super::parse(self.file.db, self.file.db.file(self.file.path))
     }
 
-    fn item(
-        &self,
-        kind: ItemKind,
-        whole: &Range<usize>,
-        name: &Range<usize>,
-        detail: String,
-    ) -> Item {
+    fn item(&self, kind: ItemKind, whole: &Range<usize>, name: &Range<usize>) -> Item {
         let text = self.file.source.excerpt(name.clone());
         let mut item = Item::new(kind, text, self.file.span(whole.clone()));
         item.name_span = Some(self.file.span(name.clone()));
-        Item { detail, ..item }
+        item
     }
 }
 
@@ -86,29 +80,22 @@ impl View for ScriptView<'_> {
     }
 
     fn describe(&self, offset: usize) -> Vec<Description> {
-        let all = [
-            self.definition(offset),
-            self.trial(offset),
-            self.entry(offset),
-        ];
-        all.into_iter().flatten().collect()
+        let sections = [Self::definition, Self::trial, Self::entry];
+        Vec::from_iter(sections.iter().filter_map(|section| section(self, offset)))
     }
 
     fn trials(&self, most: usize) -> Vec<(Span, Outputs)> {
         let cx = self.file.context();
-        let run = |script, trial: &Trial| {
+        let Some(script) = cx.model_as::<Script>() else {
+            return Vec::new();
+        };
+        let run = |trial: &Trial| {
             let runner = Runner::new(cx, script, Some(trial.net), trial.upward);
             let outputs = runner.apply_within(&trial.word, most, TRIAL_BUDGET).ok()?;
             Some((trial.span.clone(), outputs))
         };
-        let Some(script) = cx.model_as::<Script>() else {
-            return Vec::new();
-        };
-        let own = script
-            .trials
-            .iter()
-            .filter(|own| own.span.file == *self.file.path);
-        own.filter_map(|trial| run(script, trial)).collect()
+        let is_own = |trial: &&Trial| trial.span.file == *self.file.path;
+        Vec::from_iter(script.trials.iter().filter(is_own).filter_map(run))
     }
 
     fn completions(&self, offset: usize) -> Vec<Completion> {
@@ -118,26 +105,21 @@ impl View for ScriptView<'_> {
             let is_above =
                 |own: &&Binding| own.span.file != *self.file.path || own.statement.end < offset;
             let mut seen = FxHashSet::default();
-            let all = self
-                .scripts()
-                .take(1)
-                .flat_map(|script| script.bindings.iter().rev());
-            let visible = all
-                .filter(is_above)
-                .filter(|own| own.kind != BindingKind::Parameter && seen.insert(&own.name));
+            let all = self.scripts().take(1).flat_map(|script| &script.bindings);
+            let mut visible = Vec::from_iter(all.filter(is_above));
+            visible.reverse();
+            visible.retain(|own| own.kind != BindingKind::Parameter && seen.insert(&own.name));
             let offer = |own: &Binding| {
                 let detail = self.file.excerpt(&own.statement);
                 Completion::plain(CompletionKind::Definition, &word, &own.name, &detail)
             };
-            return visible.map(offer).collect();
+            return visible.into_iter().map(offer).collect();
         };
 
         if text[..word.start].ends_with('+') {
             let typed = word.start - 1..offset;
-            let tags = lexicon
-                .declared
-                .iter()
-                .map(|(_, span)| lexicon.text(&span.range()));
+            let places = lexicon.declared.iter().map(|(_, span)| span.range());
+            let tags = places.map(|place| lexicon.text(&place));
             let offer = |tag| Completion::plain(CompletionKind::Feature, &typed, tag, "");
             return tags.map(offer).collect();
         }
@@ -162,7 +144,8 @@ impl View for ScriptView<'_> {
                 1 => "1 entry".into(),
                 count => format!("{count} entries"),
             };
-            self.item(ItemKind::Block, &own.range, &own.name, detail)
+            let item = self.item(ItemKind::Block, &own.range, &own.name);
+            Item { detail, ..item }
         };
         let of_statement = |statement: &Statement| {
             let Command::Define { name, body, .. } = &statement.command else {
@@ -172,20 +155,14 @@ impl View for ScriptView<'_> {
                 Some(Kind::Rules(_)) => ItemKind::Rule,
                 _ => ItemKind::Definition,
             };
-            let detail = self
-                .file
-                .source
-                .excerpt(body.as_ref().map_or(0..0, |own| own.range.clone()));
-            Some(self.item(kind, &statement.range, &name.range, detail))
+            let body = body.as_ref().map_or(0..0, |body| body.range.clone());
+            let detail = self.file.source.excerpt(body);
+            let item = self.item(kind, &statement.range, &name.range);
+            Some(Item { detail, ..item })
         };
 
         match self.lexicon() {
-            Some(lexicon) => lexicon
-                .syntax
-                .sublexicons
-                .iter()
-                .map(of_sublexicon)
-                .collect(),
+            Some(lexicon) => Vec::from_iter(lexicon.syntax.sublexicons.iter().map(of_sublexicon)),
             None => Vec::from_iter(self.parsed().statements.iter().filter_map(of_statement)),
         }
     }
@@ -207,9 +184,9 @@ impl View for ScriptView<'_> {
     }
 
     fn removal(&self, span: &Span) -> Option<(Vec<Part>, &'static str)> {
-        let outline = self.layout()?;
-        let rule = || Some((outline.without_rule(span)?, "rule"));
-        let definition = outline.without_definition(span);
+        let layout = self.layout()?;
+        let rule = || Some((layout.without_rule(span)?, "rule"));
+        let definition = layout.without_definition(span);
         definition.map(|parts| (parts, "definition")).or_else(rule)
     }
 

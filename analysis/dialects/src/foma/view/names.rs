@@ -11,6 +11,7 @@ use rulelint_syntax::foma::lexc::{self, Form};
 use rulelint_syntax::foma::{is_plain_name, unescape};
 
 use super::ScriptView;
+use crate::foma::stack::unquoted;
 use crate::script::Script;
 use crate::script::lexicon::LexiconFile;
 
@@ -30,15 +31,9 @@ pub(super) struct Resolved<'a> {
 
 /// Each use of a name, and then each definition.
 pub(super) fn resolved(script: &Script) -> impl Iterator<Item = Resolved<'_>> {
-    let uses = script
-        .references
-        .iter()
-        .map(|(place, own)| (place, &script.bindings[*own]));
-    let definitions = script
-        .bindings
-        .iter()
-        .map(|binding| (&binding.span, binding));
-    uses.chain(definitions).map(|(place, binding)| Resolved {
+    let definitions = script.bindings.iter().map(|own| (&own.span, own));
+    let all = script.uses_of_names().chain(definitions);
+    all.map(|(place, binding)| Resolved {
         place,
         definition: &binding.span,
     })
@@ -62,23 +57,15 @@ impl ScriptView<'_> {
     fn name_in_lexicon(&self, offset: usize) -> Option<Name> {
         let lexicon = self.lexicon()?;
         let touches = |range: &Range<usize>| (range.start..=range.end).contains(&offset);
-        if let Some((symbol, _)) = lexicon
-            .declared
-            .iter()
-            .find(|(_, span)| touches(&span.range()))
-        {
+        let mut declared = lexicon.declared.iter();
+        if let Some((symbol, _)) = declared.find(|(_, span)| touches(&span.range())) {
             return Some(Name::Tag(*symbol));
         }
 
-        let sublexicon = lexicon
-            .syntax
-            .sublexicons
-            .iter()
-            .find(|own| touches(&own.range))?;
-        let entry = sublexicon
-            .entries
-            .iter()
-            .find(|own| offset <= own.continuation.end);
+        let mut sublexicons = lexicon.syntax.sublexicons.iter();
+        let sublexicon = sublexicons.find(|own| touches(&own.range))?;
+        let mut entries = sublexicon.entries.iter();
+        let entry = entries.find(|own| offset <= own.continuation.end);
         let names = [Some(&sublexicon.name), entry.map(|own| &own.continuation)];
         if let Some(name) = names.into_iter().flatten().find(|name| touches(name)) {
             let name = lexicon.text(name);
@@ -106,11 +93,8 @@ impl ScriptView<'_> {
                 }
             }
             Name::Sublexicon(lexicon, name) => {
-                let headers = lexicon
-                    .syntax
-                    .sublexicons
-                    .iter()
-                    .map(|own| (&own.name, true));
+                let sublexicons = lexicon.syntax.sublexicons.iter();
+                let headers = sublexicons.map(|own| (&own.name, true));
                 let continuations = lexicon.entries().map(|own| (&own.continuation, false));
                 for (range, is_header) in headers.chain(continuations) {
                     if lexicon.text(range) == name {
@@ -152,12 +136,12 @@ impl ScriptView<'_> {
         }
 
         for lexicon in self.lexicons() {
-            let declarations =
-                Vec::from_iter(lexicon.declared.iter().filter(|(own, _)| *own == tag));
-            declarations
-                .iter()
-                .for_each(|(_, span)| visit(span.clone(), true));
-            for entry in lexicon.entries().take_while(|_| !declarations.is_empty()) {
+            let mut is_declared = false;
+            for (_, span) in lexicon.declared.iter().filter(|(own, _)| *own == tag) {
+                visit(span.clone(), true);
+                is_declared = true;
+            }
+            for entry in lexicon.entries().take_while(|_| is_declared) {
                 let Form::Text(form) = &entry.form else {
                     continue;
                 };
@@ -173,6 +157,11 @@ impl ScriptView<'_> {
     pub(super) fn renamed(&self, name: &Name, new: &str) -> Result<Vec<Edit>, String> {
         let refuse = |cause: &str| Err(format!("{} {cause}", wording::code(new)));
         let mut bindings = self.scripts().flat_map(|script| &script.bindings);
+        let is_taken = |file: &Arc<LexiconFile>| {
+            let namesake = Name::Sublexicon(file.clone(), new.into());
+            !self.places_of(&namesake).is_empty()
+        };
+        let edit = |reference: Reference| Edit::new(reference.span, new);
         match name {
             Name::Binding(_) if !is_plain_name(new) => {
                 refuse("can't be a name here: use letters and digits")
@@ -187,33 +176,19 @@ impl ScriptView<'_> {
             Name::Sublexicon(..) if matches!(new, "" | "#") || !new.chars().all(lexc::is_plain) => {
                 refuse("can't be the name of a lexicon")
             }
-            Name::Sublexicon(file, _)
-                if !self
-                    .places_of(&Name::Sublexicon(file.clone(), new.into()))
-                    .is_empty() =>
-            {
-                refuse("already names a lexicon")
-            }
+            Name::Sublexicon(file, _) if is_taken(file) => refuse("already names a lexicon"),
             Name::Tag(_) => self.renamed_tag(name, new).or_else(refuse),
-            _ => Ok(Vec::from_iter(
-                self.places_of(name)
-                    .into_iter()
-                    .map(|own| Edit::new(own.span, new)),
-            )),
+            _ => Ok(self.places_of(name).into_iter().map(edit).collect()),
         }
     }
 
     /// A script has a tag in quotes, and a lexicon with escapes.
     fn renamed_tag(&self, name: &Name, new: &str) -> Result<Vec<Edit>, &'static str> {
-        let unquoted = new
-            .strip_prefix('"')
-            .and_then(|rest| rest.strip_suffix('"'));
-        let tag = unquoted.map_or_else(|| unescape(new), String::from);
+        let tag = unquoted(new).map_or_else(|| unescape(new), String::from);
+        let is_in = |lexicon: &Arc<LexiconFile>| lexicon.source.text().contains(&tag);
         if tag.chars().count() < 2 || tag.contains(['"', '\\', '\n', '\r']) {
             return Err("can't be a declared symbol: use two or more characters, and no quotes");
-        } else if self.is_symbol(&tag)
-            || self.lexicons().any(|own| own.source.text().contains(&tag))
-        {
+        } else if self.is_symbol(&tag) || self.lexicons().any(is_in) {
             return Err("already stands in the grammar, and would become this symbol");
         }
 
