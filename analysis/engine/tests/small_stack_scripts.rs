@@ -102,6 +102,7 @@ fn transforms() {
     let rule = |key: &str, output: &str| file("icu", format!("{key} > {output};"));
     let variables = |step| ladder("icu", ["$N0 = a;\n", step, "$THIS > b;"], 5_000);
     let calling = format!("a > {};", nest("&Null(", "&NEXT(a)", ")", 99));
+    let empty_calls = ["$N0 = &Upper();\n", "$THIS = $LAST $LAST;\n", "a > $THIS;"];
     let too_large = Err("this is too large");
     on_a_small_stack(vec![
         (rule(&nest("[", "a", "]", 101), "b"), Ok("b")),
@@ -113,6 +114,7 @@ fn transforms() {
         (rule(&nest("", "a", "+", 5_000), "b"), too_large),
         (variables("$THIS = [$LAST];\n"), Ok("b")),
         (variables("$THIS = $LAST+;\n"), too_large),
+        (ladder("icu", empty_calls, 20), too_large),
         (chain("icu", ":: [a] NEXT;", "a > b;", 100), Ok("b")),
         (chain("icu", ":: NEXT;", "a > b;", 101), Err("100 deep")),
         (chain("icu", &calling, "a > b;", 100), Ok("b")),

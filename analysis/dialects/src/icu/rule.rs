@@ -65,6 +65,7 @@ fn measure_items(items: &[Item], depth: usize, size: &mut usize) {
             _ if *size > LARGEST || depth > DEEPEST => return *size += LARGEST,
             Item::Match(element) => measure(std::slice::from_ref(element), depth, size),
             Item::Segment(_) => *size += 1,
+            Item::Call(_, argument) if argument.is_empty() => *size += 1,
             Item::Call(_, argument) => measure_items(argument, depth + 1, size),
         }
     }
