@@ -84,7 +84,7 @@ impl Transducer for Compact<'_> {
         let transitions = Transitions::Stored(sound.ok_or(Error::Corrupt)?);
         Ok(StateView {
             transitions,
-            final_weight: Some(final_weight).filter(|it| it.is_finite()),
+            final_weight: Some(final_weight).filter(|weight| weight.is_finite()),
         })
     }
 }
