@@ -117,7 +117,7 @@ fn as_pairs<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Option<Vec<Label>>, Error> {
     let boundary = both.absorb(second);
-    let blocks = partition::alike(semiring, &mut both, budget)?;
+    let blocks = partition::alike(semiring, &mut both, None, budget)?;
     if blocks[0] == blocks[boundary.index()] {
         return Ok(None);
     }

@@ -56,9 +56,10 @@ fn minimize_pairs<S: Semiring>(
     }
 
     require(semiring, &[Property::Commutative, Property::Divisible])?;
-    let potentials = potentials(semiring, &fst);
+    let predecessors = Predecessors::new(&fst);
+    let potentials = potentials(semiring, &fst, &predecessors);
     reweigh(semiring, &mut fst, &potentials)?;
-    let blocks = partition::alike(semiring, &mut fst, budget)?;
+    let blocks = partition::alike(semiring, &mut fst, Some(predecessors), budget)?;
     let kept = merge(&mut fst, &blocks);
 
     // Undoing the normal form leaves the weights of the states that stay where they were.
@@ -70,9 +71,13 @@ fn minimize_pairs<S: Semiring>(
 }
 
 /// For each state, the weight of its first shortest path to an end.
-fn potentials<S: Semiring>(semiring: &S, fst: &Fst<S::Weight>) -> Vec<S::Weight> {
+fn potentials<S: Semiring>(
+    semiring: &S,
+    fst: &Fst<S::Weight>,
+    predecessors: &Predecessors,
+) -> Vec<S::Weight> {
     let finals = fst.states().filter(|&state| fst.is_final(state));
-    let (order, steps) = Predecessors::new(fst).leading_to(finals);
+    let (order, steps) = predecessors.leading_to(finals);
     let mut potentials = vec![semiring.one(); fst.state_count()];
     for state in order {
         let mut transitions = fst.transitions(state).iter();
@@ -92,7 +97,7 @@ pub fn merge_states<S: Semiring>(
     mut fst: Fst<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Fst<S::Weight>, OutOfBudget> {
-    let blocks = partition::alike(semiring, &mut fst, budget)?;
+    let blocks = partition::alike(semiring, &mut fst, None, budget)?;
     merge(&mut fst, &blocks);
     Ok(fst)
 }

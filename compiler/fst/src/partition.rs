@@ -183,9 +183,11 @@ fn write_signature(
 }
 
 /// Each state's block in a weighted machine, which need not be deterministic. Sorts the transitions.
+/// A caller that has the `predecessors` passes them on: finding them is a large part of the work.
 pub(crate) fn alike<S: Semiring>(
     semiring: &S,
     fst: &mut Fst<S::Weight>,
+    predecessors: Option<Predecessors>,
     budget: &mut Budget,
 ) -> Result<Vec<u32>, OutOfBudget> {
     let key = |arc: &Transition<S::Weight>| semiring.key(&arc.weight);
@@ -221,6 +223,7 @@ pub(crate) fn alike<S: Semiring>(
     }
 
     let mut refinement = Refinement::new(fst, shapes, fst.states().collect());
+    refinement.predecessors = predecessors;
     while !refinement.suspects.is_empty() {
         let cost = |&state: &StateId| fst.transitions(state).len() + 1;
         budget.spend(refinement.suspects.iter().map(cost).sum())?;
