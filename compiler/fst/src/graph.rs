@@ -43,21 +43,36 @@ pub struct Postorder {
 
 impl Postorder {
     pub fn new(graph: &impl Graph, roots: impl IntoIterator<Item = StateId>) -> Self {
+        Self::search(graph, roots, false)
+    }
+
+    fn search(
+        graph: &impl Graph,
+        roots: impl IntoIterator<Item = StateId>,
+        stops_at_cycle: bool,
+    ) -> Self {
         let mut states = Vec::with_capacity(graph.state_count());
         let mut loops = vec![true; graph.state_count()];
         let mut is_seen = vec![false; graph.state_count()];
-        let mut is_new = |state: &StateId| !std::mem::replace(&mut is_seen[state.index()], true);
+        let mut is_new = |state: StateId| !std::mem::replace(&mut is_seen[state.index()], true);
         let mut path = Vec::new();
         for root in roots {
-            path.extend(is_new(&root).then(|| (root, graph.targets(root))));
+            path.extend(is_new(root).then(|| (root, graph.targets(root))));
             while let Some((state, rest)) = path.last_mut() {
-                if let Some(next) = rest.find(&mut is_new) {
-                    path.push((next, graph.targets(next)));
-                    continue;
+                match rest.next() {
+                    Some(next) if is_new(next) => path.push((next, graph.targets(next))),
+                    // The states on the path are still marked, so this transition closes a cycle.
+                    Some(next) if stops_at_cycle && loops[next.index()] => {
+                        return Self { states, loops };
+                    }
+                    Some(_) => {}
+                    None => {
+                        let mut targets = graph.targets(*state);
+                        loops[state.index()] = targets.any(|next| loops[next.index()]);
+                        states.push(*state);
+                        path.pop();
+                    }
                 }
-                loops[state.index()] = graph.targets(*state).any(|next| loops[next.index()]);
-                states.push(*state);
-                path.pop();
             }
         }
         Self { states, loops }
@@ -66,7 +81,7 @@ impl Postorder {
 
 /// All states, each after those that it leads to, unless there is a cycle.
 pub(crate) fn acyclic_postorder<W>(fst: &Fst<W>) -> Option<Vec<StateId>> {
-    let order = Postorder::new(fst, fst.states());
+    let order = Postorder::search(fst, fst.states(), true);
     (!order.loops.contains(&true)).then_some(order.states)
 }
 
