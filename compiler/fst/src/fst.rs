@@ -5,6 +5,7 @@ use std::hash::Hash;
 use zerocopy::{FromBytes, Immutable};
 
 use crate::Interner;
+use crate::interner::{FEW_STATES, starting_with};
 
 pub type Label = u32;
 
@@ -299,9 +300,11 @@ pub struct Builder<K, W> {
 
 impl<K: Clone + Eq + Hash, W> Builder<K, W> {
     pub fn new(start: K) -> Self {
+        let mut states = Vec::with_capacity(FEW_STATES);
+        states.push(State::EMPTY);
         Self {
-            fst: Fst::new(),
-            keys: Interner::from_iter([start]),
+            fst: Fst { states },
+            keys: starting_with(start),
             visited: 0,
         }
     }

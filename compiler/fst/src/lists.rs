@@ -6,6 +6,8 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::interner::FEW_STATES;
+
 /// Lists are numbered in the order in which they are first seen.
 pub struct Lists<T = u32> {
     items: Vec<T>,
@@ -26,10 +28,12 @@ fn spread(hash: u32) -> u64 {
 
 impl<T> Default for Lists<T> {
     fn default() -> Self {
+        let mut bounds = Vec::with_capacity(FEW_STATES + 1);
+        bounds.push(0);
         Self {
-            items: Vec::new(),
-            bounds: vec![0],
-            table: HashTable::new(),
+            items: Vec::with_capacity(4 * FEW_STATES),
+            bounds,
+            table: HashTable::with_capacity(FEW_STATES),
         }
     }
 }
@@ -37,6 +41,17 @@ impl<T> Default for Lists<T> {
 impl<T: Clone> Lists<T> {
     pub fn count(&self) -> u32 {
         self.bounds.len() as u32 - 1
+    }
+
+    /// Forgets all lists, and keeps their memory.
+    pub(crate) fn clear(&mut self) {
+        self.items.clear();
+        self.bounds.truncate(1);
+        // Emptying a large table again and again for a few lists would take quadratic time.
+        if self.table.capacity() > 64 * (self.table.len() + 1) {
+            self.table = HashTable::new();
+        }
+        self.table.clear();
     }
 
     #[inline]

@@ -28,6 +28,16 @@ pub struct Refinement<'g, G> {
     /// The states that may no longer fit their blocks, ascending.
     suspects: Vec<StateId>,
     is_suspect: Vec<bool>,
+    scratch: Scratch,
+}
+
+/// What one round works in. It is kept for the next, since most rounds look at only a few states,
+/// and would spend their time allocating.
+#[derive(Default)]
+struct Scratch {
+    signature: Vec<u32>,
+    signatures: Lists,
+    signed: Vec<Signed>,
 }
 
 struct Signed {
@@ -40,7 +50,9 @@ impl<'g, G: Graph> Refinement<'g, G> {
     /// `blocks` are numbered from zero without a gap. They must already part the states that end
     /// differently or have different labels. Only the `suspects` may have targets that don't fit.
     pub fn new(graph: &'g G, blocks: Vec<u32>, suspects: Vec<StateId>) -> Self {
-        let mut ranges = vec![0..0; blocks.iter().max().map_or(0, |&last| last as usize + 1)];
+        let mut ranges = Vec::with_capacity(blocks.len());
+        let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
+        ranges.resize(count, 0..0);
         for &block in &blocks {
             ranges[block as usize].end += 1;
         }
@@ -56,7 +68,8 @@ impl<'g, G: Graph> Refinement<'g, G> {
             states: vec![StateId::START; blocks.len()],
             places: Vec::with_capacity(blocks.len()),
             is_suspect: vec![false; blocks.len()],
-            suspects: Vec::new(),
+            scratch: Scratch::default(),
+            suspects,
             blocks,
             ranges,
         };
@@ -66,7 +79,7 @@ impl<'g, G: Graph> Refinement<'g, G> {
             refinement.places.push(*end);
             *end += 1;
         }
-        refinement.suspect(suspects);
+        refinement.tidy_suspects();
         refinement
     }
 
@@ -91,31 +104,49 @@ impl<'g, G: Graph> Refinement<'g, G> {
 
     /// `order` may sort the blocks to which a state leads, where their order means nothing.
     fn round_by(&mut self, order: impl Fn(StateId, &mut [u32])) -> bool {
-        let mut signatures = Lists::default();
-        let mut buffer = Vec::new();
-        let sign = |&state: &StateId| {
-            let block = self.blocks[state.index()];
-            write_signature(self.graph, state, block, &self.blocks, &mut buffer);
-            order(state, &mut buffer[1..]);
-            let signature = signatures.number(&buffer);
-            Signed {
-                block,
-                signature,
-                state,
-            }
-        };
-        let mut signed = Vec::from_iter(self.suspects.iter().map(sign));
-        signed.sort_unstable_by_key(|signed| {
-            u64::from(signed.block) << 32 | u64::from(signed.signature)
-        });
-
         let count = self.block_count();
+        self.sign_suspects(order);
+        let signed = std::mem::take(&mut self.scratch.signed);
         for members in signed.chunk_by(|a, b| a.block == b.block) {
             self.split(members);
         }
+        self.scratch.signed = signed;
 
-        let mut suspects = Vec::new();
-        for range in &self.ranges[count..] {
+        self.suspect_sources(count);
+        self.block_count() > count
+    }
+
+    /// Moves the suspects to `scratch.signed`, sorted by their blocks and signatures.
+    fn sign_suspects(&mut self, order: impl Fn(StateId, &mut [u32])) {
+        let Scratch {
+            signature,
+            signatures,
+            signed,
+        } = &mut self.scratch;
+        signatures.clear();
+        signed.clear();
+        signed.extend(self.suspects.drain(..).map(|state| {
+            let block = self.blocks[state.index()];
+            write_signature(self.graph, state, block, &self.blocks, signature);
+            order(state, &mut signature[1..]);
+            Signed {
+                block,
+                signature: signatures.number(signature),
+                state,
+            }
+        }));
+        signed.sort_unstable_by_key(|signed| {
+            u64::from(signed.block) << 32 | u64::from(signed.signature)
+        });
+    }
+
+    /// Suspects the states that lead into one of the blocks from `first_new` on.
+    fn suspect_sources(&mut self, first_new: usize) {
+        // Once every state is alone, nothing is left to split.
+        if self.block_count() == self.blocks.len() {
+            return;
+        }
+        for range in &self.ranges[first_new..] {
             let predecessors = self
                 .predecessors
                 .get_or_insert_with(|| Predecessors::new(self.graph));
@@ -123,20 +154,20 @@ impl<'g, G: Graph> Refinement<'g, G> {
                 let is_new = |source: &&StateId| {
                     !std::mem::replace(&mut self.is_suspect[source.index()], true)
                 };
-                suspects.extend(predecessors.of(moved).iter().filter(is_new));
+                let sources = predecessors.of(moved).iter();
+                self.suspects.extend(sources.filter(is_new));
             }
         }
-        self.suspect(suspects);
-        self.block_count() > count
+        self.tidy_suspects();
     }
 
-    fn suspect(&mut self, mut suspects: Vec<StateId>) {
-        suspects.retain(|&state| {
+    /// Sorts the suspects, and drops those that are alone in their blocks.
+    fn tidy_suspects(&mut self) {
+        self.suspects.retain(|state| {
             self.is_suspect[state.index()] = false;
-            !self.is_alone(state)
+            self.ranges[self.blocks[state.index()] as usize].len() > 1
         });
-        suspects.sort_unstable();
-        self.suspects = suspects;
+        self.suspects.sort_unstable();
     }
 
     /// Parts the `members` of one block by their signatures, and from the block's other states,

@@ -9,25 +9,18 @@ use crate::{Budget, Intern, Interner, OutOfBudget, Refinement, StateId};
 impl<V: Clone + Eq + Hash> Dfa<V> {
     /// The smallest automaton with the same verdicts. Equivalent automata give equal results.
     pub fn minimize(&self, budget: &mut Budget) -> Result<Self, OutOfBudget> {
-        let (blocks, members) = self.partition(budget)?;
-        Self::explore(blocks[0], self.width, budget, |&block, successors, _| {
-            let member = members[block as usize];
-            successors.extend(self.row(member).iter().map(|target| blocks[target.index()]));
-            Ok(self.verdict(member).clone())
-        })
+        let minimal = self.merge(&self.partition(budget)?, [StateId::START]);
+        budget.spend(minimal.table.len())?;
+        Ok(minimal)
     }
 
     /// Like [`Self::minimize`] where all states can be reached, but it keeps their order.
     pub fn merge_equivalent_states(&self, budget: &mut Budget) -> Result<Self, OutOfBudget> {
-        let (blocks, members) = self.partition(budget)?;
-        let targets = members.iter().flat_map(|&member| self.row(member));
-        let table = targets.map(|target| StateId(blocks[target.index()]));
-        let verdicts = members.iter().map(|&member| self.verdict(member).clone());
-        Ok(Self::from_rows(table.collect(), verdicts.collect()))
+        Ok(self.merge(&self.partition(budget)?, self.states()))
     }
 
-    /// The block of each state, and the first member of each block, ascending.
-    fn partition(&self, budget: &mut Budget) -> Result<(Vec<u32>, Vec<StateId>), OutOfBudget> {
+    /// The block of each state.
+    fn partition(&self, budget: &mut Budget) -> Result<Vec<u32>, OutOfBudget> {
         let mut verdicts = Interner::default();
         let blocks = self.verdicts.iter().map(|verdict| verdicts.intern(verdict));
         let mut refinement = Refinement::new(self, blocks.collect(), self.states().collect());
@@ -37,16 +30,31 @@ impl<V: Clone + Eq + Hash> Dfa<V> {
                 break;
             }
         }
+        Ok(refinement.into_blocks())
+    }
 
-        let mut numbers = vec![None; refinement.block_count()];
-        let mut members = Vec::new();
-        let mut blocks = refinement.into_blocks();
-        for (state, block) in self.states().zip(&mut blocks) {
-            *block = *numbers[*block as usize].get_or_insert_with(|| {
+    /// One state for each block: first those of the `roots`, then the others breadth first.
+    fn merge(&self, blocks: &[u32], roots: impl IntoIterator<Item = StateId>) -> Self {
+        let mut numbers = vec![None; blocks.len()];
+        let mut number = |state: StateId, members: &mut Vec<StateId>| {
+            *numbers[blocks[state.index()] as usize].get_or_insert_with(|| {
                 members.push(state);
-                members.len() as u32 - 1
-            });
+                StateId(members.len() as u32 - 1)
+            })
+        };
+        let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut members = Vec::with_capacity(count);
+        for root in roots {
+            number(root, &mut members);
         }
-        Ok((blocks, members))
+
+        let mut table = Vec::with_capacity(count * self.width);
+        let mut verdicts = Vec::with_capacity(count);
+        while let Some(&member) = members.get(verdicts.len()) {
+            let targets = self.row(member).iter();
+            table.extend(targets.map(|&target| number(target, &mut members)));
+            verdicts.push(self.verdict(member).clone());
+        }
+        Self::from_rows(table, verdicts)
     }
 }

@@ -5,7 +5,8 @@ mod minimize;
 use std::hash::Hash;
 
 use crate::graph::{Graph, shortest};
-use crate::{Budget, Intern, Interner, Label, OutOfBudget, StateId};
+use crate::interner::{FEW_STATES, starting_with};
+use crate::{Budget, Intern, Label, OutOfBudget, StateId};
 
 /// The labels are `0..width`; none of them is ε.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -24,11 +25,11 @@ impl<V> Dfa<V> {
         budget: &mut Budget,
         mut expand: impl FnMut(&K, &mut Vec<K>, &mut Budget) -> Result<V, OutOfBudget>,
     ) -> Result<Self, OutOfBudget> {
-        let mut keys = Interner::from_iter([start]);
+        let mut keys = starting_with(start);
         let mut dfa = Self {
             width,
-            table: Vec::new(),
-            verdicts: Vec::new(),
+            table: Vec::with_capacity(FEW_STATES * width),
+            verdicts: Vec::with_capacity(FEW_STATES),
         };
         let mut successors = Vec::with_capacity(width);
         while let Some(key) = keys.get_index(dfa.verdicts.len()) {
