@@ -69,11 +69,21 @@ impl SymbolSet {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        self.difference(&other.complement())
+        if self.0.len() > other.0.len() {
+            return other.intersection(self);
+        }
+        let mut common = Vec::with_capacity(other.0.len());
+        for &(from, to) in self.ranges() {
+            let place = other.0.partition_point(|&(_, last)| last < from);
+            let rest = other.0[place..].iter();
+            let met = rest.take_while(|&&(first, _)| first <= to);
+            common.extend(met.map(|&(first, last)| (first.max(from), last.min(to))));
+        }
+        Self(common.into())
     }
 
     pub fn difference(&self, other: &Self) -> Self {
-        self.complement().union(other).complement()
+        self.intersection(&other.complement())
     }
 
     #[inline]

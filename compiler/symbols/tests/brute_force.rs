@@ -32,6 +32,9 @@ fn operations_on_sets_hold_of_each_symbol() {
             assert_eq!(a.difference(&b).contains(symbol), in_a && !in_b);
         }
         assert_eq!(a.meets(&b), !a.intersection(&b).is_empty());
+        // Equal sets must be stored alike, however they were made.
+        let outside = a.complement().union(&b.complement());
+        assert_eq!(a.intersection(&b), outside.complement());
         assert_eq!(a.union(&a.complement()), SymbolSet::any());
     }
 }
