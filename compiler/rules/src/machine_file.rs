@@ -101,12 +101,16 @@ impl MachineFile {
             }
             Transducers::Net(net) => [&[NET.len() as u8], NET.as_bytes(), net].concat(),
         };
-        let mut bytes = MAGIC.to_vec();
-        bytes.extend(VERSION.to_le_bytes());
-        bytes.extend((body.len() as u64).to_le_bytes());
-        bytes.extend(crc32fast::hash(&body).to_le_bytes());
-        bytes.extend(body);
-        bytes
+        let length = (body.len() as u64).to_le_bytes();
+        let checksum = crc32fast::hash(&body).to_le_bytes();
+        [
+            &MAGIC[..],
+            &VERSION.to_le_bytes(),
+            &length,
+            &checksum,
+            &body,
+        ]
+        .concat()
     }
 
     fn body<W: Clone + Serialize, K: Eq + Hash>(

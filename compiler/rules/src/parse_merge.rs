@@ -34,9 +34,16 @@ impl Thread {
     }
 }
 
+/// Ascending, so that equal sets are one key.
 type Threads = SmallVec<[Thread; 3]>;
 
-/// What the rest of the input must not bring, and what it must.
+fn insert(threads: &mut Threads, thread: Thread) {
+    if let Err(place) = threads.binary_search(&thread) {
+        threads.insert(place, thread);
+    }
+}
+
+/// What the rest of the input must not bring, and what it must. What is settled is left out.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Promises {
     /// The complement: matches that were passed over, within their focus or their right context.
@@ -47,12 +54,8 @@ struct Promises {
 }
 
 impl Promises {
-    fn all(&mut self) -> [&mut Threads; 3] {
-        [
-            &mut self.barred_foci,
-            &mut self.barred_contexts,
-            &mut self.owed_contexts,
-        ]
+    fn count(&self) -> usize {
+        self.barred_foci.len() + self.barred_contexts.len() + self.owed_contexts.len()
     }
 }
 
@@ -95,39 +98,45 @@ impl Automata {
         (Some(next) != self.dead_focus).then_some(thread.at(next))
     }
 
-    /// Drops what has been settled. Nothing where a promise is broken.
-    fn settle(&self, mut promises: Promises) -> Option<Promises> {
-        let holds = |thread: &Thread| self.holds(*thread);
-        let is_dead = |thread: &Thread| Some(thread.state) == self.dead_right;
-        if promises.barred_contexts.iter().any(holds) || promises.owed_contexts.iter().any(is_dead)
-        {
-            return None;
+    /// Promises that a right context will not be completed. Nothing if it already is.
+    fn bar(&self, promises: &mut Promises, context: Thread) -> Option<()> {
+        if Some(context.state) == self.dead_right {
+            return Some(());
         }
-        promises.barred_contexts.retain(|thread| !is_dead(thread));
-        promises.owed_contexts.retain(|thread| !holds(thread));
-        for threads in promises.all() {
-            threads.sort_unstable();
-            threads.dedup();
-        }
-        Some(promises)
+        (!self.holds(context)).then(|| insert(&mut promises.barred_contexts, context))
     }
 
+    /// Promises that a right context will be completed. Nothing if it no longer can be.
+    fn owe(&self, promises: &mut Promises, context: Thread) -> Option<()> {
+        if Some(context.state) == self.dead_right {
+            return None;
+        }
+        if !self.holds(context) {
+            insert(&mut promises.owed_contexts, context);
+        }
+        Some(())
+    }
+
+    /// What is still promised behind a symbol. Nothing if the symbol breaks a promise.
     fn read(&self, promises: &Promises, class: Label) -> Option<Promises> {
-        let advance = |thread: &Thread| thread.at(self.right.next(thread.state, class));
-        let mut next = Promises {
-            barred_foci: Threads::new(),
-            barred_contexts: promises.barred_contexts.iter().map(advance).collect(),
-            owed_contexts: promises.owed_contexts.iter().map(advance).collect(),
-        };
+        let advance = |context: Thread| context.at(self.right.next(context.state, class));
+        let mut next = Promises::default();
+        for &context in &promises.owed_contexts {
+            self.owe(&mut next, advance(context))?;
+        }
+        for &context in &promises.barred_contexts {
+            self.bar(&mut next, advance(context))?;
+        }
+
         // No focus reads the edge.
         let foci = promises.barred_foci.iter().filter(|_| class != EDGE);
-        for thread in foci.filter_map(|&thread| self.advance_focus(thread, class)) {
-            next.barred_foci.push(thread);
-            if self.case_at(thread).is_some() {
-                next.barred_contexts.push(thread.at(StateId::START));
+        for focus in foci.filter_map(|&focus| self.advance_focus(focus, class)) {
+            insert(&mut next.barred_foci, focus);
+            if self.case_at(focus).is_some() {
+                self.bar(&mut next, focus.at(StateId::START))?;
             }
         }
-        self.settle(next)
+        Some(next)
     }
 
     fn may_end(&self, promises: &Promises) -> bool {
@@ -180,9 +189,8 @@ pub(crate) fn compile<S: Semiring>(
         cases,
         result: Draft::new(start, semiring.one()),
     };
-    while let Some((left, step, mut promises)) = merger.result.next_state() {
-        let threads: usize = promises.all().iter().map(|threads| threads.len()).sum();
-        budget.spend(classes.count() * (threads + 4))?;
+    while let Some((left, step, promises)) = merger.result.next_state() {
+        budget.spend(classes.count() * (promises.count() + 4))?;
         match step {
             Step::Between { may_be_empty } => merger.between(left, may_be_empty, promises),
             Step::Focus(thread) => merger.replace(left, thread, true, &promises),
@@ -213,16 +221,14 @@ impl<W: Clone> Merger<'_, W> {
             let thread = Thread { lefts, state };
             self.replace(left, thread, may_be_empty, &promises);
             if !self.machine.stage().rules[0].optional {
-                promises.barred_foci.push(thread);
-                if may_be_empty && self.automata.case_at(thread).is_some() {
-                    promises.barred_contexts.push(thread);
+                insert(&mut promises.barred_foci, thread);
+                let bars_empty_site = may_be_empty && self.automata.case_at(thread).is_some();
+                if bars_empty_site && self.automata.bar(&mut promises, thread).is_none() {
+                    return;
                 }
             }
         }
 
-        let Some(promises) = self.automata.settle(promises) else {
-            return;
-        };
         if self.automata.may_end(&promises) {
             self.result.accept();
         }
@@ -250,13 +256,13 @@ impl<W: Clone> Merger<'_, W> {
             return;
         };
         let mut promises = promises.clone();
-        promises.owed_contexts.push(thread.at(StateId::START));
-        if self.machine.stage().matching == Matching::Longest {
-            promises.barred_foci.push(thread);
-        }
-        let Some(promises) = self.automata.settle(promises) else {
+        let context = thread.at(StateId::START);
+        if self.automata.owe(&mut promises, context).is_none() {
             return;
-        };
+        }
+        if self.machine.stage().matching == Matching::Longest {
+            insert(&mut promises.barred_foci, thread);
+        }
         for &branch in self.outputs.branches(self.cases[case]) {
             let step = Step::Writing(branch, StateId::START);
             let key = (left, step, promises.clone());
