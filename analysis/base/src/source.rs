@@ -29,8 +29,10 @@ impl Span {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn contains(&self, other: &Self) -> bool {
-        self.file == other.file && self.start <= other.start && other.end <= self.end
+        // Comparing paths is slow, so it comes last.
+        self.start <= other.start && other.end <= self.end && self.file == other.file
     }
 }
 
