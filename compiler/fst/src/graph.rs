@@ -86,7 +86,7 @@ pub(crate) fn acyclic_postorder<W>(fst: &Fst<W>) -> Option<Vec<StateId>> {
 }
 
 /// For each state, whether it has a way to one of the `goals`.
-pub fn leading_to(graph: &impl Graph, goals: Vec<bool>) -> Vec<bool> {
+pub(crate) fn leading_to(graph: &impl Graph, goals: Vec<bool>) -> Vec<bool> {
     let mut leads = goals;
     let backwards = states(leads.len()).rev();
     let mut open = Vec::from_iter(backwards.filter(|state| !leads[state.index()]));

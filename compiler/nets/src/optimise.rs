@@ -1,6 +1,6 @@
 //! The one form in which nets are kept: deterministic over pairs, minimal, and with the fewest classes.
 
-use rulelint_fst::graph::{Postorder, leading_to};
+use rulelint_fst::graph::{NO_WAY, Postorder, distances_to};
 use rulelint_fst::{Budget, Lists, Nondeterministic, Refinement, StateId, Subsets};
 use rustc_hash::FxHashMap;
 
@@ -34,7 +34,9 @@ impl<M: Mark> Net<M> {
 
     /// Without the states from which no final one is reached.
     pub(crate) fn trimmed(self) -> Self {
-        let is_kept = leading_to(&self, self.finals.clone());
+        // Sweeps over the states, as in `connect`, seldom settle a large net.
+        let distances = distances_to(&self, &self.finals);
+        let is_kept = Vec::from_iter(distances.into_iter().map(|steps| steps != NO_WAY));
         if !is_kept[0] {
             return Self::nothing(&self.alphabet);
         } else if !is_kept.contains(&false) {
