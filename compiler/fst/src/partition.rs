@@ -163,11 +163,13 @@ impl<'g, G: Graph> Refinement<'g, G> {
 
     /// Sorts the suspects, and drops those that are alone in their blocks.
     fn tidy_suspects(&mut self) {
-        self.suspects.retain(|state| {
+        let mut suspects = std::mem::take(&mut self.suspects);
+        suspects.retain(|&state| {
             self.is_suspect[state.index()] = false;
-            self.ranges[self.blocks[state.index()] as usize].len() > 1
+            !self.is_alone(state)
         });
-        self.suspects.sort_unstable();
+        suspects.sort_unstable();
+        self.suspects = suspects;
     }
 
     /// Parts the `members` of one block by their signatures, and from the block's other states,

@@ -9,18 +9,18 @@ use crate::{Budget, Intern, Interner, OutOfBudget, Refinement, StateId};
 impl<V: Clone + Eq + Hash> Dfa<V> {
     /// The smallest automaton with the same verdicts. Equivalent automata give equal results.
     pub fn minimize(&self, budget: &mut Budget) -> Result<Self, OutOfBudget> {
-        let minimal = self.merge(&self.partition(budget)?, [StateId::START]);
+        let minimal = self.merge(self.partition(budget)?, [StateId::START]);
         budget.spend(minimal.table.len())?;
         Ok(minimal)
     }
 
     /// Like [`Self::minimize`] where all states can be reached, but it keeps their order.
     pub fn merge_equivalent_states(&self, budget: &mut Budget) -> Result<Self, OutOfBudget> {
-        Ok(self.merge(&self.partition(budget)?, self.states()))
+        Ok(self.merge(self.partition(budget)?, self.states()))
     }
 
-    /// The block of each state.
-    fn partition(&self, budget: &mut Budget) -> Result<Vec<u32>, OutOfBudget> {
+    /// Refines the states by their verdicts until the blocks are stable.
+    fn partition(&self, budget: &mut Budget) -> Result<Refinement<'_, Self>, OutOfBudget> {
         let mut verdicts = Interner::default();
         let blocks = self.verdicts.iter().map(|verdict| verdicts.intern(verdict));
         let mut refinement = Refinement::new(self, blocks.collect(), self.states().collect());
@@ -30,19 +30,20 @@ impl<V: Clone + Eq + Hash> Dfa<V> {
                 break;
             }
         }
-        Ok(refinement.into_blocks())
+        Ok(refinement)
     }
 
     /// One state for each block: first those of the `roots`, then the others breadth first.
-    fn merge(&self, blocks: &[u32], roots: impl IntoIterator<Item = StateId>) -> Self {
-        let mut numbers = vec![None; blocks.len()];
+    fn merge(&self, partition: Refinement<Self>, roots: impl IntoIterator<Item = StateId>) -> Self {
+        let count = partition.block_count();
+        let blocks = partition.into_blocks();
+        let mut numbers = vec![None; count];
         let mut number = |state: StateId, members: &mut Vec<StateId>| {
             *numbers[blocks[state.index()] as usize].get_or_insert_with(|| {
                 members.push(state);
                 StateId(members.len() as u32 - 1)
             })
         };
-        let count = blocks.iter().max().map_or(0, |&last| last as usize + 1);
         let mut members = Vec::with_capacity(count);
         for root in roots {
             number(root, &mut members);
