@@ -7,6 +7,7 @@ mod logging;
 mod output_file;
 mod progress;
 mod project;
+mod screen;
 mod selection;
 mod terminal;
 
@@ -75,7 +76,8 @@ impl Status {
 }
 
 fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let Arguments { command, limits } = Arguments::parse();
+    project::permit(limits.permissions());
     logging::start();
 
     let bug = "rulelint has a bug; please report it with the message above";
@@ -101,7 +103,7 @@ fn run(command: Command) -> Result<ExitCode, Failure> {
         Command::Plugin(command) => commands::plugin::run(&command),
         Command::Explain { code } => commands::explain::run(code.as_deref()),
         Command::Completions { shell } => commands::completions::run(shell),
-        Command::Lsp { .. } => return Ok(rulelint_lsp::serve()?),
+        Command::Lsp { .. } => return Ok(rulelint_lsp::serve(project::permissions())?),
     };
     status.map(|status| ExitCode::from(status as u8))
 }

@@ -1,12 +1,13 @@
 //! Writing a file so that it is never seen half written, and an old one survives a failure.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::path::Path;
 
 use rulelint_engine::{Edit, Source};
 
-use crate::Failure;
+use crate::project::Project;
+use crate::{Failure, screen};
 
 /// `-` is standard output.
 pub fn write(
@@ -19,8 +20,26 @@ pub fn write(
         Ok(out.flush()?)
     };
     if path == "-" {
-        return fill(&mut io::stdout().lock());
+        return fill(&mut screen::stdout());
     }
+    refuse_link(path)?;
+    write_file(path, fill)
+}
+
+/// The user names an output, but a project may have put a link there that leads out of it.
+pub fn refuse_link(path: &Path) -> Result<(), Failure> {
+    let project = Project::open(&["."]);
+    let is_planted = path.is_symlink() && project.require_inside(&path.with_file_name("-")).is_ok();
+    match is_planted && path.is_file() {
+        true => project.require_inside(path),
+        false => Ok(()),
+    }
+}
+
+fn write_file(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), Failure>,
+) -> Result<(), Failure> {
     replace(path, fill).map_err(|failure| match failure {
         Failure::Io(error) if error.kind() != ErrorKind::BrokenPipe => {
             Failure::cannot_write(path, &error)
@@ -30,12 +49,18 @@ pub fn write(
 }
 
 /// Changes a grammar's file, and keeps its encoding.
-pub fn edit(path: &Path, source: &Source, edits: &[Edit]) -> Result<(), Failure> {
+pub fn edit(
+    project: &Project,
+    path: &Path,
+    source: &Source,
+    edits: &[Edit],
+) -> Result<(), Failure> {
+    project.require_inside(path)?;
     if fs::metadata(path).is_ok_and(|file| file.permissions().readonly()) {
         return Err(Failure::in_file(path, "cannot write it: it is read-only"));
     }
     let bytes = source.encode(&source.edited(edits));
-    write(path, |file| Ok(file.write_all(&bytes)?))
+    write_file(path, |file| Ok(file.write_all(&bytes)?))
 }
 
 fn replace(

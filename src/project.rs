@@ -1,8 +1,33 @@
 //! The files that a command works on, and their names as the user spells them.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
-use rulelint_engine::{Analysis, Span, Workspace, absolute, escape};
+use rulelint_engine::{Analysis, Permissions, Source, Span, Workspace, absolute, escape};
+
+use crate::Failure;
+
+/// What the flags and the environment permit. That holds for all that the process does.
+static PERMISSIONS: OnceLock<Permissions> = OnceLock::new();
+
+pub fn permit(permissions: Permissions) {
+    _ = PERMISSIONS.set(permissions);
+}
+
+pub fn permissions() -> Permissions {
+    PERMISSIONS.get().cloned().unwrap_or_default()
+}
+
+/// One in which grammars keep to the projects of the `typed` paths.
+pub fn workspace(typed: &[impl AsRef<Path>]) -> Workspace {
+    let mut permissions = permissions();
+    permissions.named = typed.iter().map(|path| path.as_ref().into()).collect();
+    permissions.current_folder = Some(".".into());
+
+    let mut workspace = Workspace::default();
+    workspace.confine(permissions);
+    workspace
+}
 
 /// An analysis, which knows files by absolute paths, and the spelling of the command line.
 #[derive(Clone)]
@@ -23,7 +48,7 @@ pub struct Region {
 
 impl Project {
     pub fn open(typed: &[impl AsRef<Path>]) -> Self {
-        Self::new(Workspace::default().snapshot(), typed)
+        Self::new(workspace(typed).snapshot(), typed)
     }
 
     pub fn new(analysis: Analysis, typed: &[impl AsRef<Path>]) -> Self {
@@ -42,6 +67,18 @@ impl Project {
             Some(PathBuf::from_iter(typed.iter().chain(rest)))
         });
         respelled.as_deref().unwrap_or(path).display().to_string()
+    }
+
+    /// Fails for a file that must be neither written nor quoted.
+    pub fn require_inside(&self, path: &Path) -> Result<(), Failure> {
+        let refuse = |cause| Failure::in_file(self.name(path).as_ref(), cause);
+        self.analysis.require_inside(path).map_err(refuse)
+    }
+
+    /// A file's text, if it may be shown.
+    pub fn quotable(&self, path: &Path) -> Option<Arc<Source>> {
+        self.analysis.require_inside(path).ok()?;
+        self.analysis.source(path)
     }
 
     /// `file:line`, for a terminal.

@@ -5,49 +5,94 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use glob::MatchOptions;
 use ignore::WalkBuilder;
-use rulelint_engine::{Analysis, CONFIG_FILE_NAME, Compiled, GrammarId, absolute, escape};
+use rulelint_engine::{Analysis, CONFIG_FILE_NAME, Compiled, GrammarId, absolute, count, escape};
 
 use crate::arguments::{Files, Grammar};
 use crate::project::Project;
 use crate::{Failure, Status, terminal};
 
+const AS_A_SHELL: MatchOptions = MatchOptions {
+    case_sensitive: !cfg!(windows),
+    require_literal_separator: true,
+    require_literal_leading_dot: true,
+};
+
 pub struct Selection {
     pub grammars: BTreeSet<GrammarId>,
     /// The files that were recognised, absolute.
     pub files: BTreeSet<PathBuf>,
+    passed_over: usize,
     /// Worse than success where a path could not be read. That has been reported.
     pub status: Status,
 }
 
+impl Files {
+    /// The paths, with each pattern replaced by what it matches. Windows' shells leave that to us.
+    pub fn expanded(&self) -> Vec<PathBuf> {
+        let mut all = Vec::new();
+        for path in &self.paths {
+            let pattern = path.to_str().filter(|_| path.symlink_metadata().is_err());
+            let matches = pattern.and_then(|pattern| glob::glob_with(pattern, AS_A_SHELL).ok());
+            let mut matches = Vec::from_iter(matches.into_iter().flatten().flatten());
+            matches.extend(matches.is_empty().then(|| path.clone()));
+            all.extend(matches);
+        }
+        all
+    }
+}
+
 impl Selection {
-    pub fn new(analysis: &Analysis, Files { paths, dialect }: &Files) -> Self {
+    /// `paths` are those of `options`, expanded.
+    pub fn new(analysis: &Analysis, paths: &[PathBuf], options: &Files) -> Self {
         let mut selection = Self {
             grammars: BTreeSet::new(),
             files: BTreeSet::new(),
+            passed_over: 0,
             status: Status::Success,
         };
         for path in paths {
-            let is_named = !path.is_dir();
-            let files = match is_named {
-                true => vec![path.clone()],
-                false => selection.walk(path),
-            };
-            for file in files {
-                match analysis.grammars_of(&file, *dialect, is_named) {
-                    Ok(grammars) => {
-                        selection.grammars.extend(grammars);
-                        selection.files.insert(absolute(&file));
-                    }
-                    Err(error) if is_named => selection.refuse(Failure::in_file(&file, error)),
-                    Err(_) => {}
+            if path.is_dir() {
+                for file in selection.walk(path) {
+                    selection.add_file(analysis, &file, options, false);
                 }
+            } else if !path.exists()
+                && let Some(pipeline) = analysis.pipeline_named(path)
+            {
+                let files = analysis.files(&pipeline);
+                selection
+                    .files
+                    .extend(files.iter().map(|file| file.to_path_buf()));
+                selection.grammars.insert(pipeline);
+            } else {
+                selection.add_file(analysis, path, options, !options.only_grammars);
             }
         }
-        if selection.grammars.is_empty() && selection.status == Status::Success {
+
+        if options.verbose {
+            let files = count(selection.passed_over, "other file");
+            terminal::complain(
+                "note",
+                format!("passed over {files}; name one to have it read as a grammar"),
+            );
+        }
+        let is_empty = selection.grammars.is_empty() && selection.status == Status::Success;
+        if is_empty && !options.only_grammars {
             terminal::warn("found no grammar here");
         }
         selection
+    }
+
+    fn add_file(&mut self, analysis: &Analysis, file: &Path, options: &Files, is_named: bool) {
+        match analysis.grammars_of(file, options.dialect, is_named) {
+            Ok(grammars) => {
+                self.grammars.extend(grammars);
+                self.files.insert(absolute(file));
+            }
+            Err(error) if is_named => self.refuse(Failure::in_file(file, error)),
+            Err(_) => self.passed_over += 1,
+        }
     }
 
     fn refuse(&mut self, failure: Failure) {
@@ -105,8 +150,12 @@ fn whole(analysis: &Analysis, arguments: &Grammar) -> Result<GrammarId, String> 
     let pipelines = analysis.pipelines(file);
     let named = |name: &str| pipelines.iter().find(|id| id.pipeline() == Some(name));
     if arguments.pipeline.is_none() && !is_configuration {
-        if let Some(id) = file.to_str().filter(|_| !file.is_file()).and_then(named) {
-            return Ok(id.clone());
+        let by_name = || {
+            let configured = file.to_str().and_then(named).cloned();
+            configured.or_else(|| analysis.pipeline_named(file))
+        };
+        if let Some(id) = (!file.is_file()).then(by_name).flatten() {
+            return Ok(id);
         }
         let opened = analysis.open(file, arguments.dialect, true);
         return opened.map_err(|error| error.to_string());

@@ -9,10 +9,11 @@ use rulelint_engine::{Diagnostic, Segment, Severity, Source, Span, escape, quote
 use unicode_width::UnicodeWidthStr;
 
 use crate::project::Project;
+use crate::screen::harmless;
 
 pub fn complain(level: &str, message: impl Display) {
     // With standard error gone there is nobody to tell.
-    _ = writeln!(io::stderr(), "{level}: {message}");
+    _ = writeln!(io::stderr(), "{level}: {}", harmless(&message.to_string()));
 }
 
 pub fn warn(message: impl Display) {
@@ -34,7 +35,7 @@ pub fn diagnostics(out: &mut impl Write, project: &Project, all: &[Diagnostic]) 
 /// `"text" <weight>`, or only the text.
 pub fn output(text: &str, weight: &str, shows_weight: bool) -> String {
     match shows_weight {
-        true => format!("{} <{weight}>", quote(text)),
+        true => format!("{} <{}>", quote(text), escape(weight)),
         false => quote(text),
     }
 }
@@ -75,7 +76,10 @@ pub fn table<const N: usize>(
 /// The lines of one file that a diagnostic points at.
 struct Excerpt<'d> {
     name: String,
+    /// Nothing where it can't be read, or may not be shown.
     source: Option<Arc<Source>>,
+    /// That of the first mark, if the file can be read.
+    line: Option<usize>,
     /// A label for each but the diagnostic's own.
     marks: Vec<(&'d Span, Option<&'d str>)>,
 }
@@ -90,7 +94,11 @@ fn render(project: &Project, diagnostic: &Diagnostic) -> String {
             Some(excerpt) => excerpt.marks.push(mark),
             None => excerpts.push(Excerpt {
                 name: escape(&project.name(&span.file)),
-                source: project.analysis.source(&span.file),
+                source: project.quotable(&span.file).filter(|own| own.is_text()),
+                line: project
+                    .analysis
+                    .source(&span.file)
+                    .map(|own| own.line(span.start)),
                 marks: vec![mark],
             }),
         }
@@ -101,23 +109,27 @@ fn render(project: &Project, diagnostic: &Diagnostic) -> String {
         Severity::Warning => Level::WARNING,
         Severity::Info => Level::INFO,
     };
-    let title = level.primary_title(&diagnostic.message);
+    let title = level.primary_title(harmless(&diagnostic.message));
     let mut group = Group::with_title(title.id(diagnostic.code.name()));
     for excerpt in &excerpts {
         group = excerpt.add_to(group);
     }
     let notes = diagnostic.notes.iter();
-    let notes = notes.map(|note| Level::NOTE.with_name(note.kind.name()).message(&note.text));
+    let notes = notes.map(|note| {
+        Level::NOTE
+            .with_name(note.kind.name())
+            .message(harmless(&note.text))
+    });
     Renderer::styled().render(&[group.elements(notes)])
 }
 
 impl Excerpt<'_> {
     fn add_to<'g>(&'g self, group: Group<'g>) -> Group<'g> {
         let origin = Origin::path(&self.name);
-        let source = match &self.source {
-            Some(source) if source.is_text() => source,
-            Some(source) => return group.element(origin.line(source.line(self.marks[0].0.start))),
-            None => return group.element(origin),
+        let source = match (&self.source, self.line) {
+            (Some(source), _) => source,
+            (None, Some(line)) => return group.element(origin.line(line)),
+            (None, None) => return group.element(origin),
         };
 
         let spans = self.marks.iter().map(|(span, _)| span);
@@ -126,17 +138,19 @@ impl Excerpt<'_> {
         let start = source.line_range(first).start;
         let end = source.line_range(lines.max().unwrap_or(1)).end;
         // The renderer does not know a lone carriage return as a line break.
-        let mut text = source.text()[start..end].to_owned();
-        if !text.contains('\n') {
-            text = text.replace('\r', "\n");
-        }
+        let shown = |until: usize| {
+            let text = &source.text()[start..until.min(end)];
+            harmless(&text.replace("\r\n", "\n").replace('\r', "\n"))
+        };
 
         let annotations = self.marks.iter().map(|&(span, label)| {
             let kind = label.map_or(AnnotationKind::Primary, |_| AnnotationKind::Context);
-            let range = span.start.min(end) - start..span.end.min(end) - start;
-            kind.span(range).label(label)
+            let range = shown(span.start).len()..shown(span.end).len();
+            kind.span(range).label(label.map(harmless))
         });
-        let snippet = Snippet::source(text).line_start(first).path(&self.name);
+        let snippet = Snippet::source(shown(end))
+            .line_start(first)
+            .path(&self.name);
         group.element(snippet.annotations(annotations))
     }
 }

@@ -5,11 +5,13 @@ use std::path::Path;
 
 use rulelint_engine::Span;
 use rulelint_engine::editor::{self, Annotation, CompletionKind, Fix, Item, ItemKind};
+use serde_json::json;
 use tower_lsp_server::ls_types::*;
 
-use crate::capabilities::TOKEN_TYPES;
+use crate::capabilities::{APPLY_FIX, TOKEN_TYPES};
 use crate::convert::{Check, Converter};
 use crate::documents::Document;
+use crate::plain_text;
 
 /// The diagnostics of a document, as they would be pushed, and those of the files that it imports
 /// and that are not open.
@@ -34,6 +36,7 @@ pub(crate) fn diagnostics(
     let grammars = buffer.grammars(converter.analysis);
     let files = grammars.iter().flat_map(|id| converter.analysis.files(id));
     let related: HashMap<_, _> = files
+        .filter(|_| converter.abilities.shows_related_documents)
         .filter(|file| **file != buffer.path && converter.document(file).is_none())
         .filter_map(|file| Some((converter.uri(&file)?, report(&file).into())))
         .collect();
@@ -53,8 +56,8 @@ struct Offer {
 /// The quick fixes in a range of a document.
 pub(crate) fn fixes(converter: &Converter, uri: &Uri, range: Range) -> Option<CodeActionResponse> {
     let buffer = converter.buffer(uri)?;
-    let start = buffer.offset(range.start, converter.encoding);
-    let end = buffer.offset(range.end, converter.encoding);
+    let start = buffer.offset(range.start, converter.abilities.encoding);
+    let end = buffer.offset(range.end, converter.abilities.encoding);
     let places = converter.places();
     let analysis = converter.analysis;
 
@@ -72,40 +75,62 @@ pub(crate) fn fixes(converter: &Converter, uri: &Uri, range: Range) -> Option<Co
         }
     }
 
-    let action = |Offer { fix, mended }| CodeAction {
+    let action = |offer| code_action(converter, offer);
+    Some(offers.into_iter().filter_map(action).collect())
+}
+
+/// Nothing for an editor that has no way to take an edit.
+fn code_action(converter: &Converter, Offer { fix, mended }: Offer) -> Option<CodeActionOrCommand> {
+    let abilities = converter.abilities;
+    let edit = converter.workspace_edit(&fix.edits);
+    if !abilities.takes_code_actions {
+        let command = Command::new(fix.description(), APPLY_FIX.into(), Some(vec![json!(edit)]));
+        return abilities.applies_edits.then(|| command.into());
+    }
+
+    let is_preferred = fix.is_remedy && fix.raises.is_empty();
+    let action = CodeAction {
         title: fix.description(),
         kind: Some(CodeActionKind::QUICKFIX),
         diagnostics: Some(mended),
-        edit: Some(converter.workspace_edit(&fix.edits)),
-        is_preferred: Some(fix.is_remedy && fix.raises.is_empty()),
+        edit: Some(edit),
+        is_preferred: abilities.prefers_actions.then_some(is_preferred),
         ..Default::default()
     };
-    Some(offers.into_iter().map(action).map(Into::into).collect())
+    Some(action.into())
 }
 
-#[expect(deprecated, reason = "the field `deprecated` has to be given")]
 pub(crate) fn workspace_symbols(converter: &Converter, query: &str) -> Vec<SymbolInformation> {
-    let symbol = |item: Item| {
-        Some(SymbolInformation {
-            kind: symbol_kind(&item),
-            location: converter.location(&item.name_span?)?,
-            name: item.name,
-            tags: None,
-            deprecated: None,
-            container_name: None,
-        })
-    };
+    let symbol = |item: Item| flat_symbol(converter, &item, item.name_span.as_ref()?, None);
     let items = converter.analysis.find_items(query, &converter.places());
     items.into_iter().filter_map(symbol).collect()
 }
 
-fn symbol_kind(item: &Item) -> SymbolKind {
+#[expect(deprecated, reason = "the field `deprecated` has to be given")]
+fn flat_symbol(
+    converter: &Converter,
+    item: &Item,
+    span: &Span,
+    container: Option<&Item>,
+) -> Option<SymbolInformation> {
+    Some(SymbolInformation {
+        kind: symbol_kind(converter, item),
+        location: converter.location(span)?,
+        name: item.name.clone(),
+        tags: None,
+        deprecated: None,
+        container_name: container.map(|container| container.name.clone()),
+    })
+}
+
+fn symbol_kind(converter: &Converter, item: &Item) -> SymbolKind {
     match item.kind {
         ItemKind::Definition => SymbolKind::VARIABLE,
         ItemKind::Feature => SymbolKind::PROPERTY,
         ItemKind::Block => SymbolKind::NAMESPACE,
         ItemKind::Rule => SymbolKind::FUNCTION,
-        ItemKind::Test => SymbolKind::EVENT,
+        ItemKind::Test if converter.abilities.knows_all_symbol_kinds => SymbolKind::EVENT,
+        ItemKind::Test => SymbolKind::STRING,
     }
 }
 
@@ -129,7 +154,8 @@ impl<'a> Subject<'a> {
     }
 
     pub fn offset(&self, position: Position) -> usize {
-        self.buffer.offset(position, self.converter.encoding)
+        self.buffer
+            .offset(position, self.converter.abilities.encoding)
     }
 
     fn range(&self, range: std::ops::Range<usize>) -> Range {
@@ -142,11 +168,15 @@ impl<'a> Subject<'a> {
 
     pub fn hover(&self, offset: usize) -> Option<Hover> {
         let hover = self.document.hover(offset)?;
+        let (kind, value) = match self.converter.abilities.shows_markdown {
+            true => (MarkupKind::Markdown, hover.markdown),
+            false => (
+                MarkupKind::PlainText,
+                plain_text::from_markdown(&hover.markdown),
+            ),
+        };
         Some(Hover {
-            contents: HoverContents::Markup(MarkupContent {
-                kind: MarkupKind::Markdown,
-                value: hover.markdown,
-            }),
+            contents: HoverContents::Markup(MarkupContent { kind, value }),
             range: Some(self.converter.range(&hover.span)),
         })
     }
@@ -190,6 +220,9 @@ impl<'a> Subject<'a> {
                 CompletionKind::Feature => CompletionItemKind::PROPERTY,
                 CompletionKind::Label => CompletionItemKind::FUNCTION,
                 CompletionKind::Attribute | CompletionKind::Keyword => CompletionItemKind::KEYWORD,
+                _ if !self.converter.abilities.knows_all_completion_kinds => {
+                    CompletionItemKind::VALUE
+                }
                 CompletionKind::Value => CompletionItemKind::ENUM_MEMBER,
                 CompletionKind::Symbol => CompletionItemKind::CONSTANT,
             }),
@@ -242,14 +275,27 @@ impl<'a> Subject<'a> {
     }
 
     pub fn outline(&self) -> Option<DocumentSymbolResponse> {
-        Some(self.symbols(self.document.outline()).into())
+        let items = self.document.outline();
+        Some(match self.converter.abilities.nests_symbols {
+            true => self.symbols(items).into(),
+            false => self.flat_symbols(&items, None).into(),
+        })
+    }
+
+    fn flat_symbols(&self, items: &[Item], container: Option<&Item>) -> Vec<SymbolInformation> {
+        let mut all = Vec::new();
+        for item in items {
+            all.extend(flat_symbol(self.converter, item, &item.span, container));
+            all.extend(self.flat_symbols(&item.children, Some(item)));
+        }
+        all
     }
 
     #[expect(deprecated, reason = "the field `deprecated` has to be given")]
     fn symbols(&self, items: Vec<Item>) -> Vec<DocumentSymbol> {
         let range = |span: &Span| self.converter.range(span);
         let symbol = |item: Item| DocumentSymbol {
-            kind: symbol_kind(&item),
+            kind: symbol_kind(self.converter, &item),
             range: range(&item.span),
             selection_range: range(item.name_span.as_ref().unwrap_or(&item.span)),
             name: item.name,
@@ -279,7 +325,7 @@ impl<'a> Subject<'a> {
     /// The semantic tokens, each placed relative to the start of the one before it.
     pub fn tokens(&self) -> Option<SemanticTokensResult> {
         let source = self.document.source();
-        let encoding = self.converter.encoding;
+        let encoding = self.converter.abilities.encoding;
         let columns = |range: std::ops::Range<usize>| encoding.columns(&source.text()[range]);
 
         let mut tokens = SemanticTokens::default();

@@ -3,15 +3,16 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use rulelint_engine::{Analysis, Code, Diagnostic, Edit, GrammarId, Severity, Span};
+use rulelint_engine::{Analysis, Code, Diagnostic, Edit, GrammarId, Related, Severity, Span};
 use serde_json::json;
 use tower_lsp_server::ls_types::{
     self as lsp, CodeDescription, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
-    Location, NumberOrString, Position, Range, TextEdit, Uri, WorkspaceEdit,
+    DocumentChanges, Location, NumberOrString, OneOf, OptionalVersionedTextDocumentIdentifier,
+    Position, Range, TextDocumentEdit, TextEdit, Uri, WorkspaceEdit,
 };
 
+use crate::capabilities::Abilities;
 use crate::documents::Document;
-use crate::positions::Encoding;
 use crate::{descriptions, uris};
 
 /// The editor fades what these point at.
@@ -33,7 +34,7 @@ pub(crate) struct Converter<'a> {
     pub analysis: &'a Analysis,
     pub documents: &'a [Document],
     pub folders: &'a [PathBuf],
-    pub encoding: Encoding,
+    pub abilities: Abilities,
 }
 
 impl Converter<'_> {
@@ -100,7 +101,24 @@ impl Converter<'_> {
                 changes.entry(uri).or_default().push(self.edit(edit));
             }
         }
-        WorkspaceEdit::new(changes)
+
+        // With a version, the editor refuses the edits if the document has changed meanwhile.
+        let versioned = |(uri, edits): (&Uri, &Vec<TextEdit>)| {
+            let open = self.documents.iter().find(|document| document.uri == *uri);
+            TextDocumentEdit {
+                text_document: OptionalVersionedTextDocumentIdentifier {
+                    uri: uri.clone(),
+                    version: open.map(|document| document.version),
+                },
+                edits: edits.iter().cloned().map(OneOf::Left).collect(),
+            }
+        };
+        let versioned = || DocumentChanges::Edits(changes.iter().map(versioned).collect());
+        WorkspaceEdit {
+            document_changes: self.abilities.checks_versions.then(versioned),
+            changes: Some(changes),
+            change_annotations: None,
+        }
     }
 
     /// The URI of a file. An open document keeps the spelling that the editor gave it.
@@ -113,31 +131,46 @@ impl Converter<'_> {
         let Some(source) = self.analysis.source(&span.file) else {
             return Range::default();
         };
+        let encoding = self.abilities.encoding;
         let document = self.document(&span.file);
-        let hidden = document.map_or(0, |open| self.encoding.columns(open.hidden_prefix()));
+        let hidden = document.map_or(0, |open| encoding.columns(open.hidden_prefix()));
 
         let position = |offset: usize| {
             let line = source.line(offset);
             let before = &source.text()[source.line_range(line).start..offset];
-            let column = self.encoding.columns(before) + if line == 1 { hidden } else { 0 };
+            let column = encoding.columns(before) + if line == 1 { hidden } else { 0 };
             Position::new(line as u32 - 1, column)
         };
         Range::new(position(span.start), position(span.end))
     }
 
+    fn related(&self, related: &Related) -> Option<DiagnosticRelatedInformation> {
+        Some(DiagnosticRelatedInformation {
+            location: self.location(&related.span)?,
+            message: related.message.clone(),
+        })
+    }
+
     pub fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+        let abilities = self.abilities;
         let mut message = diagnostic.message.clone();
+        let mut related = Vec::new();
+        for other in &diagnostic.related {
+            if abilities.shows_related_places {
+                related.extend(self.related(other));
+            } else {
+                let name = other.span.file.file_name().unwrap_or_default().display();
+                let line = self.range(&other.span).start.line + 1;
+                message += &format!("\n{name}:{line}: {}", other.message);
+            }
+        }
         for note in &diagnostic.notes {
             message += &format!("\n{}: {}", note.kind.name(), note.text);
         }
-        let related = Vec::from_iter(diagnostic.related.iter().filter_map(|related| {
-            Some(DiagnosticRelatedInformation {
-                location: self.location(&related.span)?,
-                message: related.message.clone(),
-            })
-        }));
+
         let code = diagnostic.code;
-        let is_faded = FADED.contains(&code);
+        let is_faded = abilities.fades_diagnostics && FADED.contains(&code);
+        let page = abilities.links_codes.then(|| descriptions::link(code));
         let witness = diagnostic.witness.as_ref();
 
         lsp::Diagnostic {
@@ -148,7 +181,7 @@ impl Converter<'_> {
                 Severity::Info => DiagnosticSeverity::INFORMATION,
             }),
             code: Some(NumberOrString::String(code.name().into())),
-            code_description: descriptions::link(code).map(|href| CodeDescription { href }),
+            code_description: page.flatten().map(|href| CodeDescription { href }),
             source: Some("rulelint".into()),
             message,
             related_information: (!related.is_empty()).then_some(related),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use ropey::Rope;
-use rulelint_engine::{Analysis, Dialect, GrammarId, Workspace, absolute};
+use rulelint_engine::{Analysis, Dialect, GrammarId, Permissions, Workspace, absolute};
 use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, Position, TextDocumentItem, Uri};
 
 use crate::positions::Encoding;
@@ -60,9 +60,27 @@ pub(crate) struct Documents {
     pub workspace: Workspace,
     pub open: BTreeMap<Uri, Document>,
     pub folders: Vec<PathBuf>,
+    /// What the user has permitted on starting the server.
+    pub permissions: Permissions,
 }
 
 impl Documents {
+    /// Takes the workspace's folders and the open files for the project.
+    pub fn confine(&mut self) {
+        let mut permissions = self.permissions.clone();
+        permissions.named = self.folders.clone();
+        for Document { path, .. } in self.open.values() {
+            // What the editor shows is no secret, even if a link has led to it.
+            if path.is_symlink() {
+                permissions.allowed.push(path.clone());
+            }
+            if !self.folders.iter().any(|folder| path.starts_with(folder)) {
+                permissions.named.push(path.clone());
+            }
+        }
+        self.workspace.confine(permissions);
+    }
+
     pub fn open(&mut self, item: TextDocumentItem) {
         // A buffer that has no file gets a name that no other has.
         let unsaved = || PathBuf::from(item.uri.as_str().replace(['/', '\\', ':'], "-"));
@@ -77,6 +95,7 @@ impl Documents {
         self.workspace.set_text(&document.path, &item.text);
         self.workspace.reload();
         self.open.insert(item.uri, document);
+        self.confine();
     }
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams, encoding: Encoding) {
@@ -95,6 +114,7 @@ impl Documents {
     pub fn close(&mut self, uri: &Uri) {
         if let Some(document) = self.open.remove(uri) {
             self.workspace.close(&document.path);
+            self.confine();
         }
     }
 }

@@ -10,6 +10,7 @@ mod documents;
 mod extensions;
 mod framing;
 mod languages;
+mod plain_text;
 mod positions;
 mod progress;
 mod publisher;
@@ -20,18 +21,19 @@ mod uris;
 
 use std::process::ExitCode;
 
+use rulelint_engine::Permissions;
 use tower_lsp_server::LspService;
 
 use self::server::Backend;
 
 /// Serves one editor on standard input and output, until it says `exit` or goes away.
-pub fn serve() -> std::io::Result<ExitCode> {
+pub fn serve(permissions: Permissions) -> std::io::Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .build()?;
 
     let status = runtime.block_on(async {
-        let (service, socket) = LspService::build(Backend::new)
+        let (service, socket) = LspService::build(|client| Backend::new(client, permissions))
             .custom_method("rulelint/trace", Backend::trace)
             .custom_method("rulelint/automaton", Backend::automaton)
             .custom_method("rulelint/tests", Backend::tests)

@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use futures::future::join3;
 use rulelint_engine::Cancelled;
-use tokio::task::{JoinError, JoinHandle};
+use tokio::task::JoinError;
 use tokio::time::timeout;
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{Diagnostic, MessageType, Uri};
 
 use crate::convert::Check;
 use crate::progress;
-use crate::state::State;
+use crate::state::{Asked, State};
 
 /// After this long, syntax errors are shown without waiting for the searches. Sooner, the other
 /// diagnostics would flicker.
@@ -135,7 +135,7 @@ impl Publisher {
     }
 }
 
-fn collect(state: &State, check: Check) -> JoinHandle<Result<Report, Cancelled>> {
+fn collect(state: &State, check: Check) -> Asked<Report> {
     state.ask(move |converter| {
         let start = Instant::now();
         let mut report = Report::new();

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use serde_json::json;
+use rulelint_engine::Permissions;
+use serde_json::{Value, json};
 use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::*;
 use tower_lsp_server::{Client, LanguageServer};
 
 use crate::answers::{self, Subject};
-use crate::capabilities::Abilities;
+use crate::capabilities::{APPLY_FIX, Abilities};
 use crate::convert::Converter;
 use crate::state::State;
 use crate::{languages, progress, publisher, uris};
@@ -30,8 +31,9 @@ pub(crate) struct Backend {
 }
 
 impl Backend {
-    pub fn new(client: Client) -> Self {
+    pub fn new(client: Client, permissions: Permissions) -> Self {
         let state = Arc::new(State::default());
+        state.documents().permissions = permissions;
         tokio::spawn(publisher::run(client.clone(), state.clone()));
         tokio::spawn(publisher::refresh(client.clone(), state.clone()));
         tokio::spawn(poll(state.clone()));
@@ -86,10 +88,12 @@ impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let abilities = Abilities::of(&params.capabilities);
         _ = self.state.abilities.set(abilities);
-        self.state.documents().folders = match &params.workspace_folders {
+        let mut documents = self.state.documents();
+        documents.folders = match &params.workspace_folders {
             Some(folders) => paths(folders),
             None => params.root_uri.iter().filter_map(uris::to_path).collect(),
         };
+        documents.confine();
 
         let options = params.initialization_options.unwrap_or_default();
         Ok(InitializeResult {
@@ -149,9 +153,11 @@ impl LanguageServer for Backend {
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
         let removed = paths(&params.event.removed);
-        let folders = &mut self.state.documents().folders;
-        folders.retain(|folder| !removed.contains(folder));
-        folders.extend(paths(&params.event.added));
+        self.state.change(|documents| {
+            documents.folders.retain(|folder| !removed.contains(folder));
+            documents.folders.extend(paths(&params.event.added));
+            documents.confine();
+        });
     }
 
     async fn diagnostic(
@@ -188,6 +194,15 @@ impl LanguageServer for Backend {
         let about = Some(uri.clone());
         let query = move |converter: &Converter| answers::fixes(converter, &uri, params.range);
         self.state.answer(about, query).await
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Answer<Value> {
+        let edit = params.arguments.into_iter().next();
+        let edit = edit.and_then(|edit| serde_json::from_value(edit).ok());
+        let edit = edit.filter(|_| params.command == APPLY_FIX);
+        let unknown = || Error::invalid_params(format!("expected `{APPLY_FIX}` with an edit"));
+        self.client.apply_edit(edit.ok_or_else(unknown)?).await?;
+        Ok(None)
     }
 
     async fn hover(&self, params: HoverParams) -> Answer<Hover> {

@@ -1,13 +1,15 @@
 //! What all handlers share, and the threads on which questions are answered.
 
 use std::path::PathBuf;
+use std::pin::Pin;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::task::{Context, Poll};
 
 use rulelint_engine::Cancelled;
 use tokio::sync::Notify;
-use tokio::task::JoinHandle;
+use tokio::task::{JoinError, JoinHandle};
 use tower_lsp_server::jsonrpc::{self, Error};
 use tower_lsp_server::ls_types::Uri;
 
@@ -27,6 +29,26 @@ pub(crate) struct State {
     pub is_pulling: AtomicBool,
     /// Whether a text has been edited since the last exact check.
     pub is_typing: AtomicBool,
+}
+
+/// The answer of a query on another thread. Dropping it, as `$/cancelRequest` does, stops the work.
+pub(crate) struct Asked<T> {
+    thread: JoinHandle<Result<T, Cancelled>>,
+    cancel: Box<dyn Fn() + Send + Sync>,
+}
+
+impl<T> Future for Asked<T> {
+    type Output = Result<Result<T, Cancelled>, JoinError>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Self::Output> {
+        Pin::new(&mut self.thread).poll(context)
+    }
+}
+
+impl<T> Drop for Asked<T> {
+    fn drop(&mut self) {
+        (self.cancel)();
+    }
 }
 
 impl State {
@@ -79,23 +101,26 @@ impl State {
     pub fn ask<T: Send + 'static>(
         &self,
         query: impl FnOnce(&Converter) -> T + Send + 'static,
-    ) -> JoinHandle<Result<T, Cancelled>> {
-        let encoding = self.abilities().encoding;
+    ) -> Asked<T> {
+        let abilities = self.abilities();
         let current = self.documents();
         let analysis = current.workspace.snapshot();
         let documents = Vec::from_iter(current.open.values().cloned());
         let folders = current.folders.clone();
 
-        tokio::task::spawn_blocking(move || {
-            analysis.cancellable(|analysis| {
+        let cancel = Box::new(analysis.canceller());
+        let thread = tokio::task::spawn_blocking(move || {
+            let answer = analysis.cancellable(|analysis| {
                 query(&Converter {
                     analysis,
                     documents: &documents,
                     folders: &folders,
-                    encoding,
+                    abilities,
                 })
-            })
-        })
+            });
+            answer.inspect_err(|_| tracing::debug!("a query has stopped early"))
+        });
+        Asked { thread, cancel }
     }
 
     /// Runs a query again after each change that cancels it. An edit to the document that it is
@@ -113,7 +138,7 @@ impl State {
             let query = query.clone();
             match self.ask(move |converter| query(converter)).await {
                 Ok(Ok(answer)) => return Ok(answer),
-                Ok(Err(Cancelled)) => tracing::debug!("a change cancelled a request's query"),
+                Ok(Err(Cancelled)) => {}
                 Err(_panic) => return Err(Error::internal_error()),
             }
         }

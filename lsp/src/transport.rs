@@ -117,6 +117,10 @@ fn answer(
     let handler = match method.as_str() {
         NO_JSON => future::ok(refusal(Error::parse_error())).boxed(),
         NO_MESSAGE => future::ok(refusal(Error::invalid_request())).boxed(),
+        // The library leaves these unanswered, as if they were notifications.
+        _ if method.starts_with("$/") && id.is_some() => {
+            future::ok(refusal(Error::method_not_found())).boxed()
+        }
         _ => service.call(request),
     };
     let after_a_panic = refusal(Error::internal_error());

@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 pub mod fst;
+mod limits;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -14,6 +15,8 @@ use rulelint_engine::Dialect;
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    #[command(flatten)]
+    pub limits: limits::Limits,
 }
 
 #[derive(Subcommand)]
@@ -122,11 +125,17 @@ pub enum Input {
 
 #[derive(Args)]
 pub struct Files {
-    /// Files and folders
+    /// Files, folders, patterns such as `*.rules`, and names of pipelines
     #[arg(default_value = ".", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     #[arg(long, help = format!("Read the files as {}", Dialect::names("or")))]
     pub dialect: Option<Dialect>,
+    /// Pass over the named files that are no grammars, as in a folder
+    #[arg(long)]
+    pub only_grammars: bool,
+    /// Say how many files were passed over
+    #[arg(short, long)]
+    pub verbose: bool,
 }
 
 #[derive(Args)]

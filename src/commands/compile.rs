@@ -9,7 +9,7 @@ use rulelint_engine::{
 
 use crate::arguments::{Compile, Construction, Target};
 use crate::project::Project;
-use crate::{Failure, Status, output_file, progress, selection, terminal};
+use crate::{Failure, Status, output_file, progress, screen, selection, terminal};
 
 /// One stage's figures may take this fraction of the budget.
 const STAGE_SHARE: u64 = 10;
@@ -71,7 +71,7 @@ fn print_statistics(project: &Project, id: &GrammarId, arguments: &Compile) -> R
 
     let mut out: Box<dyn Write> = match &arguments.output {
         Some(output) if output == "-" => Box::new(io::stderr().lock()),
-        _ => Box::new(io::stdout().lock()),
+        _ => screen::stdout(),
     };
     let too_large =
         "too large to build in full within the budget; `apply` builds only what its words need";

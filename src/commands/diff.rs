@@ -7,7 +7,7 @@ use rulelint_engine::{Diff, Side, Verdict, quote};
 use crate::arguments::{self, Format, Grammar};
 use crate::commands::trace::rows;
 use crate::project::Project;
-use crate::{Failure, Status, json, progress, selection, terminal};
+use crate::{Failure, Status, json, progress, screen, selection, terminal};
 
 const MOST_OUTPUTS_SHOWN: usize = 8;
 
@@ -27,7 +27,7 @@ pub fn run(arguments: &arguments::Diff) -> Result<Status, Failure> {
     let analysis = &project.analysis;
     let diff = progress::during("Comparing", |_| analysis.diff(&old, &new, arguments.budget));
 
-    let mut out = io::stdout().lock();
+    let mut out = screen::stdout();
     let printed = match arguments.format {
         Format::Json => writeln!(out, "{}", json::diff(&project, &diff)),
         Format::Text => print(&mut out, &project, &diff),

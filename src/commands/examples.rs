@@ -6,7 +6,7 @@ use rulelint_engine::{Example, Status as Verdict, quote};
 
 use crate::arguments::{Examples, Format};
 use crate::project::Project;
-use crate::{Failure, Status, json, selection, terminal};
+use crate::{Failure, Status, json, screen, selection, terminal};
 
 pub fn run(arguments: &Examples) -> Result<Status, Failure> {
     let project = &Project::open(&[&arguments.grammar.file]);
@@ -24,7 +24,7 @@ pub fn run(arguments: &Examples) -> Result<Status, Failure> {
         };
         [project.place(rule), analysis.excerpt(rule), verdict]
     };
-    let mut out = std::io::stdout().lock();
+    let mut out = screen::stdout();
     match arguments.format {
         Format::Json => writeln!(out, "{}", json::examples(project, &examples))?,
         Format::Text => terminal::table(&mut out, "", examples.iter().map(row))?,

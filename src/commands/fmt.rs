@@ -1,18 +1,20 @@
 //! `rulelint fmt`
 
-use std::io::{Write, stdout};
+use std::io::Write;
 use std::path::Path;
 
 use rulelint_engine::{Code, escape};
 
 use crate::arguments::Fmt;
 use crate::project::Project;
+use crate::screen::stdout;
 use crate::selection::Selection;
 use crate::{Failure, Status, output_file, terminal};
 
 pub fn run(arguments: &Fmt) -> Result<Status, Failure> {
-    let project = Project::open(&arguments.files.paths);
-    let selection = Selection::new(&project.analysis, &arguments.files);
+    let paths = arguments.files.expanded();
+    let project = Project::open(&paths);
+    let selection = Selection::new(&project.analysis, &paths, &arguments.files);
     let results = selection
         .files
         .iter()
@@ -22,6 +24,7 @@ pub fn run(arguments: &Fmt) -> Result<Status, Failure> {
 }
 
 fn format(project: &Project, path: &Path, arguments: &Fmt) -> Result<Status, Failure> {
+    project.require_inside(path)?;
     let analysis = &project.analysis;
     let name = project.name(path);
     let grammars = analysis.grammars_of(path, arguments.files.dialect, true);
@@ -46,6 +49,6 @@ fn format(project: &Project, path: &Path, arguments: &Fmt) -> Result<Status, Fai
         let printed = writeln!(stdout(), "{}: not formatted", project.place(&edit.span));
         return crate::ignoring_closed_pipe(printed, Status::FaultsFound);
     }
-    output_file::edit(path, document.source(), &[edit])?;
+    output_file::edit(project, path, document.source(), &[edit])?;
     crate::ignoring_closed_pipe(writeln!(stdout(), "Formatted {name}"), Status::Success)
 }

@@ -9,7 +9,7 @@ use rulelint_fst::{Property, Semiring};
 
 use crate::arguments::{Format, Plugin};
 use crate::project::Project;
-use crate::{Failure, Status, json};
+use crate::{Failure, Status, json, screen};
 
 /// The files of a new plugin. It has its own copy of the SDK, so that it builds anywhere.
 const PROJECT: [(&str, &str); 8] = [
@@ -75,7 +75,7 @@ fn check(file: &Path, weights: &[String], format: Format) -> Result<Status, Fail
             }
         }
     }
-    crate::ignoring_closed_pipe(std::io::stdout().write_all(text.as_bytes()), status)
+    crate::ignoring_closed_pipe(screen::stdout().write_all(text.as_bytes()), status)
 }
 
 fn summary(session: &Session, weights: &[String]) -> String {
@@ -128,5 +128,5 @@ fn create(folder: &Path) -> Result<Status, Failure> {
 
     let name = escape(&folder.display().to_string());
     let message = format!("Created {name}. Its README.md says how to build it.");
-    crate::ignoring_closed_pipe(writeln!(std::io::stdout(), "{message}"), Status::Success)
+    crate::ignoring_closed_pipe(writeln!(screen::stdout(), "{message}"), Status::Success)
 }

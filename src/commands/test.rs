@@ -10,9 +10,10 @@ use crate::selection::Selection;
 use crate::{Failure, Status, terminal};
 
 pub fn run(files: &Files) -> Result<Status, Failure> {
-    let project = &Project::open(&files.paths);
+    let paths = files.expanded();
+    let project = &Project::open(&paths);
     let analysis = &project.analysis;
-    let selection = Selection::new(analysis, files);
+    let selection = Selection::new(analysis, &paths, files);
     // CLDR has tests for the way back too.
     let ways_back = selection.grammars.iter().filter_map(|id| id.way_back());
     let ways_back = Vec::from_iter(ways_back.filter(|id| analysis.has_tests(id)));

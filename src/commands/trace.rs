@@ -6,7 +6,7 @@ use rulelint_engine::{Ability, Step, escape, quote};
 
 use crate::arguments::Trace;
 use crate::project::Project;
-use crate::{Failure, Status, selection, terminal};
+use crate::{Failure, Status, screen, selection, terminal};
 
 pub fn run(arguments: &Trace) -> Result<Status, Failure> {
     let project = &Project::open(&[&arguments.grammar.file]);
@@ -20,7 +20,7 @@ pub fn run(arguments: &Trace) -> Result<Status, Failure> {
         }
     };
 
-    let mut out = std::io::stdout().lock();
+    let mut out = screen::stdout();
     let input = quote(&trace.input);
     if trace.derivations.is_empty() {
         writeln!(out, "{input} has no output")?;

@@ -1,8 +1,8 @@
 //! What other people's CI relies on.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::project::{Project, text};
+use crate::project::{Project, list, text};
 
 const DEAD: &str = "n -> m;\nng -> x;\n";
 
@@ -79,4 +79,30 @@ fn no_color_wins_over_a_terminal_that_wants_colour() {
         command.output().unwrap().stdout.contains(&0x1b)
     };
     assert_eq!(["", "1"].map(has_colour), [true, false]);
+}
+
+#[test]
+fn sarif_has_what_code_scanning_shows_and_tracks() {
+    let run =
+        |grammar: &str| Project::of(grammar).run("check --format sarif").json()["runs"][0].clone();
+    let first = run(&format!("{DEAD}ng -> x;"));
+    for rule in list(&first["tool"]["driver"]["rules"]) {
+        let [short, full] =
+            ["shortDescription", "fullDescription"].map(|key| text(&rule[key]["text"]));
+        assert!(
+            short.len() < full.len() && full.chars().count() <= 1024,
+            "{rule}"
+        );
+    }
+    let result = &first["results"][0];
+    assert_eq!(result["relatedLocations"][0]["id"], 1);
+    assert!(
+        text(&result["message"]["text"]).contains("\n[g.rules:1](1): "),
+        "{result}"
+    );
+
+    let moved = run(&format!("\n\n{DEAD}ng  ->  x;"));
+    let prints = |run: &Value| [0, 1].map(|at| run["results"][at]["partialFingerprints"].clone());
+    assert_eq!(prints(&first), prints(&moved));
+    assert_ne!(prints(&first)[0], prints(&first)[1]);
 }

@@ -112,3 +112,37 @@ fn one_edit_among_a_thousand_rules_is_found_without_composing_them() {
     assert_eq!(blamed["line"], 507, "{diff}");
     same(old, &edited(&line.replace(" -> ", " | (a & b) -> ")));
 }
+
+#[test]
+fn grammars_of_two_kinds_differ_only_where_their_results_do() {
+    let project = Project::with("a.icu", "a > b;");
+    for (rules, status, shown) in [
+        ("semiring probability; a -> b;", 2, "unknown"),
+        ("semiring probability; a -> b <0.5>;", 1, "new: \"b\" <0.5>"),
+        ("a -> b; c -> d;", 1, "new: \"d\""),
+        (
+            "alphabet [b c]; c -> c;",
+            1,
+            "not in the grammar's alphabet",
+        ),
+    ] {
+        project.write("g.rules", rules);
+        project.run("diff a.icu g.rules").expect(status, &[shown]);
+        project.run("diff g.rules a.icu").expect(status, &[]);
+    }
+}
+
+#[test]
+fn a_word_that_never_ends_is_a_difference() {
+    let project = Project::new(&[("old.icu", "c > d;"), ("new.icu", "c > | c;")]);
+    let ran = project.run("diff old.icu new.icu");
+    ran.expect(
+        1,
+        &[
+            "old: \"d\"",
+            "new: refused, because it never gets to its end",
+        ],
+    );
+    let witness = &project.run("diff new.icu old.icu --format json").json()["witnesses"][0];
+    assert!(witness["old"]["error"].is_string(), "{witness}");
+}

@@ -2,9 +2,10 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::ops::Range;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -13,11 +14,33 @@ use crate::project::{BINARY, Project, list, text};
 /// Only so that a server that hangs fails the test.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+const CACHE: &str = env!("CARGO_TARGET_TMPDIR");
+
 pub struct Editor {
     server: Child,
     messages: Receiver<Value>,
     pub capabilities: Value,
     requests: u64,
+}
+
+/// What today's editors declare, but for pulling diagnostics.
+fn modern() -> Value {
+    let tags = json!({"valueSet": [1, 2]});
+    json!({"textDocument": {
+        "hover": {"contentFormat": ["markdown", "plaintext"]},
+        "publishDiagnostics": {"relatedInformation": true, "tagSupport": tags, "codeDescriptionSupport": true},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+        "rename": {"prepareSupport": true},
+    }})
+}
+
+pub fn wait_for_log(log: &Path, line: &str) {
+    let start = Instant::now();
+    while !std::fs::read_to_string(log).unwrap().contains(line) {
+        assert!(start.elapsed() < PATIENCE, "{line:?} is not logged");
+        std::thread::sleep(Duration::from_millis(10));
+    }
 }
 
 pub fn uri(project: &Project, name: &str) -> String {
@@ -54,7 +77,13 @@ fn read_message(from: &mut impl BufRead) -> Option<Value> {
 
 impl Editor {
     pub fn start() -> Self {
-        Self::start_with(json!({}))
+        Self::start_with(modern())
+    }
+
+    /// With a folder of the project as its workspace.
+    pub fn start_in(project: &Project, folder: &str) -> Self {
+        let params = json!({"capabilities": modern(), "rootUri": uri(project, folder)});
+        Self::initialised(&mut Command::new(BINARY), CACHE.as_ref(), params)
     }
 
     pub fn start_with(capabilities: Value) -> Self {
@@ -62,7 +91,15 @@ impl Editor {
     }
 
     pub fn launch(binary: &mut Command, capabilities: Value) -> Self {
-        binary.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+        Self::initialised(
+            binary,
+            CACHE.as_ref(),
+            json!({"capabilities": capabilities}),
+        )
+    }
+
+    pub fn initialised(binary: &mut Command, cache: &Path, params: Value) -> Self {
+        binary.env("XDG_CACHE_HOME", cache);
         binary.stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = binary.arg("lsp").spawn().unwrap();
 
@@ -77,7 +114,7 @@ impl Editor {
             capabilities: Value::Null,
             requests: 0,
         };
-        let answer = editor.request("initialize", json!({"capabilities": capabilities}));
+        let answer = editor.request("initialize", params);
         editor.capabilities = answer["capabilities"].clone();
         editor.notify("initialized", json!({}));
         editor

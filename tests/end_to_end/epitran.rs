@@ -1,6 +1,6 @@
 //! What is particular to Epitran's files. `tests/peers` compares their meaning with Epitran itself.
 
-use crate::project::Project;
+use crate::project::{Project, run};
 
 fn project(rules: &str) -> Project {
     Project::with("pre/x.txt", rules)
@@ -60,4 +60,34 @@ fn a_comment_allows_a_code() {
 fn trace_shows_a_stranded_accent() {
     let ran = project("ca -> k / _").run("trace pre/x.txt cá");
     ran.expect(0, &["[k]◌\u{301}"]);
+}
+
+#[test]
+fn a_language_is_found_by_its_code() {
+    let project = Project::new(&[
+        ("data/strip/xyz-Latn.csv", "\u{301}\n"),
+        ("data/pre/xyz-Latn.txt", "c -> s / _ e\n"),
+        ("data/map/xyz-Latn.csv", "Orth,Phon\nce,x\ns,z\n"),
+        ("data/post/xyz-Latn.txt", "e -> 0 / _ #\n"),
+    ]);
+    for folder in ["", "data", "data/map"] {
+        let mut command = project.command("apply xyz-Latn ACÉ");
+        run(command.current_dir(project.path(folder)), b"").prints("ACÉ\taz\n");
+    }
+    project
+        .run("check data/xyz-Latn")
+        .expect(0, &["dead-rule", "Checked 4 files"]);
+    project.run("check").expect(0, &["no faults"]);
+    project.run("apply abc-Latn a").expect(2, &["no such file"]);
+
+    project.configure("[pipelines.xyz-Latn]\nfiles = [\"data/post/xyz-Latn.txt\"]");
+    project.run("apply xyz-Latn ce").prints("ce\tc\n");
+}
+
+#[test]
+fn determinism_is_reported_only_if_it_is_asked_for() {
+    let project = Project::with("post/x.txt", "a -> b / _ c*d\n");
+    project.finds(&[]);
+    project.configure("[severity]\nnon-determinisable = \"info\"");
+    project.finds(&["1 non-determinisable <1"]);
 }

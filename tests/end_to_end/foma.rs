@@ -1,6 +1,6 @@
 //! foma scripts and lexc lexicons.
 
-use crate::project::Project;
+use crate::project::{Project, run};
 
 const LEXICON: &str = "Multichar_Symbols +N +Sg +Pl
 LEXICON Root
@@ -169,4 +169,115 @@ fn a_lexicon_of_100_000_entries() {
     project.finds(&["4 dead-rule <3"]);
     let ran = project.run(&format!("apply g.foma --up {}s", stems[77_777]));
     ran.expect(0, &[&format!("\t{}+N+Pl", stems[77_777])]);
+}
+
+#[test]
+fn what_foma_drops_is_dropped_with_a_warning() {
+    for (script, output, warnings) in [
+        (
+            "regex [ a -> b || _ c ] ,, [ [..] -> x || _ .#. ];",
+            "bc",
+            1,
+        ),
+        ("define R c -> x;\nregex R ,, a -> b;", "bc", 1),
+        ("define N .# a c .# ;\nregex N;", "ac", 2),
+        ("regex a .# b\nc;", "ac", 1),
+    ] {
+        let project = Project::with("g.foma", script);
+        project
+            .run("apply g.foma ac")
+            .prints(&format!("ac\t{output}\n"));
+        let found = project.diagnostics();
+        let codes = Vec::from_iter(found.iter().map(|own| own["code"].clone()));
+        assert_eq!(codes, vec!["ignored-text"; warnings], "{script}");
+    }
+}
+
+#[test]
+fn a_script_may_be_run_from_any_folder_of_its_project() {
+    let project = Project::new(&[
+        ("src/fst/x.lexc", "LEXICON Root\ncat # ;\n"),
+        ("src/fst/t/g.xfscript", "read lexc src/fst/x.lexc\n"),
+    ]);
+    project
+        .run("apply src/fst/t/g.xfscript cat")
+        .prints("cat\tcat\n");
+    project.write(".git/HEAD", "");
+    let mut command = project.command("apply g.xfscript cat");
+    run(command.current_dir(project.path("src/fst/t")), b"").prints("cat\tcat\n");
+}
+
+#[test]
+fn reduplication_and_two_sided_flags() {
+    let copies = "define L {ba} | {tiku};\nregex _eq(0:%< L 0:%> R:[%< [a|b|i|k|t|u]* %>], %<, %>) .o. %< | %> -> 0;";
+    let project = Project::with("g.foma", copies);
+    project.finds(&[]);
+    project
+        .run("apply g.foma baR tikuR")
+        .prints("baR\tbaba\ntikuR\ttikutiku\n");
+    project
+        .run("apply g.foma --up baba batiku")
+        .prints("baba\tbaR\nbatiku\n");
+
+    let flags = "regex [\"@P.F.1@\":0 a | b] \"@R.F.1@\":0;\ntwosided flag-diacritics";
+    let project = Project::with("g.foma", flags);
+    project.finds(&[]);
+    project.run("apply g.foma --up a b").prints("a\ta\nb\n");
+}
+
+#[test]
+fn a_composition_without_its_dots_is_a_slip() {
+    let names = "define L {cat};\ndefine R a -> e;\n";
+    let project = Project::with("g.foma", &format!("{names}regex L o R;"));
+    project
+        .run("check")
+        .expect(0, &["[undefined-name]", "did you mean `.o.`?"]);
+    for meant in [
+        "regex L o L .o. R;",
+        "define S [L .o. R].l;\nregex S o S;",
+        "regex L %o R;",
+    ] {
+        Project::with("g.foma", &format!("{names}{meant}")).finds(&[]);
+    }
+}
+
+#[test]
+fn a_bare_word_is_reported_only_if_it_looks_like_a_slip() {
+    let undefined = |script: &str| {
+        let found = Project::with("g.foma", script).findings();
+        found
+            .iter()
+            .filter(|own| own.contains("undefined-name"))
+            .count()
+    };
+    for meant in [
+        "define Ser {es};\ndefine Verbs ser | soy | es;\nregex Verbs | Ser;",
+        "define Verbs ser | soy | es;\ndefine soy Verbs a;\nregex soy;",
+        "define Verbs Ser | Estar | Haber;\nregex Verbs;",
+        "define A a -> Mark;\ndefine B b -> c || Mark _;\ndefine Mark Mark -> 0;\nregex A .o. B .o. Mark;",
+        "regex a -> Mark .o. ?* Mark ?*;",
+    ] {
+        assert_eq!(undefined(meant), 0, "{meant}");
+    }
+    for (slip, count) in [
+        ("define Vowel a;\nregex ch | sh | Vowl;", 1),
+        (
+            "define C Stops | Nasals;\ndefine Stops p;\ndefine Nasals m;\nregex C;",
+            2,
+        ),
+        ("regex a -> b || _ Consonant;", 1),
+        ("define Schwa e;\nregex a -> Shwa;", 1),
+    ] {
+        assert_eq!(undefined(slip), count, "{slip}");
+    }
+}
+
+#[test]
+fn nothing_that_follows_from_a_missing_file_is_reported() {
+    let script = "read lexc gone.lexc\ndefine L;\nsource gone.foma\ndefine M;\npush Rules\nregex L .o. Cleanup .o. ts -> s .o. F(M);\ncompose net";
+    Project::with("g.foma", script).finds(&["1 missing-file", "3 missing-file"]);
+
+    let project = Project::with("g.foma", "regex a;");
+    project.configure("[tests]\n\"g.foma\" = [\"gone.tsv\"]");
+    project.run("test").expect(1, &["[missing-file]"]);
 }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bimachines;
+mod capabilities;
 mod commands;
 mod compile;
 mod configuration;
@@ -21,6 +22,7 @@ mod limits;
 mod lints;
 mod load;
 mod long_lists;
+mod other_files;
 mod papers;
 mod plugins;
 mod project;
@@ -28,5 +30,7 @@ mod protocol;
 mod released;
 mod saved_forms;
 mod snapshots;
+mod spreadsheets;
+mod strangers;
 mod taggers;
 mod variants;

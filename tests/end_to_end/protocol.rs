@@ -63,7 +63,7 @@ fn a_script_that_waits_for_no_answer_gets_them_all() {
     ];
     let input = script.map(|message| frame(&message.to_string())).concat();
     let ran = project.pipe("lsp", input);
-    ran.expect(0, &["`[b]`", r#""result":null,"id":3"#]);
+    ran.expect(0, &["[b]", r#""result":null,"id":3"#]);
     assert_eq!(ran.err, "", "nothing is logged unless that is asked for");
 }
 
@@ -237,7 +237,8 @@ fn a_missing_transform_is_found_once_its_file_is_created() {
 fn a_pull_brings_the_faults_of_imports_that_are_not_open() {
     let project = Project::with("l.rules", "c -> k;");
     let main = &uri(&project, "g.rules");
-    let mut editor = Editor::start();
+    let pulls = json!({"diagnostic": {"relatedDocumentSupport": true}});
+    let mut editor = Editor::start_with(json!({"textDocument": pulls}));
     editor.open(main, "c -> s;\nimport \"l.rules\";");
 
     let report = editor.request("textDocument/diagnostic", document(main));

@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import shutil
 import unicodedata
 from pathlib import Path
 
@@ -128,45 +127,27 @@ def test_random_rule_files(seed, tmp_path):
     compare(path, lambda witnesses: short + mixtures(rng, [*witnesses, *"abcZ-"], 200))
 
 
-@pytest.fixture(scope="module")
-def languages(tmp_path_factory):
-    """A copy of Epitran's data, with a pipeline for each language."""
-    folder = tmp_path_factory.mktemp("epitran") / "data"
-    shutil.copytree(DATA, folder)
-    with (folder / "rulelint.toml").open("w", encoding="utf-8") as config:
-        for code in (path.stem for path in MAPS):
-            files = [
-                it
-                for it in [f"pre/{code}.txt", f"map/{code}.csv", f"post/{code}.txt"]
-                if (DATA / it).exists()
-            ]
-            print(f'[pipelines."{code}"]\nfiles = {files}', file=config)
-            if (DATA / f"strip/{code}.csv").exists():
-                print(f'strip = "strip/{code}.csv"', file=config)
-    return folder / "rulelint.toml"
-
-
-def test_the_french_pipeline_on_a_dictionary(languages):
+def test_the_french_pipeline_on_a_dictionary():
     dictionary = Path("/usr/share/dict/french").read_text(encoding="utf-8").split()
     words = random.Random(0).sample(dictionary, 20_000)
     words += [word.capitalize() for word in words[:500]] + [word.upper() for word in words[:500]]
     french = epitran.Epitran("fra-Latn")
-    assert only_outputs(languages, words, "--pipeline", "fra-Latn") == [
+    assert only_outputs(DATA / "fra-Latn", words) == [
         french.transliterate(it) for it in words
     ]
 
 
 @pytest.mark.parametrize("path", MAPS, ids=name)
-def test_every_pipeline(path, languages, monkeypatch):
+def test_every_pipeline(path, monkeypatch):
     # Loading the table of phonetic features takes a second, and transliteration does not use it.
     monkeypatch.setattr("panphon.FeatureTable", lambda: type("Table", (), {"names": []}))
     language = SimpleEpitran(path.stem)
-    verdicts = rulelint("examples", languages, "--pipeline", path.stem)[0]["rules"]
+    verdicts = rulelint("examples", DATA / path.stem)[0]["rules"]
     assert [it for it in verdicts if it["status"] == "unknown"] == []
     witnesses = [it["witness"]["input"] for it in verdicts if it["status"] == "fires"]
     words = witnesses + mixtures(random.Random(0), [*witnesses, *language.g2p], 300)
     expected = [language.general_trans(word, lambda _: True) for word in words]
-    assert only_outputs(languages, words, "--pipeline", path.stem) == expected
+    assert only_outputs(DATA / path.stem, words) == expected
 
 
 def test_the_report_on_the_data_folder():
@@ -183,7 +164,6 @@ def test_the_report_on_the_data_folder():
         "dead-rule",
         "ignored-text",
         "no-effect",
-        "non-determinisable",
         "unused-definition",
     }
     assert all(it["related"] and "witness" in it for it in diagnostics if it["code"] == "dead-rule")

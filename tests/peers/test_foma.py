@@ -205,6 +205,31 @@ def test_lexicons_with_flags(seed, tmp_path):
     )
 
 
+@pytest.mark.parametrize("seed", seeds(40))
+def test_equal_copies(seed, tmp_path):
+    """Some delimiters don't pair up, and some stretches are endless."""
+    rng = random.Random(seed)
+    left, right = rng.choice([("%<", "%>"), ("l l", "[r|s]")])
+
+    def copy(stretch):
+        return f"0:[{left}] [{stretch}] {rng.choice([f'0:[{right}]'] * 7 + [''])}"
+
+    def word():
+        later = [copy(rng.choice([short(rng), "(c)", "c:[a|b|c]*"])) for _ in range(rng.choice([0, 1, 1, 2]))]
+        first = copy(f"{short(rng)} | ({short(rng)})")
+        return " ".join([first, rng.choice(["", "b"]), *later])
+
+    agree(f"regex _eq({word()} | {word()} | {word()}, {left}, {right});\n", tmp_path)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_two_sided_flags(seed, tmp_path):
+    rng = random.Random(seed)
+    symbols = ["a", "b", "0", '"@P.F.1@"', '"@U.F.2@"', '"@R.F.1@"', '"@D.F@"']
+    words = [" ".join(":".join(rng.choices(symbols, k=2)) for _ in range(3)) for _ in range(12)]
+    agree(f"regex {' | '.join(words)};\ntwosided flag-diacritics\n", tmp_path)
+
+
 @pytest.mark.parametrize(
     "script",
     [
@@ -215,6 +240,15 @@ def test_lexicons_with_flags(seed, tmp_path):
         'define V a; regex [%V | "V"] -> x;',
         "regex a -> b; regex b -> c; regex c -> a a; turn stack\ncompose net",
         "regex a b c; substitute symbol x for b\ndefine X\nregex X | c X.r;",
+        "regex [ a -> b || _ c ] ,, [ [..] -> x || _ .#. ];",
+        "regex [a -> b] ,, b -> x ,, [c -> y];",
+        "regex a -> b || _ c ,, [b -> x];",
+        "regex a -> b || _ c ,, b ,, c -> x || a _;",
+        "regex a b ,, c;",
+        "define N .# a b .# ; regex N;",
+        "regex a .# b\nc;",
+        "regex _eq([c a* b c c a b* c]*, c, c);",
+        "regex _eq([z a* b c z a b* c]*, z, c);",
         "regex [a b c] /// c | a \\\\\\ [a b] | [a a] ./. b;",
     ],
 )

@@ -48,6 +48,8 @@ codes! {
     PluginError "plugin-error" Error,
     Unsupported "unsupported" Warning,
     AnalysisIncomplete "analysis-incomplete" Info,
+    MissingFile "missing-file" Error,
+    OutsideProject "outside-project" Error,
 }
 
 impl Code {
@@ -69,7 +71,22 @@ impl Code {
     #[doc(hidden)]
     pub fn prevents_running(self) -> bool {
         use Code::*;
-        matches!(self, Syntax | UndefinedName | PluginError | Unsupported)
+        matches!(self, Syntax | UndefinedName | PluginError | Unsupported) || self.is_about_a_file()
+    }
+
+    /// Whether it says that a whole file was not read.
+    #[doc(hidden)]
+    pub fn is_about_a_file(self) -> bool {
+        matches!(self, Self::MissingFile | Self::OutsideProject)
+    }
+
+    /// The code under which released baselines and configurations know this one's findings.
+    #[doc(hidden)]
+    pub fn former(self) -> Self {
+        match self {
+            Self::MissingFile => Self::Syntax,
+            same => same,
+        }
     }
 
     /// Whether it says "never" of something that another grammar may give a use.

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::files::Unreadable;
-use crate::{Code, Db, Diagnostic, Severity, Source, Span, quote};
+use crate::{Code, Db, Diagnostic, Link, Severity, Span};
 
 pub const FILE_NAME: &str = "rulelint.toml";
 
@@ -43,13 +43,6 @@ pub struct Pipeline {
     pub tests: Vec<Link>,
 }
 
-/// A file, and where it is named.
-#[derive(Clone, Debug)]
-pub struct Link {
-    pub path: PathBuf,
-    pub span: Span,
-}
-
 /// Values for the files that match a pattern, in the order in which they are written.
 #[derive(Debug, Default)]
 pub struct ByGlob<T> {
@@ -70,26 +63,6 @@ pub fn nearest(db: &dyn Db, path: &Path) -> Option<PathBuf> {
     let exists = |path: &PathBuf| *db.file(path).content(db) != Err(Unreadable::Missing);
     let folders = path.ancestors().skip(1);
     folders.map(|folder| folder.join(FILE_NAME)).find(exists)
-}
-
-/// The text of a file, or the error to report at the place that names it.
-pub fn text_of(
-    db: &dyn Db,
-    path: &Path,
-    named_at: Option<&Span>,
-) -> Result<Arc<Source>, Box<Diagnostic>> {
-    let file = db.file(path);
-    let source = file.content(db).clone().map_err(|cause| {
-        let name = quote(&path.file_name().unwrap_or_default().to_string_lossy());
-        let span = named_at.cloned().unwrap_or(Span::new(file.path(db), 0..0));
-        Diagnostic::syntax(span, format!("cannot read {name}: {cause}"))
-    })?;
-
-    let Some((at, cause)) = source.fault() else {
-        return Ok(source);
-    };
-    let error = Diagnostic::syntax(Span::new(file.path(db), at..at), cause);
-    Err(error.help("save it as UTF-8").into())
 }
 
 impl Config {
@@ -117,10 +90,11 @@ impl Config {
             reader.error(name.span(), message);
             None
         });
+        let budget = written.budget.map(|asked| reader.budget(&asked));
         let pipeline = |(name, written)| (name, reader.pipeline(written));
         Self {
             path: Some(path.clone()),
-            budget: written.budget,
+            budget,
             severities,
             dialects,
             pipelines: written.pipelines.into_iter().map(pipeline).collect(),
@@ -131,9 +105,14 @@ impl Config {
         }
     }
 
-    pub fn budget(&self) -> u64 {
-        self.budget.unwrap_or(DEFAULT_BUDGET)
+    pub fn budget(&self, db: &dyn Db) -> u64 {
+        self.budget.unwrap_or(DEFAULT_BUDGET).min(max_budget(db))
     }
+}
+
+/// The ceiling that only the user can lift.
+pub fn max_budget(db: &dyn Db) -> u64 {
+    db.permissions().map_or(u64::MAX, |user| user.max_budget)
 }
 
 type Text = Spanned<String>;
@@ -141,7 +120,7 @@ type Text = Spanned<String>;
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Written {
-    budget: Option<u64>,
+    budget: Option<Spanned<u64>>,
     severity: BTreeMap<Text, Level>,
     dialects: BTreeMap<Text, Text>,
     samples: BTreeMap<Text, Vec<Text>>,
@@ -201,7 +180,9 @@ impl Reader<'_> {
     }
 
     fn parse(&mut self) -> Option<Written> {
-        let source = text_of(self.db, self.path, None);
+        let link = Link::itself(self.path);
+        let access = link.access(self.db, self.path);
+        let source = access.and_then(|_| link.text(self.db));
         let source = source.map_err(|error| self.diagnostics.push(*error)).ok()?;
 
         // TOML wants line feeds and plain spaces. Every offset stays as it was.
@@ -211,6 +192,19 @@ impl Reader<'_> {
             self.error(error.span().unwrap_or(0..0), error.message().trim());
         };
         toml::from_str(&text).map_err(report).ok()
+    }
+
+    fn budget(&mut self, written: &Spanned<u64>) -> u64 {
+        let (asked, most) = (*written.get_ref(), max_budget(self.db));
+        if asked > most {
+            let span = Span::new(self.path, written.span());
+            let message = format!("a project can raise the budget only to {most} steps");
+            let help =
+                format!("to allow more, pass `--max-budget {asked}` or set RULELINT_MAX_BUDGET");
+            let note = Diagnostic::new(Code::AnalysisIncomplete, span, message);
+            self.diagnostics.push(note.help(help));
+        }
+        asked
     }
 
     fn pipeline(&self, written: WrittenPipeline) -> Pipeline {
@@ -225,9 +219,9 @@ impl Reader<'_> {
     }
 
     fn links(&self, names: impl IntoIterator<Item = Text>) -> Vec<Link> {
-        let link = |name: Text| Link {
-            path: self.db.resolve(&self.folder().join(name.get_ref())),
-            span: Span::new(self.path, name.span()),
+        let link = |name: Text| {
+            let span = Span::new(self.path, name.span());
+            Link::new(self.db, self.folder(), name.get_ref(), span)
         };
         names.into_iter().map(link).collect()
     }

@@ -1,18 +1,19 @@
-//! The salsa database. Each file that is read, each folder that is listed and each link that is
+//! The salsa database. Each file that is read, each folder that is listed and each path that is
 //! followed becomes an input, so a query runs again exactly when one of those has changed.
 
 use std::any::Any;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
-use crate::Source;
-use crate::files::{self, FileSystem, Stamp, Unreadable};
+use crate::boundary::Boundary;
+use crate::files::{self, FileSystem, Place, Stamp, Unreadable};
 use crate::memo::Memo;
+use crate::{Permissions, Source};
 
 /// A missing file is one too, so that its appearance is a change like any other.
 #[salsa::input]
@@ -27,11 +28,17 @@ struct Listing {
 }
 
 #[salsa::input]
-struct Link {
-    target: Option<PathBuf>,
+struct Followed {
+    place: Option<Place>,
 }
 
-/// A listing holds only the files with these, so that others can come and go unnoticed.
+#[salsa::input]
+struct Confinement {
+    boundary: Option<Boundary>,
+}
+
+/// A listing holds only the files with these, so that others can come and go unnoticed. With none,
+/// it holds all.
 type Extensions = &'static [&'static str];
 
 /// The inputs that have been asked for. A stamp is that of the last reading, if it can be trusted.
@@ -39,7 +46,7 @@ type Extensions = &'static [&'static str];
 struct Inputs {
     files: FxHashMap<Arc<Path>, (File, Option<Stamp>)>,
     listings: FxHashMap<(PathBuf, Extensions), (Listing, Option<Stamp>)>,
-    links: FxHashMap<PathBuf, Link>,
+    places: FxHashMap<PathBuf, Followed>,
     unsaved: BTreeSet<PathBuf>,
 }
 
@@ -47,6 +54,7 @@ struct Inputs {
 pub struct Shared {
     system: Box<dyn FileSystem>,
     inputs: Mutex<Inputs>,
+    confinement: OnceLock<Confinement>,
     caches: Memo,
     /// In percent.
     progress: AtomicUsize,
@@ -57,6 +65,10 @@ impl Shared {
         self.inputs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn confinement(&self, db: &dyn Db) -> Confinement {
+        *self.confinement.get_or_init(|| Confinement::new(db, None))
+    }
+
     fn read(&self, path: &Path) -> Result<Arc<Source>, Unreadable> {
         Ok(Arc::new(Source::decode(&self.system.read(path)?)))
     }
@@ -65,7 +77,8 @@ impl Shared {
         let is_inside = |path: &&PathBuf| path.parent() == Some(folder);
         let mut paths = BTreeSet::from_iter(self.system.list(folder));
         paths.extend(inputs.unsaved.iter().filter(is_inside).cloned());
-        paths.retain(|path| extensions.contains(&&*files::extension(path)));
+        paths
+            .retain(|path| extensions.is_empty() || extensions.contains(&&*files::extension(path)));
         Vec::from_iter(paths)
     }
 
@@ -112,14 +125,54 @@ impl dyn Db {
 
     /// The one spelling of a path under which a file is known.
     pub fn resolve(&self, path: &Path) -> PathBuf {
+        files::without_dots(path, |folder| self.place(folder).cloned())
+    }
+
+    fn place(&self, path: &Path) -> Option<&Place> {
         let shared = self.shared();
-        files::without_dots(path, |folder| {
-            let follow = || Link::new(self, files::link_target(&*shared.system, folder));
-            let mut inputs = shared.inputs();
-            let link = *inputs.links.entry(folder.into()).or_insert_with(follow);
-            drop(inputs);
-            link.target(self).clone()
-        })
+        let follow = || Followed::new(self, shared.system.place(path));
+        let mut inputs = shared.inputs();
+        let followed = *inputs.places.entry(path.into()).or_insert_with(follow);
+        drop(inputs);
+        followed.place(self).as_ref()
+    }
+
+    /// Whether it is on the disk.
+    pub fn exists(&self, path: &Path) -> bool {
+        self.place(path).is_some()
+    }
+
+    pub fn is_link(&self, path: &Path) -> bool {
+        self.place(path).is_some_and(|place| place.is_link)
+    }
+
+    pub fn is_folder(&self, path: &Path) -> bool {
+        self.place(path).is_some_and(|place| place.is_folder)
+    }
+
+    /// A resolved path with all links followed, as far as it exists.
+    pub fn real_path(&self, path: &Path) -> PathBuf {
+        let known = path.ancestors().find_map(|start| {
+            let rest = path.strip_prefix(start).ok()?;
+            Some(self.place(start)?.real.iter().chain(rest).collect())
+        });
+        known.unwrap_or_else(|| path.into())
+    }
+
+    /// The file beside `path` whose name is the same but for its letter case.
+    pub fn in_other_case(&self, path: &Path) -> Option<&PathBuf> {
+        let name = |path: &Path| Some(path.file_name()?.to_str()?.to_lowercase());
+        let mut beside = self.list(path.parent()?, &[]).iter();
+        beside.find(|other| *other != path && name(other) == name(path))
+    }
+
+    /// Nothing where a program that embeds the engine has set no limits.
+    pub(crate) fn boundary(&self) -> Option<&Boundary> {
+        self.shared().confinement(self).boundary(self).as_ref()
+    }
+
+    pub fn permissions(&self) -> Option<&Permissions> {
+        self.boundary().map(|boundary| &boundary.permissions)
     }
 
     /// The paths at most `depth` below `place`. No query may ask this, as it is not tracked.
@@ -138,10 +191,9 @@ impl dyn Db {
 
     /// Whether this file, under any of its names, has been read so far.
     pub fn has_read(&self, path: &Path) -> bool {
-        let real_path = |path: &Path| self.shared().system.real_path(path);
         let known = Vec::from_iter(self.shared().inputs().files.keys().cloned());
-        let real = real_path(path);
-        real.is_some() && known.iter().any(|file| real_path(file) == real)
+        let real = self.real_path(&self.resolve(path));
+        self.exists(&real) && known.iter().any(|file| self.real_path(file) == real)
     }
 
     /// A cache that outlives edits. It may change how long an answer takes, and never the answer.
@@ -183,6 +235,7 @@ impl Database {
         let shared = Arc::new(Shared {
             system: Box::new(system),
             inputs: Mutex::default(),
+            confinement: OnceLock::new(),
             caches: Memo::default(),
             progress: AtomicUsize::new(0),
         });
@@ -203,6 +256,15 @@ impl Database {
     /// How far the search under way has come, in percent.
     pub fn progress(&self) -> usize {
         self.shared.progress.load(Ordering::Relaxed)
+    }
+
+    /// Keeps all grammars within what the user permits.
+    pub fn confine(&mut self, permissions: Permissions) {
+        let boundary = Some(Boundary::new(self, permissions));
+        let confinement = self.shared.confinement(self);
+        if *confinement.boundary(self) != boundary {
+            confinement.set_boundary(self).to(boundary);
+        }
     }
 
     /// Puts an unsaved text in front of the file.
@@ -239,7 +301,7 @@ impl Database {
     /// Setting an input waits for the snapshots, which may be waiting for the lock on the inputs.
     /// So each step lets go of that before it sets any.
     pub fn reload(&mut self) -> bool {
-        self.reload_files() | self.reload_listings() | self.reload_links()
+        self.reload_files() | self.reload_listings() | self.reload_places()
     }
 
     fn reload_files(&mut self) -> bool {
@@ -279,13 +341,13 @@ impl Database {
         has_changed
     }
 
-    fn reload_links(&mut self) -> bool {
-        let links = self.shared.inputs().links.clone();
+    fn reload_places(&mut self) -> bool {
+        let places = self.shared.inputs().places.clone();
         let mut has_changed = false;
-        for (path, link) in links {
-            let target = files::link_target(&*self.shared.system, &path);
-            if *link.target(self) != target {
-                link.set_target(self).to(target);
+        for (path, followed) in places {
+            let place = self.shared.system.place(&path);
+            if *followed.place(self) != place {
+                followed.set_place(self).to(place);
                 has_changed = true;
             }
         }

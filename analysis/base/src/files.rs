@@ -32,6 +32,15 @@ impl From<io::Error> for Unreadable {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Stamp(Option<(SystemTime, u64)>);
 
+/// A file or folder that exists.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Place {
+    /// Its path with all links followed.
+    pub real: PathBuf,
+    pub is_link: bool,
+    pub is_folder: bool,
+}
+
 /// The saved files. All paths are absolute, and the defaults describe an empty disk.
 pub trait FileSystem: Send + Sync {
     fn read(&self, _file: &Path) -> Result<Vec<u8>, Unreadable> {
@@ -48,12 +57,8 @@ pub trait FileSystem: Send + Sync {
         Box::new(std::iter::empty())
     }
 
-    fn is_link(&self, _path: &Path) -> bool {
-        false
-    }
-
-    /// The path with all links followed, if it exists.
-    fn real_path(&self, _path: &Path) -> Option<PathBuf> {
+    /// What is at a path, if anything is.
+    fn place(&self, _path: &Path) -> Option<Place> {
         None
     }
 
@@ -101,12 +106,12 @@ impl FileSystem for Disk {
         Box::new(readable.map(ignore::DirEntry::into_path))
     }
 
-    fn is_link(&self, path: &Path) -> bool {
-        path.is_symlink()
-    }
-
-    fn real_path(&self, path: &Path) -> Option<PathBuf> {
-        path.canonicalize().ok()
+    fn place(&self, path: &Path) -> Option<Place> {
+        Some(Place {
+            real: path.canonicalize().ok()?,
+            is_link: path.is_symlink(),
+            is_folder: path.is_dir(),
+        })
     }
 
     fn stamp(&self, path: &Path) -> Option<Stamp> {
@@ -119,24 +124,20 @@ impl FileSystem for Disk {
     }
 }
 
-/// Where `path` leads, if it is a link.
-pub(crate) fn link_target(system: &dyn FileSystem, path: &Path) -> Option<PathBuf> {
-    system.is_link(path).then(|| system.real_path(path))?
-}
-
 /// The one spelling of a path under which the engine knows a file.
 pub fn absolute(path: &Path) -> PathBuf {
-    without_dots(path, |folder| link_target(&Disk, folder))
+    without_dots(path, |folder| Disk.place(folder))
 }
 
 /// Makes `path` absolute, and takes out each `..` with the folder before it.
-pub(crate) fn without_dots(path: &Path, target: impl Fn(&Path) -> Option<PathBuf>) -> PathBuf {
+pub(crate) fn without_dots(path: &Path, place: impl Fn(&Path) -> Option<Place>) -> PathBuf {
     let whole = std::path::absolute(path).unwrap_or(path.to_owned());
     let mut clean = PathBuf::new();
     for component in whole.components() {
         if component == Component::ParentDir {
             // Above a link is the folder above its target.
-            clean = target(&clean).unwrap_or(clean);
+            let link = place(&clean).filter(|place| place.is_link);
+            clean = link.map_or(clean, |link| link.real);
             clean.pop();
         } else {
             clean.push(component);

@@ -1,19 +1,29 @@
 //! What reading a grammar's files gives beside its model, and is alike in every dialect.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::config::{self, Config, Link};
+use crate::boundary::{self, Access};
+use crate::config::Config;
 use crate::db::File;
-use crate::{Code, Db, Diagnostic, Source, Span};
+use crate::discretion::Discretion;
+use crate::lists::{self, Columns};
+use crate::{Code, Db, Diagnostic, Link, Source, Span};
 
 #[derive(Debug, Default)]
 pub struct Grammar {
+    /// Its file, or the configuration that names the pipeline. It decides what its project is.
+    root: PathBuf,
     pub draft: Option<Draft>,
     /// Those that hold its rules, its own first.
     pub files: Vec<Arc<Path>>,
+    /// Those that it names, and that could not be read.
+    unread: BTreeSet<PathBuf>,
     pub config: Arc<Config>,
+    pub(crate) budget: u64,
+    pub discretion: Discretion,
     /// The program that its files are written for, unless that is rulelint.
     pub tool: Option<Tool>,
     /// Whether its other files are grammars of their own, which the first one imports.
@@ -46,6 +56,8 @@ pub struct Tool {
     pub name: &'static str,
     /// Whether it reads lone carriage returns as line ends, and no-break spaces as spaces.
     pub reads_any_white_space: bool,
+    /// Whether it makes transducers of the rules, which somebody might want to determinise.
+    pub builds_transducers: bool,
 }
 
 #[derive(Debug)]
@@ -63,6 +75,10 @@ pub struct Test {
     pub input: String,
     /// All outputs.
     pub expected: Vec<Expected>,
+    /// Whether its row ends in an empty cell, which may be a stray or mean the empty output.
+    pub allows_empty: bool,
+    /// Whether it is the first row of a file.
+    pub may_be_header: bool,
 }
 
 #[derive(Debug)]
@@ -72,38 +88,51 @@ pub struct Expected {
     pub weight: Option<String>,
 }
 
-/// How a file of tests or samples is written. Each line has a word, and its outputs behind tabs.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Columns {
-    /// As `apply` prints them.
-    Outputs,
-    /// As CLDR has them: one output and then remarks, and comment lines that start with `#`.
-    OutputAndRemarks,
-}
-
 impl Grammar {
-    /// The text of a file, or the error to report at the place that names it. A draft comes first.
-    pub fn text(
-        &self,
-        db: &dyn Db,
-        path: &Path,
-        named_at: Option<&Span>,
-    ) -> Result<Arc<Source>, Box<Diagnostic>> {
-        match self.draft_of(path) {
-            Some(draft) => Ok(draft.clone()),
-            None => config::text_of(db, path, named_at),
+    /// One of which nothing has been read but its configuration.
+    pub fn new(db: &dyn Db, root: &Path, config: Arc<Config>, draft: Option<Draft>) -> Self {
+        let mut grammar = Self {
+            root: root.into(),
+            draft,
+            budget: config.budget(db),
+            diagnostics: config.diagnostics.clone(),
+            config: config.clone(),
+            ..Self::default()
+        };
+        if let Some(path) = &config.path {
+            // A refusal is among its diagnostics already.
+            _ = grammar.admit(db, &Link::itself(path));
         }
+        grammar
     }
 
-    /// Like [`Self::text`], but it reports the error.
-    pub fn read(
-        &mut self,
-        db: &dyn Db,
-        path: &Path,
-        named_at: Option<&Span>,
-    ) -> Option<Arc<Source>> {
-        let text = self.text(db, path, named_at);
-        text.map_err(|error| self.diagnostics.push(*error)).ok()
+    /// Fails if this grammar may not read a file or folder. No file is read without this.
+    pub fn admit(&mut self, db: &dyn Db, link: &Link) -> Result<(), Box<Diagnostic>> {
+        if link.access(db, &self.root)? == Access::Unquoted && db.exists(&link.path) {
+            let refusal = boundary::refusal(db, &link.path);
+            self.discretion.note_outside(&link.path, &refusal);
+        }
+        Ok(())
+    }
+
+    /// The text of a file, or the error to report. A draft comes first.
+    pub fn text(&mut self, db: &dyn Db, link: &Link) -> Result<Arc<Source>, Box<Diagnostic>> {
+        self.admit(db, link)?;
+        let draft = self.draft_of(&link.path).cloned();
+        let source = draft.map_or_else(|| link.text(db), Ok)?;
+        self.discretion.note_text(&link.path, &source);
+        Ok(source)
+    }
+
+    /// Like [`Self::text`], but it reports the error, where the file is first named.
+    pub fn read(&mut self, db: &dyn Db, link: &Link) -> Option<Arc<Source>> {
+        let text = self.text(db, link);
+        let report = |error: Box<Diagnostic>| {
+            if self.unread.insert(link.path.clone()) {
+                self.diagnostics.push(*error);
+            }
+        };
+        text.map_err(report).ok()
     }
 
     /// A file's syntax: what the query `saved` has of it, or else what `parse` makes of the draft.
@@ -118,6 +147,15 @@ impl Grammar {
             Some(draft) => Cow::Owned(parse(draft.text())),
             None => Cow::Borrowed(saved(db, db.file(path))),
         }
+    }
+
+    /// Whether anybody would want to know that its stages can't be determinised.
+    pub fn may_be_determinised(&self) -> bool {
+        let is_asked_for = self
+            .config
+            .severities
+            .contains_key(&Code::NonDeterminisable);
+        is_asked_for || self.tool.is_none_or(|tool| tool.builds_transducers)
     }
 
     pub fn draft_of(&self, path: &Path) -> Option<&Arc<Source>> {
@@ -153,49 +191,24 @@ impl Grammar {
         }
     }
 
-    /// Takes the first word of each line of a file as a sample.
+    /// Takes the first word of each row of a file as a sample.
     pub fn add_samples(&mut self, db: &dyn Db, link: &Link, columns: Columns) {
-        for (_, cells) in self.rows(db, link, columns) {
-            let word = cells[0].trim();
-            self.samples.extend((!word.is_empty()).then(|| word.into()));
+        if let Some(source) = self.read(db, link) {
+            let file = link.path.as_path().into();
+            self.samples.extend(lists::words(&file, &source, columns));
         }
     }
 
     pub fn add_tests(&mut self, db: &dyn Db, link: &Link, columns: Columns) {
-        for (span, mut cells) in self.rows(db, link, columns) {
-            let input = cells.remove(0);
-            if cells.is_empty() {
-                let message = "expected a word, a tab, and the word's output";
-                self.diagnostics.push(Diagnostic::syntax(span, message));
-                continue;
-            }
-
-            let unweighted = |text| Expected { text, weight: None };
-            let expected = cells.into_iter().map(unweighted).collect();
-            self.tests.push(Test {
-                span,
-                input,
-                expected,
-            });
-        }
-    }
-
-    /// The lines of a list that are not empty, each with at least one cell.
-    fn rows(&mut self, db: &dyn Db, link: &Link, columns: Columns) -> Vec<(Span, Vec<String>)> {
-        let source = self.read(db, &link.path, Some(&link.span));
-        let file = db.file(&link.path).path(db);
-        let has_remarks = columns == Columns::OutputAndRemarks;
-        let width = if has_remarks { 2 } else { usize::MAX };
-
-        let mut rows = Vec::new();
-        for (range, line) in source.iter().flat_map(|source| source.lines()) {
-            let is_comment = has_remarks && line.starts_with('#');
-            if !is_comment && !line.trim().is_empty() {
-                let cells = line.split('\t').take(width).map(String::from);
-                rows.push((Span::new(file, range), cells.collect()));
+        let Some(source) = self.read(db, link) else {
+            return;
+        };
+        for row in lists::tests(&link.path.as_path().into(), &source, columns) {
+            match row {
+                Ok(test) => self.tests.push(test),
+                Err(error) => self.diagnostics.push(*error),
             }
         }
-        rows
     }
 }
 

@@ -4,21 +4,26 @@
 //! It is a part of `rulelint`, and no stable interface of its own. `rulelint-engine` exports some
 //! of its types, and their hidden functions are not part of that.
 
+pub mod boundary;
 mod code;
 pub mod compare;
 pub mod config;
 pub mod db;
 mod diagnostic;
 pub mod diff;
+mod discretion;
 pub mod export;
 pub mod files;
 pub mod grammar;
 pub mod ipa;
 pub mod lines;
+mod link;
 pub mod lint;
+pub mod lists;
 pub mod markdown;
 mod memo;
 pub mod model;
+mod permissions;
 pub mod preview;
 pub mod run;
 mod source;
@@ -32,6 +37,8 @@ pub use diagnostic::{Diagnostic, Note, NoteKind, Related, Repetition};
 pub use grammar::Grammar;
 #[doc(hidden)]
 pub use inventory;
+pub use link::Link;
 pub use model::{Context, Model};
+pub use permissions::Permissions;
 pub use source::{Edit, Source, Span};
 pub use wording::quote;

@@ -41,6 +41,12 @@ impl Code {
             .next()
             .map_or("", |lint| lint.manual.trim())
     }
+
+    /// The first sentence of that.
+    #[doc(hidden)]
+    pub fn summary(self) -> &'static str {
+        self.explanation().lines().next().unwrap_or("")
+    }
 }
 
 /// Everything that there is to say about a grammar, in all its files.
@@ -67,15 +73,16 @@ fn with_importer(grammar: &Grammar, diagnostic: Diagnostic) -> Diagnostic {
 /// Drops what is silenced, sets the configured severities, and sorts by place.
 pub fn settle(grammar: &Grammar, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.retain_mut(|diagnostic| {
-        match grammar.config.severities.get(&diagnostic.code) {
+        let codes = [diagnostic.code, diagnostic.code.former()];
+        let severities = &grammar.config.severities;
+        match codes.iter().find_map(|code| severities.get(code)) {
             Some(None) => return false,
             Some(Some(severity)) => diagnostic.severity = *severity,
             None => {}
         }
         let mut allowances = grammar.allowances.iter();
-        !allowances
-            .any(|(scope, code)| *code == diagnostic.code && scope.contains(&diagnostic.span))
+        !allowances.any(|(scope, code)| codes.contains(code) && scope.contains(&diagnostic.span))
     });
     Diagnostic::sort(&mut diagnostics);
-    diagnostics
+    grammar.discretion.withhold(diagnostics)
 }

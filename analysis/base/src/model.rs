@@ -262,7 +262,7 @@ impl<'a> Context<'a> {
 
     /// The work that one question about one rule may take.
     pub fn budget(self) -> u64 {
-        self.grammar.config.budget()
+        self.grammar.budget
     }
 
     /// For a `Budget` to call now and then, so that an edit can cancel the work.
@@ -281,7 +281,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn errors(self) -> Vec<Diagnostic> {
-        self.model.errors(self)
+        self.grammar.discretion.withhold(self.model.errors(self))
     }
 
     pub fn applier(self) -> Applier<'a> {

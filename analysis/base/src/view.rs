@@ -46,11 +46,18 @@ impl<'a> OpenFile<'a> {
         self.db.source(path).map(|_| Span::new(&path.into(), 0..0))
     }
 
-    /// What stands at `span` of any file, on one line and cut short if it is long.
     pub fn excerpt(self, span: &Span) -> String {
-        let source = self.db.source(&span.file);
-        source.map_or(String::new(), |source| source.excerpt(span.range()))
+        excerpt(self.db, span)
     }
+}
+
+/// What stands at `span` of any file that may be quoted, on one line and cut short if it is long.
+pub fn excerpt(db: &dyn Db, span: &Span) -> String {
+    if !crate::boundary::is_inside(db, &span.file) {
+        return "(outside the project)".into();
+    }
+    let source = db.source(&span.file);
+    source.map_or(String::new(), |source| source.excerpt(span.range()))
 }
 
 /// A file's syntax, as an editor needs it. Offsets are in bytes, and there is an answer for a file

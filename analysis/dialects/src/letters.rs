@@ -21,13 +21,17 @@ pub fn is_invisible(character: char) -> bool {
     matches!(character, '\u{a0}' | '\u{ad}' | '\u{2000}'..='\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202f}' | '\u{2060}' | '\u{3000}' | '\u{feff}')
 }
 
+/// By Unicode's confusables. Nobody takes one ASCII character for another, or a digit for a letter.
 pub fn look_alike(one: char, other: char) -> bool {
-    let [low, high] = [one.min(other), one.max(other)];
-    // Phoneticians tell `ɑ` from `a` and `ʋ` from `u` at a glance, but not `ɡ` from `g`.
-    let is_phonetic = matches!(high, 'ɐ'..='ɠ' | 'ɢ'..='ʯ' | 'ᴀ'..='ᶿ');
     let are_told_apart =
-        high.is_ascii() || (low.is_ascii() && is_phonetic) || low.is_numeric() != high.is_numeric();
+        (one.is_ascii() && other.is_ascii()) || one.is_numeric() != other.is_numeric();
     one != other && !are_told_apart && shape(one) == shape(other)
+}
+
+/// Whether two look-alikes are different sounds, as `ɑ` and `a` or `ʋ` and `u` are, but not `ɡ` and `g`.
+pub fn are_different_sounds(one: char, other: char) -> bool {
+    let [low, high] = [one.min(other), one.max(other)];
+    low.is_ascii_alphabetic() && matches!(high, 'ɐ'..='ɠ' | 'ɢ'..='ʯ' | 'ᴀ'..='ᶿ')
 }
 
 fn shape(character: char) -> String {

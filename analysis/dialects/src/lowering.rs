@@ -75,12 +75,7 @@ fn lower(
 ) -> Lowered {
     let GrammarId { path, part, .. } = id;
     let config = config_for(db, path);
-    let mut grammar = Grammar {
-        diagnostics: config.diagnostics.clone(),
-        config: config.clone(),
-        draft,
-        ..Grammar::default()
-    };
+    let mut grammar = Grammar::new(db, path, config.clone(), draft);
     let Some(row) = id.dialect.map(|dialect| dialect.row()) else {
         return Lowered::new(grammar, Box::<Cascade>::default());
     };
@@ -93,7 +88,7 @@ fn lower(
     let model = (row.lower)(&request, &mut grammar);
 
     let [mut samples, mut tests] = match part {
-        Part::WayBack => Default::default(),
+        Part::WayBack | Part::FoundPipeline => Default::default(),
         Part::Pipeline(name) => {
             let pipeline = config.pipelines.get(name);
             pipeline

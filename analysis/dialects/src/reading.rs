@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rulelint_base::{Db, Diagnostic, Grammar, Source, Span};
+use rulelint_base::{Db, Diagnostic, Grammar, Link, Source};
 use rulelint_rules::{SymbolSet, Vocabulary};
 
 use crate::cascade::Cascade;
@@ -16,6 +16,7 @@ pub(crate) type Fault = Box<Diagnostic>;
 
 /// A file whose extension does not tell its dialect.
 pub(crate) struct Candidate<'a> {
+    pub db: &'a dyn Db,
     pub path: &'a Path,
     pub source: &'a Source,
     /// A file that the user has named needs less evidence than one that was met in a folder.
@@ -48,6 +49,8 @@ pub(crate) enum Part {
     /// A transform, run backwards.
     WayBack,
     Pipeline(String),
+    /// The pipeline that its tool makes of this file and those that are named like it.
+    FoundPipeline,
     /// A configuration by itself: it has no rules, but may have errors.
     Configuration,
 }
@@ -58,11 +61,10 @@ impl Cascade {
         &mut self,
         db: &dyn Db,
         grammar: &mut Grammar,
-        path: &Path,
-        named_at: Option<&Span>,
+        link: &Link,
     ) -> Option<Arc<Source>> {
-        grammar.files.push(path.into());
-        let text = grammar.read(db, path, named_at);
+        grammar.files.push(link.path.as_path().into());
+        let text = grammar.read(db, link);
         if text.is_none() {
             self.add_gap(SymbolSet::any());
         }

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rulelint_base::Db;
 use rulelint_base::config::{self, Config, FILE_NAME, Pipeline};
 use rulelint_base::db::File;
 use rulelint_base::files::extension;
 use rulelint_base::view::{OpenFile, View};
+use rulelint_base::{Db, boundary};
 
 use crate::reading::{Candidate, Part};
 use crate::{Ability, Dialect, tree_view};
@@ -113,12 +113,28 @@ pub fn open(
         return Err(OpenError::UnknownDialect);
     }
 
+    if !boundary::may_read(db, path, path) {
+        // Its content has no say. If its name makes it a grammar, lowering reports the refusal.
+        let by_name = chosen.or(Dialect::of_name(path));
+        let id = by_name.map(|_| GrammarId::new(path, Part::Whole, by_name));
+        return id.ok_or(OpenError::UnknownDialect);
+    }
+
     let content = db.file(path).content(db);
+    if !is_named
+        && configured.is_none()
+        && let (Some(dialect), Ok(source)) = (Dialect::of_name(path), content)
+        && (dialect.row().is_foreign)(source)
+    {
+        return Err(OpenError::UnknownDialect);
+    }
+
     let found = chosen.or(Dialect::of_name(path)).or_else(|| {
         // `--dialect` on a folder speaks for its texts, and not for its tables of data.
         let is_named = is_named || (wanted.is_some() && Dialect::of_data(path).is_none());
         let source = content.as_ref().ok()?;
         Dialect::recognise(&Candidate {
+            db,
             path,
             source,
             is_named,
@@ -141,6 +157,18 @@ pub fn open(
 /// The pipelines of the configuration that applies to `path`, or that it is.
 pub fn pipelines(db: &dyn Db, path: &Path) -> Vec<GrammarId> {
     pipelines_where(&config_for(db, path), |_| true)
+}
+
+/// The pipeline that a name stands for: one of the configuration's, or else one that a tool makes
+/// of the files with that name. `name` is a path that ends in it.
+pub fn pipeline_named(db: &dyn Db, name: &Path) -> Option<GrammarId> {
+    let has_name = |id: &GrammarId| id.pipeline().is_some_and(|own| name.ends_with(own));
+    pipelines(db, name).into_iter().find(has_name).or_else(|| {
+        Dialect::ALL.iter().find_map(|&dialect| {
+            let file = (dialect.row().pipeline_named)(db, name)?;
+            Some(GrammarId::new(&file, Part::FoundPipeline, Some(dialect)))
+        })
+    })
 }
 
 fn pipelines_where(config: &Config, test: impl Fn(&Pipeline) -> bool) -> Vec<GrammarId> {
@@ -199,6 +227,12 @@ pub fn readers(db: &dyn Db, file: &Path, places: &[PathBuf]) -> BTreeSet<Grammar
         readers.extend(by_their_names((dialect.row().importers)(db, file, places)));
     }
     readers
+}
+
+/// The other paths under which grammars like `id` read a file.
+pub fn aliases(db: &dyn Db, id: &GrammarId, file: &Path) -> Vec<PathBuf> {
+    let dialect = id.dialect.iter();
+    Vec::from_iter(dialect.flat_map(|own| (own.row().aliases)(db, file)))
 }
 
 /// Whether what a grammar has to say about `file` is wanted, where the user has `chosen` some

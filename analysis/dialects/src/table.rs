@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use rulelint_base::config::Link;
+use rulelint_base::Link;
 use rulelint_base::files::extension;
-use rulelint_base::grammar::Columns;
+use rulelint_base::lists::Columns;
 use rulelint_base::view::{OpenFile, View};
-use rulelint_base::{Db, Grammar, Model, wording};
+use rulelint_base::{Db, Grammar, Model, Source, wording};
 
 use crate::reading::{Candidate, Likeness, Request};
 use crate::{epitran, foma, icu, rules, tree_view};
@@ -31,6 +31,7 @@ dialects! {
     Rules => Row {
         language_id: "rulelint",
         extensions: &["rules"],
+        is_foreign: rules::is_foreign,
         abilities: &[Ability::Stages],
         importers: tree_view::importers,
         ..Row::new("rules", rules::lower, tree_view::of_rules)
@@ -39,6 +40,7 @@ dialects! {
     Epitran => Row {
         data_extensions: &["csv"],
         recognise: epitran::recognise,
+        pipeline_named: epitran::map_named,
         abilities: &[Ability::Stages, Ability::Pipelines],
         ..Row::new("epitran", epitran::lower, tree_view::of_epitran)
     },
@@ -48,6 +50,7 @@ dialects! {
         recognise: foma::recognise_script,
         abilities: &[Ability::Nets],
         wholes: foma::entry_scripts,
+        aliases: foma::aliases,
         ..Row::new("foma", foma::lower_script, foma::view)
     },
     Lexc => Row {
@@ -55,6 +58,7 @@ dialects! {
         recognise: foma::recognise_lexicon,
         abilities: &[Ability::Nets],
         wholes: foma::entry_scripts,
+        aliases: foma::aliases,
         ..Row::new("lexc", foma::lower_lexicon, foma::view)
     },
     /// Transform rules, plain or in CLDR's XML.
@@ -84,6 +88,8 @@ pub(crate) struct Row {
     pub language_id: &'static str,
     /// A file with one of these is in this dialect.
     pub extensions: &'static [&'static str],
+    /// Whether a file with such an extension is plainly another program's.
+    pub is_foreign: fn(&Source) -> bool,
     /// A file with one of these is in this dialect or in none.
     pub data_extensions: &'static [&'static str],
     /// Judges any other file by its content.
@@ -91,8 +97,12 @@ pub(crate) struct Row {
     pub abilities: &'static [Ability],
     /// The files as a part of which a file is judged, in the place of by itself.
     pub wholes: fn(&dyn Db, &Path) -> Vec<PathBuf>,
+    /// The other paths under which grammars read a file, where its view does not follow them.
+    pub aliases: fn(&dyn Db, &Path) -> Vec<PathBuf>,
     /// The grammars that import a file, which are looked for beside it and in some places.
     pub importers: fn(&dyn Db, &Path, &[PathBuf]) -> Vec<PathBuf>,
+    /// The file around which its tool makes the pipeline that a name stands for.
+    pub pipeline_named: fn(&dyn Db, &Path) -> Option<PathBuf>,
     /// How its files of tests and samples are written.
     pub columns: Columns,
     /// Its tests, where the configuration names none.
@@ -111,11 +121,14 @@ impl Row {
             view,
             language_id: name,
             extensions: &[],
+            is_foreign: |_| false,
             data_extensions: &[],
             recognise: |_| None,
             abilities: &[],
             wholes: |_, _| Vec::new(),
+            aliases: |_, _| Vec::new(),
             importers: |_, _, _| Vec::new(),
+            pipeline_named: |_, _| None,
             columns: Columns::Outputs,
             found_tests: |_| None,
         }

@@ -6,12 +6,14 @@ use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rulelint_base::boundary;
+use rulelint_base::config::FILE_NAME;
 use rulelint_base::db::Database;
 use rulelint_base::diff::Diff;
 use rulelint_base::export::{Export, ExportError, ExportOptions};
 use rulelint_base::run::{Applier, ApplyError, Match, RunOptions, Strategy, Trace};
 use rulelint_base::verdict::Example;
-use rulelint_base::view::Item;
+use rulelint_base::view::{self, Item};
 use rulelint_base::{Context, Db, Diagnostic, Edit, Grammar, Source, Span, compare, lint};
 use rulelint_dialects::selection::{self, GrammarId, OpenError};
 use rulelint_dialects::{Dialect, PluginReport, lowering};
@@ -50,6 +52,12 @@ impl Analysis {
         &lowering::read(self.db(), id).grammar
     }
 
+    /// A function with which another thread can cancel the queries of this snapshot, and of no other.
+    pub fn canceller(&self) -> impl Fn() + Send + Sync + use<> {
+        let token = salsa::Database::cancellation_token(&self.db);
+        move || token.cancel()
+    }
+
     /// Runs `queries`, which a change to the workspace would otherwise end by unwinding.
     ///
     /// # Panics
@@ -76,10 +84,19 @@ impl Analysis {
         self.db().source(path).cloned()
     }
 
+    /// Fails for a file outside the project, which must be neither quoted nor written. The error is a
+    /// message for the user.
+    pub fn require_inside(&self, path: &Path) -> Result<(), String> {
+        let (db, path) = (self.db(), &self.db().resolve(path));
+        let is_inside = boundary::is_inside(db, path);
+        is_inside
+            .then_some(())
+            .ok_or_else(|| boundary::refusal(db, path))
+    }
+
     /// What stands at `span`, on one line and cut short if it is long.
     pub fn excerpt(&self, span: &Span) -> String {
-        let source = self.db().source(&span.file);
-        source.map_or(String::new(), |source| source.excerpt(span.range()))
+        view::excerpt(self.db(), span)
     }
 
     /// Whether this file, under any of its names, has been read so far.
@@ -100,6 +117,12 @@ impl Analysis {
     /// The pipelines of the configuration that applies to `path`, or that it is.
     pub fn pipelines(&self, path: &Path) -> Vec<GrammarId> {
         selection::pipelines(self.db(), &self.db().resolve(path))
+    }
+
+    /// The pipeline whose name is the last part of `name`: one of the configuration's, or one of
+    /// Epitran's data folder.
+    pub fn pipeline_named(&self, name: &Path) -> Option<GrammarId> {
+        selection::pipeline_named(self.db(), &self.db().resolve(name))
     }
 
     /// The grammars as a part of which a file is judged: the pipelines that chain it or the scripts
@@ -187,7 +210,12 @@ impl Analysis {
     }
 
     pub fn run_tests(&self, id: &GrammarId) -> TestReport {
-        rulelint_lints::run_tests(self.context(id))
+        let mut report = rulelint_lints::run_tests(self.context(id));
+        // A script runs despite these, and must not pass for lack of its tests.
+        let mut unread = self.reading_diagnostics(id);
+        unread.retain(|own| own.code.is_about_a_file() && own.span.file.ends_with(FILE_NAME));
+        report.failures.extend(unread);
+        report
     }
 
     /// For each rule, a word on which it fires, or that there is none, or that neither is known.

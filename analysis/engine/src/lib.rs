@@ -17,7 +17,8 @@ pub use rulelint_base::run::{
 pub use rulelint_base::verdict::{Example, Status};
 pub use rulelint_base::wording::{count, escape, quote};
 pub use rulelint_base::{
-    Code, Diagnostic, Edit, Note, NoteKind, Related, Repetition, Severity, Source, Span,
+    Code, Diagnostic, Edit, Note, NoteKind, Permissions, Related, Repetition, Severity, Source,
+    Span,
 };
 pub use rulelint_dialects::selection::{GrammarId, OpenError};
 pub use rulelint_dialects::{Ability, Compiled, Dialect, PluginReport, lack, statistics};

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use rulelint_base::Permissions;
 use rulelint_base::db::Database;
 use rulelint_base::files::{Disk, NoDisk};
 
@@ -29,6 +30,12 @@ impl Workspace {
         Self {
             db: Database::new(NoDisk),
         }
+    }
+
+    /// Keeps each grammar inside its project, and within the user's limits. Without this, a grammar
+    /// may read any file and set any budget.
+    pub fn confine(&mut self, permissions: Permissions) {
+        self.db.confine(permissions);
     }
 
     pub fn set_text(&mut self, path: &Path, text: &str) {

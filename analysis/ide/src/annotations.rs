@@ -27,6 +27,9 @@ pub struct TestResult {
 impl Document<'_> {
     /// The current outputs of each sample, to stand behind it. A broken rule is left out.
     pub fn hints(&self, shown: Range<usize>) -> Vec<Annotation> {
+        if self.excuse().is_some() {
+            return Vec::new();
+        }
         let cx = self.context();
         let is_shown =
             |span: &Span| span.file == self.path && (shown.start..=shown.end).contains(&span.end);
@@ -76,7 +79,10 @@ impl Document<'_> {
             };
             TestResult {
                 span: test.span.clone(),
-                input: test.input.clone(),
+                input: match cx.grammar.discretion.is_public(&test.input) {
+                    true => test.input.clone(),
+                    false => "…".into(),
+                },
                 failure,
             }
         };

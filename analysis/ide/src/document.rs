@@ -66,6 +66,12 @@ impl<'a> Document<'a> {
         lowering::context(self.db, &self.grammars[0])
     }
 
+    /// Why nothing that the grammar computes is shown, if it reads a file that may not be quoted.
+    pub(crate) fn excuse(&self) -> Option<&'a str> {
+        let mut grammars = self.grammars.iter().map(|id| lowering::read(self.db, id));
+        grammars.find_map(|lowered| lowered.grammar.discretion.excuse())
+    }
+
     pub(crate) fn span(&self, range: Range<usize>) -> Span {
         Span::new(&self.path, range)
     }

@@ -1,9 +1,10 @@
 //! Finding one's way: definitions, references, renaming, and the outline.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use rulelint_base::view::{Fold, Item, Reference};
-use rulelint_base::{Db, Edit, Span};
+use rulelint_base::{Db, Edit, Span, boundary, wording};
 use rulelint_dialects::selection;
 
 use crate::Document;
@@ -50,7 +51,29 @@ impl Document<'_> {
         new: &str,
         places: &[PathBuf],
     ) -> Result<Vec<Edit>, String> {
-        self.view().rename(offset, new, places)
+        let db = self.file().db;
+        let mut edits = self.view().rename(offset, new, places)?;
+        let starts = edits
+            .iter()
+            .map(|edit| (edit.span.file.clone(), edit.span.start));
+        for (file, start) in BTreeMap::from_iter(starts) {
+            for alias in selection::aliases(db, &self.grammars()[0], &file) {
+                if db.source(&alias) != db.source(&file) {
+                    let name = wording::file_name(&file);
+                    return Err(format!("save {name} first: it is also read through a link"));
+                } else if let Some(document) = Document::open(db, &alias, None) {
+                    edits.extend(document.view().rename(start, new, places)?);
+                }
+            }
+        }
+
+        let mut seen = BTreeSet::new();
+        edits.retain(|Edit { span, .. }| seen.insert((db.real_path(&span.file), span.start)));
+        let files = BTreeSet::from_iter(edits.iter().map(|edit| &edit.span.file));
+        match files.iter().find(|file| !boundary::is_inside(db, file)) {
+            Some(outside) => Err(boundary::refusal(db, outside)),
+            None => Ok(edits),
+        }
     }
 
     pub fn outline(&self) -> Vec<Item> {
@@ -81,7 +104,9 @@ pub fn find_items(db: &dyn Db, query: &str, places: &[PathBuf]) -> Vec<Item> {
     };
 
     let mut found = Vec::new();
-    for path in selection::candidates(db, places) {
+    let mut paths = selection::candidates(db, places);
+    paths.retain(|path| boundary::is_inside(db, path));
+    for path in paths {
         let outline = Document::open(db, &path, None).map(|document| document.outline());
         let mut waiting = Vec::from_iter(outline.into_iter().flatten().rev());
         while let Some(mut item) = waiting.pop() {

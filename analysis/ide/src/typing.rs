@@ -12,13 +12,18 @@ impl Document<'_> {
     pub fn completions(&self, offset: usize) -> Vec<Completion> {
         let text = &self.source().text()[..offset];
         if !ends_inside(&text[self.source().line_around(offset).start..], "allow(") {
-            return self.view().completions(offset);
+            let mut choices = self.view().completions(offset);
+            if self.excuse().is_some() {
+                let discretion = &self.context().grammar.discretion;
+                choices.retain(|choice| discretion.is_public(&choice.text));
+                choices.iter_mut().for_each(|choice| choice.detail.clear());
+            }
+            return choices;
         }
 
         let typed = last_word(text, &['-']);
         let offer = |code: &Code| {
-            let summary = code.explanation().lines().next().unwrap_or("");
-            Completion::plain(CompletionKind::Value, &typed, code.name(), summary)
+            Completion::plain(CompletionKind::Value, &typed, code.name(), code.summary())
         };
         let codes = Code::ALL.iter().filter(|code| !code.prevents_running());
         codes.map(offer).collect()

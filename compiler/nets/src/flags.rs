@@ -2,8 +2,8 @@
 
 use rulelint_fst::{Budget, Intern, Interner};
 
-use crate::alphabet::Alphabet;
-use crate::net::Net;
+use crate::alphabet::{Alphabet, Class, EPSILON};
+use crate::net::{Edge, Net};
 use crate::symbol::parse_flag;
 use crate::{Done, Symbol};
 
@@ -71,10 +71,44 @@ impl Net {
     }
 
     pub(crate) fn with_flags_apart(&self, budget: &mut Budget) -> Done<Self> {
-        let alphabet = self.alphabet.with_apart(self.flags());
+        self.with_apart(self.flags(), budget)
+    }
+
+    /// The same net, with a class for each of these symbols.
+    pub(crate) fn with_apart(&self, symbols: Vec<Symbol>, budget: &mut Budget) -> Done<Self> {
+        let alphabet = self.alphabet.with_apart(symbols);
         let mut net = self.over(&alphabet, budget)?.into_owned();
         net.alphabet = alphabet;
         Ok(net)
+    }
+
+    /// Each flag is read and written, so that it counts in both directions. What it was paired with
+    /// gets an edge of its own, and the upper side comes first.
+    pub(crate) fn with_two_sided_flags(&self, budget: &mut Budget) -> Done<Self> {
+        let net = self.with_flags_apart(budget)?;
+        let is_flag = |class: Class| class != EPSILON && net.alphabet.example(class).is_flag();
+        let alone = |class: Class, one_sided: Edge| match is_flag(class) {
+            true => Edge::copying(class, 0),
+            false => one_sided,
+        };
+
+        // A state may still owe the lower side of an edge.
+        Self::explore(&net.alphabet, (0, None), budget, |&(state, owed), out| {
+            if let Some(lower) = owed {
+                out.add(alone(lower, Edge::new(EPSILON, lower, 0)), (state, None));
+                return false;
+            }
+            for &edge in net.leaving(state) {
+                let (upper, lower) = (edge.upper, edge.written());
+                if upper != lower && (is_flag(upper) || is_flag(lower)) {
+                    let first = alone(upper, Edge::new(upper, EPSILON, 0));
+                    out.add(first, (edge.target, Some(lower)));
+                } else {
+                    out.add(edge, (edge.target, None));
+                }
+            }
+            net.is_final(state)
+        })
     }
 
     /// Optimised, and without the paths that the flags of its upper side forbid: those of one feature, or all.

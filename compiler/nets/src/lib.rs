@@ -6,6 +6,7 @@
 mod alphabet;
 mod cascade;
 mod compare;
+mod copies;
 mod evaluate;
 mod flags;
 mod lexicon;

@@ -8,6 +8,10 @@ use crate::limits::*;
 pub enum Fault {
     #[error("is larger than {} MB", MODULE_BYTES >> 20)]
     TooLarge,
+    #[error(
+        "has {kb} kB of code, and the limit is {max_kb} kB; to allow it, pass `--max-plugin-kb {kb}` or set RULELINT_MAX_PLUGIN_KB"
+    )]
+    TooMuchCode { kb: usize, max_kb: usize },
     #[error("is no valid WebAssembly module: {0}")]
     Invalid(String),
     #[error("imports `{0}`, but a plugin may import nothing")]

@@ -7,7 +7,7 @@ pub(crate) struct Module;
 pub(crate) struct Instance;
 
 impl Module {
-    pub fn compile(_: &[u8]) -> Result<Self, Fault> {
+    pub fn compile(_: &[u8], _: usize) -> Result<Self, Fault> {
         Err(Fault::Unsupported)
     }
 

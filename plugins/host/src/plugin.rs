@@ -32,7 +32,12 @@ pub struct Plugin {
 impl Plugin {
     /// Compiles and starts a binary module, or its text.
     pub fn load(source: &[u8]) -> Result<Arc<Self>, Fault> {
-        let mut worker = Worker::start(Module::compile(source)?)?;
+        Self::load_within(source, usize::MAX)
+    }
+
+    /// The same, unless it has more than `max_kb` of code. Compiling can't be interrupted.
+    pub fn load_within(source: &[u8], max_kb: usize) -> Result<Arc<Self>, Fault> {
+        let mut worker = Worker::start(Module::compile(source, max_kb)?)?;
 
         // Another version may have other exports, so this is asked first.
         if worker.module.has(Export::Abi)?

@@ -15,13 +15,17 @@ pub(crate) struct Module(wasmtime::Module);
 
 impl Module {
     /// Compiles a binary module or its text.
-    pub fn compile(source: &[u8]) -> Result<Self, Fault> {
+    pub fn compile(source: &[u8], max_kb: usize) -> Result<Self, Fault> {
         static ENGINE: LazyLock<Result<Engine, Fault>> = LazyLock::new(start_engine);
 
         if source.len() > MODULE_BYTES {
             return Err(Fault::TooLarge);
         }
         let binary = wat::parse_bytes(source).map_err(invalid_text)?;
+        let kb = code_size(&binary).div_ceil(1000);
+        if kb > max_kb {
+            return Err(Fault::TooMuchCode { kb, max_kb });
+        }
         let engine = ENGINE.as_ref().map_err(Fault::clone)?;
         let module = wasmtime::Module::new(engine, &binary)
             .map_err(|error| Fault::Invalid(error.root_cause().to_string()))?;
@@ -65,6 +69,18 @@ impl Module {
         }
         Ok(true)
     }
+}
+
+/// The bytes that take time to compile: all but data and custom sections, such as debug information.
+fn code_size(binary: &[u8]) -> usize {
+    use wasmparser::Payload::{CustomSection, DataSection};
+
+    // An invalid module is refused before any of it is compiled.
+    let parts = wasmparser::Parser::new(0).parse_all(binary);
+    let parts = parts.map_while(Result::ok);
+    let code = parts.filter(|part| !matches!(part, CustomSection(_) | DataSection(_)));
+    code.filter_map(|part| Some(part.as_section()?.1.len()))
+        .sum()
 }
 
 fn start_engine() -> Result<Engine, Fault> {

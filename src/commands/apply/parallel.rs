@@ -7,7 +7,7 @@ use super::chunks::{Chunk, Chunks};
 use super::printer::Printer;
 use super::{Runnable, input};
 use crate::arguments::Apply;
-use crate::{Failure, Status};
+use crate::{Failure, Status, screen};
 
 /// How many chunks may wait before a thread, and behind it.
 const WAITING: usize = 2;
@@ -69,7 +69,7 @@ pub fn run(runnable: &Runnable, arguments: &Apply, threads: usize) -> Result<Sta
 
         let mut answers = receivers.iter().cycle().map_while(|from| from.recv().ok());
         let status = answers.try_fold(Status::Success, |worst, (printed, status): Answer| {
-            let mut out = io::stdout().lock();
+            let mut out = screen::stdout();
             out.write_all(&printed).and_then(|()| out.flush())?;
             status.map(|status| worst.max(status))
         });

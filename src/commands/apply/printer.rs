@@ -6,7 +6,7 @@ use rulelint_engine::{Applier, ApplyError, Derivation, GrammarId, Match, Outputs
 
 use crate::arguments::{Apply, Format, Strategy};
 use crate::project::Project;
-use crate::{Status, json, terminal};
+use crate::{Status, json, screen, terminal};
 
 /// Without `--nbest`, a word's outputs are cut here.
 const MOST_OUTPUTS: usize = 10_000;
@@ -46,7 +46,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        let mut out = io::stdout().lock();
+        let mut out = screen::stdout();
         let written = out.write_all(&self.out).and_then(|()| out.flush());
         self.out.clear();
         written

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
-use rulelint_engine::{Analysis, Diagnostic, absolute};
+use rulelint_engine::{Analysis, Diagnostic, Span, absolute};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
@@ -16,7 +16,7 @@ struct Finding {
     /// From the baseline's folder, with `/`.
     file: String,
     code: String,
-    /// What the diagnostic points at, without white space.
+    /// What the diagnostic points at, without white space. Empty for a file outside the project.
     text: String,
 }
 
@@ -38,10 +38,24 @@ fn finding(analysis: &Analysis, baseline: &Path, diagnostic: &Diagnostic) -> Fin
     Finding {
         file: Vec::from_iter(parts.map(|part| part.as_os_str().to_string_lossy())).join("/"),
         code: diagnostic.code.name().into(),
-        text: analysis.source(&span.file).map_or(String::new(), |source| {
-            source.text()[span.range()].split_whitespace().collect()
-        }),
+        text: bare_text(analysis, span),
     }
+}
+
+/// The same as it may be written down.
+fn discreet_finding(analysis: &Analysis, baseline: &Path, diagnostic: &Diagnostic) -> Finding {
+    let mut finding = finding(analysis, baseline, diagnostic);
+    if analysis.require_inside(&diagnostic.span.file).is_err() {
+        finding.text.clear();
+    }
+    finding
+}
+
+/// What stands at `span`, without white space.
+pub fn bare_text(analysis: &Analysis, span: &Span) -> String {
+    analysis.source(&span.file).map_or(String::new(), |source| {
+        source.text()[span.range()].split_whitespace().collect()
+    })
 }
 
 fn read(path: &Path) -> Result<Vec<Finding>, Failure> {
@@ -73,7 +87,11 @@ pub fn update(
 ) -> Result<(), Failure> {
     let old = path.exists().then(|| read(path)).transpose()?;
     let mut findings = old.unwrap_or_default();
-    let fresh = Vec::from_iter(diagnostics.iter().map(|new| finding(analysis, path, new)));
+    let fresh = Vec::from_iter(
+        diagnostics
+            .iter()
+            .map(|new| discreet_finding(analysis, path, new)),
+    );
     findings.retain(|old| {
         let file = absolute(&path.with_file_name(&old.file));
         file.exists() && !is_checked(&file) && fresh.iter().all(|new| new.file != old.file)
@@ -97,8 +115,17 @@ pub fn subtract(
         *counts.entry(accepted).or_default() += 1;
     }
     diagnostics.retain(|found| {
-        let left = counts.entry(finding(analysis, path, found)).or_default();
-        std::mem::replace(left, left.saturating_sub(1)) == 0
+        let released = Finding {
+            code: found.code.former().name().into(),
+            ..finding(analysis, path, found)
+        };
+        let is_used_up = |spelling: Finding| {
+            let left = counts.entry(spelling).or_default();
+            std::mem::replace(left, left.saturating_sub(1)) == 0
+        };
+        [discreet_finding(analysis, path, found), released]
+            .into_iter()
+            .all(is_used_up)
     });
     Ok(())
 }

@@ -1,24 +1,25 @@
 //! `rulelint check`
 
 mod baseline;
-mod services;
+mod github;
+mod sarif;
 
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rulelint_engine::{Analysis, Diagnostic, GrammarId, Severity, Workspace, count, escape};
+use rulelint_engine::{Analysis, Diagnostic, GrammarId, Severity, count, escape};
 
 use crate::arguments::{Check, Report};
-use crate::project::Project;
+use crate::project::{self, Project};
 use crate::selection::Selection;
-use crate::{Failure, Status, json, output_file, terminal};
+use crate::{Failure, Status, json, output_file, screen, terminal};
 
 pub fn run(arguments: &Check) -> Result<Status, Failure> {
-    let mut workspace = Workspace::default();
-    let paths = &arguments.files.paths;
-    let mut selection = Selection::new(&workspace.snapshot(), &arguments.files);
+    let paths = &arguments.files.expanded();
+    let mut workspace = project::workspace(paths);
+    let mut selection = Selection::new(&workspace.snapshot(), paths, &arguments.files);
     if arguments.fix {
         let status = fix(&Project::new(workspace.snapshot(), paths), &selection);
         selection.status = selection.status.max(status);
@@ -38,6 +39,7 @@ pub fn run(arguments: &Check) -> Result<Status, Failure> {
 
     let before_baseline = diagnostics.len();
     if let Some(path) = &arguments.baseline {
+        output_file::refuse_link(path)?;
         if arguments.update_baseline {
             let is_checked = |file: &Path| selection.files.contains(file);
             baseline::update(analysis, path, &diagnostics, is_checked)?;
@@ -46,11 +48,11 @@ pub fn run(arguments: &Check) -> Result<Status, Failure> {
     }
     let accepted = before_baseline - diagnostics.len();
 
-    let mut out = std::io::stdout();
+    let mut out = screen::stdout();
     let printed = match arguments.format {
         Report::Json => writeln!(out, "{}", json::diagnostics(project, &diagnostics)),
-        Report::Sarif => writeln!(out, "{}", services::sarif(project, &diagnostics)),
-        Report::Github => services::github(&mut out.lock(), project, &diagnostics),
+        Report::Sarif => writeln!(out, "{}", sarif::report(project, &diagnostics)),
+        Report::Github => github::annotate(&mut out, project, &diagnostics),
         Report::Text if selection.files.is_empty() => Ok(()),
         Report::Text => {
             let files = count(selection.files.len(), "file");
@@ -66,6 +68,15 @@ pub fn run(arguments: &Check) -> Result<Status, Failure> {
         Severity::Info => false,
     });
     crate::ignoring_closed_pipe(printed, selection.status.max(Status::faults_if(fails)))
+}
+
+/// The message, and each note on a line of its own.
+fn full_text(diagnostic: &Diagnostic) -> String {
+    let mut text = diagnostic.message.clone();
+    for note in &diagnostic.notes {
+        text += &format!("\n{}: {}", note.kind.name(), note.text);
+    }
+    text
 }
 
 /// Such as "1 error, 2 notes, beside 3 in the baseline".
@@ -113,7 +124,7 @@ fn fix(project: &Project, selection: &Selection) -> Status {
             continue;
         };
         let (rules, edits): (Vec<_>, Vec<_>) = removals.into_iter().unzip();
-        if let Err(failure) = output_file::edit(&file, &source, &edits) {
+        if let Err(failure) = output_file::edit(project, &file, &source, &edits) {
             status = failure.report();
             continue;
         }

@@ -19,7 +19,7 @@ mod verdicts;
 
 use std::sync::{Arc, OnceLock};
 
-use rulelint_base::config::Link;
+use rulelint_base::Link;
 use rulelint_base::{Code, Diagnostic, Span, wording};
 use rulelint_rules::ir::{Rule, RuleId, Stage};
 use rulelint_rules::search::Witness;

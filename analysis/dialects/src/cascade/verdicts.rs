@@ -20,7 +20,9 @@ pub(super) fn all(cx: Context, cascade: &Cascade) -> Verdicts {
 
     let dead = findings.dead.iter();
     let shadowed = findings.shadowed.iter();
-    let open = findings.open.iter();
+    let open = findings.open.iter().filter(|(_, question)| {
+        !matches!(question, Question::Determinism(_)) || cx.grammar.may_be_determinised()
+    });
     Verdicts {
         dead: dead.flat_map(|(at, dead)| about(at).dead(dead)).collect(),
         shadowed: shadowed.map(|(at, own)| about(at).shadowed(own)).collect(),

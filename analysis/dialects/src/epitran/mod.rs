@@ -1,6 +1,7 @@
 //! Epitran's files, with the meaning that Epitran 1.35 gives them.
 
 mod alternatives;
+mod layout;
 mod line;
 mod misreadings;
 mod python_regex;
@@ -14,11 +15,12 @@ use rulelint_base::config::Pipeline;
 use rulelint_base::db::{Db, File};
 use rulelint_base::files::extension;
 use rulelint_base::grammar::{Tool, allowed_codes};
-use rulelint_base::{Code, Diagnostic, Grammar, Model, Source, Span};
+use rulelint_base::{Code, Diagnostic, Grammar, Link, Model, Source, Span};
 use rulelint_rules::ir::{Case, Context, Direction, Matching, Order, Pattern, Rule, Stage};
 use rulelint_rules::{Normalization, SymbolSet};
 use rulelint_syntax::{Parse, SyntaxKind, SyntaxNode, epitran, tokens};
 
+pub(crate) use self::layout::map_named;
 pub(crate) use self::line::class_names;
 use self::line::{Class, Classes, Fields, Line};
 use self::python_regex::Refusal;
@@ -34,7 +36,18 @@ pub(crate) fn parse(db: &dyn Db, file: File) -> Parse {
 const EPITRAN: Tool = Tool {
     name: "Epitran",
     reads_any_white_space: true,
+    builds_transducers: false,
 };
+
+fn is_statement(line: &str) -> bool {
+    !line.is_empty() && !line.starts_with('%')
+}
+
+/// Whether a text has lines, and none is a rule or a definition. Its layout is then not ours to change.
+pub(crate) fn is_prose(text: &str) -> bool {
+    let mut lines = text.split(['\n', '\r']).map(str::trim);
+    lines.clone().any(is_statement) && !lines.any(line::is_likely)
+}
 
 pub(crate) fn is_table(path: &Path, source: &Source) -> bool {
     extension(path) == "csv" || table::has_header(source)
@@ -48,19 +61,21 @@ pub(crate) fn recognise(candidate: &Candidate) -> Option<Likeness> {
     }
 
     let mut lines = Vec::from_iter(source.lines().map(|(_, line)| line.trim()));
-    lines.retain(|line| !line.is_empty() && !line.starts_with('%'));
+    lines.retain(|line| is_statement(line));
     let fitting = lines.iter().filter(|own| line::is_likely(own)).count();
     let folder = path.parent().unwrap_or(path);
     let is_in_place =
         (folder.ends_with("pre") || folder.ends_with("post")) && extension(path) == "txt";
 
-    let is_epitran = match (fitting, is_named || is_in_place) {
-        (0, false) => false,
-        (0, true) => {
-            let may_be_broken = is_named || !source.is_text() || source.text().contains("->");
-            lines.is_empty() || (is_in_place && may_be_broken)
-        }
-        (_, is_likely) => is_likely || 2 * fitting >= lines.len(),
+    let has_map = || layout::counterpart(candidate.db, path, "map", "csv").is_some();
+
+    let is_epitran = if is_named {
+        fitting > 0 || lines.is_empty() || is_in_place
+    } else if is_in_place {
+        // Other projects have such folders too, with notes in them.
+        2 * fitting >= lines.len() || has_map()
+    } else {
+        fitting > 0 && 2 * fitting >= lines.len()
     };
     is_epitran.then_some(Likeness::Weak)
 }
@@ -83,7 +98,8 @@ pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> 
             lowering.pipeline(own)
         }
         Part::Pipeline(_) => {}
-        _ => lowering.file(request.path, None, true),
+        Part::FoundPipeline => lowering.pipeline(&layout::pipeline(request.db, request.path)),
+        _ => lowering.file(&Link::itself(request.path), true),
     }
 
     // Without any rule, nothing could have used a class.
@@ -117,15 +133,15 @@ impl Lowering<'_> {
                 let help = "chain `.rules` files with `import`";
                 self.grammar.diagnostics.push(error.help(help));
             } else {
-                self.file(&link.path, Some(&link.span), pipeline.tones);
+                self.file(link, pipeline.tones);
             }
         }
     }
 
     /// A rule file or a table. Without `tones`, a table's outputs lose their tone letters.
-    fn file(&mut self, path: &Path, named_at: Option<&Span>, tones: bool) {
-        let cascade = &mut self.cascade;
-        let Some(source) = cascade.read_file(self.db, self.grammar, path, named_at) else {
+    fn file(&mut self, link: &Link, tones: bool) {
+        let path = &link.path;
+        let Some(source) = self.cascade.read_file(self.db, self.grammar, link) else {
             return;
         };
         let file = self.db.file(path).path(self.db);

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rulelint_base::config::Link;
+use rulelint_base::Link;
+use rulelint_base::lists::{self, Row};
 use rulelint_base::{Code, Diagnostic, Source, Span, quote};
 use rulelint_rules::SymbolSet;
 use rulelint_rules::ir::{Case, Context, Order, Part, Pattern, Rule};
@@ -29,25 +30,43 @@ pub(super) fn has_header(source: &Source) -> bool {
 }
 
 fn rows(file: &Arc<Path>, source: &Source) -> Vec<(Span, Vec<String>)> {
-    let text = source.text();
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    let mut rows = Vec::new();
-    let mut record = csv::StringRecord::new();
-    let mut done = 0;
-    // Text in memory that is valid UTF-8, read with any number of fields, has no errors.
-    while reader.read_record(&mut record).unwrap_or(false) {
-        let end = reader.position().byte() as usize;
-        let row = text[done..end].trim_start_matches(['\r', '\n']);
-        let start = end - row.len();
-        let length = row.trim_end_matches(['\r', '\n']).len();
-        let fields = record.iter().map(decompose).collect();
-        rows.push((Span::new(file, start..start + length), fields));
-        done = end;
-    }
-    rows
+    let decomposed = |Row { span, cells }| (span, cells.iter().map(|own| decompose(own)).collect());
+    let records = lists::records(file, source, b',');
+    records.into_iter().map(decomposed).collect()
+}
+
+/// Says why a first row is not `Orth,Phon`.
+fn wrong_header(span: Span, source: &Source) -> Diagnostic {
+    let line = &source.text()[span.range()];
+    let separators = [(';', "semicolons"), ('\t', "tabs")];
+    let Some((_, name)) = separators.iter().find(|(sign, _)| line.contains(*sign)) else {
+        return Diagnostic::syntax(span, "a map must start with the line `Orth,Phon`");
+    };
+    let message = format!("this map has {name} between its fields, and Epitran reads only commas");
+    Diagnostic::syntax(span, message)
+        .help("save it with commas as the separator, so that it starts with the line `Orth,Phon`")
+}
+
+/// For a row whose spelling or sound starts or ends with white space, which Epitran keeps.
+fn padded(key: &str, sound: &str, span: Span, source: &Source) -> Option<Diagnostic> {
+    // A field of nothing else is meant.
+    let is_padded = |field: &str| ![field, ""].contains(&field.trim());
+    let message = if is_padded(key) {
+        let [written, meant] = [key, key.trim()].map(quote);
+        format!("this spelling is {written} with white space, so it does not match {meant} alone")
+    } else if is_padded(sound) {
+        format!(
+            "this sound is {} with white space, which Epitran writes too",
+            quote(sound)
+        )
+    } else {
+        return None;
+    };
+
+    let row = &source.text()[span.range()];
+    let mended = Vec::from_iter(row.split(',').map(str::trim)).join(",");
+    let warning = Diagnostic::new(Code::ConfusableSymbol, span.clone(), message);
+    Some(warning.corrected(span, (!row.contains('"')).then_some(mended)))
 }
 
 fn rule(focus: Pattern, output: &str) -> Rule {
@@ -60,13 +79,16 @@ impl Lowering<'_> {
         let mut rows = rows(file, source).into_iter();
         let (header, names) = rows.next().unwrap_or((Span::new(file, 0..0), Vec::new()));
         if names != ["Orth", "Phon"] {
-            let error = Diagnostic::syntax(header, "a map must start with the line `Orth,Phon`");
-            self.grammar.diagnostics.push(error);
+            self.grammar.diagnostics.push(wrong_header(header, source));
             return self.cascade.add_gap(SymbolSet::any());
         }
 
         let mut entries = Entries::new();
         for (span, fields) in rows {
+            if let [key, sound] = &fields[..] {
+                let slip = padded(key, sound, span.clone(), source);
+                self.grammar.diagnostics.extend(slip);
+            }
             let fault = self.add_entry(&mut entries, span, &fields);
             self.grammar.diagnostics.extend(fault);
         }
@@ -123,9 +145,9 @@ impl Lowering<'_> {
         special_key(key, span)
     }
 
-    pub(super) fn strip(&mut self, Link { path, span }: &Link) {
-        let cascade = &mut self.cascade;
-        let Some(source) = cascade.read_file(self.db, self.grammar, path, Some(span)) else {
+    pub(super) fn strip(&mut self, link: &Link) {
+        let Link { path, span, .. } = link;
+        let Some(source) = self.cascade.read_file(self.db, self.grammar, link) else {
             return;
         };
         let mut rules = Vec::new();

@@ -7,15 +7,12 @@ use rulelint_syntax::foma::{Binary, Expression, Kind, Name};
 
 use super::stack::symbol;
 use super::{BindingId, Call, Function, Lowering};
-use crate::lints::captured_letter;
 use crate::script::{Literal, slips};
 
 /// With definitions and calls written out.
 const MOST_TERMS: usize = 2_000_000;
 const DEEPEST_TERM: u32 = 20_000;
 const DEEPEST_CALL: usize = 100;
-/// In a list with so many plain letters for each name, the names are taken to be meant as letters.
-const LETTERS_PER_NAME: usize = 3;
 
 impl Lowering<'_> {
     /// The value of the parameter or definition that a name at `span` stands for. Notes the use.
@@ -80,17 +77,12 @@ impl Lowering<'_> {
                 let operand = self.operand(operand);
                 self.unary(*operator, operand)
             }
-            Kind::Chain(first, rest) => {
-                let is_list = rest.iter().all(|(sign, _)| *sign == Binary::Union);
-                let mut lower = |operand| match is_list {
-                    true => self.expression(operand),
-                    false => self.operand(operand),
-                };
-                let first_term = lower(first);
-                let terms = Vec::from_iter(rest.iter().map(|(sign, own)| (*sign, lower(own))));
-                let operands = rest.iter().map(|(_, operand)| operand);
-                self.find_captured_letters([&**first].into_iter().chain(operands), is_list);
-                self.chain(first_term, &terms)
+            Kind::Chain(first, rest) => self.written_chain(first, rest),
+            Kind::Dropping(kept, names) => {
+                for name in names {
+                    self.resolve(&name.text, &self.span(&name.range));
+                }
+                self.expression(kept)
             }
             Kind::Call(name, arguments) => self.call(name, arguments),
             Kind::Substitute(net, [old, new]) => {
@@ -111,6 +103,27 @@ impl Lowering<'_> {
                 }
             }
         }
+    }
+
+    fn written_chain(&mut self, first: &Expression, rest: &[(Binary, Expression)]) -> TermId {
+        let is_list = rest.iter().all(|(sign, _)| *sign == Binary::Union);
+        let written = Vec::from_iter([first].into_iter().chain(rest.iter().map(|(_, own)| own)));
+        let terms = Vec::from_iter(written.iter().map(|operand| match is_list {
+            true => self.expression(operand),
+            false => self.operand(operand),
+        }));
+
+        self.find_captured_letters(&written, is_list);
+        if is_list {
+            self.note_word_list(&written);
+        } else if rest[0].0 == Binary::Concatenate {
+            self.find_bare_compositions(&written, &terms);
+        }
+        let signs = rest.iter().map(|(sign, _)| *sign);
+        self.chain(
+            terms[0],
+            &Vec::from_iter(signs.zip(terms[1..].iter().copied())),
+        )
     }
 
     fn literal(&mut self, name: &str, is_bare: bool) -> TermId {
@@ -139,38 +152,6 @@ impl Lowering<'_> {
         self.script.roots.extend(term);
     }
 
-    /// Reports a one-letter name among letters of its case, or with a `%` that is meant to make it a letter.
-    fn find_captured_letters<'e>(
-        &mut self,
-        operands: impl Iterator<Item = &'e Expression>,
-        is_list: bool,
-    ) {
-        // For the small letters and the capitals, how many are plain, and how many are names.
-        let mut counts = [[0; 2]; 2];
-        let mut names = Vec::new();
-        for operand in operands {
-            if let Kind::Word { text, is_escaped } = &operand.kind
-                && let Ok(letter) = text.parse::<char>()
-                && letter.is_alphabetic()
-            {
-                let binding = self.names.get(text).map(|&own| &self.script.bindings[own]);
-                counts[usize::from(letter.is_uppercase())][usize::from(binding.is_some())] += 1;
-                names.extend(binding.map(|own| (letter, *is_escaped, own, &operand.range)));
-            }
-        }
-
-        for (letter, is_escaped, binding, range) in names {
-            let [plain, named] = counts[usize::from(letter.is_uppercase())];
-            let value = binding.term.map(|term| &self.script.terms[term]);
-            let is_itself =
-                matches!(value, Some(Op::Word(word)) if *word == [Symbol::of_char(letter)]);
-            if !is_itself && (is_escaped || (is_list && plain >= LETTERS_PER_NAME * named)) {
-                let found = captured_letter::report(self.span(range), binding, is_escaped);
-                self.grammar.diagnostics.push(found);
-            }
-        }
-    }
-
     fn call(&mut self, name: &Name, arguments: &[Expression]) -> TermId {
         let span = self.span(&name.range);
         let arguments = Vec::from_iter(arguments.iter().map(|own| self.expression(own)));
@@ -192,6 +173,9 @@ impl Lowering<'_> {
 
     /// A call of a function that is built in, or that does not exist.
     fn call_undefined(&mut self, name: &str, span: Span, arguments: &[TermId]) -> TermId {
+        if let ("_eq", &[net, left, right]) = (name, arguments) {
+            return self.script.terms.with_equal_copies(net, left, right);
+        }
         let has_rules = |term: &&TermId| self.script.terms.has_rules(**term);
         self.script.roots.extend(arguments.iter().filter(has_rules));
         if name == "_closeu" && arguments.len() == 1 {
@@ -203,7 +187,7 @@ impl Lowering<'_> {
         let count = wording::count(arguments.len(), "argument");
         let message = format!("there is no function {} with {count}", wording::code(name));
         let error = Diagnostic::new(Code::UndefinedName, span, message);
-        self.broken(error.help("for an optional part, put a space before the `(`"))
+        self.lacking(error.help("for an optional part, put a space before the `(`"))
     }
 
     /// Lowers a function's body, with `values` for its parameters.

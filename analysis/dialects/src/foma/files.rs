@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rulelint_base::boundary::{self, Access};
 use rulelint_base::db::{Db, File};
-use rulelint_base::{Code, Diagnostic, Related, Span};
+use rulelint_base::{Code, Diagnostic, Link, Related, Span};
 use rulelint_nets::{Lexicon, Op, Symbol, TermId, Word};
 use rulelint_syntax::foma::lexc::Form;
 use rulelint_syntax::foma::{self as syntax, FileKind};
@@ -12,17 +13,25 @@ use rulelint_syntax::foma::{self as syntax, FileKind};
 use super::lexicon::{self, lexicon_of};
 use super::{Lowering, Saved};
 
-/// So many folders above a script may be the one in which foma is started.
+/// So many folders above a script may be the one in which foma is started, wherever the project ends.
 pub(super) const FOLDERS_ABOVE: usize = 2;
 
 /// foma looks in the folder in which it is started. That is taken to be the first script's, or else the folder
-/// of the script that names the file, or one of those above the first.
-pub(super) fn locate(db: &dyn Db, first: &Path, current: &Path, name: &str) -> PathBuf {
-    let beside = |script: &Path| db.resolve(&script.parent().unwrap_or(script).join(name));
-    let above = first.ancestors().skip(1).take(FOLDERS_ABOVE);
-    let mut paths = [first, current].into_iter().chain(above).map(beside);
-    let found = paths.find(|path| db.file(path).content(db).is_ok());
-    found.unwrap_or_else(|| beside(first))
+/// of the script that names the file at `span`, or one of those above the first.
+pub(super) fn locate(db: &dyn Db, first: &Path, name: &str, span: &Span) -> Link {
+    let seen_from = |folder: &Path| Link::new(db, folder, name, span.clone());
+    let beside = [first, &span.file].map(|script| script.parent().unwrap_or(script));
+    let above = (1..).zip(beside[0].ancestors().skip(1));
+    let above = above.take_while(|&(height, folder)| {
+        height <= FOLDERS_ABOVE || boundary::encloses(db, first, folder)
+    });
+
+    let is_there = |link: &Link| {
+        boundary::access(db, first, link) != Access::Refused && db.source(&link.path).is_some()
+    };
+    let folders = beside.into_iter().chain(above.map(|(_, folder)| folder));
+    let found = folders.map(seen_from).find(is_there);
+    found.unwrap_or_else(|| seen_from(beside[0]))
 }
 
 /// A word on each line. If `is_spaced`, spaces part the symbols, and two lines without a gap are a pair.
@@ -59,10 +68,10 @@ impl Lowering<'_> {
     }
 
     /// Finds the file whose name stands at `span`, and keeps that for the editor.
-    pub(super) fn link(&mut self, name: &str, span: &Span) -> PathBuf {
-        let path = locate(self.db, &self.files[0], &span.file, name);
-        self.script.links.push((span.clone(), path.clone()));
-        path
+    pub(super) fn link(&mut self, name: &str, span: &Span) -> Link {
+        let link = locate(self.db, &self.files[0], name, span);
+        self.script.links.push((span.clone(), link.path.clone()));
+        link
     }
 
     pub(super) fn is_reading(&self, path: &Path) -> bool {
@@ -71,7 +80,7 @@ impl Lowering<'_> {
 
     /// The net in the file whose name stands at `span`.
     pub(super) fn file(&mut self, kind: FileKind, name: &str, span: Span) -> TermId {
-        let path = match kind {
+        let link = match kind {
             FileKind::Binary => {
                 return match self.saved.get(&self.target(name)) {
                     Some(Saved::Stack(nets)) if !nets.is_empty() => nets[0],
@@ -82,17 +91,18 @@ impl Lowering<'_> {
             FileKind::Prolog => return self.unsupported(span, "`read prolog`"),
             _ => self.link(name, &span),
         };
+        let path = link.path.as_path();
         if kind == FileKind::Lexc {
-            return self.lexc(&path, Some(&span));
-        } else if self.is_reading(&path) {
+            return self.lexc(&link);
+        } else if self.is_reading(path) {
             let message = "this file is already being read, so foma would never end";
             return self.broken(Diagnostic::syntax(span, message));
         }
-        let Some(source) = self.text(&path, Some(&span)) else {
+        let Some(source) = self.text(&link) else {
             return self.add(Op::Broken, &[]);
         };
         if kind != FileKind::Regex {
-            let words = word_list(self.db, self.db.file(&path), kind == FileKind::SpacedText);
+            let words = word_list(self.db, self.db.file(path), kind == FileKind::SpacedText);
             return self.add(Op::Lexicon(words.clone()), &[]);
         }
 
@@ -104,8 +114,10 @@ impl Lowering<'_> {
         term
     }
 
-    pub(super) fn lexc(&mut self, path: &Path, named_at: Option<&Span>) -> TermId {
-        let source = self.text(path, named_at).filter(|_| !self.is_reading(path));
+    pub(super) fn lexc(&mut self, link: &Link) -> TermId {
+        let path = link.path.as_path();
+        let is_read_by_itself = self.files.is_empty();
+        let source = self.text(link).filter(|_| !self.is_reading(path));
         let read = source.and_then(|source| match self.grammar.draft_of(path) {
             Some(_) => Some(Arc::new(lexicon::read(&path.into(), &source))),
             None => lexicon_of(self.db, self.db.file(path)).clone(),
@@ -136,7 +148,7 @@ impl Lowering<'_> {
         }
 
         let term = self.add(Op::Lexicon(file.lexicon.clone()), &nets);
-        if named_at.is_none() {
+        if is_read_by_itself {
             let first = lexc.sublexicons.first().map_or(&(0..0), |own| &own.name);
             self.script.spans.insert(term, self.span(first));
         }

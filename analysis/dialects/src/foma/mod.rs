@@ -4,6 +4,7 @@
 mod expression;
 mod files;
 mod lexicon;
+mod neighbours;
 mod operators;
 mod readers;
 mod rules;
@@ -16,13 +17,13 @@ use std::sync::Arc;
 
 use rulelint_base::db::{Db, File};
 use rulelint_base::grammar::{Tool, allowed_codes};
-use rulelint_base::{Code, Diagnostic, Grammar, Model, Source, Span, wording};
+use rulelint_base::{Code, Diagnostic, Grammar, Link, Model, Source, Span, wording};
 use rulelint_fst::{Interner, with_stack};
 use rulelint_nets::{Op, TermId};
 use rulelint_syntax::foma::{self as syntax, Command, Expression, FileKind, Name, Remarks};
 use rustc_hash::FxHashMap;
 
-pub(crate) use self::readers::entry_scripts;
+pub(crate) use self::readers::{aliases, entry_scripts};
 pub(crate) use self::view::view;
 use crate::reading::{Candidate, Likeness, Part, Request};
 use crate::script::{Binding, BindingKind, Script};
@@ -32,6 +33,7 @@ pub(crate) const LEXC_EXTENSION: &str = "lexc";
 const FOMA: Tool = Tool {
     name: "foma",
     reads_any_white_space: false,
+    builds_transducers: true,
 };
 
 /// With the files that are read several times written out.
@@ -83,6 +85,8 @@ struct Lowering<'a> {
     /// How many have been run.
     statements: usize,
     has_quit: bool,
+    /// Whether a sourced file could not be read.
+    lacks_script: bool,
 }
 
 /// By the lines that start a definition.
@@ -130,12 +134,13 @@ fn lower(request: &Request, grammar: &mut Grammar, is_lexicon: bool) -> Box<dyn 
         flags_pass: false,
         statements: 0,
         has_quit: false,
+        lacks_script: false,
     };
     if is_lexicon {
-        let lexicon = lowering.lexc(path, None);
+        let lexicon = lowering.lexc(&Link::itself(path));
         lowering.stack.push(lexicon);
     } else {
-        lowering.source(path, None);
+        lowering.source(&Link::itself(path));
     }
 
     lowering.expand_uncalled();
@@ -198,15 +203,23 @@ impl Lowering<'_> {
         self.add(Op::Broken, &[])
     }
 
+    /// Reports that a name or a net is not there, unless a script that is missing may have made it.
+    fn lacking(&mut self, diagnostic: Diagnostic) -> TermId {
+        match self.lacks_script {
+            true => self.add(Op::Broken, &[]),
+            false => self.broken(diagnostic),
+        }
+    }
+
     fn unsupported(&mut self, span: Span, what: &str) -> TermId {
         let message = format!("rulelint does not implement {what}");
         let note = "the nets that are made of this one can't be run, and the rules behind it are judged by themselves";
         self.broken(Diagnostic::new(Code::Unsupported, span, message).note(note))
     }
 
-    fn text(&mut self, path: &Path, named_at: Option<&Span>) -> Option<Arc<Source>> {
-        self.grammar.add_file(path);
-        self.grammar.read(self.db, path, named_at)
+    fn text(&mut self, link: &Link) -> Option<Arc<Source>> {
+        self.grammar.add_file(&link.path);
+        self.grammar.read(self.db, link)
     }
 
     /// Reports what the parser has said of the current file, and reads its `allow` comments. One that
@@ -237,13 +250,15 @@ impl Lowering<'_> {
     }
 
     /// Runs the statements of a script.
-    fn source(&mut self, path: &Path, named_at: Option<&Span>) {
-        if let Some(span) = named_at.filter(|_| self.is_reading(path)) {
+    fn source(&mut self, link: &Link) {
+        let path = link.path.as_path();
+        if self.is_reading(path) {
             self.script.is_in_doubt = true;
             let message = "this script is already being read, so foma would never end";
-            return self.report(Diagnostic::syntax(span.clone(), message));
+            return self.report(Diagnostic::syntax(link.span.clone(), message));
         }
-        let Some(source) = self.text(path, named_at) else {
+        let Some(source) = self.text(link) else {
+            self.lacks_script = true;
             return self.script.is_in_doubt = true;
         };
         let parsed = self.grammar.parsed(self.db, path, parse, syntax::parse);
@@ -300,9 +315,8 @@ impl Lowering<'_> {
                 self.stack.push(term);
             }
             Command::Source => {
-                let named_at = self.span(&argument.range);
-                let path = self.link(text, &named_at);
-                with_stack(|| self.source(&path, Some(&named_at)));
+                let link = self.link(text, &self.span(&argument.range));
+                with_stack(|| self.source(&link));
             }
             Command::Read(FileKind::Binary)
                 if let Some(Saved::Stack(nets)) = self.saved.get(&self.target(text)) =>

@@ -15,6 +15,7 @@ impl Lowering<'_> {
             Unary::Upper => Op::Project(Side::Upper),
             Unary::Lower => Op::Project(Side::Lower),
             Unary::EliminateFlags => Op::Unflag(None),
+            Unary::TwoSidedFlags => Op::TwoSidedFlags,
             Unary::Close => Op::Close,
             Unary::Complement => return terms.complement(operand),
             Unary::Contains => return terms.containing(operand),

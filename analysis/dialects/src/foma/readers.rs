@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rulelint_base::db::Db;
+use rulelint_base::{Db, Span, boundary};
 use rulelint_fst::Interner;
 use rulelint_syntax::foma::{Command, FileKind};
 
@@ -14,10 +14,15 @@ fn read_by(db: &dyn Db, script: &Path) -> Interner<PathBuf> {
     let mut all = Interner::default();
     let mut waiting = vec![script.to_owned()];
     while let Some(current) = waiting.pop() {
+        if !boundary::may_read(db, script, &current) {
+            continue;
+        }
         for statement in &parse(db, db.file(&current)).statements {
             let is_script = matches!(statement.command, Command::Source);
             if is_script || matches!(statement.command, Command::Read(FileKind::Lexc)) {
-                let path = locate(db, script, &current, &statement.argument.text);
+                let name = &statement.argument;
+                let span = Span::new(&current.as_path().into(), name.range.clone());
+                let path = locate(db, script, &name.text, &span).path;
                 if all.insert(path.clone()) && is_script {
                     waiting.push(path);
                 }
@@ -27,14 +32,25 @@ fn read_by(db: &dyn Db, script: &Path) -> Interner<PathBuf> {
     all
 }
 
+/// The scripts in the folder of `file` and in those just above, each with what it reads.
+fn nearby<'db>(db: &'db dyn Db, file: &Path) -> Vec<(&'db PathBuf, Interner<PathBuf>)> {
+    let folders = file.ancestors().skip(1).take(1 + FOLDERS_ABOVE);
+    let scripts = folders.flat_map(|folder| db.list(folder, EXTENSIONS));
+    let others = scripts.filter(|script| *script != file);
+    Vec::from_iter(others.map(|script| (script, read_by(db, script))))
+}
+
+/// The other paths under which the scripts nearby read `file`, by way of links.
+pub(crate) fn aliases(db: &dyn Db, file: &Path) -> Vec<PathBuf> {
+    let real = db.real_path(file);
+    let mut all = Interner::from_iter(nearby(db, file).into_iter().flat_map(|(_, read)| read));
+    all.retain(|path| path != file && db.real_path(path) == real);
+    Vec::from_iter(all)
+}
+
 /// The scripts nearby that read `file`, and that none of the others reads.
 pub(crate) fn entry_scripts(db: &dyn Db, file: &Path) -> Vec<PathBuf> {
-    let mut readers = Vec::new();
-    for folder in file.ancestors().skip(1).take(1 + FOLDERS_ABOVE) {
-        let is_other = |&script: &&PathBuf| script != file;
-        let scripts = db.list(folder, EXTENSIONS).iter().filter(is_other);
-        readers.extend(scripts.map(|script| (script, read_by(db, script))));
-    }
+    let mut readers = nearby(db, file);
     readers.retain(|(_, read)| read.contains(file));
 
     let mut entries = Vec::from_iter(readers.iter().map(|&(script, _)| script.clone()));

@@ -74,7 +74,7 @@ impl Lowering<'_> {
         self.stack.pop().unwrap_or_else(|| {
             let message = "this takes the top of the stack, which is empty";
             let error = Diagnostic::syntax(span.clone(), message);
-            self.broken(error.help("an expression must start on the line of its `define`"))
+            self.lacking(error.help("an expression must start on the line of its `define`"))
         })
     }
 
@@ -84,7 +84,7 @@ impl Lowering<'_> {
         self.resolve(name, &span).unwrap_or_else(|| {
             let near = wording::nearest(name, self.names.keys().map(String::as_str));
             let message = format!("{} is not defined", wording::code(name));
-            self.broken(Diagnostic::new(Code::UndefinedName, span, message).suggesting(near))
+            self.lacking(Diagnostic::new(Code::UndefinedName, span, message).suggesting(near))
         })
     }
 

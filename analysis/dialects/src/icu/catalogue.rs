@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use rulelint_base::boundary;
 use rulelint_base::db::{Db, File};
 use rulelint_syntax::icu::{self as syntax, Header, Name};
 use rulelint_transforms::{Builtin, Form, Hex, properties};
@@ -102,11 +103,14 @@ pub(super) struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn new<'a>(db: &dyn Db, folders: impl Iterator<Item = &'a Path>) -> Self {
+    /// As the file `reader` sees them.
+    pub fn new<'a>(db: &dyn Db, reader: &Path, folders: impl Iterator<Item = &'a Path>) -> Self {
         let mut catalogue = Self::default();
         for folder in folders {
             for path in db.list(folder, &["xml"]) {
-                if let Some(header) = header(db, db.file(path)) {
+                if boundary::may_read(db, reader, path)
+                    && let Some(header) = header(db, db.file(path))
+                {
                     catalogue.add_xml(header, path);
                 }
             }

@@ -14,7 +14,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use rulelint_base::config::Link;
+use rulelint_base::Link;
+use rulelint_base::boundary;
 use rulelint_base::db::{Db, File};
 use rulelint_base::files::extension;
 use rulelint_base::grammar::{Tool, allowed_codes};
@@ -33,6 +34,7 @@ use crate::transform::{Origin, Transform, Variable, Way};
 const ICU: Tool = Tool {
     name: "ICU",
     reads_any_white_space: false,
+    builds_transducers: false,
 };
 /// So many lines are looked at to tell whether a file is a transform.
 const MOST_EXAMINED: usize = 2_000;
@@ -162,8 +164,7 @@ pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> 
     }
 
     let transform = lowering.transform;
-    let saved = db.file(path).content(db).as_ref().ok();
-    if let Some(source) = grammar.draft_of(path).or(saved).cloned() {
+    if let Ok(source) = grammar.text(db, &Link::itself(path)) {
         read_allowances(grammar, path, &source, &rules);
     }
     for unused in transform.variables.iter().filter(|own| own.uses.is_empty()) {
@@ -196,9 +197,8 @@ pub(crate) fn cldr_tests(&Request { db, path, part, .. }: &Request) -> Option<Li
     };
 
     let folder = path.parent()?.parent()?.join("testData/transforms");
-    let span = Span::new(path, 0..0);
-    let path = db.list(&folder, &["txt"]).iter().find(is_own)?.clone();
-    Some(Link { path, span })
+    let file = db.list(&folder, &["txt"]).iter().find(is_own)?;
+    boundary::may_read(db, path, file).then(|| Link::found(file, Span::new(path, 0..0)))
 }
 
 impl Lowering<'_> {
@@ -224,7 +224,8 @@ impl Lowering<'_> {
 
     fn rules_of(&mut self, path: &Path, named_at: Option<&Span>) -> Arc<Rules> {
         self.grammar.add_file(path);
-        if let Err(error) = self.grammar.text(self.db, path, named_at) {
+        let link = named_at.map_or(Link::itself(path), |span| Link::found(path, span.clone()));
+        if let Err(error) = self.grammar.text(self.db, &link) {
             self.found.push(*error);
             let mut rules = Rules::default();
             rules.statements.push((Statement::Broken(Vec::new()), 0..0));

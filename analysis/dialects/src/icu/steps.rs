@@ -124,9 +124,12 @@ impl Reading<'_, '_> {
     /// The transforms beside this file, and in the folders that the configuration lists.
     fn catalogue(&mut self) -> Arc<Catalogue> {
         let folder = self.file.parent().unwrap_or(&self.file);
-        let listed = self.all.grammar.config.transforms.iter();
-        let folders = [folder].into_iter().chain(listed.map(|link| &*link.path));
-        let build = || Arc::new(Catalogue::new(self.all.db, folders));
+        let mut listed = self.all.grammar.config.transforms.clone();
+        listed.retain(|link| self.all.grammar.admit(self.all.db, link).is_ok());
+        let folders = [folder]
+            .into_iter()
+            .chain(listed.iter().map(|link| &*link.path));
+        let build = || Arc::new(Catalogue::new(self.all.db, &self.file, folders));
         let known = self.all.catalogues.entry(folder.into());
         known.or_insert_with(build).clone()
     }
@@ -169,7 +172,12 @@ impl Reading<'_, '_> {
             steps.push((script, Step::Chain(chain.collect::<Lowered<_>>()?)));
         }
         if steps.is_empty() {
-            return self.refuse(undefined(&name.to_string(), span, is_inverted, &catalogue));
+            // It may be in a folder that is refused.
+            let config = self.all.grammar.config.clone();
+            let mut listed = config.transforms.iter();
+            let refusal = listed.find_map(|link| self.all.grammar.admit(self.all.db, link).err());
+            let undefined = || undefined(&name.to_string(), span, is_inverted, &catalogue);
+            return self.refuse(refusal.map_or_else(undefined, |refusal| *refusal));
         }
         Ok(Step::ByScript(steps))
     }

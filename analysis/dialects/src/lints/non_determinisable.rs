@@ -14,9 +14,10 @@ lint!(NonDeterminisable, MANUAL, check);
 const MANUAL: &str = r#"
 No deterministic transducer that reads from the left can do what this stage does.
 
-A warning, and information in other tools' dialects. rulelint runs the stage all the same, as a bimachine, and
-its export works. But determinising that export would never end. The message shows a prefix, a loop and two
-endings: however often the loop is read, the output or the weight still depends on the ending.
+A warning, and information in foma. Epitran makes no transducers, so in its files this is reported only if
+`[severity]` in `rulelint.toml` lists it. rulelint runs the stage all the same, as a bimachine, and its export
+works. But determinising that export would never end. The message shows a prefix, a loop and two endings:
+however often the loop is read, the output or the weight still depends on the ending.
 
     a -> b / _ c* d;                    // "accc…" starts with "a" or with "b"
     ranked { a -> a <1> / _ a* b; }     // "aaa…" weighs nothing, or 1 for each "a"
@@ -32,6 +33,9 @@ const OR_ALLOW: &str = "if the transducer need not be deterministic, allow `non-
 
 fn check(cx: Context) -> Vec<Diagnostic> {
     let mut all = Vec::new();
+    if !cx.grammar.may_be_determinised() {
+        return all;
+    }
     if let Some(cascade) = cx.model_as::<Cascade>() {
         for (at, proof) in &cascade.findings(cx).indeterministic {
             all.push(with_cause(

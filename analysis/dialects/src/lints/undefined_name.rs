@@ -3,7 +3,7 @@
 use rulelint_base::{Code, Context, Diagnostic, Severity, Span, lint, wording};
 
 use crate::script::Script;
-use crate::script::slips::Undefined;
+use crate::script::undefined::Undefined;
 
 lint!(UndefinedName, MANUAL, check);
 
@@ -16,7 +16,8 @@ An error. The message gives the nearest name that is defined. A definition must 
     s -> z / _ $Vowl;
 
 In a foma script it is a warning, because foma goes on: it takes the name for one symbol. So it is for a
-continuation class that has no `LEXICON`.
+continuation class that has no `LEXICON`, and for the `o` of `Lexicon o Rule`. A word that is plainly meant as a
+symbol is not reported: one in a list such as `ser | soy | es`, or a tag that one rule writes and another reads.
 ";
 
 fn check(cx: Context) -> Vec<Diagnostic> {

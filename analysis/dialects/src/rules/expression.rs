@@ -191,6 +191,10 @@ impl Lowering<'_> {
             return Ok((text.to_owned(), weight));
         }
 
+        // The file that could not be imported may choose the semiring.
+        if self.import_failed {
+            return Err(Broken::Reported);
+        }
         let no_weight = format!("{} is no weight of", code(text));
         let Some(name) = semiring.builtin().map(|builtin| builtin.name()) else {
             let message = format!("{no_weight} this semiring: the plugin's `parse` refuses it");

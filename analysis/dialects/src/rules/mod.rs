@@ -8,6 +8,7 @@ mod expression;
 mod feature_change;
 mod groups;
 mod mapping;
+mod namesakes;
 mod rule;
 mod set;
 mod settings;
@@ -19,9 +20,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rowan::TextRange;
-use rulelint_base::config::Link;
+use rulelint_base::Link;
 use rulelint_base::db::{Db, File as SourceFile};
-use rulelint_base::grammar::{Columns, Expected, Test as GrammarTest};
+use rulelint_base::grammar::{Expected, Test as GrammarTest};
+use rulelint_base::lists::Columns;
 use rulelint_base::{Diagnostic, Grammar, Model, Span, wording};
 use rulelint_fst::{Interner, with_stack};
 use rulelint_rules::ir::{Direction, Matching, Order, Stage};
@@ -29,6 +31,7 @@ use rulelint_rules::{Normalization, SymbolSet};
 use rulelint_syntax::SyntaxKind::{self, *};
 use rulelint_syntax::{Parse, SyntaxNode, SyntaxToken, rules, tokens};
 
+pub(crate) use self::namesakes::is_foreign;
 pub(crate) use self::tagger::COLUMNS;
 use self::term::Term;
 use crate::cascade::Cascade;
@@ -114,8 +117,9 @@ pub(crate) fn lower(request: &Request, grammar: &mut Grammar) -> Box<dyn Model> 
         in_steps: false,
         weights: Interner::default(),
     };
-    lowering.read_settings(path);
-    lowering.file(path, None);
+    let itself = Link::itself(path);
+    lowering.read_settings(&itself);
+    lowering.file(&itself);
     lowering.note_uses(path);
 
     let mut cascade = lowering.cascade;
@@ -193,9 +197,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn file(&mut self, path: &Path, named_at: Option<&Span>) {
-        let cascade = &mut self.cascade;
-        let Some(_) = cascade.read_file(self.db, self.grammar, path, named_at) else {
+    fn file(&mut self, link: &Link) {
+        let path = &link.path;
+        let Some(_) = self.cascade.read_file(self.db, self.grammar, link) else {
             self.import_failed = true;
             return;
         };
@@ -312,25 +316,24 @@ impl Lowering<'_> {
 
     fn link(&self, name: &SyntaxToken) -> Lowered<Link> {
         let span = self.span(name.text_range());
-        let folder = span.file.parent().unwrap_or(&span.file);
-        let path = self.db.resolve(&folder.join(self.unquote(name)?));
-        Ok(Link { path, span })
+        let folder = span.file.with_file_name("");
+        Ok(Link::new(self.db, &folder, &self.unquote(name)?, span))
     }
 
     fn import(&mut self, node: &SyntaxNode) -> Lowered<()> {
-        let Link { path, span } = self.link(&token(node, Quoted)?)?;
+        let link = self.link(&token(node, Quoted)?)?;
         self.imports += 1;
-        if let Some(first) = self.files.iter().position(|file| **file == path) {
+        if let Some(first) = self.files.iter().position(|file| **file == link.path) {
             let circle = self.files[first..].iter().chain([&self.files[first]]);
             let names = Vec::from_iter(circle.map(|file| wording::file_name(file))).join(" → ");
             let message = format!("these imports go round in a circle: {names}");
-            return fail(&span, &message);
+            return fail(&link.span, &message);
         }
         if self.imports > MOST_IMPORTS {
             let message = format!("a grammar may import at most {MOST_IMPORTS} times");
-            return fail(&span, &message);
+            return fail(&link.span, &message);
         }
-        self.file(&path, Some(&span));
+        self.file(&link);
         Ok(())
     }
 
@@ -401,6 +404,8 @@ impl Lowering<'_> {
             span: self.span(node.text_range()),
             input: self.unquote(&token(node, Quoted)?)?,
             expected,
+            allows_empty: false,
+            may_be_header: false,
         };
         // An imported file's tests are about that file alone.
         if self.files.len() == 1 {

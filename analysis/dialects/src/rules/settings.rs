@@ -1,9 +1,9 @@
 //! The declarations that hold for a whole grammar, wherever they stand: `semiring`, `normalize` and
 //! `symbols`. They decide how all other text is read, so they are read first.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rulelint_base::config::Link;
+use rulelint_base::Link;
 use rulelint_base::{Diagnostic, Span, wording};
 use rulelint_fst::{Builtin, with_stack};
 use rulelint_rules::Normalization;
@@ -21,10 +21,20 @@ const NORMALIZATIONS: [(&str, Normalization); 3] = [
     ("none", Normalization::None),
 ];
 
-#[derive(Clone, PartialEq)]
 enum Chosen {
     Builtin(Builtin),
-    Plugin(PathBuf),
+    Plugin(Link),
+}
+
+/// Two files may name one plugin.
+impl PartialEq for Chosen {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Builtin(own), Self::Builtin(other)) => own == other,
+            (Self::Plugin(own), Self::Plugin(other)) => own.path == other.path,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -37,15 +47,15 @@ struct Settings {
 }
 
 impl Lowering<'_> {
-    pub(super) fn read_settings(&mut self, path: &Path) {
+    pub(super) fn read_settings(&mut self, link: &Link) {
         let mut settings = Settings::default();
-        self.collect(path, &mut settings);
+        self.collect(link, &mut settings);
         match settings.semiring {
             Some((Chosen::Builtin(builtin), _)) => {
                 self.cascade.weights = AnySemiring::Builtin(builtin)
             }
-            Some((Chosen::Plugin(path), span)) => {
-                let link = Link { path, span };
+            Some((Chosen::Plugin(mut link), span)) => {
+                link.span = span;
                 plugins::attach(self.db, link, self.grammar, &mut self.cascade);
             }
             None => {}
@@ -68,13 +78,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn collect(&mut self, path: &Path, settings: &mut Settings) {
+    fn collect(&mut self, link: &Link, settings: &mut Settings) {
+        let path = link.path.as_path();
         if settings.visited.len() > MOST_IMPORTS || !settings.visited.insert(path.into()) {
             return;
         }
-        let file = self.db.file(path);
-        if matches!(file.content(self.db), Ok(source) if source.is_text()) {
-            self.files.push(file.path(self.db).clone());
+        if self.grammar.text(self.db, link).is_ok() {
+            self.files.push(path.into());
             let tree = self.parse(path).tree();
             settings.features.extend(self.collect_features(&tree));
             with_stack(|| self.collect_in(&tree, settings));
@@ -107,7 +117,7 @@ impl Lowering<'_> {
             Block => with_stack(|| self.collect_in(node, settings)),
             // A faulty import is reported when its stages are read.
             Import if let Ok(link) = self.link(&token(node, Quoted)?) => {
-                self.collect(&link.path, settings)
+                self.collect(&link, settings)
             }
             _ => {}
         }
@@ -116,7 +126,7 @@ impl Lowering<'_> {
 
     fn semiring(&self, node: &SyntaxNode) -> Lowered<Chosen> {
         if let (Ok(file), "plugin") = (token(node, Quoted), token(node, Name)?.text()) {
-            return Ok(Chosen::Plugin(self.link(&file)?.path));
+            return Ok(Chosen::Plugin(self.link(&file)?));
         }
         let builtins = Builtin::ALL.map(|builtin| (builtin.name(), builtin));
         let builtin = self.option(node, &builtins, Some("plugin(\"FILE\")"));

@@ -10,6 +10,7 @@ mod model;
 pub(crate) mod preview;
 pub(crate) mod run;
 pub(crate) mod slips;
+pub(crate) mod undefined;
 mod verdicts;
 
 use std::path::PathBuf;
@@ -44,6 +45,8 @@ pub(crate) struct Script {
     pub trials: Vec<Trial>,
     /// Whether a statement could not be read that may have changed any name or the stack.
     pub is_in_doubt: bool,
+    /// The longer symbols that stand bare and side by side in a union.
+    pub word_lists: Vec<Vec<Symbol>>,
 }
 
 /// Rules that apply in parallel.

@@ -1,6 +1,7 @@
 //! Symbols that were meant as something else. foma takes any run of letters that is no name for one
 //! symbol, so `Vowl` may be a mistyped name, and `ts` two letters that lack a space.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rulelint_base::model::Letters;
@@ -9,8 +10,8 @@ use rulelint_nets::{Op, Symbol, TermId, is_combining};
 use rulelint_symbols::is_combining_mark;
 use rustc_hash::FxHashSet;
 
-use super::BindingKind;
 use super::judge::Judge;
+use super::undefined::Undefined;
 use crate::letters::is_invisible;
 
 /// Each symbol is in at most one of the lists, with its place.
@@ -25,17 +26,6 @@ pub(crate) struct Slips {
     /// The symbols that the lexicons and the rules supply.
     pub supplied: Vec<Symbol>,
     pub letters: Vec<Letters>,
-}
-
-/// Why a symbol looks like a name.
-pub(crate) enum Undefined {
-    /// With the place of the definition.
-    DefinedLater(Span),
-    Function,
-    /// With the name that it is a slip for.
-    Near(String),
-    /// By its capital, or because it stands as a stage.
-    Looks,
 }
 
 /// Why a symbol looks like several letters.
@@ -69,6 +59,7 @@ impl Judge<'_> {
         let is_sound = !script.is_in_doubt && script.sound(script.main).is_some();
         let has_lexicon = is_sound && self.survey.ends_closed(0) && !script.lexicons.is_empty();
 
+        let meant = LazyCell::new(|| self.meant_as_symbols(&roles.written));
         let mut slips = Slips::default();
         for (literal, span) in script.placed_literals() {
             let symbol = literal.symbol;
@@ -93,7 +84,9 @@ impl Judge<'_> {
             let span = span.clone();
             let is_stage = roles.stages.contains(&literal.term);
             if is_bare && let Some(cause) = self.undefined(&span, &name, is_passed_on, is_stage) {
-                slips.undefined.push((span, name, cause));
+                if matches!(cause, Undefined::Function) || !meant.contains(&symbol) {
+                    slips.undefined.push((span, name, cause));
+                }
             } else if may_be_glued && is_looked_for {
                 slips.glued.push((span, name, Glued::NeverWritten));
             } else if may_be_glued && name.chars().all(is_spelt_in_lexicon) {
@@ -227,41 +220,6 @@ impl Judge<'_> {
             let parts = terms.parts(later.iter().copied());
             parts.into_iter().find_map(rule_in)
         })
-    }
-
-    /// A symbol that `is_passed_on` from one rule to another is probably meant as one.
-    fn undefined(
-        &self,
-        span: &Span,
-        name: &str,
-        is_passed_on: bool,
-        is_stage: bool,
-    ) -> Option<Undefined> {
-        let length = name.chars().count();
-        let is_near = |other: &&String| {
-            let is_slip = || length > 3 && strsim::osa_distance(other, name) <= 1 + length / 10;
-            length > 2 && (other.eq_ignore_ascii_case(name) || is_slip())
-        };
-        let near = self.script.definitions().map(|own| &own.name).find(is_near);
-        let later = self.script.definitions().find(|own| own.name == name);
-        let mut namesakes = self.script.bindings.iter().filter(|own| own.name == name);
-        let is_function = namesakes.any(|own| own.kind == BindingKind::Function);
-        let is_capitalised = length > 3
-            && name.starts_with(|first: char| first.is_ascii_uppercase())
-            && name.chars().all(|letter| letter.is_ascii_alphanumeric())
-            && name.contains(char::is_lowercase);
-
-        let is_likely = match later {
-            Some(later) => !later.statement.contains(span),
-            None => !is_passed_on && (near.is_some() || is_capitalised),
-        };
-        let cause = match (later, near) {
-            (Some(later), _) => Undefined::DefinedLater(later.span.clone()),
-            _ if is_function => Undefined::Function,
-            (_, Some(near)) => Undefined::Near(near.clone()),
-            _ => Undefined::Looks,
-        };
-        (!self.script.is_in_doubt && (is_stage || is_function || is_likely)).then_some(cause)
     }
 }
 

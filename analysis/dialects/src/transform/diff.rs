@@ -23,9 +23,7 @@ pub(super) fn suspects<'a>(versions: [Context; 2]) -> Suspects<'a> {
     }
 
     let mut words = Interner::default();
-    let is_transform = |cx: &&Context| cx.model_as::<Transform>().is_some();
-    let transforms = versions.iter().filter(is_transform);
-    for example in transforms.flat_map(|&cx| cx.model.examples(cx)) {
+    for example in versions.iter().flat_map(|&cx| cx.model.examples(cx)) {
         if let Status::Fires(word) = example.status {
             words.insert(word);
         }

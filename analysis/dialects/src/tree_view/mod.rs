@@ -114,7 +114,8 @@ impl View for TreeView<'_> {
 
     fn target(&self, offset: usize) -> Option<Span> {
         let links = self.syntax.links(self.file.db, self.file.path);
-        match links.iter().find(|link| link.range.contains(&offset)) {
+        let mut links = links.iter().map(|mention| &mention.link);
+        match links.find(|link| link.span.range().contains(&offset)) {
             Some(link) => self.file.start_of(&link.path),
             None => self.definition_of(&self.name_at(offset)?),
         }

@@ -3,11 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use rulelint_base::boundary::{self, Access};
 use rulelint_base::files::extension;
 use rulelint_base::view::Reference;
-use rulelint_base::{Db, Edit, Span, wording};
+use rulelint_base::{Db, Edit, Link, Span, wording};
 use rulelint_fst::Interner;
 use rulelint_rules::Normalization;
+use rustc_hash::FxHashMap;
 
 use super::TreeView;
 use super::names::{Namespace, Occurrence, occurrences};
@@ -15,8 +17,12 @@ use super::syntax::{Language, Syntax};
 
 /// The `.rules` files beside `file` and in `places` that import it, directly or not.
 pub(crate) fn importers(db: &dyn Db, file: &Path, places: &[PathBuf]) -> Vec<PathBuf> {
+    let real = db.real_path(file);
     let mut roots = Vec::from_iter(nearby(db, file, places));
-    roots.retain(|root| with_imports(db, root).contains(file));
+    roots.retain(|root| {
+        let files = with_imports(db, root);
+        files.iter().any(|own| db.real_path(own) == real)
+    });
     roots
 }
 
@@ -26,7 +32,7 @@ fn nearby(db: &dyn Db, file: &Path, places: &[PathBuf]) -> BTreeSet<PathBuf> {
     for place in places {
         all.extend(db.walk(place, usize::MAX));
     }
-    all.retain(|path| extension(path) == "rules");
+    all.retain(|path| extension(path) == "rules" && boundary::may_read(db, path, path));
     all
 }
 
@@ -36,8 +42,14 @@ fn with_imports(db: &dyn Db, root: &Path) -> Interner<PathBuf> {
     let mut done = 0;
     while let Some(path) = files.get_index(done) {
         let links = Syntax::of(db, path, Language::Rules).links(db, path);
-        let imports = links.into_iter().filter(|link| link.is_import);
-        files.extend(imports.map(|link| link.path));
+        let imports = links.into_iter().filter(|mention| mention.is_import);
+        let imports = imports.map(|mention| mention.link);
+        let imports = imports.filter(|link| boundary::access(db, root, link) != Access::Refused);
+        files.extend(imports.map(|Link { path, .. }| match db.source(&path) {
+            Some(_) => path,
+            // It works for those of the authors whose system ignores letter case.
+            None => db.in_other_case(&path).cloned().unwrap_or(path),
+        }));
         done += 1;
     }
     files
@@ -135,9 +147,22 @@ impl TreeView<'_> {
             return scope;
         };
 
-        let roots = &nearby(self.file.db, self.file.path, places) | &scope;
-        let mut grammars =
-            Vec::from_iter(roots.iter().map(|root| with_imports(self.file.db, root)));
+        let db = self.file.db;
+        let roots = &nearby(db, self.file.path, places) | &scope;
+        // A file is edited once, and under the name that the editor has open.
+        let plain = roots.iter().filter(|root| !db.is_link(root));
+        let mut spellings = FxHashMap::default();
+        let mut spelling = |path: &PathBuf| -> PathBuf {
+            let known = spellings.entry(db.real_path(path));
+            known.or_insert_with(|| path.clone()).clone()
+        };
+        for path in scope.iter().chain(places).chain(plain) {
+            spelling(path);
+        }
+        let files =
+            |root: &PathBuf| Vec::from_iter(with_imports(db, root).iter().map(&mut spelling));
+        let mut grammars = Vec::from_iter(roots.iter().map(files));
+
         let has_name = |path: &PathBuf| {
             let names = self.names_in([path.clone()]);
             names.iter().any(|(_, other)| other.names_the_same(name))

@@ -1,9 +1,9 @@
 //! A file's syntax tree, in either dialect.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rulelint_base::Db;
+use rulelint_base::{Db, Link, Span};
 use rulelint_syntax::SyntaxKind::{self, *};
 use rulelint_syntax::{SyntaxNode, SyntaxToken, rules};
 
@@ -17,10 +17,8 @@ pub(super) enum Language {
 }
 
 /// A file that another names.
-pub(super) struct Link {
-    /// Where its name stands.
-    pub range: Range<usize>,
-    pub path: PathBuf,
+pub(super) struct Mention {
+    pub link: Link,
     pub is_import: bool,
 }
 
@@ -73,14 +71,14 @@ impl Syntax {
     }
 
     /// The files that the one at `own` names.
-    pub fn links(&self, db: &dyn Db, own: &Path) -> Vec<Link> {
+    pub fn links(&self, db: &dyn Db, own: &Path) -> Vec<Mention> {
         let link = |token: SyntaxToken| {
             let kind = token.parent()?.kind();
             let name = rules::unquote(token.text())
                 .filter(|_| matches!(kind, Import | Samples | Semiring))?;
-            Some(Link {
-                range: token.text_range().into(),
-                path: db.resolve(&own.parent()?.join(name)),
+            let span = Span::new(&own.into(), token.text_range());
+            Some(Mention {
+                link: Link::new(db, own.parent()?, &name, span),
                 is_import: kind == Import,
             })
         };

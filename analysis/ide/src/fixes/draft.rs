@@ -94,6 +94,7 @@ impl<'a> Drafted<'a> {
 
         let diff = compare::diff([self.saved, self.context()], BUDGET);
         match diff.differences.into_iter().next() {
+            Some(_) if self.saved.grammar.discretion.excuse().is_some() => Effect::Unknown,
             Some(first) => Effect::Changes {
                 results: first.sides.each_ref().map(results),
                 word: first.input,

@@ -10,6 +10,7 @@ use std::cell::LazyCell;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use rulelint_base::boundary;
 use rulelint_base::{Code, Db, Diagnostic, Edit, Span, quote, wording};
 use rulelint_dialects::lowering::Root;
 use rulelint_dialects::selection::{self, GrammarId};
@@ -96,6 +97,9 @@ pub fn fixes<'db>(
     };
 
     let mut found = Vec::new();
+    if !boundary::is_inside(db, &place.file) {
+        return found;
+    }
     for (index, diagnostic) in diagnostics(db, id).iter().enumerate() {
         let span = &diagnostic.span;
         if span.file == place.file && span.start <= place.end && place.start <= span.end {

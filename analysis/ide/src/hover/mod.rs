@@ -3,8 +3,8 @@
 mod symbol;
 mod tables;
 
-use rulelint_base::Span;
 use rulelint_base::view::{Description, Detail, MOST_DERIVATIONS};
+use rulelint_base::{Span, markdown};
 
 use crate::Document;
 
@@ -26,7 +26,10 @@ impl Document<'_> {
         sections.extend(symbol::section(self.file(), &*view, offset));
 
         let texts = Vec::from_iter(sections.iter().map(|section| &*section.markdown));
-        let markdown = texts.join("\n\n---\n\n");
+        let markdown = match self.excuse() {
+            Some(excuse) => markdown::prose(excuse),
+            None => texts.join("\n\n---\n\n"),
+        };
         // The editor keeps a hover for as long as the pointer is in its range.
         let spans = sections.into_iter().map(|section| section.span);
         let span = spans.min_by_key(|span| span.range().len())?;

@@ -1,6 +1,6 @@
 //! `analysis-incomplete`
 
-use rulelint_base::config::FILE_NAME;
+use rulelint_base::config::{FILE_NAME, max_budget};
 use rulelint_base::verdict::{Hindrance, OpenQuestion};
 use rulelint_base::{Code, Context, Diagnostic, lint};
 
@@ -12,8 +12,9 @@ A question about a rule was left open.
 Information. The search found neither a word nor a proof within its budget. The rule may be fine or faulty.
 To let each question take longer, raise `budget` in `rulelint.toml`:
 
-    budget = 200000000
+    budget = 40000000
 
+That is the most that a project can ask for, unless you pass `--max-budget`.
 Once 32 rules of a cascade are undecided, later rules get half the budget. It halves again for every 8 more, down to
 a 64th, and the message says so.
 ";
@@ -27,11 +28,12 @@ pub(super) fn report(cx: Context, open: &OpenQuestion) -> Diagnostic {
     let message = format!("could not decide {}", open.question);
     let diagnostic = Diagnostic::new(Code::AnalysisIncomplete, open.span.clone(), message);
     let out_of_budget = |diagnostic: Diagnostic| {
-        let [own, more] = [1, 10].map(|factor| cx.budget().saturating_mul(factor));
+        let own = cx.budget();
         let note =
             format!("the search found neither a word nor a proof within its budget of {own} steps");
-        let help = format!("to let it search longer, write `budget = {more}` in {FILE_NAME}");
-        diagnostic.note(note).help(help)
+        diagnostic
+            .note(note)
+            .help(how_to_raise(own, max_budget(cx.db)))
     };
 
     match &open.cause {
@@ -42,6 +44,16 @@ pub(super) fn report(cx: Context, open: &OpenQuestion) -> Diagnostic {
         }
         Hindrance::Rule(rule) => diagnostic.related(rule, "no word can be run through this rule"),
         Hindrance::Other(note) => diagnostic.note(note),
+    }
+}
+
+fn how_to_raise(own: u64, ceiling: u64) -> String {
+    let more = own.saturating_mul(10);
+    let advice =
+        |budget: u64| format!("to let it search longer, write `budget = {budget}` in {FILE_NAME}");
+    match own < ceiling {
+        true => advice(more.min(ceiling)),
+        false => format!("{}, and pass `--max-budget {more}`", advice(more)),
     }
 }
 

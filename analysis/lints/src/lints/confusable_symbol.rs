@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rulelint_base::model::Letters;
 use rulelint_base::wording::numbered;
 use rulelint_base::{Code, Context, Diagnostic, Span, lint, quote};
-use rulelint_dialects::letters::{is_invisible, look_alike};
+use rulelint_dialects::letters::{are_different_sounds, is_invisible, look_alike};
 use rulelint_symbols::{Normalization, is_combining_mark};
 use rustc_hash::FxHashSet;
 use unicode_security::mixed_script::AugmentedScriptSet;
@@ -17,7 +17,8 @@ A character is not the one that it looks like, or can't be seen.
 
 A warning, with both code points and a fix. A rule has a look-alike of what the samples have or an earlier rule
 writes, an invisible character, or a letter in another normal form than the words. A grammar that handles both
-characters is not reported. In a foma script, `∅` is reported too: it is the empty set, and not the empty string.
+characters is not reported. The look-alikes are Unicode's confusables. White space around a field of Epitran's
+maps is reported too, and so is `∅` in a foma script: it is the empty set, and not the empty string.
 
     ɡ -> k / _ #;           // U+0261
     sample "tag";
@@ -112,6 +113,8 @@ impl Suspect<'_> {
             .take_while(|other| other.stage < self.rule.stage);
         let written = earlier.flat_map(|other| &other.writes);
         let plain = written.filter(|other| other.is_ascii() && !self.character.is_ascii());
+        // Rules turn letters into sounds, and may well write one of two that look alike.
+        let plain = plain.filter(|&&other| !are_different_sounds(self.character, other));
         let mut candidates = in_words.iter().chain(plain).copied();
         candidates.find(|&other| look_alike(self.character, other))
     }
@@ -145,7 +148,8 @@ impl Suspect<'_> {
             && count(&self.rule.reads, twins_script) == 0;
 
         self.rules.iter().any(has_both)
-            || (self.has_own_rule() && read.contains(&twin))
+            || (read.contains(&twin)
+                && (self.has_own_rule() || are_different_sounds(self.character, twin)))
             || is_of_another_alphabet
     }
 }
@@ -169,7 +173,8 @@ fn place(cx: Context, rule: &Span, character: char) -> Option<Span> {
 pub fn form_mismatch(cx: Context, words: &str) -> Option<Diagnostic> {
     let mut seen = FxHashSet::default();
     let mut lines = words.lines().take_while(|_| !words.is_ascii());
-    lines.find_map(|word| mismatch(cx, word, &mut seen))
+    let found = lines.find_map(|word| mismatch(cx, word, &mut seen))?;
+    cx.grammar.discretion.withhold(vec![found]).pop()
 }
 
 /// For a letter of `word` that the rules have only in another normal form, unless it has been `seen`.
@@ -225,6 +230,27 @@ fn starts_with_any(line: &str, starts: &[&str]) -> bool {
 mod tests {
     use rulelint_base::Code::ConfusableSymbol;
     use rulelint_dialects::testing::{example, finds};
+
+    #[test]
+    fn the_look_alikes_are_unicodes() {
+        for (rule, word) in [
+            ("ʔ", "a?a"),
+            ("\"?\"", "aʔa"),
+            ("ɑ", "ba"),
+            ("ʼ", "t'a"),
+            ("ː", "a:"),
+        ] {
+            let grammar = format!("{rule} -> h;\nsample \"{word}\";");
+            finds(ConfusableSymbol, "g.rules", &grammar, &["1"]);
+        }
+        finds(ConfusableSymbol, "g.rules", "x -> a;\nɑ -> o;", &[]);
+        finds(
+            ConfusableSymbol,
+            "g.rules",
+            "ɑ -> o;\nb -> p / a _;\nsample \"ab\";",
+            &[],
+        );
+    }
 
     #[test]
     fn a_look_alike_is_a_slip_unless_the_grammar_has_both() {

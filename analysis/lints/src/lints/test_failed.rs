@@ -55,20 +55,28 @@ pub fn run_tests(cx: Context) -> TestReport {
             }
             Err(error) => failed(format!("{} can't be run: {error}", quote(&test.input))),
         };
+        if test.may_be_header && test.input.starts_with(char::is_uppercase) {
+            failure = failure.help("if this row is a header, call its columns `word` and `output`");
+        }
         failure.witness = Some(test.input.clone());
         report.failures.push(failure);
     }
+    report.failures = cx.grammar.discretion.withhold(report.failures);
     report
 }
 
-fn holds(cx: Context, Test { expected, .. }: &Test, found: &Outputs) -> bool {
+fn holds(cx: Context, test: &Test, found: &Outputs) -> bool {
+    let expected = &test.expected;
     let is_given = |listed| {
         found
             .outputs
             .iter()
             .any(|output| cx.model.fits(listed, output))
     };
-    let is_listed = |output| expected.iter().any(|listed| cx.model.fits(listed, output));
+    let is_listed = |output: &Output| {
+        (test.allows_empty && output.text.is_empty())
+            || expected.iter().any(|listed| cx.model.fits(listed, output))
+    };
     found.complete && expected.iter().all(is_given) && found.outputs.iter().all(is_listed)
 }
 

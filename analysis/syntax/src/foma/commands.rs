@@ -38,6 +38,10 @@ const COMMANDS: &[(&str, Command)] = &[
     ("ze|ro-plus ne|t?", Change(Unary::Repeat(0, None))),
     ("close si|gma?", Change(Unary::Close)),
     ("eliminate flags", Change(Unary::EliminateFlags)),
+    (
+        "twosided flag-diacritics, tfd",
+        Change(Unary::TwoSidedFlags),
+    ),
     ("eliminate flag …", EliminateFlag),
     ("sub|stitute sym|bol …", SubstituteSymbol),
     ("sub|stitute def|ined …", SubstituteDefined),
@@ -46,7 +50,7 @@ const COMMANDS: &[(&str, Command)] = &[
     ("quit, exit, bye, au revoir, hyvästi", Quit),
     (
         "ambiguous upper?, compl|ete ne|t?, extract ambiguous, examb, extract unambiguous, exunamb, fac|torize, \
-         seq|uentialize, label net, letter machine, sigma net, twosided flag-diacritics, tfd",
+         seq|uentialize, label net, letter machine, sigma net",
         Unsupported,
     ),
     (

@@ -73,13 +73,17 @@ pub(super) fn parse(text: &str, tokens: Tokens, remarks: &mut Remarks) -> Expres
     };
     remarks.errors.extend(fault);
 
-    let name = |(token, range): (Token, Range<usize>)| match token {
-        Token::Atom(Kind::Word { text, .. }) => Some(Name::new(text, range)),
+    let names = names_in(&tokens.all);
+    Expression::new(range, Kind::Broken(unsupported, names))
+}
+
+fn names_in(tokens: &[(Token, Range<usize>)]) -> Vec<Name> {
+    let name = |(token, range): &(Token, Range<usize>)| match token {
+        Token::Atom(Kind::Word { text, .. }) => Some(Name::new(text, range.clone())),
         Token::Function(text) => Some(Name::new(text, range.start..range.end - 1)),
         _ => None,
     };
-    let names = tokens.all.into_iter().filter_map(name).collect();
-    Expression::new(range, Kind::Broken(unsupported, names))
+    tokens.iter().filter_map(name).collect()
 }
 
 impl Parser<'_> {
@@ -201,23 +205,62 @@ impl Parser<'_> {
                 }
                 return Ok(self.made(start, Kind::Restrict(centre.into(), contexts)));
             }
-            Some(only) if !matches!(self.peek(), Some(Token::Arrow(_))) => return Ok(only),
+            Some(only) if !self.is_at_arrow() && !self.is_at(",,") => return Ok(only),
             focus => focus,
         };
 
-        let empty_at = |start| Group {
-            range: start..start,
-            ..Group::default()
-        };
-        let mut groups = vec![self.group(empty_at(start), first)?];
-        while self.eat(",,") {
-            let empty = empty_at(self.here().start);
-            let first = self.optional()?;
+        // foma takes any nets between `,,`. It keeps the rules, or else the first net.
+        let mut groups: Vec<Group> = Vec::new();
+        let mut nets = Vec::new();
+        let (mut own_start, mut first) = (start, first);
+        loop {
             // Contexts without a rule go to the rules before them.
             let open = groups.pop_if(|last| self.is_at("_") && !last.contexts.is_empty());
-            groups.push(self.group(open.unwrap_or(empty), first)?);
+            if open.is_none() && !self.is_at_arrow() && first.is_some() {
+                nets.extend(first);
+            } else {
+                let empty = Group {
+                    range: own_start..own_start,
+                    ..Group::default()
+                };
+                groups.push(self.group(open.unwrap_or(empty), first)?);
+            }
+            if !self.eat(",,") {
+                break;
+            }
+            own_start = self.here().start;
+            first = self.optional()?;
         }
-        Ok(self.made(start, Kind::Rules(groups)))
+
+        let kept = match groups.is_empty() {
+            true => nets.remove(0),
+            false => self.made(start, Kind::Rules(groups)),
+        };
+        Ok(self.dropping(start, kept, &nets))
+    }
+
+    fn is_at_arrow(&self) -> bool {
+        matches!(self.peek(), Some(Token::Arrow(_)))
+    }
+
+    /// Warns of the operands of `,,` that foma drops.
+    fn dropping(&mut self, start: usize, kept: Expression, dropped: &[Expression]) -> Expression {
+        if dropped.is_empty() {
+            return kept;
+        }
+        let mut names = Vec::new();
+        for Expression { outer, .. } in dropped {
+            let message = "foma drops this, because `,,` joins only rules that are written out";
+            let help =
+                "write the rules without brackets or names around `,,`, or join them with `.o.`";
+            self.remarks.ignore(outer.clone(), message, Some(help));
+
+            let before = |end: usize| self.tokens.partition_point(|(_, own)| own.start < end);
+            names.extend(names_in(
+                &self.tokens[before(outer.start)..before(outer.end)],
+            ));
+        }
+        self.made(start, Kind::Dropping(kept.into(), names))
     }
 
     fn context(&mut self, left: Option<Expression>) -> Parsed<Context> {

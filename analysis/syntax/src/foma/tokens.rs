@@ -193,6 +193,8 @@ pub(super) fn read(
             }
             all.push((token, at..at + length));
             at += length;
+        } else if rest.starts_with(".#") {
+            at = half_boundary(text, at, closer, remarks);
         } else if matches!(first, '"' | '{') {
             let message = format!("this `{first}` is not closed on its line");
             let help = format!("for the character itself, write `%{first}`");
@@ -211,6 +213,36 @@ pub(super) fn read(
         range: start..end,
         error: fault,
     }
+}
+
+/// Passes over a `.#` that lacks its second dot, and returns where to go on. Its `#` starts a comment
+/// only if the statement goes on in the next line.
+fn half_boundary(text: &str, start: usize, closer: char, remarks: &mut Remarks) -> usize {
+    let behind = start + ".#".len();
+    let (end, message) = match is_closed_on_line(&text[behind..], closer) {
+        true => (behind, "foma drops this `.#`"),
+        false => (
+            line_end(text, start),
+            "foma drops this `.#`, and the rest of its line",
+        ),
+    };
+    let help = "the end of a word is `.#.`";
+    remarks.ignore(start..end, message, Some(help));
+    end
+}
+
+fn is_closed_on_line(mut rest: &str, closer: char) -> bool {
+    while let Some(first) = rest.chars().next() {
+        if first == closer || matches!(first, '#' | '!' | '\n' | '\r') {
+            return first == closer;
+        }
+        let length = match rest.starts_with(".#") {
+            true => ".#".len(),
+            false => token(rest).map_or(first.len_utf8(), |(_, length)| length),
+        };
+        rest = &rest[length..];
+    }
+    false
 }
 
 /// The token with which `text` starts, and its length. So it is with the functions below.

@@ -154,6 +154,8 @@ pub enum Kind {
     /// `` `[net, old, new] ``
     Substitute(Box<Expression>, [String; 2]),
     Rules(Vec<Group>),
+    /// What foma keeps of operands with commas between them, and the names in those that it drops.
+    Dropping(Box<Expression>, Vec<Name>),
     Restrict(Box<Expression>, Vec<Context>),
     /// With what is not implemented, or else it has been reported as an error. It keeps its words.
     Broken(Option<&'static str>, Vec<Name>),
@@ -167,6 +169,7 @@ pub enum Unary {
     Upper,
     Lower,
     EliminateFlags,
+    TwoSidedFlags,
     Close,
     Complement,
     OtherSymbol,

@@ -55,6 +55,10 @@ pub enum Op {
     Pass(Arc<[Symbol]>),
     /// Compiles away the flags of a feature, or all.
     Unflag(Option<String>),
+    /// With each flag on both sides.
+    TwoSidedFlags,
+    /// The words whose marked stretches are all the same: see [`Terms::with_equal_copies`].
+    EqualCopies,
     /// Without the edges of unnamed symbols.
     Close,
 }

@@ -6,6 +6,11 @@ use rulelint_syntax::{SyntaxNode, tokens};
 use super::layout::{Line, line_breaks, render};
 
 pub(super) fn format(root: &SyntaxNode, line_break: &str) -> String {
+    let text = root.to_string();
+    if crate::epitran::is_prose(&text) {
+        return text;
+    }
+
     // Such a class is pasted in before Epitran looks for the arrow.
     let mut classes = root.children().filter(|node| node.kind() == Let);
     let hides_arrow = classes.any(|class| class.to_string().contains("->"));

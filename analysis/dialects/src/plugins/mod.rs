@@ -1,15 +1,17 @@
 //! Loading a semiring plugin, and testing it on the weights that it will get.
 
-use std::path::Path;
-use std::sync::Arc;
+mod loading;
 
-use rulelint_base::config::Link;
+use std::path::Path;
+
+use rulelint_base::Link;
 use rulelint_base::db::File;
 use rulelint_base::{Db, Diagnostic, Grammar, Span, quote};
 use rulelint_fst::Semiring;
 use rulelint_fst::laws::Violation;
-use rulelint_host::{Plugin, Session};
+use rulelint_host::Session;
 
+use self::loading::load;
 use crate::cascade::semiring::AnySemiring;
 use crate::cascade::{Cascade, plugin_error};
 use crate::lints::semiring_law;
@@ -19,12 +21,16 @@ const LIKELY_WEIGHTS: &str = "2 3 0.5 1 0 0.25 7 a b 1,0 0,2 50%";
 
 /// Gives a cascade its plugin, before its weights are read.
 pub(crate) fn attach(db: &dyn Db, link: Link, grammar: &mut Grammar, cascade: &mut Cascade) {
-    cascade.weights = match load(db, db.file(&link.path)) {
-        Ok(plugin) => AnySemiring::Plugin(Session::new(plugin.clone())),
-        Err(cause) => {
-            let name = quote(&link.path.file_name().unwrap_or_default().to_string_lossy());
-            let error = plugin_error(&link.span, format!("{name} {cause}"));
-            grammar.diagnostics.push(error);
+    let session = grammar.admit(db, &link).and_then(|()| {
+        let name = quote(&link.path.file_name().unwrap_or_default().to_string_lossy());
+        let report = |cause| Box::new(plugin_error(&link.span, format!("{name} {cause}")));
+        let plugin = load(db, db.file(&link.path)).clone();
+        plugin.map(Session::new).map_err(report)
+    });
+    cascade.weights = match session {
+        Ok(session) => AnySemiring::Plugin(session),
+        Err(error) => {
+            grammar.diagnostics.push(*error);
             AnySemiring::Unavailable
         }
     };
@@ -99,13 +105,6 @@ fn faults(span: &Span, examination: &Examination) -> Vec<Diagnostic> {
         Ok((_, broken)) => Vec::from_iter(broken.iter().map(|law| semiring_law::report(span, law))),
         Err(cause) => vec![plugin_error(span, cause)],
     }
-}
-
-#[salsa::tracked(no_eq)]
-fn load(db: &dyn Db, file: File) -> Result<Arc<Plugin>, String> {
-    let source = file.content(db).as_ref();
-    let source = source.map_err(|cause| format!("can't be read: {cause}"))?;
-    Plugin::load(source.as_module()).map_err(|fault| fault.to_string())
 }
 
 /// So that an edit that changes no weight tests no law again.

@@ -1,0 +1,78 @@
+//! A file that another one names, and reading it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::boundary::{self, Access};
+use crate::files::Unreadable;
+use crate::{Code, Db, Diagnostic, Source, Span, quote, wording};
+
+/// A file, and where it is named.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub path: PathBuf,
+    pub span: Span,
+    /// Whether it is named from the root of the disk.
+    pub(crate) is_absolute: bool,
+}
+
+impl Link {
+    /// The file that `name` means when it is seen from `folder`.
+    pub fn new(db: &dyn Db, folder: &Path, name: &str, span: Span) -> Self {
+        Self {
+            path: db.resolve(&folder.join(name)),
+            span,
+            is_absolute: Path::new(name).has_root(),
+        }
+    }
+
+    /// A file that has been looked for, because of what stands at `span`.
+    pub fn found(path: &Path, span: Span) -> Self {
+        Self {
+            path: path.into(),
+            span,
+            is_absolute: false,
+        }
+    }
+
+    /// A file that no other names.
+    pub fn itself(path: &Path) -> Self {
+        Self::found(path, Span::new(&path.into(), 0..0))
+    }
+
+    /// What the grammar in `reader` may do with the file, or the error if it may not read it.
+    pub(crate) fn access(&self, db: &dyn Db, reader: &Path) -> Result<Access, Box<Diagnostic>> {
+        match boundary::access(db, reader, self) {
+            Access::Refused => {
+                let message = self.failure(boundary::refusal(db, &self.path));
+                Err(Diagnostic::new(Code::OutsideProject, self.span.clone(), message).into())
+            }
+            access => Ok(access),
+        }
+    }
+
+    /// The file's text. [`Self::access`] comes first.
+    pub(crate) fn text(&self, db: &dyn Db) -> Result<Arc<Source>, Box<Diagnostic>> {
+        let file = db.file(&self.path);
+        let source = file.content(db).clone();
+        let source = source.map_err(|cause| self.missing(db, &cause))?;
+
+        let Some((at, cause)) = source.fault() else {
+            return Ok(source);
+        };
+        let error = Diagnostic::syntax(Span::new(file.path(db), at..at), cause);
+        Err(error.help("save it as UTF-8").into())
+    }
+
+    fn missing(&self, db: &dyn Db, cause: &Unreadable) -> Diagnostic {
+        // Windows and macOS would have found it.
+        let namesake = db.in_other_case(&self.path);
+        let help = namesake.map(|path| wording::did_you_mean(&wording::file_name(path)));
+        Diagnostic::new(Code::MissingFile, self.span.clone(), self.failure(cause)).maybe_help(help)
+    }
+
+    fn failure(&self, cause: impl std::fmt::Display) -> String {
+        let name = self.path.file_name().unwrap_or_default();
+        format!("cannot read {}: {cause}", quote(&name.to_string_lossy()))
+    }
+}

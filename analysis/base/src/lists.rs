@@ -1,0 +1,186 @@
+//! Files of tests and of samples, however a spreadsheet has saved them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::files::extension;
+use crate::grammar::{Expected, Test};
+use crate::{Diagnostic, Source, Span};
+
+/// What a header calls the first column, and what it calls any other.
+const INPUT_TITLES: &str = "word words input inputs in spelling orth orthography grapheme graphemes \
+    source underlying upper analysis lemma sample samples text";
+const OUTPUT_TITLES: &str = "output outputs out expected result results ipa pronunciation phon \
+    phonemes transcription transliteration target surface lower form variant";
+
+/// How a file of tests or samples is written. Each row has a word, and then its outputs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Columns {
+    /// As `apply` prints them, or as a spreadsheet saves that.
+    Outputs,
+    /// As CLDR has them: one output and then remarks, and comment lines that start with `#`.
+    OutputAndRemarks,
+}
+
+pub struct Row {
+    pub span: Span,
+    /// At least one.
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    fn filled(&self) -> impl Iterator<Item = &str> {
+        let cells = self.cells.iter().map(|cell| cell.trim());
+        cells.filter(|cell| !cell.is_empty())
+    }
+
+    fn is_header(&self) -> bool {
+        let is_among = |titles: &str, cell: &str| {
+            let first = cell.split(|own: char| !own.is_alphabetic()).next();
+            let mut titles = titles.split_whitespace();
+            titles.any(|title| first.is_some_and(|first| first.eq_ignore_ascii_case(title)))
+        };
+        let mut cells = self.filled();
+        let names_input = cells.next().is_some_and(|own| is_among(INPUT_TITLES, own));
+        names_input && cells.all(|cell| is_among(OUTPUT_TITLES, cell))
+    }
+}
+
+/// The first cell of each row.
+pub(crate) fn words(file: &Arc<Path>, source: &Source, columns: Columns) -> Vec<String> {
+    // A list of sentences has commas too, but not the same number in each, and a space behind them.
+    let is_table = |rows: &[Row]| {
+        let is_regular = |row: &Row| {
+            let is_spaced = row.cells.iter().any(|cell| cell.starts_with(' '));
+            row.cells.len() == rows[0].cells.len() && !is_spaced
+        };
+        extension(file) == "csv" || (rows.len() > 1 && rows.iter().all(is_regular))
+    };
+    let mut rows = rows(file, source, columns, is_table);
+    let header = rows.iter().take(1).filter(|row| row.is_header()).count();
+    rows.drain(..table_start(&rows).max(header));
+
+    let words = rows.iter().map(|row| row.cells[0].trim().to_owned());
+    words.filter(|word| !word.is_empty()).collect()
+}
+
+pub(crate) fn tests(
+    file: &Arc<Path>,
+    source: &Source,
+    columns: Columns,
+) -> Vec<Result<Test, Box<Diagnostic>>> {
+    let rows = rows(file, source, columns, |_| true);
+    let start = table_start(&rows);
+    let numbered = rows.into_iter().enumerate().skip(start);
+    Vec::from_iter(numbered.map(|(index, row)| test(row, index == 0)))
+}
+
+fn test(Row { span, mut cells }: Row, is_first_row: bool) -> Result<Test, Box<Diagnostic>> {
+    let input = cells.remove(0);
+    if cells.is_empty() {
+        let message = "expected a word, a tab, and the word's output";
+        return Err(Diagnostic::syntax(span, message).into());
+    }
+
+    // A row that has nothing but empty cells expects the empty output.
+    let last_filled = cells.iter().rposition(|cell| !cell.is_empty());
+    let padding = cells.split_off(last_filled.unwrap_or(0) + 1);
+    let unweighted = |text| Expected { text, weight: None };
+    Ok(Test {
+        span,
+        input,
+        expected: cells.into_iter().map(unweighted).collect(),
+        allows_empty: !padding.is_empty(),
+        may_be_header: is_first_row,
+    })
+}
+
+/// How many rows a header takes, with the titles above it.
+fn table_start(rows: &[Row]) -> usize {
+    let first_wide = rows.iter().position(|row| row.filled().count() > 1);
+    let header = first_wide.filter(|&at| rows[at].is_header());
+    header.map_or(0, |at| at + 1)
+}
+
+/// The rows that are not empty. A file without tabs is cut at commas or semicolons, if it then `is_table`.
+fn rows(
+    file: &Arc<Path>,
+    source: &Source,
+    columns: Columns,
+    is_table: impl Fn(&[Row]) -> bool,
+) -> Vec<Row> {
+    let filled = |mut rows: Vec<Row>| {
+        rows.retain(|row| row.filled().next().is_some());
+        rows
+    };
+    let mut tabbed = filled(at_tabs(file, source, columns));
+    if columns == Columns::OutputAndRemarks {
+        return tabbed;
+    }
+    // A tab is part of no word, but quotes may be. They are a spreadsheet's only if all cells have them.
+    let is_quoted = |cell: &str| cell.len() > 1 && cell.starts_with('"') && cell.ends_with('"');
+    let are_quoted = tabbed.iter().flat_map(Row::filled).all(is_quoted);
+    if tabbed.iter().any(|row| row.cells.len() > 1) {
+        return match are_quoted {
+            true => filled(records(file, source, b'\t')),
+            false => tabbed,
+        };
+    }
+
+    // Excel may name the separator in a line of its own.
+    let is_named = |separator: u8| {
+        source
+            .text()
+            .starts_with(&format!("sep={}", separator as char))
+    };
+    let cut = [b',', b';'].map(|separator| {
+        let mut rows = records(file, source, separator);
+        rows.drain(..usize::from(is_named(separator)));
+        let wide = rows.iter().filter(|row| row.cells.len() > 1).count();
+        let has_header = table_start(&rows) > 0;
+        ((is_named(separator), has_header, wide), filled(rows))
+    });
+    // Where both fit, the commas are likelier to be text.
+    let best = cut.into_iter().max_by_key(|(evidence, _)| *evidence);
+    if let Some((_, rows)) = best.filter(|(_, rows)| are_quoted || is_table(rows)) {
+        tabbed = rows;
+    }
+    tabbed
+}
+
+fn at_tabs(file: &Arc<Path>, source: &Source, columns: Columns) -> Vec<Row> {
+    let has_remarks = columns == Columns::OutputAndRemarks;
+    let width = if has_remarks { 2 } else { usize::MAX };
+    let lines = source.lines();
+    let lines = lines.filter(|(_, line)| !(has_remarks && line.starts_with('#')));
+    Vec::from_iter(lines.map(|(range, line)| Row {
+        span: Span::new(file, range),
+        cells: line.split('\t').take(width).map(String::from).collect(),
+    }))
+}
+
+/// The rows of a CSV file.
+pub fn records(file: &Arc<Path>, source: &Source, separator: u8) -> Vec<Row> {
+    let text = source.text();
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(text.as_bytes());
+    let mut rows = Vec::new();
+    let mut record = csv::StringRecord::new();
+    let mut done = 0;
+    // Text in memory that is valid UTF-8, read with any number of fields, has no errors.
+    while reader.read_record(&mut record).unwrap_or(false) {
+        let end = reader.position().byte() as usize;
+        let row = text[done..end].trim_start_matches(['\r', '\n']);
+        let start = end - row.len();
+        let length = row.trim_end_matches(['\r', '\n']).len();
+        rows.push(Row {
+            span: Span::new(file, start..start + length),
+            cells: record.iter().map(String::from).collect(),
+        });
+        done = end;
+    }
+    rows
+}
