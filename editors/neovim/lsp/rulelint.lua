@@ -1,6 +1,6 @@
 ---@type vim.lsp.Config
 return {
-  cmd = { "rulelint", "lsp" },
+  cmd = require("rulelint.program").start,
   filetypes = { "rulelint", "epitran", "foma", "lexc", "icu", "xml.icu" },
   root_markers = { "rulelint.toml", ".git" },
   -- Pushed diagnostics also cover imports that are not open, and bring syntax errors first.

@@ -7,9 +7,9 @@ vim.cmd("filetype plugin on | syntax on | runtime! plugin/rulelint.lua ftdetect/
 vim.o.swapfile = false
 vim.lsp.enable("rulelint")
 
-local function eventually(what, holds)
-  assert(vim.wait(60000, holds, 20), "never saw " .. what)
-  io.stdout:write("ok: " .. what .. "\n")
+-- Neovim prints a deprecation only from the release before the removal, but calls this from the start.
+vim.deprecate = function(name)
+  vim.api.nvim_echo({ { debug.traceback(name .. " is deprecated") } }, true, {})
 end
 
 local function open(name, lines)
@@ -30,7 +30,22 @@ local function is_shown(part)
 end
 
 local function marks()
+  -- Neovim 0.12 places the lenses as it draws.
+  vim.cmd.redraw()
   return vim.inspect(vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, { details = true }))
+end
+
+local function eventually(what, holds)
+  local is_seen = vim.wait(60000, holds, 20)
+  local output = vim.fn.execute("messages") .. marks()
+  for _, window in ipairs(vim.api.nvim_list_wins()) do
+    output = output .. "\n" .. text(vim.api.nvim_win_get_buf(window))
+  end
+  for _, fault in ipairs({ "vim.NIL", "deprecated", "stack traceback" }) do
+    assert(not output:find(fault, 1, true), ("saw %s in:\n%s"):format(fault, output))
+  end
+  assert(is_seen, "never saw " .. what)
+  io.stdout:write("ok: " .. what .. "\n")
 end
 
 assert(open("notes.txt", { "a -> b" }) == "text")
@@ -98,6 +113,22 @@ vim.api.nvim_win_set_cursor(0, { 4, 9 })
 vim.cmd.RulelintTrace()
 eventually("the derivation", function()
   return is_shown('"tango" → "taŋo"') and is_shown("ta[ng]o → ta[ŋ]o")
+end)
+
+vim.cmd.lclose()
+open("weighted.rules", { "semiring tropical;", "a -> b <2>;", 'sample "a" "c";' })
+eventually("the lens of a weighted rule", function()
+  return marks():find("changes 1 of 2 samples") ~= nil
+end)
+vim.api.nvim_buf_set_lines(0, 2, 3, false, { 'sample "a" "ca";' })
+vim.api.nvim_exec_autocmds("TextChanged", { buffer = 0 })
+eventually("the lens follow an edit", function()
+  return marks():find("changes 2 of 2 samples") ~= nil
+end)
+vim.cmd.write({ mods = { silent = true } })
+vim.cmd.RulelintTrace("a")
+eventually("a derivation with weights", function()
+  return is_shown('"a" → "b" <2>')
 end)
 
 vim.cmd.checkhealth("rulelint")

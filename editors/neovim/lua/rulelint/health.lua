@@ -5,9 +5,11 @@ function M.check()
   if vim.fn.has("nvim-0.11") == 0 then
     return vim.health.error("The language server's set-up needs Neovim 0.11 or later.")
   end
-  local program = vim.lsp.config.rulelint.cmd[1]
-  if vim.fn.executable(program) == 0 then
-    return vim.health.error(("`%s` was not found."):format(program), {
+  local cmd = vim.lsp.config.rulelint.cmd
+  local chosen = type(cmd) == "table" and cmd[1]
+  local program = chosen and vim.fn.exepath(chosen) or require("rulelint.program").find() or ""
+  if program == "" then
+    return vim.health.error(("`%s` was not found."):format(chosen or "rulelint"), {
       "Install it with `cargo install --locked --path .` in its source folder.",
       "Or give its path: vim.lsp.config('rulelint', { cmd = { '/path/to/rulelint', 'lsp' } })",
     })
@@ -16,7 +18,7 @@ function M.check()
   if version.code ~= 0 then
     return vim.health.error(("`%s --version` failed: %s"):format(program, version.stderr))
   end
-  vim.health.ok(("%s, at %s"):format(vim.trim(version.stdout), vim.fn.exepath(program)))
+  vim.health.ok(("%s, at %s"):format(vim.trim(version.stdout), program))
   if #vim.lsp.get_clients({ name = "rulelint" }) > 0 then
     vim.health.ok("The server is running.")
   else

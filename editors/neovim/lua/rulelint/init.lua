@@ -6,7 +6,13 @@ function M.annotate(buffer)
   if vim.g.rulelint_inlay_hints ~= false then
     vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
   end
-  if vim.g.rulelint_code_lenses ~= false then
+  if vim.g.rulelint_code_lenses == false then
+    return
+  end
+  -- From 0.12 on, Neovim keeps the lenses up to date by itself.
+  if vim.lsp.codelens.enable then
+    vim.lsp.codelens.enable(true, { bufnr = buffer })
+  else
     local function refresh()
       vim.lsp.codelens.refresh({ bufnr = buffer })
     end
@@ -28,11 +34,19 @@ local function word_under_cursor()
   return vim.fn.expand("<cword>")
 end
 
+--- JSON's null is nil in Neovim 0.11, and `vim.NIL`, which counts as true, in 0.12.
+---@generic T
+---@param value T|vim.NIL|nil
+---@return T?
+local function optional(value)
+  return value ~= vim.NIL and value or nil
+end
+
 ---@param text string
----@param weight string?
+---@param weight string|vim.NIL|nil
 ---@return string
 local function weighted(text, weight)
-  return weight and ("%s <%s>"):format(text, weight) or text
+  return optional(weight) and ("%s <%s>"):format(text, weight) or text
 end
 
 ---@param word string
@@ -42,11 +56,15 @@ local function entries(word, trace)
   local all = {}
   for _, derivation in ipairs(trace.derivations) do
     table.insert(all, { text = weighted(('"%s" → "%s"'):format(word, derivation.output), derivation.weight) })
-    for _, step in ipairs(derivation.steps or {}) do
+    for _, step in ipairs(optional(derivation.steps) or {}) do
       for index, rule in ipairs(step.rules) do
         local change = index == 1 and weighted(step.before .. " → " .. step.after, step.weight) .. "   " or ""
-        local place = rule.location
-        table.insert(all, { filename = vim.uri_to_fname(place.uri), lnum = place.range.start.line + 1, text = change .. rule.text })
+        local place = optional(rule.location)
+        table.insert(all, {
+          filename = place and vim.uri_to_fname(place.uri),
+          lnum = place and place.range.start.line + 1,
+          text = change .. rule.text,
+        })
       end
     end
   end
