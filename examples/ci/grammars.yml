@@ -1,5 +1,4 @@
-# A workflow for GitHub Actions. Copy it to .github/workflows/, and set the repository variable RULELINT_GIT
-# to the URL of rulelint's repository.
+# A workflow for GitHub Actions. Copy it to .github/workflows/, and fill in OWNER and COMMIT.
 name: Grammars
 on: [push, pull_request]
 permissions:
@@ -10,7 +9,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable
-      - run: cargo install --locked --git "$SOURCE"
-        env:
-          SOURCE: ${{ vars.RULELINT_GIT }}
-      - run: rulelint check --deny-warnings --format github
+      - uses: OWNER/rulelint@COMMIT
+        with:
+          paths: .
+          deny-warnings: true
