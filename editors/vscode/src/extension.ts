@@ -26,7 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
     inEditor("rulelint.tryWord", tryWord),
     inEditor("rulelint.showAutomaton", showAutomaton),
     vscode.commands.registerCommand("rulelint.restart", restart),
-    // The workspace's own `rulelint.path` counts from then on.
+    // From then on plugins run, and the workspace's own `rulelint.path` counts.
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration((change) => {
       if (["path", "files", "codeLenses"].some((name) => change.affectsConfiguration(`rulelint.${name}`)))

@@ -3,7 +3,7 @@
 import * as vscode from "vscode";
 import { LanguageClient, LanguageClientOptions } from "vscode-languageclient/node";
 
-import { findBinary } from "./binary";
+import { Editor, serverCommand, thisMachine } from "./binary";
 import { messageOf } from "./protocol";
 
 const LANGUAGES = ["rulelint", "epitran", "foma", "lexc", "icu"];
@@ -43,7 +43,7 @@ export class Server {
     try {
       const client = new LanguageClient(
         "rulelint",
-        { command: findBinary(this.context), args: ["lsp"] },
+        serverCommand(this.editor(), thisMachine()),
         this.options(),
       );
       await client.start();
@@ -54,6 +54,16 @@ export class Server {
       });
       return undefined;
     }
+  }
+
+  private editor(): Editor {
+    return {
+      // VS Code hides an untrusted workspace's value, as package.json asks.
+      setting: settings().get("path", "").trim(),
+      extensionFolder: this.context.extensionPath,
+      workspaceFolder: vscode.workspace.workspaceFolders?.[0]?.uri.fsPath,
+      isTrusted: vscode.workspace.isTrusted,
+    };
   }
 
   private options(): LanguageClientOptions {

@@ -1,6 +1,7 @@
 // The extension as a user meets it. RULELINT names the binary.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 
@@ -128,6 +129,30 @@ test("an untrusted workspace gets the bundled program, and not its own", async (
   await page.locator(".squiggly-warning").waitFor();
   await page.getByRole("treeitem", { name: "notes.txt" }).dblclick();
   await showing(page, ".statusbar", "Plain Text");
+});
+
+test("a plugin runs only once the workspace is trusted", async (t) => {
+  const files = {
+    "sure.rules": 'semiring plugin("confidence.wat");\nch -> k <30%>;\nsample "chat";\n',
+    "confidence.wat": readFileSync(path.join(ROOT, "plugins/examples/confidence/confidence.wat")),
+  };
+  const { page } = await openWindow(t, { files, programs: path.dirname(BINARY), isTrusted: false });
+  await page.locator(".squiggly-error").waitFor();
+  await runCommand(page, "Problems: Focus on Problems View");
+  await showing(page, ".markers-panel .monaco-list-row", /plugins are turned off.*plugin-error/s);
+  assert.equal(await page.locator(".view-line", { hasText: "kat" }).count(), 0);
+
+  await runCommand(page, "Workspaces: Manage Workspace Trust");
+  await page
+    .getByRole("button", { name: /^Trust\b/ })
+    .first()
+    .click();
+  await page.locator(".statusbar", { hasText: "Restricted Mode" }).waitFor({ state: "detached" });
+  await page.keyboard.press("Escape");
+  await page.getByRole("tab", { name: "sure.rules" }).click();
+  // Only the plugin can write this weight.
+  await showing(page, ".view-line", /"chat"\s*→\s"kat".*30%/);
+  await page.locator(".squiggly-error").waitFor({ state: "detached" });
 });
 
 test("without the program, the user is told what to do", async (t) => {
