@@ -13,6 +13,9 @@ NO_GRAMMARS = {
     "data.csv": "name,age\nAna,31\n",
     "99-disk.rules": 'KERNEL=="sda",   MODE="0660"\n',
     "pom.xml": "<project/>\n",
+    "main.py": "def f() -> None: ...\n",
+    "Makefile": "all:\n\ttrue\n",
+    "logo.png": "\0PNG\0",
 }
 
 
@@ -78,12 +81,17 @@ def test_files_that_are_no_grammars_are_passed_over(hooks: Hooks, project: Path,
     assert run("git", "diff", cwd=project) == ""
 
 
+def test_a_grammar_may_have_any_name(hooks: Hooks, project: Path) -> None:
+    stage(project, {"rulelint.toml": '[dialects]\n"*.g2p" = "rules"\n', "es.g2p": DEAD_RULE})
+    assert "es.g2p:2" in hooks.run(project, "rulelint", status=1)
+
+
 def test_a_file_name_is_never_a_flag(hooks: Hooks, project: Path) -> None:
     name = "--baseline=g.rules"
     stage(project, {name: UNFORMATTED + DEAD_RULE})
     assert f"{name}:3" in hooks.run(project, "rulelint", status=1)
     hooks.run(project, "rulelint-fmt", status=1)
-    assert (project / name).read_text().startswith(FORMATTED)
+    assert (project / name).read_text() == "a  -> b;\nn  -> m;\nng -> x;\n"
 
 
 def test_one_process_checks_all_files(hooks: Hooks, project: Path) -> None:
