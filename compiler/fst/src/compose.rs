@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::on_demand::{Exits, Lazy};
 use crate::{
-    Budget, EPSILON, Error, Fst, Label, OTHER, Property, Semiring, StateId, Tape, Transducer,
-    Transition, Transitions, connect,
+    Budget, DIFFERENT, EPSILON, Error, Fst, Label, OTHER, Property, Semiring, StateId, Tape,
+    Transducer, Transition, Transitions, connect,
 };
 
 /// Up to this many transitions are checked for their order at each visit.
@@ -100,6 +100,12 @@ pub fn lazily<'a, S: Semiring>(
             }
         }
         join(semiring, lefts, rights, exits, budget)?;
+        if lefts.last().is_some_and(|arc| arc.output == DIFFERENT) {
+            let writing = skip_below(lefts, Tape::Output, DIFFERENT);
+            let (reading, _) =
+                split_run(skip_below(rights, Tape::Input, OTHER), Tape::Input, OTHER);
+            pair_all(semiring, writing, reading, exits, budget)?;
+        }
         let endings = a.final_weight.zip(b.final_weight);
         Ok(endings.map(|(a, b)| semiring.times(&a, &b)))
     })
@@ -125,16 +131,32 @@ fn join<S: Semiring>(
         let (writing, reading);
         (writing, lefts) = split_run(lefts, Tape::Output, a.output);
         (reading, rights) = split_run(rights, Tape::Input, a.output);
-        budget.spend(writing.len() * reading.len())?;
-        for a in writing {
-            for b in reading {
-                let (output, filter) = match (a.input, b.output) {
-                    (OTHER, OTHER) if a.output != OTHER => (EPSILON, Filter::OwesOther),
-                    _ => (b.output, Filter::Open),
-                };
-                let weight = semiring.times(&a.weight, &b.weight);
-                exits.add(a.input, output, weight, (a.target, b.target, filter));
-            }
+        pair_all(semiring, writing, reading, exits, budget)?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn pair_all<S: Semiring>(
+    semiring: &S,
+    writing: &[Transition<S::Weight>],
+    reading: &[Transition<S::Weight>],
+    exits: &mut Exits<Key, S::Weight>,
+    budget: &mut Budget,
+) -> Result<(), Error> {
+    budget.spend(writing.len() * reading.len())?;
+    for a in writing {
+        for b in reading {
+            let (output, filter) = match (a.input, a.output, b.output) {
+                (OTHER, OTHER, output) => (output, Filter::Open),
+                (OTHER, DIFFERENT, OTHER) => (DIFFERENT, Filter::Open),
+                // A second change may undo the first.
+                (OTHER, _, OTHER | DIFFERENT) => (EPSILON, Filter::OwesOther),
+                (_, OTHER, DIFFERENT) => (OTHER, Filter::Open),
+                (_, _, output) => (output, Filter::Open),
+            };
+            let weight = semiring.times(&a.weight, &b.weight);
+            exits.add(a.input, output, weight, (a.target, b.target, filter));
         }
     }
     Ok(())

@@ -36,6 +36,9 @@ pub fn determinize<S: Semiring>(
         return expand(semiring, &fst, lazily(semiring, &fst), budget);
     }
 
+    if fst.changes_other() {
+        return Err(Error::MovesOther);
+    }
     let subsets = sequentialize::lazily(semiring, &fst);
     let sequential = expand(semiring, &fst, subsets, budget)?;
     // Chains that start alike are joined, so that the result can be minimised.

@@ -2,6 +2,7 @@
 //! Quadratic. With weights it needs a commutative semiring with division.
 
 use crate::on_demand::Lazy;
+use crate::other::use_stand_ins;
 use crate::semiring::require;
 use crate::square::{Delay, Square, operand, ratio};
 use crate::{
@@ -111,6 +112,9 @@ pub fn two_outputs<S: Semiring>(
     budget: &mut Budget,
 ) -> Result<Option<TwoOutputs>, Error> {
     let mut bare = trim(semiring, fst).map_weights(|_| Boolean.one());
+    if bare.changes_other() {
+        use_stand_ins(&mut bare);
+    }
     let suspects = disagreements(&Boolean, bare.clone(), bare.clone(), budget)?;
     let suspects = shortest_inputs(&suspects, budget)?;
     name_symbols(&mut bare, &[ANOTHER]);

@@ -5,6 +5,7 @@
 
 use crate::disagreement::{MOST_INPUTS, shortest_inputs};
 use crate::graph::trace_back;
+use crate::other::use_stand_ins;
 use crate::semiring::require;
 use crate::subsets::WeightedSubsets;
 use crate::{
@@ -24,6 +25,10 @@ pub fn first_difference<S: Semiring>(
         remove_epsilon(semiring, first, budget)?,
         remove_epsilon(semiring, second, budget)?,
     ];
+
+    if both.iter().any(Fst::changes_other) {
+        both.iter_mut().for_each(use_stand_ins);
+    }
 
     let by_pairs = |budget: &mut Budget| as_pairs(semiring, both.clone(), budget);
     let mut suspects = match budget.lend(budget.left() / 4, by_pairs) {

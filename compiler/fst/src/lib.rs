@@ -83,7 +83,7 @@ pub use interner::{Intern, Interner};
 pub use intersect::{difference, intersect};
 pub use lists::Lists;
 pub use minimize::{merge_states, minimize, optimize};
-pub use other::{ANOTHER, OTHER, name_symbols};
+pub use other::{ANOTHER, DIFFERENT, OTHER, STAND_INS, name_symbols};
 pub use outcome::Outcome;
 pub use partition::Refinement;
 pub use push::{Toward, push_labels, push_weights};

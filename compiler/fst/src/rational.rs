@@ -1,6 +1,6 @@
 //! Union, concatenation, closure, inversion and projection. Linear time, any semiring.
 
-use crate::{EPSILON, Fst, Label, Semiring, StateId};
+use crate::{DIFFERENT, EPSILON, Fst, Label, OTHER, Semiring, StateId};
 
 /// One of the two labels of a transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,21 @@ impl Tape {
     #[inline]
     pub(crate) fn pick(self, input: Label, output: Label) -> Label {
         if self == Self::Input { input } else { output }
+    }
+
+    fn projected(self, input: Label, output: Label) -> (Label, Label) {
+        let label = match (input, output) {
+            (OTHER, DIFFERENT) => OTHER,
+            _ => self.pick(input, output),
+        };
+        (label, label)
+    }
+}
+
+fn inverted(input: Label, output: Label) -> (Label, Label) {
+    match (input, output) {
+        (OTHER, DIFFERENT) => (input, output),
+        _ => (output, input),
     }
 }
 
@@ -59,18 +74,18 @@ fn lead_on<W>(fst: &mut Fst<W>, states: impl Iterator<Item = StateId>, next: Sta
 
 /// Swaps inputs and outputs.
 pub fn invert<W>(mut fst: Fst<W>) -> Fst<W> {
-    fst.relabel(|input, output| (output, input));
+    fst.relabel(inverted);
     fst
 }
 
 /// The acceptor of one tape.
 pub fn project<W>(mut fst: Fst<W>, tape: Tape) -> Fst<W> {
-    fst.relabel(|input, output| (tape.pick(input, output), tape.pick(input, output)));
+    fst.relabel(|input, output| tape.projected(input, output));
     fst
 }
 
 pub(crate) mod lazily {
-    use super::Tape;
+    use super::{Tape, inverted};
     use crate::on_demand::{Exits, Lazy};
     use crate::{Budget, EPSILON, Error, Label, Semiring, StateId, Transducer};
 
@@ -165,13 +180,11 @@ pub(crate) mod lazily {
 
     /// The lazy form of [`crate::invert`].
     pub fn invert<'a, T: Transducer + 'a>(fst: T) -> Lazy<'a, T::Weight> {
-        relabel(fst, |input, output| (output, input))
+        relabel(fst, inverted)
     }
 
     /// The lazy form of [`crate::project`].
     pub fn project<'a, T: Transducer + 'a>(fst: T, tape: Tape) -> Lazy<'a, T::Weight> {
-        relabel(fst, move |input, output| {
-            (tape.pick(input, output), tape.pick(input, output))
-        })
+        relabel(fst, move |input, output| tape.projected(input, output))
     }
 }

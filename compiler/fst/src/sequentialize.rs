@@ -9,7 +9,8 @@ use crate::on_demand::{Exits, Lazy};
 use crate::real_time::{Emission, Text, Ways, common_prefix_length, gather};
 use crate::semiring::quotient;
 use crate::{
-    EPSILON, Error, Label, OTHER, Semiring, StateId, Transducer, Transition, remove_epsilon,
+    DIFFERENT, EPSILON, Error, Label, OTHER, Semiring, StateId, Transducer, Transition,
+    remove_epsilon,
 };
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -132,7 +133,8 @@ impl<S: Semiring> Subsets<'_, S> {
         for step in steps {
             let text = &step.weight.text;
             let copies = input == OTHER && step.output == OTHER && text.len() == certain;
-            if text.iter().filter(|&&label| label == OTHER).count() != usize::from(copies) {
+            let others = text.iter().filter(|&&label| label == OTHER).count();
+            if others != usize::from(copies) || (input == OTHER && step.output == DIFFERENT) {
                 return Err(Error::MovesOther);
             }
         }
