@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
 use rulelint_fst::Builtin;
+use rulelint_fst::format::Peer;
 
 #[derive(Args)]
 #[command(subcommand_value_name = "OP", subcommand_help_heading = "Operations")]
@@ -21,6 +22,9 @@ pub struct Options {
     /// The file to write
     #[arg(short, long, global = true, value_name = "OUT", default_value = "-")]
     pub output: PathBuf,
+    /// The tool whose files are read, where tools differ [default: the one whose habits each file shows]
+    #[arg(long, global = true, value_enum, value_name = "TOOL")]
+    pub from: Option<Tool>,
     /// The format to write [default: that of the first machine]
     #[arg(long, global = true, value_enum, value_name = "FORMAT")]
     pub to: Option<Target>,
@@ -45,6 +49,12 @@ pub struct Options {
     /// Write a space in text as foma reads it, and not as HFST does
     #[arg(long, global = true)]
     pub literal_space: bool,
+    /// The name of ε in the text that is written, such as @0@ for foma and HFST [default: as it was read]
+    #[arg(long, global = true, value_name = "NAME", value_parser = epsilon)]
+    pub epsilon: Option<String>,
+    /// How to take flag diacritics such as @U.case.nom@ [default: obey them in questions about words, else keep them]
+    #[arg(long, global = true, value_enum, value_name = "HOW")]
+    pub flags: Option<FlagUse>,
     /// Costs that differ by less count as equal [default: 2^-12 in single precision, else 2^-20]
     #[arg(long, global = true, value_parser = delta)]
     pub delta: Option<f64>,
@@ -76,6 +86,39 @@ fn delta(text: &str) -> Result<f64, &'static str> {
     let is_valid = |delta: &f64| delta.is_finite() && *delta > 0.0;
     let delta = text.parse().ok().filter(is_valid);
     delta.ok_or("expected a number above zero")
+}
+
+fn epsilon(name: &str) -> Result<String, &'static str> {
+    let is_valid = !name.is_empty() && !name.contains(char::is_whitespace);
+    let name = is_valid.then(|| name.to_owned());
+    name.ok_or("expected a name without spaces")
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Tool {
+    Openfst,
+    Foma,
+    Hfst,
+    Lttoolbox,
+}
+
+impl From<Tool> for Peer {
+    fn from(tool: Tool) -> Self {
+        match tool {
+            Tool::Openfst => Self::OpenFst,
+            Tool::Foma => Self::Foma,
+            Tool::Hfst => Self::Hfst,
+            Tool::Lttoolbox => Self::Lttoolbox,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum FlagUse {
+    /// Eliminate them first, with the paths that they forbid
+    Obey,
+    /// Take them for symbols like any other
+    Symbols,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -135,8 +178,8 @@ pub enum Operation {
     Apply {
         /// AT&T text or an OpenFst file; an aligned `const` file is mapped and not loaded
         file: PathBuf,
-        /// Characters, or the symbols of the machine's table, between spaces if need be
-        #[arg(required = true, value_name = "WORD")]
+        /// Characters, or the symbols of the machine's table, between spaces if need be [default: the lines of standard input]
+        #[arg(value_name = "WORD")]
         words: Vec<String>,
         /// How many outputs of each word to print at most
         #[arg(long, value_name = "N", value_parser = crate::arguments::positive, default_value = "100")]
@@ -261,6 +304,38 @@ pub enum Operation {
 }
 
 impl Operation {
+    pub fn name(&self) -> &'static str {
+        use Operation::*;
+        match self {
+            Convert(_) => "convert",
+            Info(_) => "info",
+            Apply { .. } => "apply",
+            Union(_) => "union",
+            Concat(_) => "concat",
+            Closure { .. } => "closure",
+            Reverse(_) => "reverse",
+            Invert(_) => "invert",
+            Project { .. } => "project",
+            Compose(_) => "compose",
+            Intersect(_) => "intersect",
+            Difference(_) => "difference",
+            Rmepsilon(_) => "rmepsilon",
+            Determinize { .. } => "determinize",
+            Push { .. } => "push",
+            Minimize(_) => "minimize",
+            Optimize(_) => "optimize",
+            Connect(_) => "connect",
+            Topsort(_) => "topsort",
+            Arcsort { .. } => "arcsort",
+            Equivalent(_) => "equivalent",
+            Functional(_) => "functional",
+            Shortestpath { .. } => "shortestpath",
+            Prune { .. } => "prune",
+            Shortestdistance { .. } => "shortestdistance",
+            Regex(_) => "regex",
+        }
+    }
+
     pub fn files(&self) -> &[PathBuf] {
         use Operation::*;
         match self {

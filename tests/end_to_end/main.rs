@@ -15,6 +15,7 @@ mod epitran;
 mod field_faults;
 mod foma;
 mod fst;
+mod fst_peers;
 mod icu;
 mod in_place;
 mod language;

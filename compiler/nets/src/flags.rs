@@ -1,38 +1,11 @@
-//! Flag diacritics: symbols such as `@U.case.nom@`, which set and test features along a path.
+//! The flag diacritics of a net.
 
-use rulelint_fst::{Budget, Intern, Interner};
+use rulelint_fst::format::flags::{Flag, Numbering, parse_flag};
+use rulelint_fst::{Budget, Interner};
 
 use crate::alphabet::{Alphabet, Class, EPSILON};
 use crate::net::{Edge, Net};
-use crate::symbol::parse_flag;
 use crate::{Done, Symbol};
-
-/// A value is a number from 1. A feature holds its negative for "anything but", and 0 for none.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Flag {
-    operator: u8,
-    pub feature: usize,
-    /// For `E`, the other feature.
-    value: i32,
-}
-
-impl Flag {
-    /// What its feature holds afterwards, unless the path ends here.
-    pub fn after(self, settings: &[i32]) -> Option<i32> {
-        let held = settings[self.feature];
-        let value = self.value;
-        let is_compatible = held == value || (held < 0 && held != -value);
-        match self.operator {
-            b'P' => Some(value),
-            b'N' => Some(-value),
-            b'C' => Some(0),
-            b'U' => (held == 0 || is_compatible).then_some(value),
-            b'R' => (held != 0 && (value == 0 || held == value)).then_some(held),
-            b'D' => (held == 0 || (value != 0 && !is_compatible)).then_some(held),
-            _ => (held == settings[value as usize]).then_some(held),
-        }
-    }
-}
 
 /// The flags of a net in which each has a class of its own.
 #[derive(Debug, Default)]
@@ -44,22 +17,11 @@ pub(crate) struct Flags {
 
 impl Flags {
     pub fn of(alphabet: &Alphabet) -> Self {
-        let mut features = Interner::default();
-        let mut values = Interner::default();
-        let mut read = |name: &str| {
-            let (operator, feature, value) = parse_flag(name)?;
-            let value = value.map_or(0, |value| match operator {
-                b'E' => features.intern(value.to_owned()),
-                _ => values.intern(value.to_owned()) + 1,
-            });
-            Some(Flag {
-                operator,
-                feature: features.intern(feature.to_owned()) as usize,
-                value: value as i32,
-            })
-        };
+        let mut numbering = Numbering::default();
+        let mut read = |name: &str| numbering.flag(name);
         let examples = (0..alphabet.count() as u32).map(|class| alphabet.example(class));
         let by_class = examples.map(|flag| flag.with_name(&mut read)).collect();
+        let features = numbering.features;
         Self { by_class, features }
     }
 }
@@ -115,8 +77,7 @@ impl Net {
     pub(crate) fn obeying(&self, only: Option<&str>, budget: &mut Budget) -> Done<Self> {
         let all = Flags::of(&self.with_flags_apart(budget)?.alphabet);
         // One feature at a time keeps the net small, unless features are compared with each other.
-        let compares = |flag: &Flag| flag.operator == b'E';
-        let are_linked = all.by_class.iter().flatten().any(compares);
+        let are_linked = all.by_class.iter().flatten().any(Flag::compares_features);
         let is_wanted = |name: &&String| only.is_none_or(|only| only == *name);
 
         let mut net = self.clone();

@@ -2,6 +2,7 @@
 
 use std::sync::{LazyLock, PoisonError, RwLock};
 
+use rulelint_fst::format::flags::parse_flag;
 use rustc_hash::FxHashMap;
 
 /// A short name stands in the upper bytes, and its length in the lowest. The default is ε.
@@ -76,17 +77,4 @@ pub fn text_of(word: &[Symbol]) -> String {
         symbol.with_name(|name| text.push_str(name));
     }
     text
-}
-
-/// The operator, the feature and the value of a flag diacritic such as `@U.case.nom@`.
-pub(crate) fn parse_flag(name: &str) -> Option<(u8, &str, Option<&str>)> {
-    let mut parts = name.strip_prefix('@')?.strip_suffix('@')?.split('.');
-    let &[operator] = parts.next()?.as_bytes() else {
-        return None;
-    };
-    let feature = parts.next().filter(|feature| !feature.is_empty())?;
-    let value = parts.next();
-    let operators: &[u8] = if value.is_some() { b"UNPERD" } else { b"CRD" };
-    let is_flag = operators.contains(&operator) && value != Some("") && parts.next().is_none();
-    is_flag.then_some((operator, feature, value))
 }

@@ -2,13 +2,17 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use rulelint_fst::format::{Document, Symbols};
-use rulelint_fst::{EPSILON, Fst, Label, OTHER, name_symbols};
+use rulelint_fst::format::flags::parse_flag;
+use rulelint_fst::format::{Document, Symbols, att};
+use rulelint_fst::{DIFFERENT, EPSILON, Fst, Label, OTHER, name_symbols};
+
+/// The labels that mean the same in every machine.
+const UNNAMED: [Label; 3] = [EPSILON, OTHER, DIFFERENT];
 
 fn labels<W>(fst: &Fst<W>) -> BTreeSet<Label> {
     let arcs = fst.all_transitions();
     let all = arcs.flat_map(|(_, arc)| [arc.input, arc.output]);
-    BTreeSet::from_iter(all.filter(|&label| label != EPSILON && label != OTHER))
+    BTreeSet::from_iter(all.filter(|label| !UNNAMED.contains(label)))
 }
 
 fn tables<W>(document: &Document<W>) -> impl Iterator<Item = &Symbols> {
@@ -20,7 +24,7 @@ fn is_unicode(table: &Symbols) -> bool {
     table
         .iter()
         .all(|(label, name)| match name.parse::<char>() {
-            _ if label == EPSILON => true,
+            _ if !table.is_in_alphabet(label) => true,
             Ok(character) => label == Label::from(character),
             Err(_) => label > char::MAX.into(),
         })
@@ -46,27 +50,41 @@ pub fn unite<W: Clone>(
     first: &mut Document<W>,
     second: &mut Document<W>,
     composes: bool,
+    other_covers_flags: bool,
 ) -> Result<(), String> {
     adopt(first, second);
     adopt(second, first);
     let differ = |a: &Option<Symbols>, b: &Option<Symbols>| {
         a.as_ref().zip(b.as_ref()).is_some_and(|(a, b)| a != b)
     };
-    let must_relabel = if composes {
+    let is_open = first.fst.uses_other() || second.fst.uses_other();
+    let must_relabel = if is_open {
+        // A copy of a symbol needs one label for it on both sides.
+        let all = Vec::from_iter(tables(first).chain(tables(second)));
+        all.windows(2).any(|pair| pair[0] != pair[1])
+    } else if composes {
         differ(&first.outputs, &second.inputs)
     } else {
         differ(&first.inputs, &second.inputs) || differ(&first.outputs, &second.outputs)
     };
     if must_relabel {
         let mut joint = first.inputs.clone().unwrap_or_default();
+        joint.retain(|label, name| label == EPSILON || att::unescaped(name) == name);
         relabel(first, &mut joint)?;
         relabel(second, &mut joint)?;
     }
 
-    if first.fst.uses_other() || second.fst.uses_other() {
+    if is_open {
         let [own, others] = [&*first, &*second].map(|document| {
             let named = tables(document).flat_map(Symbols::alphabet);
-            BTreeSet::from_iter(named.chain(labels(&document.fst)))
+            let mut all = BTreeSet::from_iter(named.chain(labels(&document.fst)));
+            let entries = tables(document).flat_map(Symbols::iter);
+            for (flag, _) in
+                entries.filter(|(_, name)| !other_covers_flags && parse_flag(name).is_some())
+            {
+                all.remove(&flag);
+            }
+            all
         });
         name_symbols(&mut first.fst, &Vec::from_iter(&others - &own));
         name_symbols(&mut second.fst, &Vec::from_iter(&own - &others));
@@ -91,8 +109,17 @@ pub fn unite<W: Clone>(
 fn relabel<W>(document: &mut Document<W>, joint: &mut Symbols) -> Result<(), String> {
     let mut own = Symbols::default();
     let [inputs, outputs] = [&document.inputs, &document.outputs].map(|table| {
-        let mut moves = HashMap::from([(EPSILON, EPSILON), (OTHER, OTHER)]);
+        let mut moves = HashMap::from(UNNAMED.map(|label| (label, label)));
         for (label, name) in table.iter().flat_map(Symbols::iter) {
+            // HFST needs its own labels for these two, which writing gives them if they have none.
+            if [att::IDENTITY_NAME, att::UNKNOWN_NAME].contains(&name)
+                && joint.label(name).is_none()
+            {
+                continue;
+            }
+            // A table that was made for HFST's text has its escapes.
+            let plain = att::unescaped(name);
+            let name = if label == EPSILON { name } else { &plain };
             let moved = *moves.entry(label).or_insert_with(|| joint.intern(name));
             own.insert(moved, name);
         }

@@ -2,27 +2,32 @@
 
 use std::fmt::Write;
 use std::fs::File;
-use std::path::Path;
 
 use memmap2::Mmap;
 use rulelint_engine::quote;
+use rulelint_fst::format::flags::FlagLabels;
 use rulelint_fst::format::{Compact, Document, Symbols};
 use rulelint_fst::{
-    Budget, EPSILON, Error, Label, OTHER, Rounded, Semiring, Transducer, best_strings,
-    name_symbols, outputs_of, remove_epsilon,
+    Budget, DIFFERENT, EPSILON, Error, Fst, Label, OTHER, Rounded, Semiring, StateId, Tape,
+    Transducer, best_strings, compose, outputs_of, project, remove_epsilon,
 };
 
-use super::{reports, words};
-use crate::arguments::fst::{Options, Weights};
+use super::diacritics::Handling;
+use super::spelling::{Spelling, Word};
+use super::{files, reports, words};
+use crate::arguments::fst::{Operation, Options, Weights};
 use crate::{Failure, terminal};
 
 /// Nothing where the file has to be loaded instead, which also reports what is wrong with it.
-pub fn in_mapped_file(
-    path: &Path,
-    words: &[String],
-    count: usize,
-    options: &Options,
-) -> Option<Result<String, Failure>> {
+pub fn in_mapped_file(operation: &Operation, options: &Options) -> Option<Result<String, Failure>> {
+    let Operation::Apply {
+        file: path,
+        words,
+        nbest,
+    } = operation
+    else {
+        return None;
+    };
     let file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
     // SAFETY: the map is only read, and every state is checked as it is used. Another process that
     // cut the file short meanwhile would end this one, as it would OpenFst's tools.
@@ -36,47 +41,86 @@ pub fn in_mapped_file(
     let is_as_stored = options.semiring.as_ref().is_none_or(is_stored)
         && options.isymbols.is_none()
         && options.osymbols.is_none();
-    (is_as_stored && tables[0].is_none_or(|table| table.name(OTHER).is_none())).then(|| {
+    // Loading gives HFST's own symbols their meaning.
+    let is_plain = |(label, name): (Label, &str)| label == EPSILON || !name.starts_with("@_");
+    let mut entries = tables.into_iter().flatten().flat_map(Symbols::iter);
+    (is_as_stored && entries.all(is_plain)).then(|| {
+        let handling = Handling {
+            operation,
+            chosen: options.flags,
+            peer: files::peer(&machine.header, options),
+        };
+        let query = Query {
+            words,
+            count: nbest.get(),
+            flags: &handling.obeyed(tables)?,
+        };
         let semiring = Rounded::<f32>::new(stored, options.delta);
-        let budget = &mut super::budget(options, 0);
-        lines(&semiring, &machine, tables, words, count, budget)
+        let spelling = Spelling::new(tables, false);
+        query
+            .answer(&semiring, &machine, spelling, &super::budget(options, 0))
             .map_err(|error| words::explain(error, tables[0]))
     })
 }
 
-pub fn in_document<S: Semiring>(
-    semiring: &S,
-    mut machine: Document<S::Weight>,
-    words: &[String],
-    count: usize,
-    budget: &mut Budget,
-) -> Result<String, Error> {
-    if let Some(table) = machine.inputs.as_mut().filter(|_| machine.fst.uses_other()) {
-        for name in words.iter().flat_map(|word| word.chars()).map(String::from) {
-            if table.label(&name).is_none() {
-                name_symbols(&mut machine.fst, &[table.intern(&name)]);
-            }
-        }
-        machine.outputs.clone_from(&machine.inputs);
-    }
-    machine.fst.sort_by_input();
-    let tables = [machine.inputs.as_ref(), machine.outputs.as_ref()];
-    lines(semiring, &machine.fst, tables, words, count, budget)
+pub struct Query<'a> {
+    pub words: &'a [String],
+    /// The most outputs of one word.
+    pub count: usize,
+    pub flags: &'a FlagLabels,
 }
 
+impl Query<'_> {
+    pub fn in_document<S: Semiring>(
+        &self,
+        semiring: &S,
+        mut machine: Document<S::Weight>,
+        budget: &Budget,
+    ) -> Result<String, Error> {
+        machine.fst.sort_by_input();
+        let tables = [machine.inputs.as_ref(), machine.outputs.as_ref()];
+        let spelling = Spelling::new(tables, machine.fst.uses_other());
+        self.answer(semiring, &machine.fst, spelling, budget)
+    }
+
+    fn answer<S: Semiring>(
+        &self,
+        semiring: &S,
+        machine: &impl Transducer<Weight = S::Weight>,
+        spelling: Spelling,
+        budget: &Budget,
+    ) -> Result<String, Error> {
+        if self.flags.is_empty() {
+            lines(semiring, machine, spelling, self, budget)
+        } else {
+            lines(
+                semiring,
+                &self.flags.obeyed(machine),
+                spelling,
+                self,
+                budget,
+            )
+        }
+    }
+}
+
+/// Each word has the whole `budget`.
 fn lines<S: Semiring>(
     semiring: &S,
     machine: &impl Transducer<Weight = S::Weight>,
-    [inputs, outputs]: [Option<&Symbols>; 2],
-    words: &[String],
-    count: usize,
-    budget: &mut Budget,
+    mut spelling: Spelling,
+    &Query { words, count, .. }: &Query,
+    budget: &Budget,
 ) -> Result<String, Error> {
     let mut text = String::new();
     for word in words {
         let mut found = Vec::new();
-        if let Some(labels) = cut(word, inputs) {
-            let lattice = outputs_of(semiring, machine, &labels, budget)?;
+        if let Some(word_cut) = spelling.cut(word) {
+            let budget = &mut budget.fork(budget.left());
+            let lattice = match spelling.is_open {
+                true => outputs_with_copies(semiring, machine, &word_cut, budget)?,
+                false => outputs_of(semiring, machine, &word_cut.labels, budget)?,
+            };
             let lattice = remove_epsilon(semiring, lattice, budget)?;
             let best = best_strings(semiring, &lattice, count, budget)?;
             if !best.complete && count > 1 {
@@ -89,11 +133,7 @@ fn lines<S: Semiring>(
             _ = writeln!(text, "{word}");
         }
         for (labels, weight) in found {
-            let character = |&label: &Label| char::from_u32(label).unwrap_or('\u{fffd}');
-            let output = match outputs {
-                Some(_) => words::spell(outputs, &labels),
-                None => labels.iter().map(character).collect(),
-            };
+            let output = spelling.spell(&labels);
             let weight = reports::weight(semiring, &weight);
             _ = writeln!(text, "{word}\t{output}\t{weight}");
         }
@@ -101,25 +141,31 @@ fn lines<S: Semiring>(
     Ok(text)
 }
 
-/// The longest symbol comes first. A space that is no symbol only parts two.
-fn cut(word: &str, table: Option<&Symbols>) -> Option<Vec<Label>> {
-    let Some(table) = table else {
-        return Some(word.chars().map(Label::from).collect());
-    };
-    let longest = table.iter().map(|(_, name)| name.len()).max().unwrap_or(0);
-    let (mut labels, mut rest) = (Vec::new(), word);
-    while !rest.is_empty() {
-        let symbol = |end: usize| {
-            let label = table.label(rest.get(..end)?)?;
-            (label != EPSILON).then_some((label, end))
-        };
-        match (1..=longest.min(rest.len())).rev().find_map(symbol) {
-            Some((label, end)) => {
-                labels.push(label);
-                rest = &rest[end..];
-            }
-            None => rest = rest.strip_prefix(' ')?,
+/// Like [`outputs_of`], where a copy of a symbol outside the alphabet is that symbol, and any other
+/// such output is [`DIFFERENT`].
+fn outputs_with_copies<S: Semiring>(
+    semiring: &S,
+    machine: &impl Transducer<Weight = S::Weight>,
+    word: &Word,
+    budget: &mut Budget,
+) -> Result<Fst<S::Weight>, Error> {
+    let input = Fst::chain(word.labels.iter().copied(), semiring.one());
+    let mut paths = compose(semiring, &input, machine, budget)?;
+    // All paths to a state have read the same beginning of the word.
+    let mut is_seen = vec![false; paths.state_count()];
+    let mut waiting = vec![(StateId::START, 0)];
+    while let Some((state, others_read)) = waiting.pop() {
+        if std::mem::replace(&mut is_seen[state.index()], true) {
+            continue;
+        }
+        for arc in paths.transitions_mut(state) {
+            waiting.push((arc.target, others_read + usize::from(arc.input == OTHER)));
+            (arc.input, arc.output) = match (arc.input, arc.output) {
+                (OTHER, OTHER) => (EPSILON, word.copies[others_read]),
+                (_, OTHER) => (EPSILON, DIFFERENT),
+                (_, output) => (EPSILON, output),
+            };
         }
     }
-    Some(labels)
+    Ok(project(paths, Tape::Output))
 }

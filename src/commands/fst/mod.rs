@@ -1,32 +1,44 @@
 //! `rulelint fst`
 
 mod alphabets;
+mod diacritics;
 mod files;
 mod lookup;
 mod operations;
 mod plugin;
 mod reports;
+mod spelling;
 mod words;
 
 use std::collections::BTreeSet;
 use std::io::{IsTerminal, Write};
 
 use rulelint_fst::format::openfst::{self, Header, Layout};
-use rulelint_fst::format::{Document, FormatError, att};
-use rulelint_fst::{Budget, Builtin, Error, Float, Rounded, Semiring};
+use rulelint_fst::format::{Document, FormatError, Origin, Peer, Symbols, att};
+use rulelint_fst::{Budget, Builtin, EPSILON, Error, Float, Rounded, Semiring};
 
-use self::files::Opened;
+use self::files::{Opened, Operand};
 use self::operations::Outcome;
-use crate::arguments::fst::{Arguments, Operation, Options, Target, Weights};
+use crate::arguments::fst::{Arguments, Operation, Options, Tape, Target, Weights};
 use crate::{Failure, Status, output_file, progress, terminal};
 
 const BUDGET: u64 = 200_000_000;
 const BUDGET_PER_TRANSITION: u64 = 100;
 
 pub fn run(Arguments { operation, options }: &Arguments) -> Result<Status, Failure> {
-    if let Operation::Apply { file, words, nbest } = operation
-        && let Some(printed) = lookup::in_mapped_file(file, words, nbest.get(), options)
-    {
+    let with_piped_words;
+    let operation = match operation {
+        Operation::Apply { file, words, nbest } if words.is_empty() => {
+            with_piped_words = Operation::Apply {
+                file: file.clone(),
+                words: files::words(file)?,
+                nbest: *nbest,
+            };
+            &with_piped_words
+        }
+        _ => operation,
+    };
+    if let Some(printed) = lookup::in_mapped_file(operation, options) {
         return print(&printed?, Status::Success, options);
     }
     let files = operation.files().iter();
@@ -91,12 +103,23 @@ fn compute<F: Float>(
 ) -> Result<Status, Failure> {
     let semiring = Rounded::<F>::new(semiring, options.delta);
     let machines = read_all(opened, |file| file.read(&semiring, options))?;
-    let machine = match perform(&semiring, operation, machines, options, &|_| None)? {
+    let origins = origins(&machines);
+    let mut machine = match perform(&semiring, operation, machines, options, &|_| None)? {
         Outcome::Text(text, status) => return print(&text, status, options),
         Outcome::Machine(machine) => machine,
     };
+    if let (Operation::Arcsort { tape, .. }, Some(_)) = (operation, binary)
+        && machine.fst.uses_other()
+    {
+        // The labels that count are those of the file.
+        machine.spell_out_others();
+        match tape {
+            Tape::Input => machine.fst.sort_by_input(),
+            Tape::Output => machine.fst.sort_by_output(),
+        }
+    }
     output_file::write(&options.output, |out| match binary {
-        None => write_text(&semiring, &machine, options, out),
+        None => write_text(&semiring, &mut machine, &origins, options, out),
         Some(form) => Ok(openfst::write(semiring.exact(), &machine, form, out)?),
     })?;
     Ok(Status::Success)
@@ -104,15 +127,15 @@ fn compute<F: Float>(
 
 fn read_all<W>(
     opened: Vec<Opened>,
-    read: impl Fn(Opened) -> Result<Document<W>, Failure>,
-) -> Result<Vec<Document<W>>, Failure> {
+    read: impl Fn(Opened) -> Result<Operand<W>, Failure>,
+) -> Result<Vec<Operand<W>>, Failure> {
     let mut machines = Vec::new();
     let mut has_names = BTreeSet::new();
     for file in opened {
         let is_text = file.header.is_none();
         let machine = read(file)?;
-        if is_text && machine.fst.transition_count() > 0 {
-            has_names.insert(machine.inputs.is_some());
+        if is_text && machine.document.fst.transition_count() > 0 {
+            has_names.insert(machine.document.inputs.is_some());
         }
         machines.push(machine);
     }
@@ -123,19 +146,30 @@ fn read_all<W>(
     Ok(machines)
 }
 
+fn origins<W>(operands: &[Operand<W>]) -> Vec<Origin> {
+    Vec::from_iter(operands.iter().map(|operand| operand.origin.clone()))
+}
+
 fn perform<S: Semiring>(
     semiring: &S,
     operation: &Operation,
-    machines: Vec<Document<S::Weight>>,
+    machines: Vec<Operand<S::Weight>>,
     options: &Options,
     lack: &dyn Fn(&Error) -> Option<String>,
 ) -> Result<Outcome<S::Weight>, Failure> {
-    let size = machines.iter().map(|machine| machine.fst.size()).sum();
+    let size = machines
+        .iter()
+        .map(|machine| machine.document.fst.size())
+        .sum();
     let budget = &mut budget(options, size);
     let mut outcome = progress::during("Computing", |_| {
-        operations::perform(semiring, operation, machines, budget, lack)
+        operations::perform(semiring, operation, machines, options.flags, budget, lack)
     })?;
     if let (Outcome::Machine(machine), true) = (&mut outcome, options.numeric) {
+        let has_label = |table: &Symbols| table.label(att::UNKNOWN_NAME).is_some();
+        if machine.inputs.as_ref().is_some_and(has_label) {
+            machine.spell_out_others();
+        }
         (machine.inputs, machine.outputs) = (None, None);
     }
     Ok(outcome)
@@ -143,11 +177,37 @@ fn perform<S: Semiring>(
 
 fn write_text<S: Semiring>(
     semiring: &S,
-    machine: &Document<S::Weight>,
+    machine: &mut Document<S::Weight>,
+    origins: &[Origin],
     options: &Options,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
+    // foma and HFST would take a table's or another machine's `<eps>` for a symbol.
+    let has_foma_epsilon = origins.iter().any(|origin| origin.has_foma_epsilon);
+    let usual = has_foma_epsilon.then_some(att::EPSILON_NAME);
+    if let Some(name) = options.epsilon.as_deref().or(usual) {
+        for table in machine.inputs.iter_mut().chain(&mut machine.outputs) {
+            if options.epsilon.is_some() && table.label(name).is_some_and(|label| label != EPSILON)
+            {
+                let name = rulelint_engine::quote(name);
+                return Err(Failure::Message(format!(
+                    "{name} is a symbol of this machine, so it can't be the name of ε"
+                )));
+            }
+            table.rename(EPSILON, name);
+        }
+    }
+
     let literal_space = options.literal_space;
+    let may_be_for_foma = |origin: &Origin| {
+        origin.has_literal_space && matches!(origin.peer, None | Some(Peer::Foma))
+    };
+    if !literal_space && machine.inputs.is_some() && origins.iter().any(may_be_for_foma) {
+        terminal::complain(
+            "note",
+            "a space is written as HFST reads it; for foma, add `--literal-space`",
+        );
+    }
     let written = att::write(semiring, machine, att::Writing { literal_space }, out);
     written.map_err(|error| match error {
         FormatError::Io(error) => error.into(),

@@ -1,14 +1,17 @@
 //! From an operation's name to the library's algorithm.
 
 use rulelint_engine::quote;
-use rulelint_fst::format::{Document, Symbols};
+use rulelint_fst::format::{Document, Peer, Symbols, att};
 use rulelint_fst::{
     self as library, Budget, EPSILON, Error, Fst, Path, Semiring, StateId, Tape, Toward,
 };
 
+use super::diacritics::Handling;
+use super::files::Operand;
+use super::lookup::Query;
 use super::words::{explain, spell};
-use super::{alphabets, lookup, reports};
-use crate::arguments::fst::Operation;
+use super::{alphabets, reports};
+use crate::arguments::fst::{FlagUse, Operation};
 use crate::{Failure, Status};
 
 pub enum Outcome<W> {
@@ -20,17 +23,64 @@ pub enum Outcome<W> {
 pub fn perform<S: Semiring>(
     semiring: &S,
     operation: &Operation,
-    mut machines: Vec<Document<S::Weight>>,
+    mut operands: Vec<Operand<S::Weight>>,
+    chosen: Option<FlagUse>,
     budget: &mut Budget,
     lack: &dyn Fn(&Error) -> Option<String>,
 ) -> Result<Outcome<S::Weight>, Failure> {
-    let explain = |error: Error, inputs: Option<&Symbols>| {
-        lack(&error).map_or_else(|| explain(error, inputs), Failure::Message)
+    let explain = |error: Error, inputs: Option<&Symbols>| match error {
+        Error::MovesOther => Failure::Message(format!(
+            "`{}` can't move the output of {} or {}: {error}; {}",
+            operation.name(),
+            att::IDENTITY_NAME,
+            att::UNKNOWN_NAME,
+            "compile the grammar with an `alphabet`, or use `optimize`, which moves none"
+        )),
+        _ => lack(&error).map_or_else(|| explain(error, inputs), Failure::Message),
     };
-    let mut first = machines.remove(0);
-    for mut second in machines {
-        let composes = matches!(operation, Operation::Compose(_));
-        alphabets::unite(&mut first, &mut second, composes).map_err(Failure::Message)?;
+    let handling = |peer| Handling {
+        operation,
+        chosen,
+        peer,
+    };
+    for operand in &operands {
+        refuse_unsupported(operation, &operand.document)?;
+    }
+    if let Operation::Apply { words, nbest, .. } = operation {
+        let Operand { document, origin } = operands.remove(0);
+        let inputs = document.inputs.clone();
+        let query = Query {
+            words,
+            count: nbest.get(),
+            flags: &handling(origin.peer).obeyed([inputs.as_ref(), document.outputs.as_ref()])?,
+        };
+        let text = query.in_document(semiring, document, budget);
+        let text = text.map_err(|error| explain(error, inputs.as_ref()))?;
+        return Ok(Outcome::Text(text, Status::Success));
+    }
+
+    let composes = matches!(operation, Operation::Compose(_));
+    let last = operands.len() - 1;
+    for (place, Operand { document, origin }) in operands.iter_mut().enumerate() {
+        let tapes: &[Tape] = match place {
+            0 if composes => &[Tape::Output],
+            _ if composes && place == last => &[Tape::Input],
+            _ => &[Tape::Input, Tape::Output],
+        };
+        handling(origin.peer).prepare(document, tapes, budget)?;
+    }
+    let mut peers = operands.iter().filter_map(|operand| operand.origin.peer);
+    let peer = peers.find(|peer| matches!(peer, Peer::Foma | Peer::Hfst));
+    let covers_flags = handling(peer).other_covers_flags();
+
+    let mut first = operands.remove(0).document;
+    for Operand {
+        document: mut second,
+        ..
+    } in operands
+    {
+        alphabets::unite(&mut first, &mut second, composes, covers_flags)
+            .map_err(Failure::Message)?;
         let inputs = first.inputs.as_ref();
         let explain = |error| explain(error, inputs);
         let [a, b] = [std::mem::take(&mut first.fst), second.fst];
@@ -54,10 +104,6 @@ pub fn perform<S: Semiring>(
     let text = |text: Result<String, Error>| text.map(|text| Outcome::Text(text, Status::Success));
     let outcome = match operation {
         Operation::Info(_) => text(Ok(reports::info(semiring, &first.fst))),
-        Operation::Apply { words, nbest, .. } => {
-            let count = nbest.get();
-            text(lookup::in_document(semiring, first, words, count, budget))
-        }
         Operation::Regex(_) => text(reports::expression(semiring, first, budget)),
         Operation::Shortestdistance { total: true, .. } => {
             let total = library::total_weight(semiring, first.fst, budget);
@@ -82,6 +128,38 @@ pub fn perform<S: Semiring>(
             .map(|machine| Outcome::Machine(machine.into())),
     };
     outcome.map_err(explain)
+}
+
+/// HFST's label for whatever no other transition of the state reads.
+const DEFAULT_NAME: &str = "@_DEFAULT_SYMBOL_@";
+
+/// Refuses the symbols that `operation` would get wrong.
+fn refuse_unsupported<W>(operation: &Operation, machine: &Document<W>) -> Result<(), Failure> {
+    use Operation::{Arcsort, Convert, Info, Regex, Topsort};
+    let tables = [&machine.inputs, &machine.outputs];
+    let defaults = tables.map(|table| table.as_ref()?.label(DEFAULT_NAME));
+    let mut arcs = machine.fst.all_transitions();
+    let what = match operation {
+        Convert(_) | Info(_) | Arcsort { .. } | Topsort(_) => return Ok(()),
+        Regex(_) if machine.fst.changes_other() => {
+            format!(
+                "{0}:{0}, for which `.rules` has no notation",
+                att::UNKNOWN_NAME
+            )
+        }
+        _ if defaults != [None; 2]
+            && arcs.any(|(_, arc)| {
+                defaults[0] == Some(arc.input) || defaults[1] == Some(arc.output)
+            }) =>
+        {
+            format!("HFST's {DEFAULT_NAME}")
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::Message(format!(
+        "`{}` does not support {what}",
+        operation.name()
+    )))
 }
 
 fn two_outputs<S: Semiring>(

@@ -35,7 +35,9 @@ pub fn run(
 
     let machines = super::read_all(opened, |file| file.read_text(&session, options));
     let machines = fault().map_or(machines, Err)?;
-    let weights = machines.iter().flat_map(|machine| machine.fst.weights());
+    let weights = machines
+        .iter()
+        .flat_map(|machine| machine.document.fst.weights());
     for violation in session.examine(&Vec::from_iter(Interner::from_iter(weights.cloned()))) {
         let (law, evidence) = (violation.law, violation.evidence);
         terminal::warn(format!("the plugin breaks the law that {law}: {evidence}"));
@@ -46,13 +48,14 @@ pub fn run(
         let need = needs(&Error::Lacks(Property::Ordered)).unwrap_or_default();
         return Err(fault().unwrap_or(Failure::Message(need)));
     }
+    let origins = super::origins(&machines);
     let outcome = super::perform(&session, operation, machines, options, &needs);
     // Nothing is written before it is known that the plugin has not failed.
     let text = outcome.and_then(|outcome| match outcome {
         Outcome::Text(text, status) => Ok((text, status)),
-        Outcome::Machine(machine) => {
+        Outcome::Machine(mut machine) => {
             let mut bytes = Vec::new();
-            super::write_text(&session, &machine, options, &mut bytes)?;
+            super::write_text(&session, &mut machine, &origins, options, &mut bytes)?;
             Ok((String::from_utf8_lossy(&bytes).into(), Status::Success))
         }
     });

@@ -1,8 +1,8 @@
 //! Labels as words, and errors that show them.
 
 use rulelint_engine::quote;
-use rulelint_fst::format::Symbols;
-use rulelint_fst::{ANOTHER, Cause, EPSILON, Error, Label, OTHER};
+use rulelint_fst::format::{Symbols, att};
+use rulelint_fst::{ANOTHER, Cause, EPSILON, Error, Label, OTHER, STAND_INS};
 
 use crate::Failure;
 
@@ -10,10 +10,13 @@ use crate::Failure;
 pub fn name(table: Option<&Symbols>, label: Label) -> String {
     let is_free = |letter: &char| table.is_none_or(|own| own.label(&letter.to_string()).is_none());
     let mut unnamed = ('x'..).filter(|letter| letter.is_alphabetic() && is_free(letter));
+    if let Some(place) = STAND_INS.iter().position(|&it| it == label) {
+        return String::from_iter(unnamed.nth(place));
+    }
     match (label, table.and_then(|table| table.name(label))) {
         (OTHER | ANOTHER, _) => String::from_iter(unnamed.nth(usize::from(label == ANOTHER))),
         (EPSILON, _) => String::new(),
-        (_, Some(name)) => name.into(),
+        (_, Some(name)) => att::unescaped(name).into(),
         (_, None) => label.to_string(),
     }
 }
@@ -64,7 +67,6 @@ pub fn explain(error: Error, inputs: Option<&Symbols>) -> Failure {
                 word(&siblings.cycle)
             )
         }
-        Error::MovesOther => format!("{error}; compile the grammar with an `alphabet`"),
         Error::NotAcceptor => format!("{error}; `project` makes one"),
         _ => error.to_string(),
     })

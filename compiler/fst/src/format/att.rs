@@ -1,21 +1,17 @@
-//! AT&T text, as OpenFst, foma and HFST read and write it.
+//! AT&T text, as OpenFst, foma, HFST and lttoolbox read and write it.
 //!
-//! A line is `source target input output [weight]` or `state [weight]`. The first line's state is
-//! the start.
+//! A line is `source target input output [weight]` or `state [weight]`.
 
 use std::collections::BTreeSet;
 use std::io::Write;
 
-use super::{Document, FormatError, Symbols, lines};
-use crate::{ANOTHER, EPSILON, Fst, Label, OTHER, Semiring, StateId};
-
-pub const EPSILON_NAME: &str = "@0@";
-pub const IDENTITY_NAME: &str = "@_IDENTITY_SYMBOL_@";
-const UNKNOWN_NAME: &str = "@_UNKNOWN_SYMBOL_@";
-const EPSILON_NAMES: [&str; 4] = [EPSILON_NAME, "<eps>", "<epsilon>", "@_EPSILON_SYMBOL_@"];
-/// HFST's ways to write what would end a field.
-const SPACE_NAME: &str = "@_SPACE_@";
-const TAB_NAME: &str = "@_TAB_@";
+use super::fields::{fields, is_broken_transition};
+pub use super::names::{EPSILON_NAME, unescaped};
+use super::names::{FOMA_EPSILONS, OPENFST_EPSILONS, SPACE_NAME, TAB_NAME, other_labels};
+use super::origin::Habits;
+pub use super::symbols::{IDENTITY_NAME, UNKNOWN_NAME};
+use super::{Document, FormatError, Origin, Peer, SECOND_MACHINE, Symbols, lines};
+use crate::{ANOTHER, DIFFERENT, EPSILON, Fst, Label, OTHER, Semiring, StateId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
@@ -28,48 +24,71 @@ pub struct Reading {
     pub outputs: Option<Symbols>,
 }
 
-/// Between tabs, a space is a symbol.
-fn fields(line: &str) -> smallvec::SmallVec<[&str; 5]> {
-    let at_tabs: smallvec::SmallVec<[&str; 5]> =
-        line.split('\t').filter(|field| !field.is_empty()).collect();
-    if at_tabs.len() >= 3 && at_tabs[..2].iter().all(|field| !field.contains(' ')) {
-        return at_tabs;
-    }
-    line.split_ascii_whitespace().collect()
-}
-
+/// Like [`read_from`] for a text whose writer is not known, without telling of doubts.
 pub fn read<S: Semiring>(
     semiring: &S,
     text: &str,
     options: &Reading,
 ) -> Result<Document<S::Weight>, FormatError> {
+    Ok(read_from(semiring, text, options, None)?.0)
+}
+
+/// Reads `text` as `peer` does, or else as the tool does whose habits it shows.
+pub fn read_from<S: Semiring>(
+    semiring: &S,
+    text: &str,
+    options: &Reading,
+    peer: Option<Peer>,
+) -> Result<(Document<S::Weight>, Origin), FormatError> {
     let width = if options.acceptor { 3 } else { 4 };
-    let is_name = |label: &&str| !label.bytes().all(|byte| byte.is_ascii_digit());
-    let has_name = |(_, line): (usize, &str)| {
-        let fields = fields(line);
-        fields.get(2..width).unwrap_or(&[]).iter().any(is_name)
+    let habits = Habits {
+        text,
+        width,
+        given: peer,
     };
+    let mut origin = habits.origin();
+    let has_tables = options.inputs.is_some() || options.outputs.is_some();
     let is_named = options.names
-        || options.inputs.is_some()
-        || options.outputs.is_some()
-        || lines(text).any(has_name);
+        || has_tables
+        || peer.is_some_and(|peer| peer != Peer::OpenFst)
+        || origin.peer == Some(Peer::Lttoolbox)
+        || habits.any_label(|label| !label.bytes().all(|byte| byte.is_ascii_digit()));
     let mut reader = Reader {
         semiring,
         options,
         fst: Fst::new(),
-        start: None,
+        first: None,
         invented: is_named.then(Symbols::default),
+        epsilons: habits.epsilons(&mut origin),
+        has_literal_space: false,
+        takes_sections: peer == Some(Peer::Lttoolbox) || habits.is_from_lt_print(),
+        sections: vec![StateId::START],
         // So that a wrong number can't claim all memory.
         most_states: text.len() + (1 << 20),
     };
     for (line, content) in lines(text) {
-        reader
-            .line(&fields(content), width)
-            .map_err(|cause| FormatError::Line { line, cause })?;
+        let read = if is_broken_transition(text, content) {
+            Err("a symbol here is a line break, which AT&T text can't hold".into())
+        } else {
+            reader.line(line, &fields(content, width), width)
+        };
+        read.map_err(|cause| FormatError::Line { line, cause })?;
     }
+    origin.has_literal_space = reader.has_literal_space;
 
     let mut fst = reader.fst;
-    let start = reader.start.unwrap_or(StateId::START);
+    let start = if reader.sections.len() > 1 {
+        // A dictionary is the union of its sections.
+        let start = fst.add_state();
+        for section in reader.sections {
+            fst.add(start, EPSILON, EPSILON, semiring.one(), section);
+        }
+        start
+    } else {
+        let first = reader.first.unwrap_or((1, StateId::START));
+        let needs_tables = has_tables || options.acceptor || !is_named;
+        habits.start(&fst, first, needs_tables, &mut origin)?
+    };
     fst.start_at(start);
     let inputs = options.inputs.clone().or(reader.invented.clone());
     let outputs = if options.acceptor {
@@ -77,31 +96,42 @@ pub fn read<S: Semiring>(
     } else {
         options.outputs.clone().or(reader.invented)
     };
-    Ok(Document {
+    let document = Document {
         fst,
         inputs,
         outputs,
         start,
-    })
+    };
+    Ok((document, origin))
 }
 
 struct Reader<'a, S: Semiring> {
     semiring: &'a S,
     options: &'a Reading,
     fst: Fst<S::Weight>,
-    start: Option<StateId>,
+    /// The first line, and its state.
+    first: Option<(usize, StateId)>,
     /// Nothing where labels are numbers.
     invented: Option<Symbols>,
+    epsilons: Vec<&'static str>,
+    has_literal_space: bool,
+    /// `--` parts the sections of one dictionary, and not machines that have nothing in common.
+    takes_sections: bool,
+    /// The state 0 of each.
+    sections: Vec<StateId>,
     most_states: usize,
 }
 
 impl<S: Semiring> Reader<'_, S> {
-    fn line(&mut self, fields: &[&str], width: usize) -> Result<(), String> {
-        if fields == ["--"] {
-            return Err("a second machine starts here, and a file may hold only one".into());
+    fn line(&mut self, line: usize, fields: &[&str], width: usize) -> Result<(), String> {
+        if fields == ["--"] && self.takes_sections {
+            self.sections.push(self.fst.add_state());
+            return Ok(());
+        } else if fields == ["--"] {
+            return Err(SECOND_MACHINE.into());
         }
         let source = self.state(fields[0])?;
-        self.start.get_or_insert(source);
+        self.first.get_or_insert((line, source));
         if fields.len() <= 2 {
             let weight = self.weight(fields.get(1))?;
             self.fst.state_mut(source).final_weight =
@@ -122,14 +152,17 @@ impl<S: Semiring> Reader<'_, S> {
         let target = self.state(fields[1])?;
         let weight = self.weight(fields.get(width))?;
         let names = [fields[2], fields[width - 1]];
-        if names == [UNKNOWN_NAME; 2] || (names[0] != names[1] && names.contains(&IDENTITY_NAME)) {
-            return Err("turning any unnamed symbol into any other one is not supported".into());
+        let others = other_labels(names)?;
+        if let Some(invented) = self.invented.as_mut().filter(|_| others != [None; 2]) {
+            invented.insert(OTHER, IDENTITY_NAME);
         }
-        let input = self.label(names[0], self.options.inputs.as_ref())?;
-        let output = if self.options.acceptor {
-            input
-        } else {
-            self.label(names[1], self.options.outputs.as_ref())?
+        let options = self.options;
+        let input = others[0].map_or_else(|| self.label(names[0], &options.inputs), Ok)?;
+        let output = match others[1] {
+            _ if options.acceptor => input,
+            Some(other) => other,
+            None if input == OTHER && names[1].parse() == Ok(DIFFERENT) => DIFFERENT,
+            None => self.label(names[1], &options.outputs)?,
         };
         self.fst.add(source, input, output, weight, target);
         Ok(())
@@ -137,7 +170,9 @@ impl<S: Semiring> Reader<'_, S> {
 
     fn state(&mut self, field: &str) -> Result<StateId, String> {
         let no_number = |_| format!("expected the number of a state, not {field:?}");
-        let state = StateId(field.parse().map_err(no_number)?);
+        let number: u32 = field.parse().map_err(no_number)?;
+        let offset = self.sections.last().map_or(0, |zero| zero.0);
+        let state = StateId(number.saturating_add(offset));
         if state.index() > self.most_states {
             return Err(format!(
                 "the state number {field} is far higher than this file can have states"
@@ -158,26 +193,31 @@ impl<S: Semiring> Reader<'_, S> {
         field.map_or(Ok(self.semiring.one()), parse)
     }
 
-    fn label(&mut self, field: &str, table: Option<&Symbols>) -> Result<Label, String> {
+    fn label(&mut self, field: &str, table: &Option<Symbols>) -> Result<Label, String> {
         let Some(invented) = &mut self.invented else {
             let is_low = |&label: &Label| label < ANOTHER || label == OTHER;
             let label = field.parse().ok().filter(is_low);
             return label.ok_or_else(|| format!("the label {field} is too high"));
         };
-        let unescaped = field
-            .contains("@_")
-            .then(|| field.replace(SPACE_NAME, " ").replace(TAB_NAME, "\t"));
-        let name = unescaped.as_deref().unwrap_or(field);
-        if let Some(label) = table.and_then(|table| table.label(field).or(table.label(name))) {
+        self.has_literal_space |= field.contains(' ');
+        let name = &*unescaped(field);
+        let table = table.as_ref();
+        if let Some(label) =
+            table.and_then(|table| table.label(field).or_else(|| table.label(name)))
+        {
             return Ok(label);
         }
-        if EPSILON_NAMES.contains(&name) {
-            invented.insert(EPSILON, name);
+        if self.epsilons.contains(&field) {
+            // What we write lacks the habits of `lt-print`, so its "ε" would be a letter there.
+            invented.insert(
+                EPSILON,
+                if field.is_ascii() {
+                    field
+                } else {
+                    EPSILON_NAME
+                },
+            );
             return Ok(EPSILON);
-        }
-        if [IDENTITY_NAME, UNKNOWN_NAME].contains(&name) {
-            invented.insert(OTHER, IDENTITY_NAME);
-            return Ok(OTHER);
         }
         table.map_or_else(
             || Ok(invented.intern(name)),
@@ -197,7 +237,7 @@ pub fn can_name(name: &str) -> bool {
     let is_special = name.len() > 2 && name.starts_with('@') && name.ends_with('@');
     !name.is_empty()
         && !is_special
-        && !EPSILON_NAMES.contains(&name)
+        && !OPENFST_EPSILONS.contains(&name)
         && !name.contains(['\n', '\r', '\0', '\x0b', '\x0c'])
 }
 
@@ -220,8 +260,9 @@ pub fn write<S: Semiring>(
         };
         Ok(match (label, table.name(label)) {
             (EPSILON, name) => name.unwrap_or(EPSILON_NAME).to_owned(),
+            (DIFFERENT, None) => UNKNOWN_NAME.to_owned(),
             (OTHER, _) => (if is_copy { IDENTITY_NAME } else { UNKNOWN_NAME }).to_owned(),
-            (_, Some(name)) if name.contains(['\n', '\r']) => {
+            (_, Some(name)) if name.contains(['\n', '\r']) || FOMA_EPSILONS.contains(&name) => {
                 return unsupported(format!("AT&T text can't hold the symbol {name:?}"));
             }
             (_, Some(name)) if options.literal_space => name.replace('\t', TAB_NAME),

@@ -1,12 +1,16 @@
 //! OpenFst's binary files, of the types `vector` and `const`, as little-endian machines write them.
+//! HFST keeps its machines in the same form, behind a header of its own.
 
 use std::io::{self, Read, Write};
 
-use super::{Document, FormatError, Symbols};
+use super::names::FOMA_EPSILONS;
+use super::symbols::IDENTITY_NAME;
+use super::{Document, FormatError, SECOND_MACHINE, Symbols};
 use crate::fst::State;
 use crate::{Builtin, EPSILON, Float, Fst, StateId, Transition};
 
 pub const MAGIC: [u8; 4] = 2_125_659_606_i32.to_le_bytes();
+pub const HFST_MAGIC: [u8; 4] = *b"HFST";
 const SYMBOLS_MAGIC: [u8; 4] = 2_125_658_996_i32.to_le_bytes();
 
 const HAS_INPUT_SYMBOLS: i32 = 1;
@@ -91,6 +95,7 @@ pub struct Header {
     pub(super) states: Option<u64>,
     pub(super) transitions: u64,
     is_aligned: bool,
+    has_hfst_header: bool,
     length: u64,
 }
 
@@ -146,6 +151,23 @@ impl<R: Read> Input<R> {
             .map_err(|_| FormatError::Corrupt("a name is not UTF-8"))
     }
 
+    /// What follows [`HFST_MAGIC`]: a length, and keys and values that each end in a zero.
+    fn hfst_header(&mut self) -> Result<(), FormatError> {
+        let damaged = || FormatError::Corrupt("HFST's header is damaged");
+        let &[0, low, high, 0] = self.take(4)? else {
+            return Err(damaged());
+        };
+        let bytes = self.take(u16::from_le_bytes([low, high]).into())?;
+        let words = Vec::from_iter(bytes.split(|&byte| byte == 0));
+        let pair = words.chunks_exact(2).find(|pair| pair[0] == b"type");
+        match &*String::from_utf8_lossy(pair.ok_or_else(damaged)?[1]) {
+            "TROPICAL_OPENFST" | "LOG_OPENFST" => Ok(()),
+            other => Err(FormatError::Unsupported(format!(
+                "it has HFST's type {other:?}; convert it with `hfst-fst2fst --openfst-tropical`"
+            ))),
+        }
+    }
+
     fn symbols(&mut self) -> Result<Symbols, FormatError> {
         let corrupt = || FormatError::Corrupt("a symbol table is damaged");
         if self.take(4)? != SYMBOLS_MAGIC {
@@ -171,7 +193,13 @@ fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
 impl Header {
     pub fn read(bytes: impl Read) -> Result<Self, FormatError> {
         let mut input = Input::new(bytes, 0);
-        if input.take(4)? != MAGIC {
+        let mut magic = field(input.take(4)?, 0);
+        let has_hfst_header = magic == HFST_MAGIC;
+        if has_hfst_header {
+            input.hfst_header()?;
+            magic = field(input.take(4)?, 0);
+        }
+        if magic != MAGIC {
             return Err(FormatError::Unsupported("this is no OpenFst file".into()));
         }
         let unsupported = |message: String| Err(FormatError::Unsupported(message));
@@ -208,17 +236,33 @@ impl Header {
         let mut table = |flag| (flags & flag != 0).then(|| input.symbols()).transpose();
         let is_aligned =
             layout == Layout::Const && (version == ALIGNED_VERSION || flags & IS_ALIGNED != 0);
-        Ok(Self {
+        let inputs = table(HAS_INPUT_SYMBOLS)?;
+        let outputs = table(HAS_OUTPUT_SYMBOLS)?;
+        let mut header = Self {
             layout,
             arc_type,
-            inputs: table(HAS_INPUT_SYMBOLS)?,
-            outputs: table(HAS_OUTPUT_SYMBOLS)?,
+            inputs,
+            outputs,
             start,
             states,
             transitions,
             is_aligned,
+            has_hfst_header,
             length: input.position,
-        })
+        };
+        // HFST has one table for both sides, and may store it once.
+        if header.outputs.is_none() && header.is_from_hfst() {
+            header.outputs.clone_from(&header.inputs);
+        }
+        Ok(header)
+    }
+
+    /// Without its header, HFST's file still shows by how its table begins.
+    pub fn is_from_hfst(&self) -> bool {
+        let begins_so = |table: &Symbols| {
+            table.name(EPSILON) == Some(FOMA_EPSILONS[1]) && table.name(2) == Some(IDENTITY_NAME)
+        };
+        self.has_hfst_header || self.inputs.as_ref().is_some_and(begins_so)
     }
 
     fn aligned(&self, position: u64) -> u64 {
@@ -280,6 +324,13 @@ impl Header {
             states.push(self.state(ending, count, &mut input)?);
         }
 
+        let end = input.position;
+        let next = input.at_most(4)?;
+        if next == MAGIC || next == HFST_MAGIC {
+            let cause = format!("byte {end}: {SECOND_MACHINE}");
+            return Err(FormatError::Unsupported(cause));
+        }
+
         let count = states.len();
         let mut transitions = states.iter().flat_map(|state| &state.transitions);
         if transitions.any(|arc| arc.target.index() >= count) {
@@ -293,12 +344,15 @@ impl Header {
         let start = StateId(self.start.unwrap_or(0) as u32);
         let mut fst = self.start.map_or(Fst::new(), |_| Fst::from_states(states));
         fst.start_at(start);
-        Ok(Document {
+        let mut document = Document {
             fst,
             inputs: self.inputs,
             outputs: self.outputs,
             start,
-        })
+        };
+        let recognised = document.recognise_others();
+        recognised.map_err(FormatError::Unsupported)?;
+        Ok(document)
     }
 
     #[inline]
@@ -402,6 +456,7 @@ pub fn write<F: Float>(
     (layout, is_double): (Layout, bool),
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    let document = &*document.for_binary();
     let fst = &document.fst;
     let arc_type = ArcType::of(semiring, is_double);
     let is_empty = fst.size() == 1 && !fst.is_final(StateId::START);

@@ -7,6 +7,11 @@ use rustc_hash::FxHashMap;
 use super::FormatError;
 use crate::{ANOTHER, EPSILON, Label, OTHER};
 
+/// foma's and HFST's name for a symbol outside the alphabet that is copied.
+pub const IDENTITY_NAME: &str = "@_IDENTITY_SYMBOL_@";
+/// Their name for one that is not.
+pub const UNKNOWN_NAME: &str = "@_UNKNOWN_SYMBOL_@";
+
 /// The first label that is no code point.
 const FIRST_LONGER: Label = char::MAX as Label + 1;
 
@@ -36,9 +41,11 @@ impl Symbols {
             let label = label.ok_or(error(
                 "expected a symbol, and then a number from 0 to 2147483644",
             ))?;
-            let name = Some(name.trim_ascii())
-                .filter(|name| !name.is_empty())
-                .unwrap_or(" ");
+            let name = match name.trim_ascii() {
+                "" if name == "\t" => name,
+                "" => " ",
+                trimmed => trimmed,
+            };
             if symbols.label(name).is_some_and(|known| known != label) {
                 return Err(error("this symbol already has another number"));
             }
@@ -51,6 +58,19 @@ impl Symbols {
     pub fn insert(&mut self, label: Label, name: &str) {
         self.names.entry(label).or_insert_with(|| name.to_owned());
         self.labels.entry(name.to_owned()).or_insert(label);
+    }
+
+    /// Makes `name` the first name of `label`.
+    pub fn rename(&mut self, label: Label, name: &str) {
+        self.names.remove(&label);
+        self.insert(label, name);
+    }
+
+    /// Drops the labels that `keep` refuses, given their first name.
+    pub fn retain(&mut self, keep: impl Fn(Label, &str) -> bool) {
+        self.names.retain(|&label, name| keep(label, name));
+        self.labels
+            .retain(|_, label| self.names.contains_key(label));
     }
 
     /// The label of `name`. A new character gets its code point if that is free, and any other name
@@ -84,9 +104,13 @@ impl Symbols {
 
     /// The labels that stand for one symbol each.
     pub fn alphabet(&self) -> impl Iterator<Item = Label> {
-        self.names
-            .keys()
-            .copied()
-            .filter(|&label| label != EPSILON && label != OTHER)
+        let labels = self.names.keys().copied();
+        labels.filter(|&label| self.is_in_alphabet(label))
+    }
+
+    /// Whether `label` stands for one symbol: not for ε, nor for those outside the alphabet.
+    pub fn is_in_alphabet(&self, label: Label) -> bool {
+        let is_plain = |name| name != IDENTITY_NAME && name != UNKNOWN_NAME;
+        label != EPSILON && label != OTHER && self.name(label).is_some_and(is_plain)
     }
 }
