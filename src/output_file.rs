@@ -28,11 +28,10 @@ pub fn write(
 
 /// The user names an output, but a project may have put a link there that leads out of it.
 pub fn refuse_link(path: &Path) -> Result<(), Failure> {
-    let project = Project::open(&["."]);
-    let is_planted = path.is_symlink() && project.require_inside(&path.with_file_name("-")).is_ok();
-    match is_planted && path.is_file() {
-        true => project.require_inside(path),
-        false => Ok(()),
+    // `/dev/stdout` is a link too.
+    match path.starts_with("/dev") {
+        true => Ok(()),
+        false => Project::open(&[path]).require_inside(path),
     }
 }
 

@@ -22,7 +22,7 @@ pub fn permissions() -> Permissions {
 pub fn workspace(typed: &[impl AsRef<Path>]) -> Workspace {
     let mut permissions = permissions();
     permissions.named = typed.iter().map(|path| path.as_ref().into()).collect();
-    permissions.current_folder = Some(".".into());
+    permissions.own_folders = vec![".".into()];
 
     let mut workspace = Workspace::default();
     workspace.confine(permissions);

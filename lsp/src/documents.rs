@@ -69,13 +69,17 @@ impl Documents {
     pub fn confine(&mut self) {
         let mut permissions = self.permissions.clone();
         permissions.named = self.folders.clone();
+        permissions.own_folders = self.folders.clone();
         for Document { path, .. } in self.open.values() {
-            // What the editor shows is no secret, even if a link has led to it.
-            if path.is_symlink() {
-                permissions.allowed.push(path.clone());
-            }
-            if !self.folders.iter().any(|folder| path.starts_with(folder)) {
+            // Most files add nothing to the folders, and a change would have all grammars read again.
+            let is_in_workspace = self.folders.iter().any(|folder| path.starts_with(folder));
+            if !is_in_workspace || path.is_symlink() {
                 permissions.named.push(path.clone());
+            }
+            if !is_in_workspace {
+                permissions
+                    .own_folders
+                    .extend(path.parent().map(Into::into));
             }
         }
         self.workspace.confine(permissions);

@@ -100,5 +100,6 @@ fn metathesis_compiles_unless_it_moves_a_stretch_of_any_length() {
     run("apply m abck").prints("abck\tkabc\n");
     run("compile tone.txt -o m")
         .expect(2, &["tone.txt:1: this rule moves a stretch of any length"]);
+    project.configure("[severity]\nnon-determinisable = \"info\"");
     run("check tone.txt").expect(0, &["info[non-determinisable]", "1 note"]);
 }

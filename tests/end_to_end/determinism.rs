@@ -65,8 +65,8 @@ fn the_stage_is_judged_by_itself() {
 
 #[test]
 fn in_another_tools_dialect_it_is_information() {
-    let project = Project::with("g.txt", "a -> b / _ c*d\n");
-    let found = &project.run("check g.txt --format json").json()["diagnostics"][0];
+    let project = Project::with("g.foma", "regex a -> b || _ c* d;");
+    let found = &project.run("check g.foma --format json").json()["diagnostics"][0];
     assert_eq!(found["code"], "non-determinisable");
     assert_eq!(found["severity"], "info");
 }

@@ -25,12 +25,14 @@ pub struct Editor {
 
 /// What today's editors declare, but for pulling diagnostics.
 fn modern() -> Value {
+    let kinds = json!({"valueSet": Vec::from_iter(1..=25)});
     let tags = json!({"valueSet": [1, 2]});
     json!({"textDocument": {
         "hover": {"contentFormat": ["markdown", "plaintext"]},
         "publishDiagnostics": {"relatedInformation": true, "tagSupport": tags, "codeDescriptionSupport": true},
-        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
-        "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}, "isPreferredSupport": true},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": true, "symbolKind": kinds},
+        "completion": {"completionItemKind": kinds},
         "rename": {"prepareSupport": true},
     }})
 }

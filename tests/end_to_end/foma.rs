@@ -85,7 +85,7 @@ fn each_trap_has_its_diagnostic() {
         ("regex a\u{200b} -> b;", "1 confusable-symbol"),
         ("regex d e (->) d a;", "1 foma-miscompiles"),
         ("define A a;\ndefine B b;\nregex A;", "2 unused-definition"),
-        ("regex a -> b;\nregex _eq(a, b, c);", "2 unsupported"),
+        ("regex a -> b;\nregex _lm(a);", "2 unsupported"),
     ] {
         of(script).finds(&[expected]);
     }
@@ -265,6 +265,8 @@ fn a_bare_word_is_reported_only_if_it_looks_like_a_slip() {
             "define C Stops | Nasals;\ndefine Stops p;\ndefine Nasals m;\nregex C;",
             2,
         ),
+        ("define vowel a;\nregex vowl | ch | ll;", 1),
+        ("define S vowel | cons;\ndefine vowel a;\nregex S vowel;", 1),
         ("regex a -> b || _ Consonant;", 1),
         ("define Schwa e;\nregex a -> Shwa;", 1),
     ] {

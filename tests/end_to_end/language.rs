@@ -116,5 +116,5 @@ fn what_can_not_be_meant_is_an_error() {
     Project::of("a -> b <heavy>;").refuses("syntax", "heavy");
     Project::of("# -> a;").refuses("syntax", "only in a context");
     Project::of("import \"g.rules\";").refuses("syntax", "circle");
-    Project::of("import \"gone.rules\";").refuses("syntax", "no such file");
+    Project::of("import \"gone.rules\";").refuses("missing-file", "no such file");
 }

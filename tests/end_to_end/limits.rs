@@ -130,7 +130,7 @@ fn samples_that_are_a_device_or_a_pipe() {
     capped(&project, "mkfifo pipe").expect(0, &[]);
     for name in ["/dev/zero", "pipe"] {
         project.configure(&format!("[samples]\n\"g.rules\" = [\"{name}\"]"));
-        capped(&project, "\"$0\" check g.rules")
+        capped(&project, "\"$0\" check g.rules --allow-path /dev")
             .expect(1, &["rulelint.toml:2", "not a regular file"]);
     }
 }

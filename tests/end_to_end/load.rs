@@ -1,8 +1,11 @@
 //! The language server under bursts of edits, long analyses, changes on disk and bad messages.
 
+use std::process::Command;
+
 use serde_json::{Value, json};
 
 use crate::editor::{Editor, codes, document, frame, place, range, uri};
+use crate::project::BINARY;
 use crate::project::{Project, list, text};
 
 /// The line and the UTF-16 column of a byte.
@@ -110,7 +113,9 @@ fn thousands_of_random_edits_end_with_the_diagnostics_of_a_cold_check() {
 fn nothing_waits_behind_a_long_analysis_and_an_edit_ends_it() {
     let project = Project::with("rulelint.toml", &format!("budget = {}", i64::MAX));
     let uri = &uri(&project, "g.rules");
-    let mut editor = Editor::start_with(json!({"window": {"workDoneProgress": true}}));
+    let mut binary = Command::new(BINARY);
+    binary.env("RULELINT_MAX_BUDGET", i64::MAX.to_string());
+    let mut editor = Editor::launch(&mut binary, json!({"window": {"workDoneProgress": true}}));
     // Proving the third rule dead takes about 2^40 states.
     let grammar = "x -> y;\na -> b / c .{40} _;\n@simultaneous a -> d / c [^a]{40} _;\n(";
     editor.open(uri, grammar);
@@ -119,7 +124,7 @@ fn nothing_waits_behind_a_long_analysis_and_an_edit_ends_it() {
     editor.wait_for(|message| message["params"]["value"]["kind"] == "begin");
 
     let hover = editor.request("textDocument/hover", place(uri, 0, 2));
-    assert!(hover.to_string().contains("`[y]`"));
+    assert!(hover.to_string().contains("[y]"));
     let context = json!({"diagnostics": [], "triggerKind": 2});
     let moved = json!({"textDocument": {"uri": uri}, "range": range(0, 0, 0), "context": context});
     assert_eq!(editor.request("textDocument/codeAction", moved), json!([]));

@@ -2,7 +2,12 @@
 
 use crate::project::Project;
 
-const OTHERS: [(&str, &str); 8] = [
+const OTHERS: [(&str, &str); 10] = [
+    ("udev/off.rules", "# Disabled.\n"),
+    (
+        "home.rules",
+        "import org.joda.time.*\nrule \"Lights\"\nwhen\n  Item Door changed\nthen\n  off();\nend\n",
+    ),
     (
         "post/notes.txt",
         "Steps:\n    draft -> review\n    review -> print\n",
@@ -37,7 +42,7 @@ fn other_programs_files_are_passed_over_and_counted() {
     project.write("g.rules", "a -> b;\n");
     project.run("check --verbose").expect(
         0,
-        &["Checked 1 file: no faults", "passed over 8 other files"],
+        &["Checked 1 file: no faults", "passed over 10 other files"],
     );
     assert_eq!(project.run("check").err, "");
     project.run("fmt").expect(0, &[]);
@@ -58,6 +63,8 @@ fn a_broken_grammar_is_still_a_grammar() {
     for broken in [
         "a -> (b;",
         "a => b",
+        "V = \"a\";\nb -> p / $V _;",
+        "a > b / _ c\nb > c / _ d\nc > d / _ e\n",
         "a -> b\nc -> d\ne -> f\n",
         "let V = [\na\ne\ni\n",
     ] {

@@ -43,6 +43,7 @@ fn what_passed_in_the_first_release_still_passes() {
         ("h ->? 0;", "h\th\t\n"),
         ("c -> k;", "\"c\t\"k\n"),
         ("c -> k;", "word\tword\n"),
+        ("a -> A / \"\\\"\" _;", "\"ab\"\t\"Ab\"\n"),
         ("c -> k;", "c;c,c\tk;k,k\n"),
     ] {
         tested(grammar, "t.tsv", list)

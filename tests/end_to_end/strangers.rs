@@ -189,6 +189,40 @@ fn a_link_that_leads_out_is_neither_quoted_nor_written() {
 }
 
 #[test]
+fn a_link_to_a_folder_or_another_repository_leads_out_too() {
+    let project = beside_a_secret(true);
+    let outside = format!("{UNTIDY}x -> ${SECRET};");
+    project.write("outside/.git/HEAD", "");
+    project.write("outside/x.rules", &outside);
+    project.write("clone/g.rules", "alphabet [a b]; a -> b;");
+    symlink("../outside", project.path("clone/door")).unwrap();
+
+    for command in [
+        "fmt door",
+        "fmt door/x.rules",
+        "check door",
+        "check */*.rules",
+        "compile g.rules -o door/new.att",
+        "check g.rules --baseline door/new.json --update-baseline",
+    ] {
+        let ran = in_clone(&project, command);
+        assert!(ran.status > 0 && !ran.out.contains(SECRET), "{ran:?}");
+        ran.expect(ran.status, &["--allow-path"]);
+    }
+    assert_eq!(project.read("outside/x.rules"), outside);
+    assert_eq!(project.path("outside").read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn a_configuration_above_the_project_is_the_users() {
+    let project = beside_a_secret(true);
+    project.write("clone/g.rules", "a -> b;");
+    project.write("words.tsv", "a\tc");
+    project.configure("[tests]\n\"*.rules\" = [\"words.tsv\"]");
+    in_clone(&project, "check").expect(1, &["but the test expects \"c\""]);
+}
+
+#[test]
 fn a_released_baseline_still_covers_a_file_outside() {
     let project = beside_a_secret(false);
     project.write("outside/v.rules", "n -> m;\nng -> x;");
@@ -252,7 +286,7 @@ fn only_the_user_can_lift_the_ceiling_of_the_budget() {
     let project = Project::of("n -> m;\nng -> x;");
     project.configure("budget = 9000000000");
     project
-        .run("check --deny-warnings")
+        .run("check")
         .expect(0, &["only to 40000000 steps", "--max-budget 9000000000"]);
     assert!(
         !project

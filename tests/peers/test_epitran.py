@@ -132,9 +132,7 @@ def test_the_french_pipeline_on_a_dictionary():
     words = random.Random(0).sample(dictionary, 20_000)
     words += [word.capitalize() for word in words[:500]] + [word.upper() for word in words[:500]]
     french = epitran.Epitran("fra-Latn")
-    assert only_outputs(DATA / "fra-Latn", words) == [
-        french.transliterate(it) for it in words
-    ]
+    assert only_outputs(DATA / "fra-Latn", words) == [french.transliterate(it) for it in words]
 
 
 @pytest.mark.parametrize("path", MAPS, ids=name)

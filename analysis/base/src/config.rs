@@ -9,13 +9,10 @@ use globset::{GlobBuilder, GlobMatcher};
 use serde::Deserialize;
 use toml::Spanned;
 
+pub use crate::files::CONFIG_NAME as FILE_NAME;
 use crate::files::Unreadable;
+pub use crate::permissions::DEFAULT_BUDGET;
 use crate::{Code, Db, Diagnostic, Link, Severity, Span};
-
-pub const FILE_NAME: &str = "rulelint.toml";
-
-/// In units of work for one question. A unit is about one transition looked at.
-pub const DEFAULT_BUDGET: u64 = 20_000_000;
 
 #[derive(Debug, Default)]
 pub struct Config {

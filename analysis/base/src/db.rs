@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
-use crate::boundary::Boundary;
+use crate::Source;
 use crate::files::{self, FileSystem, Place, Stamp, Unreadable};
 use crate::memo::Memo;
-use crate::{Permissions, Source};
+use crate::permissions::{Boundary, Permissions};
 
 /// A missing file is one too, so that its appearance is a change like any other.
 #[salsa::input]
@@ -259,8 +259,8 @@ impl Database {
     }
 
     /// Keeps all grammars within what the user permits.
-    pub fn confine(&mut self, permissions: Permissions) {
-        let boundary = Some(Boundary::new(self, permissions));
+    pub fn confine(&mut self, boundary: Boundary) {
+        let boundary = Some(boundary);
         let confinement = self.shared.confinement(self);
         if *confinement.boundary(self) != boundary {
             confinement.set_boundary(self).to(boundary);

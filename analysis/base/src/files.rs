@@ -4,6 +4,8 @@ use std::io::{self, ErrorKind, Read};
 use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+pub const CONFIG_NAME: &str = "rulelint.toml";
+
 const LARGEST_FILE: u64 = 64 << 20;
 /// Of a folder, or of a tree of folders.
 const MOST_ENTRIES: usize = 50_000;

@@ -10,6 +10,7 @@ use crate::config::Config;
 use crate::db::File;
 use crate::discretion::Discretion;
 use crate::lists::{self, Columns};
+pub use crate::test::{Expected, Test};
 use crate::{Code, Db, Diagnostic, Link, Source, Span};
 
 #[derive(Debug, Default)]
@@ -67,25 +68,6 @@ pub struct Unused {
     pub span: Span,
     /// A later definition of the same name.
     pub replaced_by: Option<Span>,
-}
-
-#[derive(Debug)]
-pub struct Test {
-    pub span: Span,
-    pub input: String,
-    /// All outputs.
-    pub expected: Vec<Expected>,
-    /// Whether its row ends in an empty cell, which may be a stray or mean the empty output.
-    pub allows_empty: bool,
-    /// Whether it is the first row of a file.
-    pub may_be_header: bool,
-}
-
-#[derive(Debug)]
-pub struct Expected {
-    pub text: String,
-    /// As it is written.
-    pub weight: Option<String>,
 }
 
 impl Grammar {

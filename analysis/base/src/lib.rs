@@ -27,6 +27,7 @@ mod permissions;
 pub mod preview;
 pub mod run;
 mod source;
+mod test;
 pub mod verdict;
 pub mod view;
 pub mod wording;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::boundary::{self, Access};
+use crate::boundary::{self, Access, Reading};
 use crate::files::Unreadable;
 use crate::{Code, Db, Diagnostic, Source, Span, quote, wording};
 
@@ -13,7 +13,7 @@ pub struct Link {
     pub path: PathBuf,
     pub span: Span,
     /// Whether it is named from the root of the disk.
-    pub(crate) is_absolute: bool,
+    is_absolute: bool,
 }
 
 impl Link {
@@ -40,9 +40,19 @@ impl Link {
         Self::found(path, Span::new(&path.into(), 0..0))
     }
 
+    pub fn may_be_read_by(&self, db: &dyn Db, reader: &Path) -> bool {
+        self.access(db, reader).is_ok()
+    }
+
     /// What the grammar in `reader` may do with the file, or the error if it may not read it.
     pub(crate) fn access(&self, db: &dyn Db, reader: &Path) -> Result<Access, Box<Diagnostic>> {
-        match boundary::access(db, reader, self) {
+        let reading = Reading {
+            reader,
+            file: &self.path,
+            named_in: &self.span.file,
+            is_absolute: self.is_absolute,
+        };
+        match boundary::access(db, reading) {
             Access::Refused => {
                 let message = self.failure(boundary::refusal(db, &self.path));
                 Err(Diagnostic::new(Code::OutsideProject, self.span.clone(), message).into())

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::files::extension;
-use crate::grammar::{Expected, Test};
+use crate::test::{Expected, Test};
 use crate::{Diagnostic, Source, Span};
 
 /// What a header calls the first column, and what it calls any other.
@@ -35,15 +35,21 @@ impl Row {
     }
 
     fn is_header(&self) -> bool {
-        let is_among = |titles: &str, cell: &str| {
-            let first = cell.split(|own: char| !own.is_alphabetic()).next();
-            let mut titles = titles.split_whitespace();
-            titles.any(|title| first.is_some_and(|first| first.eq_ignore_ascii_case(title)))
-        };
-        let mut cells = self.filled();
-        let names_input = cells.next().is_some_and(|own| is_among(INPUT_TITLES, own));
-        names_input && cells.all(|cell| is_among(OUTPUT_TITLES, cell))
+        let mut others = self.filled().skip(1);
+        is_title(INPUT_TITLES, &self.cells[0]) && others.all(|cell| is_title(OUTPUT_TITLES, cell))
     }
+}
+
+/// Whether a cell has nothing but such titles, as `Expected output 2` has.
+fn is_title(titles: &str, cell: &str) -> bool {
+    let is_known = |word: &str| {
+        titles
+            .split_whitespace()
+            .any(|own| word.eq_ignore_ascii_case(own))
+    };
+    let words = cell.trim().split([' ', '_']);
+    let mut words = words.map(|word| word.trim_end_matches(|own: char| own.is_ascii_digit()));
+    words.next().is_some_and(is_known) && words.all(|word| word.is_empty() || is_known(word))
 }
 
 /// The first cell of each row.
@@ -57,8 +63,10 @@ pub(crate) fn words(file: &Arc<Path>, source: &Source, columns: Columns) -> Vec<
         extension(file) == "csv" || (rows.len() > 1 && rows.iter().all(is_regular))
     };
     let mut rows = rows(file, source, columns, is_table);
-    let header = rows.iter().take(1).filter(|row| row.is_header()).count();
-    rows.drain(..table_start(&rows).max(header));
+    let has_header = rows
+        .first()
+        .is_some_and(|row| is_title(INPUT_TITLES, &row.cells[0]));
+    rows.drain(..table_start(&rows).max(has_header.into()));
 
     let words = rows.iter().map(|row| row.cells[0].trim().to_owned());
     words.filter(|word| !word.is_empty()).collect()
@@ -71,35 +79,47 @@ pub(crate) fn tests(
 ) -> Vec<Result<Test, Box<Diagnostic>>> {
     let rows = rows(file, source, columns, |_| true);
     let start = table_start(&rows);
-    let numbered = rows.into_iter().enumerate().skip(start);
-    Vec::from_iter(numbered.map(|(index, row)| test(row, index == 0)))
+    let read = |(index, row): (usize, Row)| {
+        let line = &source.text()[row.span.range()];
+        let literal = Vec::from_iter(line.split('\t').map(String::from));
+        // A row that has nothing but empty cells behind its word expects the empty output.
+        let last_filled = row.cells.iter().rposition(|cell| !cell.is_empty());
+        let cells = &row.cells[..row.cells.len().min(last_filled.unwrap_or(0).max(1) + 1)];
+
+        let message = "expected a word, a tab, and the word's output";
+        let error = || Box::new(Diagnostic::syntax(row.span.clone(), message));
+        let is_ambiguous = columns == Columns::Outputs && literal != cells;
+        Ok(Test {
+            literally: is_ambiguous
+                .then(|| test(&row.span, &literal).map(Box::new))
+                .flatten(),
+            may_be_header: index == 0,
+            ..test(&row.span, cells).ok_or_else(error)?
+        })
+    };
+    rows.into_iter().enumerate().skip(start).map(read).collect()
 }
 
-fn test(Row { span, mut cells }: Row, is_first_row: bool) -> Result<Test, Box<Diagnostic>> {
-    let input = cells.remove(0);
-    if cells.is_empty() {
-        let message = "expected a word, a tab, and the word's output";
-        return Err(Diagnostic::syntax(span, message).into());
-    }
-
-    // A row that has nothing but empty cells expects the empty output.
-    let last_filled = cells.iter().rposition(|cell| !cell.is_empty());
-    let padding = cells.split_off(last_filled.unwrap_or(0) + 1);
-    let unweighted = |text| Expected { text, weight: None };
-    Ok(Test {
-        span,
-        input,
-        expected: cells.into_iter().map(unweighted).collect(),
-        allows_empty: !padding.is_empty(),
-        may_be_header: is_first_row,
-    })
+/// Nothing if there is no cell for an output.
+fn test(span: &Span, cells: &[String]) -> Option<Test> {
+    let (input, outputs) = cells.split_first().filter(|_| cells.len() > 1)?;
+    let unweighted = |text: &String| Expected {
+        text: text.clone(),
+        weight: None,
+    };
+    let expected = outputs.iter().map(unweighted).collect();
+    Some(Test::new(span.clone(), input.clone(), expected))
 }
 
 /// How many rows a header takes, with the titles above it.
 fn table_start(rows: &[Row]) -> usize {
-    let first_wide = rows.iter().position(|row| row.filled().count() > 1);
-    let header = first_wide.filter(|&at| rows[at].is_header());
-    header.map_or(0, |at| at + 1)
+    let is_caption =
+        |row: &&Row| row.filled().count() == 1 && row.cells[0].starts_with(char::is_uppercase);
+    let captions = rows.iter().take_while(is_caption).count();
+    let header = rows
+        .get(captions)
+        .filter(|row| row.filled().count() > 1 && row.is_header());
+    header.map_or(0, |_| captions + 1)
 }
 
 /// The rows that are not empty. A file without tabs is cut at commas or semicolons, if it then `is_table`.

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use rulelint_base::Permissions;
 use rulelint_base::db::Database;
 use rulelint_base::files::{Disk, NoDisk};
+use rulelint_base::{Permissions, boundary};
 
 use crate::Analysis;
 
@@ -35,7 +35,7 @@ impl Workspace {
     /// Keeps each grammar inside its project, and within the user's limits. Without this, a grammar
     /// may read any file and set any budget.
     pub fn confine(&mut self, permissions: Permissions) {
-        self.db.confine(permissions);
+        self.db.confine(boundary::draw(&self.db, permissions));
     }
 
     pub fn set_text(&mut self, path: &Path, text: &str) {

@@ -1,6 +1,6 @@
 //! foma's `_eq`, with which reduplication is written: all marked stretches of a word are the same.
 
-use rulelint_fst::{Budget, Intern, Interner};
+use rulelint_fst::{Budget, Intern, Interner, OutOfBudget};
 
 use crate::alphabet::{Class, OTHERS};
 use crate::{Done, Net, Op, Side, Symbol, TermId, Terms};
@@ -39,7 +39,7 @@ impl Terms {
         let shared = self.add(Op::Intersect, &stretches);
         let promising = self.add(Op::Concatenate, &[plain, start, shared, rest]);
         let promising = self.add(Op::Intersect, &[paired, promising]);
-        let equal = self.add(Op::EqualCopies, &[promising]);
+        let equal = self.add(Op::EqualCopies, &[promising, shared]);
 
         let mut kept = self.add(Op::Union, &[exempt, equal]);
         for bracket in brackets() {
@@ -89,8 +89,12 @@ enum Phase {
 
 impl Net {
     /// The words of an acceptor in which each stretch in brackets repeats the first. As in foma, no
-    /// stretch may have a symbol that the net does not name.
-    pub(crate) fn equal_copies(&self, budget: &mut Budget) -> Done<Self> {
+    /// stretch may have a symbol that the net does not name. `stretches` are those that the first can be.
+    pub(crate) fn equal_copies(&self, stretches: &Self, budget: &mut Budget) -> Done<Self> {
+        // Each takes states of its own, so no budget is enough for endlessly many.
+        if !stretches.is_finite() {
+            return Err(OutOfBudget);
+        }
         let net = self.with_apart(self.symbols().collect(), budget)?;
         let [start, end] = brackets();
         let mut trie = Interner::<(Option<u32>, Class)>::default();

@@ -259,7 +259,7 @@ fn build(op: &Op, nets: &[&Net], budget: &mut Budget) -> Done<Net> {
         Op::Pass(flags) => nets[0].passing(flags, budget),
         Op::Unflag(feature) => nets[0].without_flags(feature.as_deref(), budget),
         Op::TwoSidedFlags => nets[0].with_two_sided_flags(budget),
-        Op::EqualCopies => nets[0].equal_copies(budget),
+        Op::EqualCopies => nets[0].equal_copies(nets[1], budget),
         Op::Close => {
             let named = Vec::from_iter(nets[0].symbols());
             let known = if named.is_empty() {

@@ -119,13 +119,10 @@ pub fn subtract(
             code: found.code.former().name().into(),
             ..finding(analysis, path, found)
         };
-        let is_used_up = |spelling: Finding| {
-            let left = counts.entry(spelling).or_default();
-            std::mem::replace(left, left.saturating_sub(1)) == 0
-        };
-        [discreet_finding(analysis, path, found), released]
-            .into_iter()
-            .all(is_used_up)
+        let spellings = [discreet_finding(analysis, path, found), released];
+        let listed = spellings.iter().find(|own| counts.get(*own) > Some(&0));
+        let left = listed.and_then(|own| counts.get_mut(own));
+        left.map(|left| *left -= 1).is_none()
     });
     Ok(())
 }

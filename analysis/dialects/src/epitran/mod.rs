@@ -73,7 +73,12 @@ pub(crate) fn recognise(candidate: &Candidate) -> Option<Likeness> {
         fitting > 0 || lines.is_empty() || is_in_place
     } else if is_in_place {
         // Other projects have such folders too, with notes in them.
-        2 * fitting >= lines.len() || has_map()
+        let are_all_meant = fitting > 0
+            && lines
+                .iter()
+                .all(|line| line.contains("->") || line.starts_with("::"));
+        let has_no_prose = lines.is_empty() || !source.is_text() || are_all_meant;
+        has_no_prose || 2 * fitting > lines.len() || has_map()
     } else {
         fitting > 0 && 2 * fitting >= lines.len()
     };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rulelint_base::Link;
 use rulelint_base::lists::{self, Row};
-use rulelint_base::{Code, Diagnostic, Source, Span, quote};
+use rulelint_base::{Code, Diagnostic, Severity, Source, Span, quote};
 use rulelint_rules::SymbolSet;
 use rulelint_rules::ir::{Case, Context, Order, Part, Pattern, Rule};
 
@@ -65,7 +65,11 @@ fn padded(key: &str, sound: &str, span: Span, source: &Source) -> Option<Diagnos
 
     let row = &source.text()[span.range()];
     let mended = Vec::from_iter(row.split(',').map(str::trim)).join(",");
-    let warning = Diagnostic::new(Code::ConfusableSymbol, span.clone(), message);
+    let mut warning = Diagnostic::new(Code::ConfusableSymbol, span.clone(), message);
+    // Otherwise the right sound still comes out.
+    if !is_padded(key) || key.trim() == sound.trim() {
+        warning = warning.with_severity(Severity::Info);
+    }
     Some(warning.corrected(span, (!row.contains('"')).then_some(mended)))
 }
 

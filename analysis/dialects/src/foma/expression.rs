@@ -3,7 +3,7 @@
 use rulelint_base::{Code, Diagnostic, Span, wording};
 use rulelint_fst::with_stack;
 use rulelint_nets::{Op, Reader, Symbol, TermId};
-use rulelint_syntax::foma::{Binary, Expression, Kind, Name};
+use rulelint_syntax::foma::{Binary, Expression, Kind, Name, is_plain_name};
 
 use super::stack::symbol;
 use super::{BindingId, Call, Function, Lowering};
@@ -61,6 +61,9 @@ impl Lowering<'_> {
     fn term(&mut self, kind: &Kind, span: &Span) -> TermId {
         match kind {
             Kind::Word { text, .. } if let Some(term) = self.resolve(text, span) => term,
+            Kind::Word { text, .. } if self.lacks_script && may_be_a_name(text) => {
+                self.add(Op::Broken, &[])
+            }
             Kind::Word { text, is_escaped } => self.literal(text, !is_escaped),
             Kind::Quoted(text) => self.literal(text, false),
             Kind::Braced(text) => {
@@ -202,4 +205,10 @@ impl Lowering<'_> {
         self.calls.pop();
         term
     }
+}
+
+/// All but a small letter or a sign may be what a script that is missing defines.
+fn may_be_a_name(word: &str) -> bool {
+    word.starts_with(char::is_uppercase)
+        || (Symbol::new(word).is_multichar() && is_plain_name(word))
 }

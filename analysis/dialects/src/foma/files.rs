@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rulelint_base::boundary::{self, Access};
+use rulelint_base::boundary;
 use rulelint_base::db::{Db, File};
 use rulelint_base::{Code, Diagnostic, Link, Related, Span};
 use rulelint_nets::{Lexicon, Op, Symbol, TermId, Word};
@@ -26,9 +26,7 @@ pub(super) fn locate(db: &dyn Db, first: &Path, name: &str, span: &Span) -> Link
         height <= FOLDERS_ABOVE || boundary::encloses(db, first, folder)
     });
 
-    let is_there = |link: &Link| {
-        boundary::access(db, first, link) != Access::Refused && db.source(&link.path).is_some()
-    };
+    let is_there = |link: &Link| link.may_be_read_by(db, first) && db.source(&link.path).is_some();
     let folders = beside.into_iter().chain(above.map(|(_, folder)| folder));
     let found = folders.map(seen_from).find(is_there);
     found.unwrap_or_else(|| seen_from(beside[0]))

@@ -44,7 +44,7 @@ impl Lowering<'_> {
         let words = operands.iter().filter_map(|own| self.bare_symbol(own));
         let mut symbols = Vec::from_iter(words.map(Symbol::new));
         symbols.retain(|symbol| symbol.is_multichar());
-        if symbols.len() > 1 {
+        if symbols.len() > 2 {
             self.script.word_lists.push(symbols);
         }
     }
@@ -77,12 +77,17 @@ impl Lowering<'_> {
         (!is_escaped && !self.names.contains_key(text)).then_some(text)
     }
 
-    /// Whether a term is a rule, or a composition whose first stage is one.
-    fn starts_with_rules(&self, mut term: TermId) -> bool {
+    /// Whether a term is a rule, or a composition of rules that starts with one or with a constraint.
+    fn starts_with_rules(&self, whole: TermId) -> bool {
         let terms = &self.script.terms;
-        while matches!(terms[term], Op::Compose | Op::Pass(_)) {
-            term = terms.operands(term)[0];
+        let mut first = whole;
+        while matches!(terms[first], Op::Compose | Op::Pass(_) | Op::Invert) {
+            first = terms.operands(first)[0];
         }
-        matches!(terms[term], Op::Replace(_) | Op::Restrict)
+        match terms[first] {
+            Op::Replace(_) | Op::Restrict => true,
+            Op::Minus => terms.has_rules(whole) && terms.is_everything(terms.operands(first)[0]),
+            _ => false,
+        }
     }
 }

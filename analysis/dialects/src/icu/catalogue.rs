@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use rulelint_base::boundary;
 use rulelint_base::db::{Db, File};
+use rulelint_base::{Grammar, Link};
 use rulelint_syntax::icu::{self as syntax, Header, Name};
 use rulelint_transforms::{Builtin, Form, Hex, properties};
 use rustc_hash::FxHashMap;
@@ -103,12 +103,15 @@ pub(super) struct Catalogue {
 }
 
 impl Catalogue {
-    /// As the file `reader` sees them.
-    pub fn new<'a>(db: &dyn Db, reader: &Path, folders: impl Iterator<Item = &'a Path>) -> Self {
+    pub fn new<'a>(
+        db: &dyn Db,
+        grammar: &mut Grammar,
+        folders: impl Iterator<Item = &'a Path>,
+    ) -> Self {
         let mut catalogue = Self::default();
         for folder in folders {
             for path in db.list(folder, &["xml"]) {
-                if boundary::may_read(db, reader, path)
+                if grammar.admit(db, &Link::itself(path)).is_ok()
                     && let Some(header) = header(db, db.file(path))
                 {
                     catalogue.add_xml(header, path);

@@ -129,7 +129,7 @@ impl Reading<'_, '_> {
         let folders = [folder]
             .into_iter()
             .chain(listed.iter().map(|link| &*link.path));
-        let build = || Arc::new(Catalogue::new(self.all.db, &self.file, folders));
+        let build = || Arc::new(Catalogue::new(self.all.db, self.all.grammar, folders));
         let known = self.all.catalogues.entry(folder.into());
         known.or_insert_with(build).clone()
     }

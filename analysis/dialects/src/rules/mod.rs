@@ -400,13 +400,8 @@ impl Lowering<'_> {
             let text = self.unquote(&token(&output, Quoted)?)?;
             expected.push(Expected { text, weight });
         }
-        let test = GrammarTest {
-            span: self.span(node.text_range()),
-            input: self.unquote(&token(node, Quoted)?)?,
-            expected,
-            allows_empty: false,
-            may_be_header: false,
-        };
+        let input = self.unquote(&token(node, Quoted)?)?;
+        let test = GrammarTest::new(self.span(node.text_range()), input, expected);
         // An imported file's tests are about that file alone.
         if self.files.len() == 1 {
             self.grammar.tests.push(test);

@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 use super::judge::Judge;
 use super::{Binding, BindingKind};
 
+/// So many of its words tell what kind of list a union is.
+const MOST_JUDGED: usize = 20;
+
 /// Why a symbol looks like a name.
 pub(crate) enum Undefined {
     /// With the place of the definition.
@@ -75,8 +78,8 @@ impl Judge<'_> {
         let mut others = Vec::new();
         let literals = self.script.placed_literals();
         for (literal, span) in literals.filter(|(own, _)| own.symbol.is_multichar()) {
-            let rule = rules.iter().find(|rule| rule.contains(span));
-            match rule.filter(|_| written.contains(&literal.term)) {
+            let holder = || rules.iter().find(|rule| rule.contains(span));
+            match written.contains(&literal.term).then(holder).flatten() {
                 Some(&rule) => _ = outputs.insert((literal.symbol, rule)),
                 None => others.push((literal.symbol, span)),
             }
@@ -93,19 +96,28 @@ impl Judge<'_> {
             .collect()
     }
 
-    /// The words of a union that stand among others of their letter case which are like no name.
+    /// The words of a union, if at least three have one letter case, and most are like no name.
     fn listed_words(&self, list: &[Symbol]) -> Vec<Symbol> {
         let is_capital = |symbol: &Symbol| symbol.name().starts_with(char::is_uppercase);
-        let is_plain = |symbol: &&Symbol| self.near_definition(&symbol.name()).is_none();
-        let plain = list.iter().filter(is_plain);
-        let capitals = plain.clone().filter(|own| is_capital(own)).count();
-        let small = plain.count() - capitals;
-
-        // Names have capitals, and two may be missing at once.
-        let is_word = |symbol: &&Symbol| match is_capital(symbol) {
-            true => capitals > 2,
-            false => small > 0,
+        let (capitals, small): (Vec<_>, Vec<_>) = list.iter().copied().partition(is_capital);
+        // A name is often a word's own with a capital, as `Ser` is.
+        let is_like_a_name = |symbol: &&Symbol| {
+            let name = symbol.name();
+            let near = self.near_definition(&name);
+            near.is_some_and(|near| near.name == name || !near.name.eq_ignore_ascii_case(&name))
         };
-        list.iter().filter(is_word).copied().collect()
+        let are_words = |words: &Vec<Symbol>| {
+            // Digraphs stand beside the names of classes too.
+            let long = words.iter().filter(|own| own.name().chars().count() > 2);
+            let judged = &words[..words.len().min(MOST_JUDGED)];
+            words.len() > 2
+                && long.count() > 1
+                && 2 * judged.iter().filter(is_like_a_name).count() < judged.len()
+        };
+        [capitals, small]
+            .into_iter()
+            .filter(are_words)
+            .flatten()
+            .collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use rulelint_base::boundary::{self, Access};
+use rulelint_base::boundary;
 use rulelint_base::files::extension;
 use rulelint_base::view::Reference;
 use rulelint_base::{Db, Edit, Link, Span, wording};
@@ -44,7 +44,7 @@ fn with_imports(db: &dyn Db, root: &Path) -> Interner<PathBuf> {
         let links = Syntax::of(db, path, Language::Rules).links(db, path);
         let imports = links.into_iter().filter(|mention| mention.is_import);
         let imports = imports.map(|mention| mention.link);
-        let imports = imports.filter(|link| boundary::access(db, root, link) != Access::Refused);
+        let imports = imports.filter(|link| link.may_be_read_by(db, root));
         files.extend(imports.map(|Link { path, .. }| match db.source(&path) {
             Some(_) => path,
             // It works for those of the authors whose system ignores letter case.

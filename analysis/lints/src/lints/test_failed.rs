@@ -41,10 +41,14 @@ pub fn run_tests(cx: Context) -> TestReport {
     }
 
     let applier = cx.applier();
+    let run = |test: &Test| applier.apply(&test.input, test.expected.len() + SURPLUS);
+    let passes = |test: &Test| run(test).is_ok_and(|found| holds(cx, test, &found));
     for test in &cx.grammar.tests {
         let failed = |message| Diagnostic::new(Code::TestFailed, test.span.clone(), message);
-        let mut failure = match applier.apply(&test.input, test.expected.len() + SURPLUS) {
-            Ok(found) if holds(cx, test, &found) => {
+        let mut failure = match run(test) {
+            Ok(found)
+                if holds(cx, test, &found) || test.literally.as_deref().is_some_and(passes) =>
+            {
                 report.passed += 1;
                 continue;
             }
@@ -65,18 +69,14 @@ pub fn run_tests(cx: Context) -> TestReport {
     report
 }
 
-fn holds(cx: Context, test: &Test, found: &Outputs) -> bool {
-    let expected = &test.expected;
+fn holds(cx: Context, Test { expected, .. }: &Test, found: &Outputs) -> bool {
     let is_given = |listed| {
         found
             .outputs
             .iter()
             .any(|output| cx.model.fits(listed, output))
     };
-    let is_listed = |output: &Output| {
-        (test.allows_empty && output.text.is_empty())
-            || expected.iter().any(|listed| cx.model.fits(listed, output))
-    };
+    let is_listed = |output| expected.iter().any(|listed| cx.model.fits(listed, output));
     found.complete && expected.iter().all(is_given) && found.outputs.iter().all(is_listed)
 }
 

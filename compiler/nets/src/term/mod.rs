@@ -216,6 +216,10 @@ impl Terms {
         self.add(Op::Repeat(0, None), &[any])
     }
 
+    pub fn is_everything(&self, id: TermId) -> bool {
+        matches!(self[id], Op::Repeat(0, None)) && matches!(self[self.operands(id)[0]], Op::Any)
+    }
+
     pub fn complement(&mut self, term: TermId) -> TermId {
         let all = self.everything();
         self.add(Op::Minus, &[all, term])
