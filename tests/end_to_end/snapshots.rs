@@ -155,7 +155,7 @@ fn editor(example: &Example) -> String {
     let file = example.edit[0];
     let text = transcript.project.read(file);
     let uri = uri(&transcript.project, file);
-    let mut editor = Editor::start();
+    let mut editor = Editor::start_in(&transcript.project, "");
     editor.open(&uri, &text);
 
     let whole = json!({"start": {"line": 0, "character": 0}, "end": {"line": LINES_VISITED, "character": 0}});

@@ -25,6 +25,10 @@ fn a_file_of_tests_reads_alike_however_it_is_saved() {
             "t.txt",
             "\u{feff}word,expected,\nca,ka,\n\"a,c\",\"a,k\",\n",
         ),
+        (
+            "t.csv",
+            "no.,IPA,word,notes\n1,ka,ca,\n2,\"a,k\",\"a,c\",rare\n",
+        ),
         ("t.csv", "ca;ka\n;\na,c;a,k\n"),
         ("t.csv", "sep=;\nword;output\nca;ka\na,c;a,k\n"),
     ] {

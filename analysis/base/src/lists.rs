@@ -33,10 +33,46 @@ impl Row {
         let cells = self.cells.iter().map(|cell| cell.trim());
         cells.filter(|cell| !cell.is_empty())
     }
+}
 
-    fn is_header(&self) -> bool {
-        let mut others = self.filled().skip(1);
-        is_title(INPUT_TITLES, &self.cells[0]) && others.all(|cell| is_title(OUTPUT_TITLES, cell))
+/// What a row of titles says.
+struct Header {
+    /// How many rows it takes, with the captions above it.
+    height: usize,
+    /// The column of the words, and then those of the outputs. The others hold remarks.
+    columns: Vec<usize>,
+}
+
+impl Header {
+    fn of(rows: &[Row]) -> Option<Self> {
+        let is_caption =
+            |row: &&Row| row.filled().count() == 1 && row.cells[0].starts_with(char::is_uppercase);
+        let captions = rows.iter().take_while(is_caption).count();
+        let cells = &rows.get(captions)?.cells;
+        let titled = |titles| (0..cells.len()).filter(move |&at| is_title(titles, &cells[at]));
+
+        let input = titled(INPUT_TITLES).next()?;
+        let columns = Vec::from_iter([input].into_iter().chain(titled(OUTPUT_TITLES)));
+        // More outputs may stand behind the last title.
+        let width = rows.iter().map(|row| row.cells.len()).max()?;
+        let untitled = cells.iter().rposition(|cell| !cell.trim().is_empty())? + 1..width;
+        (columns.len() > 1).then(|| Self {
+            height: captions + 1,
+            columns: columns.into_iter().chain(untitled).collect(),
+        })
+    }
+
+    /// Leaves the rows below it, each with the word first.
+    fn apply(&self, rows: &mut Vec<Row>) {
+        rows.drain(..self.height);
+        for row in rows {
+            let cells = self
+                .columns
+                .iter()
+                .map_while(|&at| row.cells.get(at).cloned());
+            row.cells = cells.collect();
+            row.cells.resize(row.cells.len().max(1), String::new());
+        }
     }
 }
 
@@ -63,10 +99,14 @@ pub(crate) fn words(file: &Arc<Path>, source: &Source, columns: Columns) -> Vec<
         extension(file) == "csv" || (rows.len() > 1 && rows.iter().all(is_regular))
     };
     let mut rows = rows(file, source, columns, is_table);
-    let has_header = rows
+    if let Some(header) = Header::of(&rows) {
+        header.apply(&mut rows);
+    } else if rows
         .first()
-        .is_some_and(|row| is_title(INPUT_TITLES, &row.cells[0]));
-    rows.drain(..table_start(&rows).max(has_header.into()));
+        .is_some_and(|row| is_title(INPUT_TITLES, &row.cells[0]))
+    {
+        rows.remove(0);
+    }
 
     let words = rows.iter().map(|row| row.cells[0].trim().to_owned());
     words.filter(|word| !word.is_empty()).collect()
@@ -77,8 +117,10 @@ pub(crate) fn tests(
     source: &Source,
     columns: Columns,
 ) -> Vec<Result<Test, Box<Diagnostic>>> {
-    let rows = rows(file, source, columns, |_| true);
-    let start = table_start(&rows);
+    let mut rows = rows(file, source, columns, |_| true);
+    let header = Header::of(&rows);
+    header.iter().for_each(|header| header.apply(&mut rows));
+
     let read = |(index, row): (usize, Row)| {
         let line = &source.text()[row.span.range()];
         let literal = Vec::from_iter(line.split('\t').map(String::from));
@@ -93,11 +135,11 @@ pub(crate) fn tests(
             literally: is_ambiguous
                 .then(|| test(&row.span, &literal).map(Box::new))
                 .flatten(),
-            may_be_header: index == 0,
+            may_be_header: index == 0 && header.is_none(),
             ..test(&row.span, cells).ok_or_else(error)?
         })
     };
-    rows.into_iter().enumerate().skip(start).map(read).collect()
+    rows.into_iter().enumerate().map(read).collect()
 }
 
 /// Nothing if there is no cell for an output.
@@ -109,17 +151,6 @@ fn test(span: &Span, cells: &[String]) -> Option<Test> {
     };
     let expected = outputs.iter().map(unweighted).collect();
     Some(Test::new(span.clone(), input.clone(), expected))
-}
-
-/// How many rows a header takes, with the titles above it.
-fn table_start(rows: &[Row]) -> usize {
-    let is_caption =
-        |row: &&Row| row.filled().count() == 1 && row.cells[0].starts_with(char::is_uppercase);
-    let captions = rows.iter().take_while(is_caption).count();
-    let header = rows
-        .get(captions)
-        .filter(|row| row.filled().count() > 1 && row.is_header());
-    header.map_or(0, |_| captions + 1)
 }
 
 /// The rows that are not empty. A file without tabs is cut at commas or semicolons, if it then `is_table`.
@@ -157,7 +188,7 @@ fn rows(
         let mut rows = records(file, source, separator);
         rows.drain(..usize::from(is_named(separator)));
         let wide = rows.iter().filter(|row| row.cells.len() > 1).count();
-        let has_header = table_start(&rows) > 0;
+        let has_header = Header::of(&rows).is_some();
         ((is_named(separator), has_header, wide), filled(rows))
     });
     // Where both fit, the commas are likelier to be text.

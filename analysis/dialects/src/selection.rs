@@ -120,15 +120,12 @@ pub fn open(
         return id.ok_or(OpenError::UnknownDialect);
     }
 
-    let content = db.file(path).content(db);
-    if !is_named
-        && configured.is_none()
-        && let (Some(dialect), Ok(source)) = (Dialect::of_name(path), content)
-        && (dialect.row().is_foreign)(source)
-    {
+    let is_foreign = |dialect: Dialect| (dialect.row().is_foreign)(db, path);
+    if !is_named && configured.is_none() && Dialect::of_name(path).is_some_and(is_foreign) {
         return Err(OpenError::UnknownDialect);
     }
 
+    let content = db.file(path).content(db);
     let found = chosen.or(Dialect::of_name(path)).or_else(|| {
         // `--dialect` on a folder speaks for its texts, and not for its tables of data.
         let is_named = is_named || (wanted.is_some() && Dialect::of_data(path).is_none());

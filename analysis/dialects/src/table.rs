@@ -6,7 +6,7 @@ use rulelint_base::Link;
 use rulelint_base::files::extension;
 use rulelint_base::lists::Columns;
 use rulelint_base::view::{OpenFile, View};
-use rulelint_base::{Db, Grammar, Model, Source, wording};
+use rulelint_base::{Db, Grammar, Model, wording};
 
 use crate::reading::{Candidate, Likeness, Request};
 use crate::{epitran, foma, icu, rules, tree_view};
@@ -89,7 +89,7 @@ pub(crate) struct Row {
     /// A file with one of these is in this dialect.
     pub extensions: &'static [&'static str],
     /// Whether a file with such an extension is plainly another program's.
-    pub is_foreign: fn(&Source) -> bool,
+    pub is_foreign: fn(&dyn Db, &Path) -> bool,
     /// A file with one of these is in this dialect or in none.
     pub data_extensions: &'static [&'static str],
     /// Judges any other file by its content.
@@ -121,7 +121,7 @@ impl Row {
             view,
             language_id: name,
             extensions: &[],
-            is_foreign: |_| false,
+            is_foreign: |_, _| false,
             data_extensions: &[],
             recognise: |_| None,
             abilities: &[],

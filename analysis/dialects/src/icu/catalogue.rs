@@ -111,7 +111,8 @@ impl Catalogue {
         let mut catalogue = Self::default();
         for folder in folders {
             for path in db.list(folder, &["xml"]) {
-                if grammar.admit(db, &Link::itself(path)).is_ok()
+                // Only a link can lead out of a folder that may be read.
+                if (!db.is_link(path) || grammar.admit(db, &Link::itself(path)).is_ok())
                     && let Some(header) = header(db, db.file(path))
                 {
                     catalogue.add_xml(header, path);

@@ -1,10 +1,10 @@
 //! Other programs' files that are called `.rules` too.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use regex::RegexSet;
-use rulelint_base::Source;
-use rulelint_syntax::rules;
+use rulelint_base::Db;
 
 /// Lines that give a file away.
 static FOREIGN: LazyLock<RegexSet> = LazyLock::new(|| {
@@ -29,11 +29,13 @@ const KEYWORDS: &str = "let feature import alphabet symbols semiring normalize t
 const FEWEST_LINES: usize = 3;
 
 /// Whether a file is plainly no grammar. One that may be a broken grammar is not.
-pub(crate) fn is_foreign(source: &Source) -> bool {
+pub(crate) fn is_foreign(db: &dyn Db, path: &Path) -> bool {
     // The patterns take longer to compile than a small grammar takes to check, so this comes first.
-    if !source.is_text() || rules::parse(source.text()).errors.is_empty() {
+    let has_errors = || !super::parse(db, db.file(path)).errors.is_empty();
+    let Some(source) = db.source(path).filter(|own| own.is_text() && has_errors()) else {
         return false;
-    }
+    };
+
     let lines = source.lines().map(|(_, line)| line.trim());
     let lines = lines.filter(|line| !line.is_empty() && !line.starts_with("//"));
     let (foreign, others): (Vec<_>, Vec<_>) = lines.partition(|line| FOREIGN.is_match(line));
