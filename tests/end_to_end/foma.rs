@@ -202,9 +202,17 @@ fn a_script_may_be_run_from_any_folder_of_its_project() {
     project
         .run("apply src/fst/t/g.xfscript cat")
         .prints("cat\tcat\n");
+    let beside_it = || {
+        let mut command = project.command("apply g.xfscript cat");
+        run(command.current_dir(project.path("src/fst/t")), b"")
+    };
+    beside_it().prints("cat\tcat\n");
+
+    project.write("src/fst/t/g.xfscript", "read lexc lex/x.lexc\n");
+    project.write("lex/x.lexc", project.read("src/fst/x.lexc"));
+    beside_it().expect(2, &["cannot read \"lex/x.lexc\""]);
     project.write(".git/HEAD", "");
-    let mut command = project.command("apply g.xfscript cat");
-    run(command.current_dir(project.path("src/fst/t")), b"").prints("cat\tcat\n");
+    beside_it().prints("cat\tcat\n");
 }
 
 #[test]
@@ -228,10 +236,16 @@ fn reduplication_and_two_sided_flags() {
 #[test]
 fn a_composition_without_its_dots_is_a_slip() {
     let names = "define L {cat};\ndefine R a -> e;\n";
-    let project = Project::with("g.foma", &format!("{names}regex L o R;"));
-    project
-        .run("check")
-        .expect(0, &["[undefined-name]", "did you mean `.o.`?"]);
+    for slip in [
+        "regex L o R;",
+        "regex L o R.i;",
+        "define F ~$a;\nregex L o F .o. R;",
+    ] {
+        let project = Project::with("g.foma", &format!("{names}{slip}"));
+        project
+            .run("check")
+            .expect(0, &["[undefined-name]", "did you mean `.o.`?"]);
+    }
     for meant in [
         "regex L o L .o. R;",
         "define S [L .o. R].l;\nregex S o S;",

@@ -95,3 +95,13 @@ fn symbol_tables_are_matched_by_name() {
     run("fst convert b.att --isymbols table")
         .expect(2, &["line 1: the symbol \"sh\" is not in the table"]);
 }
+
+#[test]
+fn a_table_settles_what_the_letter_epsilon_is() {
+    let project = Project::new(&[
+        ("t.syms", "ε 0\na 1\nb 2\n"),
+        ("m.att", "0\t1\tε\tb\n1\t2\ta\tε\n2\n"),
+    ]);
+    let ran = project.run("fst apply --isymbols t.syms --osymbols t.syms m.att a");
+    assert_eq!((&*ran.out, &*ran.err), ("a\tb\n", ""));
+}

@@ -12,8 +12,8 @@ use crate::{Code, Db, Diagnostic, Source, Span, quote, wording};
 pub struct Link {
     pub path: PathBuf,
     pub span: Span,
-    /// Whether it is named from the root of the disk.
-    is_absolute: bool,
+    /// As it is written there, or else the last part of the path.
+    name: PathBuf,
 }
 
 impl Link {
@@ -22,7 +22,7 @@ impl Link {
         Self {
             path: db.resolve(&folder.join(name)),
             span,
-            is_absolute: Path::new(name).has_root(),
+            name: name.into(),
         }
     }
 
@@ -31,7 +31,7 @@ impl Link {
         Self {
             path: path.into(),
             span,
-            is_absolute: false,
+            name: path.file_name().unwrap_or_default().into(),
         }
     }
 
@@ -50,7 +50,7 @@ impl Link {
             reader,
             file: &self.path,
             named_in: &self.span.file,
-            is_absolute: self.is_absolute,
+            is_absolute: self.name.has_root(),
         };
         match boundary::access(db, reading) {
             Access::Refused => {
@@ -82,7 +82,9 @@ impl Link {
     }
 
     fn failure(&self, cause: impl std::fmt::Display) -> String {
-        let name = self.path.file_name().unwrap_or_default();
-        format!("cannot read {}: {cause}", quote(&name.to_string_lossy()))
+        format!(
+            "cannot read {}: {cause}",
+            quote(&self.name.to_string_lossy())
+        )
     }
 }

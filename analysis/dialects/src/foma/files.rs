@@ -21,13 +21,18 @@ pub(super) const FOLDERS_ABOVE: usize = 2;
 pub(super) fn locate(db: &dyn Db, first: &Path, name: &str, span: &Span) -> Link {
     let seen_from = |folder: &Path| Link::new(db, folder, name, span.clone());
     let beside = [first, &span.file].map(|script| script.parent().unwrap_or(script));
-    let above = (1..).zip(beside[0].ancestors().skip(1));
-    let above = above.take_while(|&(height, folder)| {
-        height <= FOLDERS_ABOVE || boundary::encloses(db, first, folder)
+    let steps = beside[0].ancestors().zip(beside[0].ancestors().skip(1));
+    let above = (1..).zip(steps).filter_map(|(height, (below, folder))| {
+        let leads_back = below
+            .file_name()
+            .is_some_and(|own| Path::new(name).starts_with(own));
+        let is_likely =
+            height <= FOLDERS_ABOVE || leads_back || boundary::encloses(db, first, folder);
+        is_likely.then_some(folder)
     });
 
     let is_there = |link: &Link| link.may_be_read_by(db, first) && db.source(&link.path).is_some();
-    let folders = beside.into_iter().chain(above.map(|(_, folder)| folder));
+    let folders = beside.into_iter().chain(above);
     let found = folders.map(seen_from).find(is_there);
     found.unwrap_or_else(|| seen_from(beside[0]))
 }

@@ -55,7 +55,13 @@ impl Lowering<'_> {
             let Some(letter @ ("o" | "O")) = self.bare_symbol(operands[at]) else {
                 continue;
             };
-            if self.starts_with_rules(terms[at - 1]) || self.starts_with_rules(terms[at + 1]) {
+            // In a longer chain, a constraint may be a part of a context.
+            let is_filtered = matches!(terms, [_, _, last] if self.is_constraint(*last))
+                && self.bare_symbol(operands[0]).is_none();
+            if is_filtered
+                || self.starts_with_rules(terms[at - 1])
+                || self.starts_with_rules(terms[at + 1])
+            {
                 let span = self.span(&operands[at].range);
                 let message =
                     format!("without its dots this `{letter}` is a letter, and composes nothing");
@@ -84,10 +90,21 @@ impl Lowering<'_> {
         while matches!(terms[first], Op::Compose | Op::Pass(_) | Op::Invert) {
             first = terms.operands(first)[0];
         }
-        match terms[first] {
-            Op::Replace(_) | Op::Restrict => true,
-            Op::Minus => terms.has_rules(whole) && terms.is_everything(terms.operands(first)[0]),
-            _ => false,
-        }
+        matches!(terms[first], Op::Replace(_) | Op::Restrict)
+            || (terms.has_rules(whole) && self.is_constraint(first))
+    }
+
+    /// Whether a term is `~$…`.
+    fn is_constraint(&self, term: TermId) -> bool {
+        let terms = &self.script.terms;
+        let starts_with_all = |term| {
+            terms
+                .operands(term)
+                .first()
+                .is_some_and(|&own| terms.is_everything(own))
+        };
+        matches!(terms[term], Op::Minus)
+            && starts_with_all(term)
+            && starts_with_all(terms.operands(term)[1])
     }
 }

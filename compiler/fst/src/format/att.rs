@@ -59,7 +59,7 @@ pub fn read_from<S: Semiring>(
         fst: Fst::new(),
         first: None,
         invented: is_named.then(Symbols::default),
-        epsilons: habits.epsilons(&mut origin),
+        epsilons: habits.epsilons(&mut origin, has_tables),
         has_literal_space: false,
         takes_sections: peer == Some(Peer::Lttoolbox) || habits.is_from_lt_print(),
         sections: vec![StateId::START],

@@ -108,7 +108,7 @@ impl Habits<'_> {
     }
 
     /// The names that stand for ε.
-    pub fn epsilons(&self, origin: &mut Origin) -> Vec<&'static str> {
+    pub fn epsilons(&self, origin: &mut Origin, has_tables: bool) -> Vec<&'static str> {
         let mut names = FOMA_EPSILONS.to_vec();
         if matches!(origin.peer, None | Some(Peer::OpenFst)) {
             names.extend(OPENFST_EPSILONS);
@@ -117,7 +117,8 @@ impl Habits<'_> {
         let has_escapes = || origin.has_foma_epsilon || self.has(&[SPACE_NAME, TAB_NAME]);
         let letter_is_epsilon = origin.peer == Some(Peer::Lttoolbox) && !has_escapes();
         names.extend(letter_is_epsilon.then_some(LTTOOLBOX_EPSILON));
-        if self.given.is_some() {
+        // A table says what each name is.
+        if self.given.is_some() || has_tables {
             return names;
         }
 
