@@ -137,10 +137,12 @@ impl Excerpt<'_> {
         let first = lines.clone().min().unwrap_or(1);
         let start = source.line_range(first).start;
         let end = source.line_range(lines.max().unwrap_or(1)).end;
-        // The renderer does not know a lone carriage return as a line break.
+        // The renderer does not know a lone carriage return as a line break, and it passes on the controls
+        // above ASCII. An escape would shift the column that it prints, so they get its sign for the others.
         let shown = |until: usize| {
-            let text = &source.text()[start..until.min(end)];
-            harmless(&text.replace("\r\n", "\n").replace('\r', "\n"))
+            let text = source.text()[start..until.min(end)].replace("\r\n", "\n");
+            let is_passed_on = |own: char| own.is_control() && !own.is_ascii();
+            text.replace('\r', "\n").replace(is_passed_on, "\u{fffd}")
         };
 
         let annotations = self.marks.iter().map(|&(span, label)| {

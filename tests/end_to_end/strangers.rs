@@ -223,6 +223,22 @@ fn a_configuration_above_the_project_is_the_users() {
 }
 
 #[test]
+fn cldrs_tests_are_quoted_unless_the_project_has_led_there() {
+    let transform = r#"<supplementalData><transforms><transform source="A" target="B" direction="forward" alias="b-t-a"><tRule>a > b;</tRule></transform></transforms></supplementalData>"#;
+    let project = Project::new(&[
+        ("clone/A-B.xml", transform),
+        ("testData/transforms/b-t-a.txt", &format!("{SECRET}\tx")),
+    ]);
+    in_clone(&project, "test").expect(1, &[SECRET]);
+
+    std::fs::remove_file(project.path("clone/A-B.xml")).unwrap();
+    project.write("clone/transforms/A-B.xml", transform);
+    symlink("../testData", project.path("clone/testData")).unwrap();
+    in_clone(&project, "test").expect(1, &["1 failed"]);
+    keeps_the_secret(&project);
+}
+
+#[test]
 fn a_released_baseline_still_covers_a_file_outside() {
     let project = beside_a_secret(false);
     project.write("outside/v.rules", "n -> m;\nng -> x;");
@@ -396,7 +412,10 @@ fn no_message_has_a_control_character() {
     ] {
         let Ran { out, err, .. } = project.run(command);
         let all = out + &err;
-        assert!(all.contains("\\u{9b}"), "{all}");
+        assert!(
+            all.contains("\\u{9b}2J") || all.contains("\u{fffd}2J"),
+            "{all}"
+        );
         assert!(
             !all.contains(['\u{9b}', '\u{1b}', '\u{7}', '\u{202e}']),
             "{all:?}"

@@ -28,7 +28,15 @@ pub(crate) struct Reading<'a> {
     pub file: &'a Path,
     /// The file in which it is named.
     pub named_in: &'a Path,
-    pub is_absolute: bool,
+    pub naming: Naming,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Naming {
+    Relative,
+    Absolute,
+    /// Nothing names it. It is at a fixed place in a folder beside the reader's, as CLDR's tests are.
+    Customary,
 }
 
 impl<'a> Reading<'a> {
@@ -37,7 +45,7 @@ impl<'a> Reading<'a> {
             reader,
             file,
             named_in: reader,
-            is_absolute: false,
+            naming: Naming::Relative,
         }
     }
 }
@@ -97,9 +105,12 @@ pub(crate) fn access(db: &dyn Db, reading: Reading) -> Access {
         };
     }
     // Without a repository, the project's end is only a guess.
-    match home_repository.is_none() && !reading.is_absolute {
-        true => Access::Unquoted,
-        false => Access::Refused,
+    match reading.naming {
+        _ if home_repository.is_some() => Access::Refused,
+        Naming::Absolute => Access::Refused,
+        // The project has no say in what stands beside it.
+        Naming::Customary if !in_a_root(boundary, &db.real_path(folder_of(home))) => Access::Open,
+        Naming::Relative | Naming::Customary => Access::Unquoted,
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::boundary::{self, Access, Reading};
+use crate::boundary::{self, Access, Naming, Reading};
 use crate::files::Unreadable;
 use crate::{Code, Db, Diagnostic, Source, Span, quote, wording};
 
@@ -14,6 +14,7 @@ pub struct Link {
     pub span: Span,
     /// As it is written there, or else the last part of the path.
     name: PathBuf,
+    naming: Naming,
 }
 
 impl Link {
@@ -23,6 +24,10 @@ impl Link {
             path: db.resolve(&folder.join(name)),
             span,
             name: name.into(),
+            naming: match Path::new(name).has_root() {
+                true => Naming::Absolute,
+                false => Naming::Relative,
+            },
         }
     }
 
@@ -32,6 +37,15 @@ impl Link {
             path: path.into(),
             span,
             name: path.file_name().unwrap_or_default().into(),
+            naming: Naming::Relative,
+        }
+    }
+
+    /// A file at a fixed place in a folder beside that of the grammar in `reader`.
+    pub fn customary(path: &Path, reader: &Path) -> Self {
+        Self {
+            naming: Naming::Customary,
+            ..Self::found(path, Self::itself(reader).span)
         }
     }
 
@@ -50,7 +64,7 @@ impl Link {
             reader,
             file: &self.path,
             named_in: &self.span.file,
-            is_absolute: self.name.has_root(),
+            naming: self.naming,
         };
         match boundary::access(db, reading) {
             Access::Refused => {

@@ -15,7 +15,6 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use rulelint_base::Link;
-use rulelint_base::boundary;
 use rulelint_base::db::{Db, File};
 use rulelint_base::files::extension;
 use rulelint_base::grammar::{Tool, allowed_codes};
@@ -198,7 +197,7 @@ pub(crate) fn cldr_tests(&Request { db, path, part, .. }: &Request) -> Option<Li
 
     let folder = path.parent()?.parent()?.join("testData/transforms");
     let file = db.list(&folder, &["txt"]).iter().find(is_own)?;
-    boundary::may_read(db, path, file).then(|| Link::found(file, Span::new(path, 0..0)))
+    Some(Link::customary(file, path)).filter(|link| link.may_be_read_by(db, path))
 }
 
 impl Lowering<'_> {
