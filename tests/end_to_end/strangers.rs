@@ -303,7 +303,7 @@ fn only_the_user_can_lift_the_ceiling_of_the_budget() {
     project.configure("budget = 9000000000");
     project
         .run("check")
-        .expect(0, &["only to 40000000 steps", "--max-budget 9000000000"]);
+        .expect(0, &["stays at 20000000 steps", "--max-budget 9000000000"]);
     assert!(
         !project
             .run("check --max-budget 9000000000")

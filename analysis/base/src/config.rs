@@ -195,7 +195,8 @@ impl Reader<'_> {
         let (asked, most) = (*written.get_ref(), max_budget(self.db));
         if asked > most {
             let span = Span::new(self.path, written.span());
-            let message = format!("a project can raise the budget only to {most} steps");
+            let message =
+                format!("the budget stays at {most} steps, the most that a project can ask for");
             let help =
                 format!("to allow more, pass `--max-budget {asked}` or set RULELINT_MAX_BUDGET");
             let note = Diagnostic::new(Code::AnalysisIncomplete, span, message);

@@ -30,7 +30,8 @@ impl Default for Permissions {
             named: Vec::new(),
             own_folders: Vec::new(),
             allowed: Vec::new(),
-            max_budget: 2 * DEFAULT_BUDGET,
+            // At this budget a hard question already takes 700 MB.
+            max_budget: DEFAULT_BUDGET,
             max_plugin_kb: 256,
             runs_plugins: true,
         }

@@ -76,7 +76,9 @@ pub enum ApplyError {
     NotFiniteState,
     #[error("a tagger can't be run backwards: what it overwrites may have had any value")]
     TaggerUpward,
-    #[error("a net on its way is too large to build; a higher `budget` in rulelint.toml may help")]
+    #[error(
+        "a net on its way is too large to build; a higher `budget` in rulelint.toml may help, with `--max-budget`"
+    )]
     NetTooLarge,
     #[error("there is no net without errors to run it through")]
     NoNet,

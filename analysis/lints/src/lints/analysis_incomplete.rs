@@ -12,9 +12,9 @@ A question about a rule was left open.
 Information. The search found neither a word nor a proof within its budget. The rule may be fine or faulty.
 To let each question take longer, raise `budget` in `rulelint.toml`:
 
-    budget = 40000000
+    budget = 200000000
 
-That is the most that a project can ask for, unless you pass `--max-budget`.
+More than the default counts only if you allow it with `--max-budget` or `RULELINT_MAX_BUDGET`.
 Once 32 rules of a cascade are undecided, later rules get half the budget. It halves again for every 8 more, down to
 a 64th, and the message says so.
 ";
