@@ -103,5 +103,5 @@ fn a_table_settles_what_the_letter_epsilon_is() {
         ("m.att", "0\t1\tε\tb\n1\t2\ta\tε\n2\n"),
     ]);
     let ran = project.run("fst apply --isymbols t.syms --osymbols t.syms m.att a");
-    assert_eq!((&*ran.out, &*ran.err), ("a\tb\n", ""));
+    assert_eq!((&*ran.out, &*ran.err), ("a\tb\t0\n", ""));
 }
