@@ -37,10 +37,11 @@ fn modern() -> Value {
     }})
 }
 
-pub fn wait_for_log(log: &Path, line: &str) {
+#[track_caller]
+pub fn wait_until(holds: impl Fn() -> bool) {
     let start = Instant::now();
-    while !std::fs::read_to_string(log).unwrap().contains(line) {
-        assert!(start.elapsed() < PATIENCE, "{line:?} is not logged");
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE);
         std::thread::sleep(Duration::from_millis(10));
     }
 }

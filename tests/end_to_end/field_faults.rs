@@ -81,8 +81,7 @@ fn a_look_alike() {
 
 #[test]
 fn a_transliteration_has_look_alikes_on_purpose() {
-    let project =
-        Project::of("[б в г д ж з и] -> x;\nр -> r;\nｌ -> l;\nɑ -> o;\na -> e;\nsample \"pIa\";");
+    let project = Project::of("[б в г д ж з и] -> x;\nр -> r;\nｌ -> l;\nɑ -> o;\nsample \"pIa\";");
     project.finds(&[]);
     project.write("g.rules", "[б в г д ж з и] -> x;\nрh -> f;\nsample \"ph\";");
     project.finds(&["2 confusable-symbol"]);

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::editor::{Editor, codes, document, place, uri, wait_for_log};
+use crate::editor::{Editor, codes, document, place, uri, wait_until};
 use crate::project::{BINARY, Project, Ran, run, text};
 
 const SECRET: &str = "hunter2";
@@ -318,14 +318,10 @@ fn only_the_user_can_lift_the_ceiling_of_the_budget() {
 
 /// A plugin that takes long to compile.
 fn plugin_of(kb: usize) -> Project {
-    let step = "(local.set 0 (i32.mul (local.get 0) (local.get 0)))";
-    let function = format!("(func (param i32) {})", step.repeat(1000 / 7));
+    let step = "(if (local.get 0) (then (local.set 0 (i32.load (local.get 0)))))";
+    let function = format!("(func (param i32) {})", step.repeat(kb * 1000 / 12));
     let module = include_str!("../plugins/tropical.wat").trim_end();
-    let module = format!(
-        "{}{})",
-        module.strip_suffix(')').unwrap(),
-        function.repeat(kb)
-    );
+    let module = format!("{}{function})", module.strip_suffix(')').unwrap());
     Project::new(&[
         ("p.wat", &module),
         ("g.rules", "semiring plugin(\"p.wat\");\na -> b <1>;"),
@@ -339,6 +335,13 @@ fn a_plugin_has_a_size_limit_and_can_be_turned_off() {
         .expect(1, &["the limit is 256 kB", "--max-plugin-kb"]);
 
     let project = plugin_of(2);
+    let module = project.read("p.wat");
+    let with_empty_functions =
+        module.replacen("(func", &format!("{}(func", "(func)".repeat(9000)), 1);
+    project.write("many.wat", with_empty_functions);
+    project
+        .run("plugin check many.wat")
+        .expect(1, &["the limit is 256 kB"]);
     project
         .run("check --max-plugin-kb 1")
         .expect(1, &["the limit is 1 kB"]);
@@ -355,14 +358,15 @@ fn an_edit_does_not_wait_for_a_plugin_to_compile() {
     let mut editor = Editor::initialised(&mut binary, &empty_cache, json!({"capabilities": {}}));
     let [slow, quick] = ["g.rules", "h.rules"].map(|name| uri(&project, name));
     editor.open(&slow, &project.read("g.rules"));
-    let pulled = editor.ask("textDocument/diagnostic", document(&slow));
-    editor.request("textDocument/foldingRange", document(&quick));
+    // The cache's folder appears as compiling starts, and the plugin in it as that ends.
+    let plugins = empty_cache.join("rulelint/plugins");
+    wait_until(|| plugins.exists());
 
     editor.open(&quick, "a -> b;");
-    let hovered = editor.ask("textDocument/hover", place(&quick, 0, 2));
-    let first = editor.wait_for(|message| message["id"] == pulled || message["id"] == hovered);
-    assert_eq!(first["id"], hovered);
-    assert!(text(&first["result"]["contents"]["value"]).contains("[b]"));
+    let hover = editor.request("textDocument/hover", place(&quick, 0, 2));
+    assert!(text(&hover["contents"]["value"]).contains("[b]"));
+    let mut cached = ignore::Walk::new(plugins).flatten();
+    assert!(!cached.any(|entry| entry.path().is_file()));
 }
 
 #[test]
@@ -382,7 +386,7 @@ fn a_cancelled_request_stops_its_work() {
     );
     editor.notify("$/cancelRequest", json!({"id": slow}));
     assert_eq!(editor.response(slow)["error"]["code"], -32800);
-    wait_for_log(&project.path("log"), "a query has stopped early");
+    wait_until(|| project.read("log").contains("a query has stopped early"));
     assert_eq!(editor.request("shutdown", Value::Null), Value::Null);
 }
 

@@ -29,6 +29,8 @@ pub use weight::Weight;
 /// The limits of the sandbox.
 mod limits {
     pub const MODULE_BYTES: usize = 4 << 20;
+    /// What a function counts beside its code. Even an empty one takes time to compile.
+    pub const FUNCTION_BYTES: usize = 32;
     pub const MEMORY_BYTES: usize = 64 << 20;
     pub const TABLE_ELEMENTS: usize = 1 << 16;
     pub const STACK_BYTES: usize = 512 << 10;

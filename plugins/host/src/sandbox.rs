@@ -73,14 +73,16 @@ impl Module {
 
 /// The bytes that take time to compile: all but data and custom sections, such as debug information.
 fn code_size(binary: &[u8]) -> usize {
-    use wasmparser::Payload::{CustomSection, DataSection};
+    use wasmparser::Payload::{self, CodeSectionEntry, CustomSection, DataSection};
 
+    let size = |part: Payload| match part {
+        CustomSection(_) | DataSection(_) => 0,
+        CodeSectionEntry(_) => FUNCTION_BYTES,
+        other => other.as_section().map_or(0, |(_, range)| range.len()),
+    };
     // An invalid module is refused before any of it is compiled.
     let parts = wasmparser::Parser::new(0).parse_all(binary);
-    let parts = parts.map_while(Result::ok);
-    let code = parts.filter(|part| !matches!(part, CustomSection(_) | DataSection(_)));
-    code.filter_map(|part| Some(part.as_section()?.1.len()))
-        .sum()
+    parts.map_while(Result::ok).map(size).sum()
 }
 
 fn start_engine() -> Result<Engine, Fault> {

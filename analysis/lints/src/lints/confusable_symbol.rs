@@ -147,9 +147,14 @@ impl Suspect<'_> {
             && count(read, own_script) >= SMALLEST_ALPHABET
             && count(&self.rule.reads, twins_script) == 0;
 
+        // A table of letters has rows for sounds that the words happen to lack.
+        let is_in_a_table = self.has_own_rule() && read.len() >= SMALLEST_ALPHABET;
+        let is_another_sound =
+            are_different_sounds(self.character, twin) && (is_in_a_table || read.contains(&twin));
+
         self.rules.iter().any(has_both)
-            || (read.contains(&twin)
-                && (self.has_own_rule() || are_different_sounds(self.character, twin)))
+            || (self.has_own_rule() && read.contains(&twin))
+            || is_another_sound
             || is_of_another_alphabet
     }
 }
