@@ -10,7 +10,6 @@ use serde::Deserialize;
 use toml::Spanned;
 
 pub use crate::files::CONFIG_NAME as FILE_NAME;
-use crate::files::Unreadable;
 pub use crate::permissions::DEFAULT_BUDGET;
 use crate::{Code, Db, Diagnostic, Link, Severity, Span};
 
@@ -57,9 +56,10 @@ impl<T> ByGlob<T> {
 
 /// The configuration that applies to a file, or that the file is.
 pub fn nearest(db: &dyn Db, path: &Path) -> Option<PathBuf> {
-    let exists = |path: &PathBuf| *db.file(path).content(db) != Err(Unreadable::Missing);
     let folders = path.ancestors().skip(1);
-    folders.map(|folder| folder.join(FILE_NAME)).find(exists)
+    folders
+        .map(|folder| folder.join(FILE_NAME))
+        .find(|path| db.has_file(path))
 }
 
 impl Config {

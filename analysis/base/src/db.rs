@@ -109,6 +109,11 @@ impl dyn Db {
         self.file(path).content(self).as_ref().ok()
     }
 
+    /// Whether there is such a file, saved or not. It may still be unreadable.
+    pub fn has_file(&self, path: &Path) -> bool {
+        *self.file(path).content(self) != Err(Unreadable::Missing)
+    }
+
     /// The files directly in `folder` that have one of the extensions, in order.
     pub fn list(&self, folder: &Path, extensions: Extensions) -> &[PathBuf] {
         let key = (folder.to_owned(), extensions);

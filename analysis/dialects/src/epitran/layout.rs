@@ -3,28 +3,24 @@
 use std::path::{Path, PathBuf};
 
 use rulelint_base::config::Pipeline;
-use rulelint_base::files::Unreadable;
 use rulelint_base::{Db, Link};
 
 /// Where the data folder may be, seen from a folder: also from its parts, and from a clone's root.
 const DATA_FOLDERS: [&str; 4] = ["", "..", "data", "epitran/data"];
 
-fn is_there(db: &dyn Db, path: &Path) -> bool {
-    *db.file(path).content(db) != Err(Unreadable::Missing)
-}
-
 /// The map of the language whose code is the last part of `name`.
 pub(crate) fn map_named(db: &dyn Db, name: &Path) -> Option<PathBuf> {
     let map = format!("map/{}.csv", name.file_name()?.to_str()?);
     let paths = DATA_FOLDERS.map(|data| db.resolve(&name.with_file_name(data).join(&map)));
-    paths.into_iter().find(|path| is_there(db, path))
+    paths.into_iter().find(|path| db.has_file(path))
 }
 
 /// The file in another part of the data folder that is for the same language as `path`.
 pub(super) fn counterpart(db: &dyn Db, path: &Path, part: &str, extension: &str) -> Option<Link> {
     let name = format!("{}.{extension}", path.file_stem()?.to_str()?);
     let other = path.parent()?.with_file_name(part).join(name);
-    is_there(db, &other).then(|| Link::found(&other, Link::itself(path).span))
+    db.has_file(&other)
+        .then(|| Link::found(&other, Link::itself(path).span))
 }
 
 /// What `Epitran(code)` runs, with its default options.

@@ -124,12 +124,14 @@ impl Reading<'_, '_> {
     /// The transforms beside this file, and in the folders that the configuration lists.
     fn catalogue(&mut self) -> Arc<Catalogue> {
         let folder = self.file.parent().unwrap_or(&self.file);
-        let mut listed = self.all.grammar.config.transforms.clone();
-        listed.retain(|link| self.all.grammar.admit(self.all.db, link).is_ok());
-        let folders = [folder]
-            .into_iter()
-            .chain(listed.iter().map(|link| &*link.path));
-        let build = || Arc::new(Catalogue::new(self.all.db, self.all.grammar, folders));
+        let build = || {
+            let mut listed = self.all.grammar.config.transforms.clone();
+            listed.retain(|link| self.all.grammar.admit(self.all.db, link).is_ok());
+            let folders = [folder]
+                .into_iter()
+                .chain(listed.iter().map(|link| &*link.path));
+            Arc::new(Catalogue::new(self.all.db, self.all.grammar, folders))
+        };
         let known = self.all.catalogues.entry(folder.into());
         known.or_insert_with(build).clone()
     }
